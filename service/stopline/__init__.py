@@ -1,0 +1,1 @@
+"""Stopline watches reliability demonstration tests."""
