@@ -1,0 +1,1 @@
+"""Events → trajectory → decisions. No I/O, and the clock is passed in."""

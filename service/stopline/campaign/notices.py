@@ -1,0 +1,21 @@
+"""What people are told about a campaign, before any thought of how it reaches them."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+NoticeType = Literal[
+    "decision.reached",
+    "decision.confirmed",
+    "decision.revised",
+    "failure.recorded",
+    "campaign.at_risk",
+    "unit.silent",
+    "unit.resumed",
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    type: NoticeType
+    data: dict[str, Any]
+    """Holds at least `campaign`, `name` and `message`, a sentence that a person can act on."""

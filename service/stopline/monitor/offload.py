@@ -1,0 +1,61 @@
+"""Runs long computations in another process, where they cannot hold up ingest."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from typing import TypeVar
+
+from stopline.errors import Unavailable
+
+Result = TypeVar("Result")
+
+_WORKERS = 2
+# Each waiting caller holds one of the server's threads, which ingest needs too.
+_places = threading.BoundedSemaphore(16)
+_lock = threading.Lock()
+_pool: ProcessPoolExecutor | None = None
+
+
+def offload(function: Callable[..., Result], *arguments: object) -> Result:
+    """Call a picklable function in a worker process and wait for its result or its error."""
+    global _pool
+    if not _places.acquire(blocking=False):
+        raise Unavailable("Too many plans and estimates are being computed. Try again shortly.")
+    try:
+        with _lock:
+            if _pool is None:
+                spawn = multiprocessing.get_context("spawn")
+                _pool = ProcessPoolExecutor(_WORKERS, spawn, initializer=_prepare_worker)
+            future = _pool.submit(function, *arguments)
+        return future.result()
+    except BrokenProcessPool:
+        stop_workers()
+        raise Unavailable("The computation's process was ended. Try again shortly.") from None
+    finally:
+        _places.release()
+
+
+def stop_workers() -> None:
+    global _pool
+    with _lock:
+        pool, _pool = _pool, None
+    if pool is not None:
+        pool.shutdown(cancel_futures=True)
+
+
+def _prepare_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "nice"):
+        os.nice(10)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    os._exit(0)

@@ -1,0 +1,63 @@
+"""Brings a database up to this release's schema, once, however many processes start together."""
+
+from pathlib import Path
+
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection, exc
+
+from stopline.errors import Conflict
+from stopline.store.database import Database, unavailable
+
+_MIGRATION_LOCK = 0x53544F50
+
+
+def alembic_config() -> Config:
+    package = Path(__file__).resolve().parents[1]
+    shipped = package / "migrations"
+    folder = shipped if shipped.is_dir() else package.parents[1] / "migrations"
+    config = Config()
+    config.set_main_option("script_location", str(folder).replace("%", "%%"))
+    return config
+
+
+def migrate(database: Database) -> None:
+    """Apply the missing migrations in one transaction. Refuse a schema from a later release."""
+    config = alembic_config()
+    known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
+    try:
+        with database.engine.connect() as connection:
+            if _revision(connection, database, known) == known[0]:
+                return
+            try:
+                _begin_alone(connection, database.backend)
+                _revision(connection, database, known)
+                config.attributes["connection"] = connection
+                command.upgrade(config, "head")
+                connection.connection.commit()
+            except BaseException:
+                connection.invalidate()
+                raise
+    except exc.DBAPIError as error:
+        raise unavailable(error) from error
+
+
+def _begin_alone(connection: Connection, backend: str) -> None:
+    if backend == "sqlite":
+        connection.exec_driver_sql("BEGIN IMMEDIATE")
+    else:
+        connection.exec_driver_sql("BEGIN ISOLATION LEVEL READ COMMITTED")
+        connection.exec_driver_sql("SET LOCAL lock_timeout = 0")
+        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
+
+
+def _revision(connection: Connection, database: Database, known: list[str]) -> str | None:
+    revision = MigrationContext.configure(connection).get_current_revision()
+    if revision is not None and revision not in known:
+        raise Conflict(
+            f"The database {database} has schema {revision}, which is newer than this release "
+            f"knows ({known[0]}). Upgrade Stopline. The database was not changed."
+        )
+    return revision

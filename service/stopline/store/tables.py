@@ -1,0 +1,132 @@
+"""The schema. Instants are microseconds since 1970, and documents are JSON text."""
+
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    ForeignKey,
+    Index,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+    text,
+)
+
+metadata = MetaData()
+
+# Names sort by code point on both databases, as they do in Python.
+Name = Text().with_variant(Text(collation="C"), "postgresql")
+
+
+def only_where(condition: str) -> dict[str, Any]:
+    return {"sqlite_where": text(condition), "postgresql_where": text(condition)}
+
+
+def _campaign() -> Column[int]:
+    # No foreign key: rows are written only under the campaign's lock, campaigns are never
+    # deleted, and PostgreSQL would run a query for each row of a batch.
+    return Column("campaign", Integer, primary_key=True, autoincrement=False)
+
+
+# The record: rows are added and never changed, but for a campaign's `closed_at`.
+
+campaigns = Table(
+    "campaigns",
+    metadata,
+    Column("key", Integer, primary_key=True),
+    Column("id", Name, nullable=False, unique=True),
+    Column("definition", Text, nullable=False),
+    Column("design", Text, nullable=False),
+    Column("created_at", BigInteger, nullable=False),
+    Column("closed_at", BigInteger),
+)
+
+events = Table(
+    "events",
+    metadata,
+    _campaign(),
+    Column("seq", BigInteger, primary_key=True),
+    Column("id", Name, nullable=False),
+    Column("body", Text, nullable=False),
+    Column("target", Name),
+    Column("instant", BigInteger),
+    Column("received_at", BigInteger, nullable=False),
+    Column("sent_by", Text),
+    Index("events_by_id", "campaign", "id", unique=True),
+    Index("events_by_target", "campaign", "target", **only_where("target IS NOT NULL")),
+    sqlite_with_rowid=False,
+)
+
+decisions = Table(
+    "decisions",
+    metadata,
+    _campaign(),
+    Column("number", Integer, primary_key=True),
+    Column("body", Text, nullable=False),
+)
+
+# Derived from the record. `stopline verify` rebuilds these and compares.
+
+standings = Table(
+    "standings",
+    metadata,
+    Column("campaign", Integer, ForeignKey("campaigns.key"), primary_key=True, autoincrement=False),
+    Column("state", Text, nullable=False),
+    Column("watch", Text, nullable=False),
+    Column("due_at", BigInteger),
+    Index("standings_by_due_at", "due_at", **only_where("due_at IS NOT NULL")),
+)
+
+timeline = Table(
+    "timeline",
+    metadata,
+    _campaign(),
+    Column("instant", BigInteger, primary_key=True),
+    Column("seq", BigInteger, primary_key=True),
+    Column("unit", Name, nullable=False),
+    Column("body", Text, nullable=False),
+    Index("timeline_by_unit", "campaign", "unit", "instant", "seq"),
+    sqlite_with_rowid=False,
+)
+
+failures = Table(
+    "failures",
+    metadata,
+    _campaign(),
+    Column("instant", BigInteger, primary_key=True),
+    Column("seq", BigInteger, primary_key=True),
+    Column("unit", Name, nullable=False),
+    Column("relevant", Integer, nullable=False),
+    Column("stamped", Integer, nullable=False),
+    Column("ticks", Text, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+units = Table(
+    "units",
+    metadata,
+    _campaign(),
+    Column("unit", Name, primary_key=True),
+    Column("owes_from", BigInteger),
+    Column("body", Text, nullable=False),
+    Column("heard_at", BigInteger),
+    Column("silent_since", BigInteger),
+    Index("units_by_debt", "campaign", "owes_from", "unit", **only_where("owes_from IS NOT NULL")),
+    sqlite_with_rowid=False,
+)
+
+# Access.
+
+tokens = Table(
+    "tokens",
+    metadata,
+    Column("id", Name, primary_key=True),
+    Column("digest", Name, nullable=False, unique=True),
+    Column("name", Text, nullable=False),
+    Column("role", Text, nullable=False),
+    Column("campaigns", Text),
+    Column("created_at", BigInteger, nullable=False),
+    Column("revoked_at", BigInteger),
+)
