@@ -1,0 +1,45 @@
+"""Plans, boundaries and forecasts, computed exactly. No I/O."""
+
+from stopline.stats.arrays import significant
+from stopline.stats.arrivals import MAX_FAILURES
+from stopline.stats.boundary import Boundary, BoundaryRule
+from stopline.stats.design import Design
+from stopline.stats.designing import design_rules
+from stopline.stats.fixed import Censored, Rounding, Truncated
+from stopline.stats.requirement import Requirement
+from stopline.stats.rule import (
+    BoundaryRow,
+    Decision,
+    Forecast,
+    Outlook,
+    Performance,
+    Rule,
+    RuleName,
+)
+from stopline.stats.standard import STANDARD_PLANS, StandardPlan, find_standard_plan
+from stopline.stats.wald import Wald, WaldLines
+
+__all__ = [
+    "MAX_FAILURES",
+    "STANDARD_PLANS",
+    "Boundary",
+    "BoundaryRow",
+    "BoundaryRule",
+    "Censored",
+    "Decision",
+    "Design",
+    "Forecast",
+    "Outlook",
+    "Performance",
+    "Requirement",
+    "Rounding",
+    "Rule",
+    "RuleName",
+    "StandardPlan",
+    "Truncated",
+    "Wald",
+    "WaldLines",
+    "design_rules",
+    "find_standard_plan",
+    "significant",
+]

@@ -1,0 +1,154 @@
+"""A finite boundary table, and the rule that follows one."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from stopline.errors import InvalidInput
+from stopline.stats import engine
+from stopline.stats.arrays import Floats, significant
+from stopline.stats.arrivals import MAX_FAILURES, ConstantRates, Posterior, Stretches
+from stopline.stats.cache import TABLES
+from stopline.stats.requirement import Requirement
+from stopline.stats.rule import BoundaryRow, Decision, Forecast, Rule
+
+LEAST_TIME, GREATEST_TIME = 1e-15, 1e20
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """For k = 0, 1, ...: accept when operating time reaches `accept_at[k]`; reject when the k-th
+    failure falls at or before `reject_until[k]`. A failure beyond the table always rejects."""
+
+    accept_at: tuple[float, ...]
+    reject_until: tuple[float | None, ...]
+
+    def __post_init__(self) -> None:
+        if not self.accept_at or len(self.accept_at) != len(self.reject_until):
+            raise InvalidInput(
+                "A boundary needs an accept_at and a reject_until for each count from 0 failures.",
+                field="boundary",
+            )
+        if self.reject_until[0] is not None:
+            raise _bad_time(0, "reject_until", self.reject_until[0], "null: no failure, no reject")
+        previous = 0.0
+        for k, (accept, reject) in enumerate(zip(self.accept_at, self.reject_until, strict=True)):
+            if not 0 < accept < math.inf:
+                raise _bad_time(k, "accept_at", accept, "a positive time")
+            if accept < previous:
+                raise _bad_time(k, "accept_at", accept, f"at least the row before's {previous:g}")
+            if reject is not None and not 0 <= reject < math.inf:
+                raise _bad_time(k, "reject_until", reject, "null, or a time from 0")
+            previous = accept
+
+    @classmethod
+    def fixed(cls, accept_time: float, reject_failures: int) -> "Boundary":
+        """Accept at L, reject at the R-th failure."""
+        return cls((significant(accept_time),) * reject_failures, (None,) * reject_failures)
+
+    @classmethod
+    def rounded(
+        cls, accept_at: Sequence[float], reject_until: Sequence[float | None]
+    ) -> "Boundary":
+        """The table at 15 significant digits, without the rows that no test can reach alive."""
+        accepts = tuple(significant(time) for time in accept_at)
+        rejects = tuple(None if time is None else significant(time) for time in reject_until)
+        unreachable = (k for k in range(1, len(accepts)) if (rejects[k] or 0) >= accepts[k - 1])
+        rows = next(unreachable, len(accepts))
+        return cls(accepts[:rows], rejects[:rows])
+
+    @cached_property
+    def stretches(self) -> Stretches:
+        return engine.cut_into_stretches(self.accept_at, self.reject_until)
+
+    def curves(self, rates: Floats) -> tuple[Floats, Floats]:
+        """P(accept) and the expected operating time from the start, at each true rate."""
+        values = engine.values_at_start(self.stretches, ConstantRates(rates))
+        return np.minimum(values[:, engine.P_ACCEPT], 1), values[:, engine.REMAINING]
+
+
+class BoundaryRule(Rule):
+    """Follows a finite boundary. A forecast is one step to the next breakpoint, whose values are
+    worked out once and shared by equal plans."""
+
+    def __init__(self, requirement: Requirement, boundary: Boundary) -> None:
+        if len(boundary.accept_at) > MAX_FAILURES:
+            raise InvalidInput(f"A boundary has at most {MAX_FAILURES} rows.", field="boundary")
+        super().__init__(requirement)
+        self.boundary = boundary
+
+    def on_time(self, k: int) -> tuple[float, Decision] | None:
+        accept_at = self.boundary.accept_at
+        return (accept_at[k], "accept") if k < len(accept_at) else None
+
+    def on_failure(self, k: int, x: float) -> Decision:
+        if k >= len(self.boundary.reject_until):
+            return "reject"
+        until = self.boundary.reject_until[k]
+        return "reject" if until is not None and x <= until else "continue"
+
+    def reject_until(self, k: int) -> float | None:
+        reject_until = self.boundary.reject_until
+        return reject_until[k] if k < len(reject_until) else self.max_time
+
+    def rows(self, up_to: int | None = None) -> list[BoundaryRow]:
+        pairs = zip(self.boundary.accept_at, self.boundary.reject_until, strict=True)
+        rows = [BoundaryRow(k, accept, reject) for k, (accept, reject) in enumerate(pairs)]
+        return rows if up_to is None else rows[: up_to + 1]
+
+    @property
+    def max_time(self) -> float:
+        return float(self.boundary.stretches.ends[-1])
+
+    def curves(self, rates: Floats) -> tuple[Floats, Floats]:
+        return self.boundary.curves(rates)
+
+    def forecast(self, x: float, k: int) -> Forecast:
+        stretches = self.boundary.stretches
+        index = int(stretches.ends.searchsorted(x, side="right"))
+        if index == len(stretches.ends) or not (
+            stretches.lowest[index] <= k < stretches.ceiling[index]
+        ):
+            raise ValueError(f"No test is alive at operating time {x} with {k} failures.")
+        span, room = float(stretches.ends[index]) - x, int(stretches.ceiling[index]) - k
+
+        jumps, sojourn = np.empty((3, room)), np.empty(3)
+        jumps[:2], sojourn[:2] = ConstantRates(self.rates).ahead(span, room)
+        jumps[2], sojourn[2] = Posterior(self.requirement.prior_time).ahead(x, k, span, room)
+        if index == len(stretches.ends) - 1:
+            # Whatever survives the last stretch is accepted, so a fixed plan needs no table.
+            p_accept, remaining = jumps.sum(axis=1), sojourn
+        else:
+            table = TABLES.get((self.boundary, self.requirement), self._build_table)
+            stop = stretches.widths[: index + 1].sum()
+            p_accept, later = np.vecdot(table[:, :, stop - room : stop], jumps[:, None]).T
+            remaining = sojourn + later
+        return Forecast.of(p_accept.tolist(), remaining.tolist(), self.max_time - x)
+
+    def _build_table(self) -> Floats:
+        processes = ConstantRates(self.rates), Posterior(self.requirement.prior_time)
+        stretches = self.boundary.stretches
+        return np.concatenate([engine.values_at_ends(stretches, each) for each in processes])
+
+
+def check_time(field: str, value: float) -> float:
+    """A user's operating time, rounded as every boundary is."""
+    if not LEAST_TIME <= value <= GREATEST_TIME:
+        raise InvalidInput(
+            f"{field} must be a positive time, from {LEAST_TIME:g} to {GREATEST_TIME:g}, "
+            f"not {value}.",
+            field=field,
+            value=value,
+        )
+    return significant(value)
+
+
+def _bad_time(k: int, column: str, value: float, wanted: str) -> InvalidInput:
+    return InvalidInput(
+        f"{column} for {k} failures is {value:g}; it must be {wanted}.",
+        field=f"boundary[{k}].{column}",
+        value=value,
+    )

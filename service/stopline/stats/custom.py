@@ -1,0 +1,82 @@
+"""A user's own boundary table: IEC 61124's plans, or whatever a contract prints."""
+
+from collections.abc import Sequence
+
+from stopline.errors import InvalidInput, TooLarge
+from stopline.stats.arrays import significant
+from stopline.stats.arrivals import MAX_FAILURES
+from stopline.stats.boundary import Boundary, check_time
+from stopline.stats.rule import BoundaryRow
+
+
+def custom_boundary(rows: Sequence[BoundaryRow]) -> Boundary:
+    """Check a table of one row for each count from 0. It may close, as the standards' do, with a
+    row that has no `accept_at`: the count that always rejects."""
+    closed = len(rows) > 1 and rows[-1].accept_at is None
+    live = rows[:-1] if closed else rows
+    if len(live) > MAX_FAILURES:
+        raise TooLarge(
+            f"boundary has {len(live):,} rows; the limit is {MAX_FAILURES:,}.",
+            field="boundary",
+            value=len(live),
+        )
+    for k, row in enumerate(rows):
+        if row.failures != k:
+            raise InvalidInput(
+                f"boundary[{k}].failures is {row.failures}; it must be {k}. "
+                "Give one row for each count, in order, from 0 failures.",
+                field=f"boundary[{k}].failures",
+                value=row.failures,
+            )
+    boundary = Boundary(
+        tuple(_accept_time(row) for row in live),
+        tuple(None if row.reject_until is None else significant(row.reject_until) for row in live),
+    )
+    _check_rows_are_reachable(boundary)
+    if closed:
+        _check_closing_row(rows[-1], boundary.accept_at[-1])
+    return boundary
+
+
+def _accept_time(row: BoundaryRow) -> float:
+    field = f"boundary[{row.failures}].accept_at"
+    if row.accept_at is None:
+        raise InvalidInput(
+            f"{field} is missing. Only the last row, the count that always rejects, may lack it.",
+            field=field,
+        )
+    return check_time(field, row.accept_at)
+
+
+def _check_rows_are_reachable(boundary: Boundary) -> None:
+    latest = None
+    for k, until in enumerate(boundary.reject_until[1:], start=1):
+        field = f"boundary[{k}].reject_until"
+        if latest is not None and (until is None or until < latest):
+            raise InvalidInput(
+                f"{field} must be at least the row before's {latest:g}: one more failure cannot "
+                "make a lot look better.",
+                field=field,
+                value=until,
+            )
+        if until is not None and until >= boundary.accept_at[k - 1]:
+            raise InvalidInput(
+                f"{field} is {until:g}, not before the row before's accept_at "
+                f"({boundary.accept_at[k - 1]:g}), so failure {k} would always reject. Are the "
+                "columns swapped? If it should, make this the last row, with accept_at null.",
+                field=field,
+                value=until,
+            )
+        latest = until
+
+
+def _check_closing_row(row: BoundaryRow, last_accept: float) -> None:
+    if row.reject_until is not None and not significant(row.reject_until) >= last_accept:
+        field = f"boundary[{row.failures}].reject_until"
+        raise InvalidInput(
+            f"{field} is {row.reject_until:g}, which leaves no way to decide a test whose failure "
+            f"{row.failures} falls later. Raise it to {last_accept:g}, or give the row an "
+            "accept_at.",
+            field=field,
+            value=row.reject_until,
+        )

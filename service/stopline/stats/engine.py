@@ -1,0 +1,73 @@
+"""The exact engine: backward induction over the stretches of a boundary.
+
+A state's value is the pair (P(accept), expected remaining time). It is (1, 0) on the accept line
+and (0, 0) after a rejecting failure. Between two breakpoints the live counts do not change, so
+
+    value(start, k) = Σ jumps(j) · value(end, k + j) + (0, sojourn).
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from stopline.stats.arrays import Floats
+from stopline.stats.arrivals import Arrivals, Stretches
+
+P_ACCEPT, REMAINING = 0, 1
+
+
+def cut_into_stretches(
+    accept_at: Sequence[float], reject_until: Sequence[float | None]
+) -> Stretches:
+    """Split a boundary at every time where one of its sides moves."""
+    accepts = np.array(accept_at, dtype=np.float64)
+    # Failures fall in order, so a reject time also binds every later failure.
+    rejects = np.maximum.accumulate([time or 0.0 for time in reject_until], dtype=np.float64)
+    points = np.unique(np.concatenate([accepts, np.minimum(rejects, accepts[-1])]))
+    lowest = accepts.searchsorted(points[:-1], side="right")
+    ceiling = rejects.searchsorted(points[:-1], side="right")
+    # Where the two sides meet, every test has ended.
+    closed = np.flatnonzero(lowest >= ceiling)
+    count = closed[0] if closed.size else len(lowest)
+    return Stretches(points[:count], points[1 : count + 1], lowest[:count], ceiling[:count])
+
+
+def values_at_start(stretches: Stretches, arrivals: Arrivals) -> Floats:
+    """value[batch, quantity] with no time run and no failure."""
+    *_, first = _induct(stretches, arrivals)
+    return first[:, :, 0].copy()
+
+
+def values_at_ends(stretches: Stretches, arrivals: Arrivals) -> Floats:
+    """value[batch, quantity, state] at the end of each stretch, for the counts alive in it.
+
+    The states are packed stretch after stretch.
+    """
+    stops = stretches.widths.cumsum().tolist()
+    table = np.empty((arrivals.batch, 2, stops[-1]))
+    for stop, values in zip(reversed(stops), _induct(stretches, arrivals), strict=False):
+        table[:, :, stop - values.shape[-1] : stop] = values
+    return table
+
+
+def _induct(stretches: Stretches, arrivals: Arrivals) -> Iterator[Floats]:
+    """Yield a view of the live values at the end of each stretch, last first, then at x = 0."""
+    counts, widest = int(stretches.ceiling[-1]), int(stretches.widths.max())
+    values = np.zeros((arrivals.batch, 2, counts + widest))
+    # A count joins the induction at its accept time, so that is its first value.
+    values[:, P_ACCEPT, :counts] = 1
+    ahead = sliding_window_view(values, widest, axis=-1)
+    steps = arrivals.backwards(stretches)
+    bands = zip(stretches.lowest[::-1].tolist(), stretches.ceiling[::-1].tolist(), strict=True)
+    for lowest, ceiling in bands:
+        if ceiling < counts:
+            values[:, :, ceiling:counts] = 0
+            counts = ceiling
+        live = values[:, :, lowest:ceiling]
+        yield live
+        jumps, sojourn = next(steps)
+        earlier = np.vecdot(ahead[:, :, lowest:ceiling, : jumps.shape[-1]], jumps)
+        earlier[:, REMAINING] += sojourn
+        live[...] = earlier
+    yield live

@@ -1,0 +1,131 @@
+"""Plans of one time L and one count R (Rouzet 1972), and the two rules that use half of each."""
+
+import bisect
+from abc import ABC
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from stopline.errors import InvalidInput
+from stopline.stats.arrays import Floats, significant
+from stopline.stats.arrivals import MAX_FAILURES
+from stopline.stats.requirement import PRIOR_SHAPE, Requirement
+from stopline.stats.rule import Decision, Forecast, Rule
+
+Rounding = Literal["conservative", "nearest"]
+
+
+def longest_time(requirement: Requirement, failures: int) -> float:
+    """The greatest L that keeps the producer's risk: χ²(α; 2R) / 2λ_acceptable."""
+    quantile = special.gammaincinv(failures, requirement.producer_risk)
+    return float(quantile) * requirement.acceptable_mtbf
+
+
+def shortest_time(requirement: Requirement, failures: int) -> float:
+    """The least L that keeps the consumer's risk: χ²(1 − β; 2R) / 2λ_limit."""
+    quantile = special.gammainccinv(failures, requirement.consumer_risk)
+    return float(quantile) * requirement.limit_mtbf
+
+
+def discrimination(requirement: Requirement, failures: int) -> float:
+    """The ratio of MTBFs that R failures tell apart at these risks: χ²(1 − β; 2R) / χ²(α; 2R)."""
+    quotient = shortest_time(requirement, failures) / longest_time(requirement, failures)
+    return requirement.ratio * quotient
+
+
+def fixed_plan(requirement: Requirement, rounding: Rounding = "conservative") -> tuple[float, int]:
+    """L and R. `conservative` keeps both risks. `nearest` takes the R whose ratio is nearest and
+    the mean of the two solutions for L, as Rouzet's table does."""
+    counts = range(1, MAX_FAILURES + 1)
+    failures = 1 + bisect.bisect_left(
+        counts, True, key=lambda count: discrimination(requirement, count) <= requirement.ratio
+    )
+    if failures > MAX_FAILURES:
+        raise InvalidInput(
+            f"Telling apart MTBFs in the ratio {requirement.ratio:.6g} at these risks takes more "
+            f"than {MAX_FAILURES:,} failures, the limit. Widen the ratio to at least "
+            f"{discrimination(requirement, MAX_FAILURES) + 5e-5:.4f}, or raise the risks.",
+            field="acceptable_mtbf",
+            value=requirement.acceptable_mtbf,
+        )
+    if rounding == "conservative":
+        return significant(longest_time(requirement, failures)), failures
+    failures = min(
+        (failures, max(failures - 1, 1)),
+        key=lambda count: abs(discrimination(requirement, count) - requirement.ratio),
+    )
+    mean = (longest_time(requirement, failures) + shortest_time(requirement, failures)) / 2
+    return significant(mean), failures
+
+
+class _FixedRule(Rule, ABC):
+    """Accepts exactly when fewer than R failures fall before L, sooner or later."""
+
+    def __init__(self, requirement: Requirement, accept_time: float, reject_failures: int) -> None:
+        super().__init__(requirement)
+        self.accept_time = accept_time
+        self.reject_failures = reject_failures
+
+    def _p_accept_from_start(self, rates: Floats) -> Floats:
+        p_accept: Floats = special.gammaincc(self.reject_failures, rates * self.accept_time)
+        return p_accept
+
+    def _p_accept(self, x: float, k: int) -> list[float]:
+        """At the two rates (Poisson) and over the posterior (negative binomial)."""
+        room, span = float(self.reject_failures - k), max(self.accept_time - x, 0.0)
+        if room <= 0:
+            return [0.0, 0.0, 0.0]
+        time = self.requirement.prior_time + x
+        return [
+            float(special.gammaincc(room, span * self.requirement.acceptable_rate)),
+            float(special.gammaincc(room, span * self.requirement.limit_rate)),
+            float(special.betainc(float(PRIOR_SHAPE + k), room, time / (time + span))),
+        ]
+
+
+class Truncated(_FixedRule):
+    """Always runs to L, then counts the failures."""
+
+    def on_time(self, k: int) -> tuple[float, Decision]:
+        return self.accept_time, "accept" if k < self.reject_failures else "reject"
+
+    def on_failure(self, k: int, x: float) -> Decision:
+        return "continue"
+
+    @property
+    def max_time(self) -> float:
+        return self.accept_time
+
+    def curves(self, rates: Floats) -> tuple[Floats, Floats]:
+        return self._p_accept_from_start(rates), np.full(len(rates), self.accept_time)
+
+    def forecast(self, x: float, k: int) -> Forecast:
+        remaining = float(self.accept_time - x)
+        return Forecast.of(self._p_accept(x, k), [remaining] * 3, remaining)
+
+
+class Censored(_FixedRule):
+    """Always runs to the R-th failure, then reads the time."""
+
+    def on_time(self, k: int) -> None:
+        return None
+
+    def on_failure(self, k: int, x: float) -> Decision:
+        if k < self.reject_failures:
+            return "continue"
+        return "accept" if x >= self.accept_time else "reject"
+
+    @property
+    def max_time(self) -> None:
+        return None
+
+    def curves(self, rates: Floats) -> tuple[Floats, Floats]:
+        return self._p_accept_from_start(rates), self.reject_failures / rates
+
+    def forecast(self, x: float, k: int) -> Forecast:
+        requirement = self.requirement
+        posterior_mtbf = (requirement.prior_time + x) / (PRIOR_SHAPE + k - 1)
+        mtbfs = requirement.acceptable_mtbf, requirement.limit_mtbf, posterior_mtbf
+        room = float(self.reject_failures - k)
+        return Forecast.of(self._p_accept(x, k), [room * mtbf for mtbf in mtbfs], None)

@@ -1,0 +1,88 @@
+"""What a test must demonstrate."""
+
+import math
+from dataclasses import dataclass
+
+from stopline.errors import InvalidInput
+
+LEAST_MTBF, GREATEST_MTBF = 1e-9, 1e15
+LEAST_RISK, RISK_CEILING = 0.001, 0.5
+PREDICTION_RANGE = 1000
+PRIOR_SHAPE = 2
+
+
+@dataclass(frozen=True, slots=True)
+class Requirement:
+    """A lot at `acceptable_mtbf` is to be rejected with probability `producer_risk` at most, and
+    one at `limit_mtbf` accepted with probability `consumer_risk` at most.
+
+    `predicted_mtbf` centres the prior of forecasts. It touches no decision.
+    """
+
+    acceptable_mtbf: float
+    limit_mtbf: float
+    producer_risk: float = 0.1
+    consumer_risk: float = 0.1
+    predicted_mtbf: float | None = None
+
+    def __post_init__(self) -> None:
+        _check_mtbf("acceptable_mtbf", self.acceptable_mtbf)
+        _check_mtbf("limit_mtbf", self.limit_mtbf)
+        if not self.ratio > 1:
+            raise InvalidInput(
+                f"acceptable_mtbf ({self.acceptable_mtbf:g}) must be greater than limit_mtbf "
+                f"({self.limit_mtbf:g}): it is the MTBF of a good lot. Are the two swapped?",
+                field="acceptable_mtbf",
+                value=self.acceptable_mtbf,
+            )
+        _check_risk("producer_risk", self.producer_risk)
+        _check_risk("consumer_risk", self.consumer_risk)
+        least = self.limit_mtbf / PREDICTION_RANGE
+        greatest = self.acceptable_mtbf * PREDICTION_RANGE
+        if self.predicted_mtbf is not None and not least <= self.predicted_mtbf <= greatest:
+            raise InvalidInput(
+                f"predicted_mtbf must be from {least:g} to {greatest:g}, within a factor of "
+                f"{PREDICTION_RANGE} of the requirement, not {self.predicted_mtbf}. "
+                "Check its unit, or leave it out.",
+                field="predicted_mtbf",
+                value=self.predicted_mtbf,
+            )
+
+    @property
+    def acceptable_rate(self) -> float:
+        return 1 / self.acceptable_mtbf
+
+    @property
+    def limit_rate(self) -> float:
+        return 1 / self.limit_mtbf
+
+    @property
+    def ratio(self) -> float:
+        """The discrimination ratio, d."""
+        return self.acceptable_mtbf / self.limit_mtbf
+
+    @property
+    def prior_time(self) -> float:
+        """The rate parameter of the Gamma prior: the operating time that the prior is worth."""
+        centre = self.predicted_mtbf or math.sqrt(self.acceptable_mtbf * self.limit_mtbf)
+        return PRIOR_SHAPE * centre
+
+
+def _check_mtbf(field: str, value: float) -> None:
+    if not LEAST_MTBF <= value <= GREATEST_MTBF:
+        raise InvalidInput(
+            f"{field} must be from {LEAST_MTBF:g} to {GREATEST_MTBF:g}, not {value}. "
+            "Give a positive time in the campaign's time unit.",
+            field=field,
+            value=value,
+        )
+
+
+def _check_risk(field: str, value: float) -> None:
+    if not LEAST_RISK <= value < RISK_CEILING:
+        raise InvalidInput(
+            f"{field} must be from {LEAST_RISK} to below {RISK_CEILING}, not {value}. "
+            "Give a probability: 10 % is 0.1.",
+            field=field,
+            value=value,
+        )
