@@ -1,0 +1,144 @@
+"""Drains the outbox: an event loop in a thread of its own, with one task for each leased lane."""
+
+import asyncio
+import logging
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+from stopline.alerts.formats import render
+from stopline.alerts.leases import SECOND, Lease, Leases
+from stopline.alerts.policy import AddressPolicy
+from stopline.alerts.sender import Outcome, Sender
+from stopline.alerts.signing import signed_headers
+from stopline.errors import Unavailable
+from stopline.settings import Settings
+from stopline.store.database import Database
+from stopline.store.lanes import Lane
+
+log = logging.getLogger(__name__)
+
+# After this many deliveries a lane queues again, so that one campaign's backlog delays no other.
+_TURN = 50
+_PAUSE_SECONDS = 1.0
+_GRACE_SECONDS = 2.0
+# Few, so that ingest never finds a long queue for SQLite's one writing connection.
+_DATABASE_THREADS = 3
+
+
+class Dispatcher:
+    """Sends what is due each time it is woken. Any number of them may share a database."""
+
+    def __init__(
+        self, database: Database, settings: Settings, is_local: Callable[[], bool]
+    ) -> None:
+        self._settings = settings
+        self._is_local = is_local
+        self._leases = Leases(database, settings.webhook_timeout)
+        self._thread = threading.Thread(target=self._run, name="stopline-alerts", daemon=True)
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self._woken = asyncio.Event()
+        self._stopping = False
+        self._tasks: dict[Lane, asyncio.Task[None]] = {}
+        self._held: dict[Lane, Lease] = {}
+
+    def start(self) -> None:
+        self._sender = Sender(self._settings.webhook_timeout)
+        self._thread.start()
+
+    def wake(self) -> None:
+        """Look for due work soon. Safe from any thread, at any time."""
+        if self._loop:
+            with suppress(RuntimeError):  # the loop has closed
+                self._loop.call_soon_threadsafe(self._woken.set)
+
+    def stop(self) -> None:
+        """Give attempts under way a moment to end, and hand the rest back to the outbox."""
+        self._stopping = True
+        self.wake()
+        if self._thread.is_alive():
+            self._thread.join(2 * _GRACE_SECONDS)
+
+    def _run(self) -> None:
+        asyncio.run(self._serve())
+        with suppress(Unavailable):  # then the leases lapse by themselves
+            self._leases.hand_back(self._held.values())
+
+    async def _serve(self) -> None:
+        self._loop = asyncio.get_running_loop()
+        self._loop.set_default_executor(ThreadPoolExecutor(_DATABASE_THREADS, "stopline-outbox"))
+        database_is_away = False
+        while not self._stopping:
+            try:
+                await self._start_due_lanes()
+                database_is_away = False
+            except Unavailable as error:
+                if not database_is_away:
+                    log.warning("Alerts are waiting. %s", error.message)
+                database_is_away = True
+            except Exception:
+                log.exception("The outbox could not be read.")
+            await self._woken.wait()
+            self._woken.clear()
+        await self._wind_down()
+
+    async def _start_due_lanes(self) -> None:
+        for lease in await asyncio.to_thread(self._leases.take, set(self._tasks)):
+            self._held[lease.delivery.lane] = lease
+            self._tasks[lease.delivery.lane] = asyncio.create_task(self._work(lease))
+
+    async def _wind_down(self) -> None:
+        if sending := [self._tasks[lane] for lane in self._held]:
+            await asyncio.wait(sending, timeout=_GRACE_SECONDS)
+        for task in self._tasks.values():
+            task.cancel()
+        await asyncio.gather(*self._tasks.values(), return_exceptions=True)
+        await self._sender.close()
+
+    async def _work(self, lease: Lease) -> None:
+        lane = lease.delivery.lane
+        try:
+            for sent in range(1, _TURN + 1):
+                outcome = await self._attempt(lease)
+                following = await self._settle(lease, outcome, go_on=sent < _TURN)
+                if not following:
+                    break
+                lease = self._held[lane] = following
+            del self._held[lane]
+            if outcome.error and not self._stopping:
+                # Keeping its place for a moment limits the writes that a dead receiver can cause.
+                await asyncio.sleep(_PAUSE_SECONDS)
+        except Exception:
+            self._held.pop(lane, None)
+            log.exception("Delivery %s was not recorded and will be repeated.", lease.delivery.id)
+        finally:
+            del self._tasks[lane]
+            self._woken.set()
+
+    async def _attempt(self, lease: Lease) -> Outcome:
+        webhook, delivery = lease.webhook, lease.delivery
+        try:
+            local = await asyncio.to_thread(self._is_local)
+            policy = AddressPolicy(local, self._settings.webhook_allow)
+            body = render(webhook.format, delivery.payload, self._settings.public_url)
+            now = time.time()
+            old = [secret for secret, until in webhook.old_secrets.items() if until > now * SECOND]
+            headers = signed_headers(delivery.id, int(now), body, [webhook.secret, *old])
+            return await self._sender.post(webhook.url, headers, body, policy)
+        except Unavailable as error:
+            return Outcome(error=error.message)
+        except Exception as error:
+            # Only the kind is told: the message may quote the URL.
+            return Outcome(error=f"The alert could not be sent ({type(error).__name__}).")
+
+    async def _settle(self, lease: Lease, outcome: Outcome, *, go_on: bool) -> Lease | None:
+        """Outlast an outage of the database: to forget a success is to send the alert twice."""
+        while True:
+            try:
+                return await asyncio.to_thread(
+                    self._leases.settle, lease, outcome, go_on=go_on and not self._stopping
+                )
+            except Unavailable:
+                await asyncio.sleep(_PAUSE_SECONDS)

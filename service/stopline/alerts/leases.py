@@ -1,0 +1,138 @@
+"""The outbox as a sender sees it: take a lane, report each attempt, hand the lane back.
+
+Each method is one short transaction, and none is open while a receiver is awaited.
+"""
+
+import logging
+import secrets
+import time
+from collections.abc import Collection
+from dataclasses import dataclass
+from http import HTTPStatus
+
+from stopline.alerts import retries
+from stopline.alerts.outbox import TEST_TYPE
+from stopline.alerts.sender import Outcome
+from stopline.store import deliveries, lanes, webhooks
+from stopline.store.database import Database
+from stopline.store.deliveries import Delivery
+from stopline.store.lanes import Lane
+from stopline.store.transaction import Transaction
+from stopline.store.webhooks import Webhook
+
+log = logging.getLogger(__name__)
+
+SECOND = 1_000_000
+_LANES_A_WEBHOOK = 8
+# Past this many, a webhook gets one lane. It always gets that one, however many others hang.
+_LANES_IN_ALL = 256
+# Time to record an attempt that ran to its deadline. With the longest deadline a lease is 25 s.
+_MARGIN_SECONDS = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Lease:
+    token: str
+    webhook: Webhook
+    delivery: Delivery
+
+
+class Leases:
+    def __init__(self, database: Database, attempt_seconds: float) -> None:
+        self._database = database
+        self._term = round((attempt_seconds + _MARGIN_SECONDS) * SECOND)
+
+    def take(self, busy: Collection[Lane]) -> list[Lease]:
+        """Lease the due lanes for which there is room beside those this process is sending."""
+        with self._database.read() as tx:
+            due = lanes.webhooks_due(tx, _now())
+        if not (rooms := _rooms(due, busy)):
+            return []
+        with self._database.write() as tx:
+            taken = [
+                self._lease(tx, lane)
+                for webhook_id, room in rooms.items()
+                for lane in lanes.lock_due(tx, webhook_id, _now(), room)
+                if lane not in busy
+            ]
+        return [lease for lease in taken if lease]
+
+    def settle(self, lease: Lease, outcome: Outcome, *, go_on: bool) -> Lease | None:
+        """Record an attempt. After a success, and if asked to, lease the lane's next delivery."""
+        lane = lease.delivery.lane
+        with self._database.write() as tx:
+            now = _now()
+            _obey(tx, lane.webhook, outcome, now)
+            if not lanes.lock_leased(tx, lane, lease.token):
+                return None
+            wait = _record(tx, lease.delivery, outcome, now)
+            if go_on and not outcome.error:
+                return self._lease(tx, lane)
+            _release(tx, lane, now + round(wait * SECOND))
+        return None
+
+    def hand_back(self, held: Collection[Lease]) -> None:
+        """Free lanes whose attempts were cut short, so that the next sender need not wait."""
+        for lease in held:
+            with self._database.write() as tx:
+                if lanes.lock_leased(tx, lease.delivery.lane, lease.token):
+                    _release(tx, lease.delivery.lane, 0)
+
+    def _lease(self, tx: Transaction, lane: Lane) -> Lease | None:
+        now = _now()
+        delivery = deliveries.head(tx, lane)
+        webhook = delivery and webhooks.find(tx, lane.webhook)
+        if not delivery or not webhook or webhook.disabled_at or webhook.resting_until > now:
+            _release(tx, lane, now)
+            return None
+        token = secrets.token_hex(8)
+        lanes.schedule(tx, lane, now + self._term, token)
+        return Lease(token, webhook, delivery)
+
+
+def _now() -> int:
+    return time.time_ns() // 1000
+
+
+def _rooms(due: list[str], busy: Collection[Lane]) -> dict[str, int]:
+    spare = _LANES_IN_ALL - len(busy)
+    rooms = {}
+    for webhook_id in due:
+        in_use = sum(lane.webhook == webhook_id for lane in busy)
+        room = max(min(_LANES_A_WEBHOOK - in_use, spare), 1 - in_use)
+        if room > 0:
+            rooms[webhook_id] = room
+            spare -= room
+    return rooms
+
+
+def _obey(tx: Transaction, webhook_id: str, outcome: Outcome, now: int) -> None:
+    """410 and `Retry-After` speak for the whole endpoint, not for one alert."""
+    if outcome.status == HTTPStatus.GONE:
+        log.warning("Webhook %s answered 410 Gone and is disabled.", webhook_id)
+        webhooks.disable(tx, webhook_id, now)
+    elif outcome.retry_after:
+        webhooks.rest(tx, webhook_id, now + round(outcome.retry_after * SECOND))
+
+
+def _record(tx: Transaction, delivery: Delivery, outcome: Outcome, now: int) -> float:
+    """Write down the attempt, and give the seconds that its lane must wait."""
+    deliveries.record_attempt(tx, delivery.key, now, outcome.status, outcome.error)
+    if not outcome.error:
+        deliveries.set_state(tx, delivery.key, "delivered")
+        return 0
+    log.warning("Delivery %s to webhook %s: %s", delivery.id, delivery.webhook, outcome.error)
+    setbacks = delivery.setbacks + 1
+    if delivery.type == TEST_TYPE or setbacks >= retries.MAX_ATTEMPTS:
+        log.warning("Delivery %s is given up. It can be resent.", delivery.id)
+        deliveries.set_state(tx, delivery.key, "failed")
+        return 0
+    # After a 410 the webhook waits to be enabled, and then there is no reason to wait longer.
+    return 0 if outcome.status == HTTPStatus.GONE else retries.delay_after(setbacks)
+
+
+def _release(tx: Transaction, lane: Lane, due_at: int) -> None:
+    if deliveries.head(tx, lane):
+        lanes.schedule(tx, lane, due_at)
+    else:
+        lanes.close(tx, lane)

@@ -1,0 +1,56 @@
+"""Writes alerts in the transaction that caused them, so that neither exists without the other."""
+
+import secrets
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+import orjson
+
+from stopline.campaign.notices import Notice
+from stopline.store import deliveries, webhooks
+from stopline.store.deliveries import NewDelivery
+from stopline.store.transaction import Transaction
+
+TEST_TYPE = "webhook.test"
+# Tests have a lane of their own, so that they neither wait behind real alerts nor hold them up.
+_NO_CAMPAIGN = ""
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def enqueue(tx: Transaction, campaign_id: str, notices: Sequence[Notice], now: int) -> int:
+    """Queue each notice for each enabled webhook that wants it, and count the deliveries.
+
+    The caller holds the campaign's lock, which is what puts its alerts in order.
+    """
+    if not notices or not (filters := webhooks.subscribers(tx, campaign_id)):
+        return 0
+    new: list[NewDelivery] = []
+    for notice in notices:
+        takers = [each for each, types in filters.items() if not types or notice.type in types]
+        if takers:
+            payload = _payload(notice.type, notice.data, now)
+            new += (
+                NewDelivery(_new_id(), taker, campaign_id, notice.type, payload, now)
+                for taker in takers
+            )
+    deliveries.add(tx, new, now)
+    return len(new)
+
+
+def enqueue_test(tx: Transaction, webhook_id: str, now: int) -> str:
+    """Queue a test alert, whatever the webhook's filter, and give the delivery's id."""
+    message = "This is a test from Stopline. Alerts will arrive here; there is nothing to do."
+    payload = _payload(TEST_TYPE, {"webhook": webhook_id, "message": message}, now)
+    test = NewDelivery(_new_id(), webhook_id, _NO_CAMPAIGN, TEST_TYPE, payload, now)
+    deliveries.add(tx, [test], now)
+    return test.id
+
+
+def _new_id() -> str:
+    return f"msg_{secrets.token_hex(12)}"
+
+
+def _payload(alert_type: str, data: dict[str, Any], now: int) -> str:
+    body = {"type": alert_type, "timestamp": _EPOCH + timedelta(microseconds=now), "data": data}
+    return orjson.dumps(body, option=orjson.OPT_UTC_Z | orjson.OPT_SERIALIZE_NUMPY).decode()

@@ -1,0 +1,124 @@
+"""The outbox: one row for each alert and webhook, kept after it is sent."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, get_args
+
+from sqlalchemy import Column, MetaData, Table, bindparam, func, select, update
+
+from stopline.store import lanes
+from stopline.store.alert_tables import deliveries
+from stopline.store.lanes import Lane
+from stopline.store.statements import Statement
+from stopline.store.transaction import Transaction
+
+State = Literal["pending", "delivered", "failed"]
+
+
+class NewDelivery(NamedTuple):
+    id: str
+    webhook: str
+    campaign: str
+    type: str
+    payload: str
+    created_at: int
+
+
+@dataclass(frozen=True, slots=True)
+class Delivery:
+    key: int
+    id: str
+    webhook: str
+    campaign: str
+    type: str
+    payload: str
+    created_at: int
+    state: State
+    attempts: int
+    setbacks: int
+    """Failed attempts since it was last queued: its place in the schedule of retries."""
+    last_attempt_at: int | None
+    last_status: int | None
+    last_error: str | None
+
+    @property
+    def lane(self) -> Lane:
+        return Lane(self.webhook, self.campaign)
+
+
+# The columns a writer gives. The database numbers the rows, in the order they are written.
+_given = Table(
+    deliveries.name,
+    MetaData(),
+    *(Column(name, deliveries.c[name].type) for name in NewDelivery._fields),
+)
+_of_webhook = select(deliveries).where(deliveries.c.webhook == bindparam("webhook"))
+_update = update(deliveries).where(deliveries.c.key == bindparam("delivery"))
+
+_FIND = Statement(_of_webhook.where(deliveries.c.id == bindparam("id")))
+# A range and this order leave the planner only the lane's own index. Given an equality it may walk
+# the webhook's whole history in order of key, hoping to meet a pending row early.
+_HEAD = Statement(
+    _of_webhook.where(deliveries.c.state == "pending")
+    .where(deliveries.c.campaign >= bindparam("campaign"))
+    .order_by(deliveries.c.campaign, deliveries.c.key)
+    .limit(1)
+)
+_newest_first = (
+    _of_webhook.where(deliveries.c.key < bindparam("before"))
+    .order_by(deliveries.c.key.desc())
+    .limit(bindparam("limit"))
+)
+_PAGE = Statement(_newest_first)
+_PAGE_IN_STATE = Statement(_newest_first.where(deliveries.c.state == bindparam("state")))
+_COUNT = Statement(select(deliveries.c.state, func.count()).group_by(deliveries.c.state))
+_RECORD = Statement(
+    _update.values(
+        attempts=deliveries.c.attempts + 1,
+        setbacks=deliveries.c.setbacks + 1,
+        last_attempt_at=bindparam("now"),
+        last_status=bindparam("status"),
+        last_error=bindparam("error"),
+    )
+)
+_SET_STATE = Statement(_update.values(state=bindparam("new_state"), setbacks=0))
+
+
+def add(tx: Transaction, new: Sequence[NewDelivery], now: int) -> None:
+    lanes.touch(tx, {Lane(delivery.webhook, delivery.campaign) for delivery in new}, now)
+    tx.insert(_given, new)
+
+
+def find(tx: Transaction, webhook_id: str, delivery_id: str) -> Delivery | None:
+    row = tx.first(_FIND, webhook=webhook_id, id=delivery_id)
+    return Delivery(*row) if row else None
+
+
+def head(tx: Transaction, lane: Lane) -> Delivery | None:
+    """The lane's oldest pending delivery."""
+    row = tx.first(_HEAD, webhook=lane.webhook, campaign=lane.campaign)
+    return delivery if row and (delivery := Delivery(*row)).lane == lane else None
+
+
+def page(
+    tx: Transaction, webhook_id: str, state: State | None, before: int, limit: int
+) -> list[Delivery]:
+    statement = _PAGE_IN_STATE if state else _PAGE
+    rows = tx.rows(statement, webhook=webhook_id, state=state, before=before, limit=limit)
+    return [Delivery(*row) for row in rows]
+
+
+def count_by_state(tx: Transaction) -> dict[str, int]:
+    """How many deliveries are in each state, zeros included."""
+    return dict.fromkeys(get_args(State), 0) | dict(tx.rows(_COUNT))
+
+
+def record_attempt(
+    tx: Transaction, key: int, now: int, status: int | None, error: str | None
+) -> None:
+    tx.run(_RECORD, delivery=key, now=now, status=status, error=error)
+
+
+def set_state(tx: Transaction, key: int, state: State) -> None:
+    """Move a delivery to a state, with its whole schedule of retries ahead of it."""
+    tx.run(_SET_STATE, delivery=key, new_state=state)
