@@ -1,0 +1,18 @@
+"""Users' files to events and back. No I/O: bytes go in, events in the API's form come out."""
+
+from stopline.importing.export import write_csv
+from stopline.importing.limits import MAX_FILE_BYTES, check_file_size
+from stopline.importing.options import ImportOptions
+from stopline.importing.reading import Description, Reading, read_events
+from stopline.importing.table import Progress
+
+__all__ = [
+    "MAX_FILE_BYTES",
+    "Description",
+    "ImportOptions",
+    "Progress",
+    "Reading",
+    "check_file_size",
+    "read_events",
+    "write_csv",
+]

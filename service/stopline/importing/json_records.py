@@ -1,0 +1,93 @@
+"""JSON and JSON Lines: each object is a row."""
+
+import io
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import orjson
+
+from stopline.errors import InvalidInput
+from stopline.importing.cells import Cell, bad_row, quoted
+from stopline.importing.limits import MAX_CELLS, MAX_EVENTS, too_many
+from stopline.importing.table import Row, Source, Table, check_table_size
+
+# A title such as "[Lot 42]" above a CSV header is not JSON.
+_OPENING = re.compile(rb'\s*((```|//).*\n\s*){0,20}+(\{\s*["\'}]|\[\s*[\[\]{"]|\[[\d\s.,]+\]\s*\Z)')
+_REMARK_LINE = re.compile(rb"^[ \t]*(```|//).*", re.MULTILINE)
+_OBJECT_PER_LINE = re.compile(rb"\}[ \t]*[\r\n]\s*\{")
+
+
+def looks_like_json(text: bytes) -> bool:
+    return _OPENING.match(text) is not None
+
+
+def read_json(text: bytes, encoding: str) -> Table:
+    # Counted before parsing, since a parsed object takes many times the room of its text.
+    if text.count(b"{") > MAX_EVENTS + 1 or text.count(b"[") > MAX_EVENTS:
+        raise too_many(MAX_EVENTS, "events")
+    if text.count(b",") > MAX_CELLS:
+        raise too_many(MAX_CELLS, "cells")
+    text = _REMARK_LINE.sub(b"", text)
+    if _OBJECT_PER_LINE.search(text) and text.lstrip().startswith(b"{"):
+        return _tabulate(Source("jsonl", encoding), _lines(text))
+    return _tabulate(Source("json", encoding), enumerate(_records(text), 1))
+
+
+def _lines(text: bytes) -> Iterator[tuple[int, Any]]:
+    for number, line in enumerate(io.TextIOWrapper(io.BytesIO(text), encoding="utf-8"), 1):
+        if line.strip():
+            try:
+                yield number, orjson.loads(line.lstrip("\ufeff"))
+            except orjson.JSONDecodeError as error:
+                raise bad_row(
+                    number, f"this is not JSON ({error.msg}). Write one whole object a line."
+                ) from None
+
+
+def _records(text: bytes) -> list[Any]:
+    try:
+        document = orjson.loads(text)
+    except orjson.JSONDecodeError as error:
+        raise InvalidInput(
+            f"Line {error.lineno}, column {error.colno}: this is not JSON ({error.msg}). "
+            "Mend it there, or export the file again.",
+            field="file",
+        ) from None
+    if isinstance(document, list):
+        return document
+    # An envelope, such as a page of GET …/events.
+    lists = [value for value in document.values() if isinstance(value, list)]
+    return lists[0] if len(lists) == 1 and "type" not in document else [document]
+
+
+def _tabulate(source: Source, records: Iterable[tuple[int, Any]]) -> Table:
+    positions: dict[str, int] = {}
+    sparse: list[tuple[int, list[Cell]]] = []
+    for number, record in records:
+        if not isinstance(record, dict):
+            raise bad_row(
+                number,
+                f"{quoted(_cell(record))} is not an object. Write each row with its field names, "
+                'as in {"type": "failure", "duration": 120}.',
+            )
+        check_table_size(len(sparse) + 1, max(len(positions), len(record)))
+        values = {
+            positions.setdefault(key.strip().lower(), len(positions)): _cell(value)
+            for key, value in record.items()
+        }
+        sparse.append((number, [values.get(index, "") for index in range(len(positions))]))
+    check_table_size(len(sparse), len(positions))
+    rows: list[Row] = []
+    for number, cells in sparse:
+        cells += [""] * (len(positions) - len(cells))
+        rows.append((number, cells))
+    return Table(source, None, list(positions), rows)
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, str | float):
+        return value
+    if isinstance(value, list | dict):
+        return "[…]" if isinstance(value, list) else "{…}"
+    return "" if value is None else str(value).lower()
