@@ -1,0 +1,118 @@
+"""The lifetime laws of Morice 1966, written for fitting.
+
+Times are in units of the longest life seen, so that one set of starting values suits any data.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from stopline.stats.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """`time_power` is 1 for a time, −1 for a rate and 0 for a shape. `floor` None is unbounded."""
+
+    name: str
+    time_power: int = 0
+    floor: float | None = 0.0
+
+    def from_free(self, free: float) -> float:
+        """The search runs over the whole real line: over the logarithm where there is a floor."""
+        return float(free if self.floor is None else self.floor + np.exp(free))
+
+    def to_free(self, value: float) -> float:
+        return value if self.floor is None else math.log(value - self.floor)
+
+
+@dataclass(frozen=True)
+class Law:
+    """`starts` gives starting values from the exponential law's mean life."""
+
+    parameters: tuple[Parameter, ...]
+    log_density: Callable[[Floats, Sequence[float]], Floats]
+    log_survival: Callable[[Floats, Sequence[float]], Floats]
+    starts: Callable[[float], list[tuple[float, ...]]]
+
+
+def _from_scipy(
+    family: Any,
+    parameters: tuple[Parameter, ...],
+    arguments: Callable[..., tuple[float, ...]],
+    start: Callable[[float], tuple[float, ...]],
+) -> Law:
+    """`arguments` turns the parameters into SciPy's shapes, location and scale."""
+    return Law(
+        parameters,
+        lambda times, values: family.logpdf(times, *arguments(*values)),
+        lambda times, values: family.logsf(times, *arguments(*values)),
+        lambda mean: [start(mean)],
+    )
+
+
+def _mixed_log_survival(times: Floats, values: Sequence[float]) -> Floats:
+    """Gamma wear, or an accident at a constant rate, whichever comes first. Morice, II.2.8."""
+    rate, shape, wear_life = values
+    return stats.gamma.logsf(times, shape, scale=wear_life / shape) - rate * times
+
+
+def _mixed_log_density(times: Floats, values: Sequence[float]) -> Floats:
+    rate, shape, wear_life = values
+    by_wear = stats.gamma.logpdf(times, shape, scale=wear_life / shape) - rate * times
+    return np.logaddexp(by_wear, math.log(rate) + _mixed_log_survival(times, values))
+
+
+_SHAPE, _SCALE = Parameter("shape"), Parameter("scale", 1)
+
+LAWS: dict[str, Law] = {
+    "exponential": _from_scipy(
+        stats.expon, (Parameter("mean", 1),), lambda mean: (0, mean), lambda mean: (mean,)
+    ),
+    "weibull": _from_scipy(
+        stats.weibull_min,
+        (_SHAPE, _SCALE),
+        lambda shape, scale: (shape, 0, scale),
+        lambda mean: (1, mean),
+    ),
+    "gamma": _from_scipy(
+        stats.gamma,
+        (_SHAPE, _SCALE),
+        lambda shape, scale: (shape, 0, scale),
+        lambda mean: (1, mean),
+    ),
+    "normal": _from_scipy(
+        stats.norm,
+        (Parameter("mean", 1, None), Parameter("standard_deviation", 1)),
+        lambda mean, deviation: (mean, deviation),
+        lambda mean: (1, 1),
+    ),
+    "lognormal": _from_scipy(
+        stats.lognorm,
+        (Parameter("sigma"), Parameter("median", 1)),
+        lambda sigma, median: (sigma, 0, median),
+        lambda mean: (1, mean),
+    ),
+    "gompertz": _from_scipy(
+        stats.gompertz,
+        (Parameter("initial_rate", -1), Parameter("growth", -1)),
+        lambda rate, growth: (rate / growth, 0, 1 / growth),
+        lambda mean: (1 / mean, 1),
+    ),
+    "gumbel": _from_scipy(
+        stats.gumbel_l,
+        (Parameter("location", 1, None), _SCALE),
+        lambda location, scale: (location, scale),
+        lambda mean: (1, 1),
+    ),
+    "wear_and_random": Law(
+        (Parameter("random_rate", -1), Parameter("wear_shape", 0, 1.0), Parameter("wear_life", 1)),
+        _mixed_log_density,
+        _mixed_log_survival,
+        lambda mean: [(0.3 / mean, 4, max(mean, 0.5)), (0.7 / mean, 20, 1)],
+    ),
+}

@@ -1,0 +1,223 @@
+"""Maximum-likelihood fits of lifetime laws to censored lives, ranked by AICc."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy import optimize, special
+
+from stopline.stats.arrays import Floats
+from stopline.stats.estimates.laws import LAWS, Law
+from stopline.stats.estimates.observed import Lives, check_probability, evenly_chosen
+
+MOST_PLOT_POINTS = 100
+MOST_DISTINCT_LIVES = 1000
+
+_SEARCH_LIMIT = 40.0
+_STEPS_PER_PARAMETER = 200
+# A maximum flatter than this leaves a parameter uncertain by a factor of e^30.
+_LEAST_CURVATURE = 1e-3
+
+
+@dataclass(frozen=True)
+class FittedParameter:
+    """Two-sided bounds from the likelihood's curvature: approximate with few failures."""
+
+    value: float
+    lower: float | None
+    upper: float | None
+
+
+@dataclass(frozen=True)
+class Fit:
+    """One law's fit. `fitted` is its share failed at the time of each plot point."""
+
+    law: str
+    converged: bool
+    problem: str | None = None
+    parameters: dict[str, FittedParameter] = field(default_factory=dict)
+    log_likelihood: float | None = None
+    aicc: float | None = None
+    delta_aicc: float | None = None
+    fitted: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class PlotPoint:
+    time: float
+    share_failed: float
+
+
+@dataclass(frozen=True)
+class LifetimeFits:
+    """The fits, best first. Failures at age zero fit no density and are left out."""
+
+    best: str | None
+    failures: int
+    censored: int
+    failures_at_age_zero: int
+    fits: tuple[Fit, ...]
+    plot: tuple[PlotPoint, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class _Sample:
+    """Distinct times, in units of the longest, and how many lives ended at each."""
+
+    longest: float
+    failure_times: Floats
+    failure_counts: Floats
+    censored_times: Floats
+    censored_counts: Floats
+
+
+def fit_lifetimes(lives: Lives, confidence: float = 0.9) -> LifetimeFits | None:
+    """Fit every law, or return None if no life has ended in a failure.
+
+    AICc = −2·ln L + 2p + 2p(p + 1)/(n − p − 1), for p parameters and n lives.
+    """
+    check_probability(confidence, "confidence")
+    longest = float(lives.length.max(initial=0))
+    usable = lives.length > longest * 1e-15
+    length, failed = lives.length[usable], lives.failed[usable]
+    if not failed.any():
+        return None
+    sample = _Sample(
+        longest, *_grouped(length[failed] / longest), *_grouped(length[~failed] / longest)
+    )
+    plot = plot_points(lives)
+    plot_times = np.array([point.time for point in plot]) / longest
+    # The search strays into tails where SciPy overflows; those steps simply score worst.
+    with np.errstate(all="ignore"):
+        fits = [_fit(name, sample, plot_times, confidence) for name in LAWS]
+    fits.sort(key=lambda fit: (not fit.converged, math.inf if fit.aicc is None else fit.aicc))
+    least = fits[0].aicc
+    if least is not None:
+        fits = [f if f.aicc is None else replace(f, delta_aicc=f.aicc - least) for f in fits]
+    return LifetimeFits(
+        best=None if least is None else fits[0].law,
+        failures=int(failed.sum()),
+        censored=int((~failed).sum()),
+        failures_at_age_zero=int(lives.failed[~usable].sum()),
+        fits=tuple(fits),
+        plot=plot,
+    )
+
+
+def plot_points(lives: Lives) -> tuple[PlotPoint, ...]:
+    """Median ranks (r − 0.3)/(n + 0.4), with Johnson's adjustment of r for censored lives."""
+    order = np.lexsort((~lives.failed, lives.length))
+    count, failed = order.size, lives.failed[order]
+    at_risk = (count - np.arange(count))[failed]
+    ranks = (count + 1) * (1 - np.cumprod(at_risk / (at_risk + 1)))
+    times, shares = lives.length[order][failed], (ranks - 0.3) / (count + 0.4)
+    shown = np.flatnonzero(times > 0)
+    shown = shown[evenly_chosen(shown.size, MOST_PLOT_POINTS)]
+    return tuple(map(PlotPoint, times[shown].tolist(), shares[shown].tolist()))
+
+
+def _grouped(times: Floats) -> tuple[Floats, Floats]:
+    """Distinct times and their counts. Too many are merged into narrow bins, to bound the cost."""
+    distinct, counts = np.unique(times, return_counts=True)
+    if distinct.size <= MOST_DISTINCT_LIVES:
+        return distinct, counts.astype(float)
+    # Edges even in rank keep the bulk sharp; edges even in ratio keep the tails sharp.
+    half = MOST_DISTINCT_LIVES // 2
+    by_rank = distinct[evenly_chosen(distinct.size, half)]
+    bins = np.searchsorted(
+        np.union1d(by_rank, np.geomspace(distinct[0], distinct[-1], half)), times
+    )
+    sizes = np.bincount(bins).astype(float)
+    return np.bincount(bins, times)[sizes > 0] / sizes[sizes > 0], sizes[sizes > 0]
+
+
+def _fit(name: str, sample: _Sample, plot_times: Floats, confidence: float) -> Fit:
+    law = LAWS[name]
+    size = len(law.parameters)
+    if sample.failure_times.size < size:
+        return Fit(name, False, f"It needs failures at {size} or more different ages.")
+    cost = _negative_log_likelihood(law, sample)
+    found = min((_search(cost, start) for start in _starts(law, sample)), key=lambda r: r.fun)
+    if not (found.success and math.isfinite(found.fun)):
+        return Fit(name, False, "The search for the likelihood's maximum did not settle.")
+    errors = _standard_errors(cost, found.x)
+    if errors is None:
+        return Fit(name, False, "The likelihood has no clear peak: a parameter runs to its edge.")
+    margins = errors * special.ndtri(0.5 + confidence / 2)
+    parameters = {}
+    for parameter, free, margin in zip(law.parameters, found.x, margins, strict=True):
+        unit = float(np.float64(sample.longest) ** parameter.time_power)
+        value, *bounds = (parameter.from_free(free + m) * unit for m in (0, -margin, margin))
+        if not math.isfinite(value):
+            return Fit(
+                name, False, f"Its {parameter.name} is too large to write in this time unit."
+            )
+        lower, upper = (bound if math.isfinite(bound) else None for bound in bounds)
+        parameters[parameter.name] = FittedParameter(value, lower, upper)
+    failures = float(sample.failure_counts.sum())
+    log_likelihood = -float(found.fun) - failures * math.log(sample.longest)
+    spare = failures + float(sample.censored_counts.sum()) - size - 1
+    aicc = 2 * (size - log_likelihood + size * (size + 1) / spare) if spare > 0 else None
+    fitted = -np.expm1(law.log_survival(plot_times, _values(law, found.x)))
+    return Fit(name, True, None, parameters, log_likelihood, aicc, None, tuple(fitted.tolist()))
+
+
+def _values(law: Law, free: Floats) -> list[float]:
+    return [parameter.from_free(v) for parameter, v in zip(law.parameters, free, strict=True)]
+
+
+def _starts(law: Law, sample: _Sample) -> list[Floats]:
+    total = sample.failure_times @ sample.failure_counts
+    total += sample.censored_times @ sample.censored_counts
+    return [
+        np.array([parameter.to_free(v) for parameter, v in zip(law.parameters, start, strict=True)])
+        for start in law.starts(float(total / sample.failure_counts.sum()))
+    ]
+
+
+def _negative_log_likelihood(law: Law, sample: _Sample) -> Callable[[Floats], float]:
+    def cost(free: Floats) -> float:
+        if np.abs(free).max() > _SEARCH_LIMIT:
+            return math.inf
+        values = _values(law, free)
+        total = law.log_density(sample.failure_times, values) @ sample.failure_counts
+        if sample.censored_times.size:
+            total += law.log_survival(sample.censored_times, values) @ sample.censored_counts
+        return -float(total) if math.isfinite(total) else math.inf
+
+    return cost
+
+
+def _search(cost: Callable[[Floats], float], start: Floats) -> optimize.OptimizeResult:
+    """Nelder and Mead's simplex, which needs no gradient and steps back from an infinite cost."""
+    return optimize.minimize(
+        cost,
+        start,
+        method="Nelder-Mead",
+        options={
+            "initial_simplex": np.vstack([start, start + 0.5 * np.eye(start.size)]),
+            "xatol": 1e-5,
+            "fatol": 1e-6,
+            "maxfev": _STEPS_PER_PARAMETER * start.size,
+        },
+    )
+
+
+def _standard_errors(cost: Callable[[Floats], float], peak: Floats) -> Floats | None:
+    """From the curvature at the peak, by central differences. None if it is not a true peak."""
+    step = 1e-3
+    steps = step * np.eye(peak.size)
+    curvature = np.array(
+        [
+            [
+                cost(peak + a + b) - cost(peak + a - b) - cost(peak - a + b) + cost(peak - a - b)
+                for a in steps
+            ]
+            for b in steps
+        ]
+    ) / (4 * step**2)
+    if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature)[0] < _LEAST_CURVATURE:
+        return None
+    errors: Floats = np.sqrt(np.diag(np.linalg.inv(curvature)))
+    return errors

@@ -1,0 +1,99 @@
+"""Confidence bounds that are exact for the way a rule stopped.
+
+The outcomes of a boundary are ranked from best to worst: acceptances, fewest failures first, then
+rejections, latest first. More failures never improve the outcome, so the chance of doing at least
+as well as the test did falls as the rate rises, and a bound is the rate at which that chance
+equals the risk. The bounds never contradict the verdict at the rule's own true risks.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import optimize
+
+from stopline.errors import InvalidInput
+from stopline.stats.boundary import Boundary, BoundaryRule
+from stopline.stats.estimates.intervals import Interval, classical_interval, equal_tails
+from stopline.stats.estimates.observed import Ending, check_time, ratio
+from stopline.stats.estimates.strip_outcomes import accepted_within, not_rejected_by
+from stopline.stats.rule import Decision, Rule
+from stopline.stats.wald import Wald
+
+# A probability as a function of the true MTBF's expected failures over the test, λx.
+Chance = Callable[[float], float]
+
+# No bound at any confidence that a float can hold lies further than e^80 from the estimate.
+_REACH = 80.0
+
+
+def interval_at_decision(
+    rule: Rule, decision: Decision, operating_time: float, failures: int, confidence: float
+) -> Interval:
+    """The MTBF's bounds, given that `rule` reached `decision` at this time and count."""
+    check_time(operating_time, "operating_time")
+    if decision == "continue":
+        raise InvalidInput(
+            "decision is 'continue'; use anytime_interval until the rule accepts or rejects",
+            field="decision",
+            value=decision,
+        )
+    if not isinstance(rule, BoundaryRule | Wald) or operating_time == 0:
+        # A rule that always stops on time, or always on a failure, is what χ² bounds assume.
+        ended_on: Ending = "failure" if rule.on_time(failures) is None else "time"
+        return classical_interval(operating_time, failures, ended_on, confidence)
+
+    better: Chance | None
+    if decision == "reject":
+        as_good = better = _outlasting(rule, operating_time)
+    else:
+        as_good = _accepting(rule, failures, operating_time)
+        better = _accepting(rule, failures - 1, operating_time) if failures else None
+
+    def mtbf_where(chance: Chance | None, probability: float) -> float | None:
+        return chance and ratio(operating_time, _solve(chance, probability, failures + 0.5))
+
+    return equal_tails(
+        ratio(operating_time, failures),
+        lambda risk: mtbf_where(as_good, risk),
+        lambda risk: mtbf_where(better, 1 - risk),
+        confidence,
+    )
+
+
+def _accepting(rule: BoundaryRule | Wald, failures: int, time: float) -> Chance:
+    """The chance of acceptance with `failures` or fewer."""
+    if isinstance(rule, Wald):
+        return lambda expected: accepted_within(rule.lines, failures, expected / time)
+    return _cut(rule.boundary, failures + 1, time)
+
+
+def _outlasting(rule: BoundaryRule | Wald, time: float) -> Chance:
+    """The chance of no rejection up to `time`."""
+    if isinstance(rule, Wald):
+        return lambda expected: not_rejected_by(rule.lines, time, expected)
+    return _cut(rule.boundary, len(rule.boundary.accept_at), time)
+
+
+def _cut(boundary: Boundary, rows: int, time: float) -> Chance:
+    """P(accept) for the first rows of a table that also accepts whatever is alive at `time`."""
+    table = Boundary(
+        tuple(min(accept, time) / time for accept in boundary.accept_at[:rows]),
+        tuple(until and min(until, time) / time for until in boundary.reject_until[:rows]),
+    )
+    return lambda expected: float(table.curves(np.array([expected]))[0][0])
+
+
+def _solve(chance: Chance, probability: float, guess: float) -> float | None:
+    """Where a falling chance crosses a probability, searched in widening steps from a guess."""
+
+    def excess(log_expected: float) -> float:
+        return chance(math.exp(log_expected)) - probability
+
+    near = math.log(guess)
+    step = math.copysign(2 / math.sqrt(guess), excess(near))
+    while abs(step) < _REACH:
+        if excess(near + step) * step <= 0:
+            return math.exp(optimize.brentq(excess, near, near + step, xtol=1e-11))
+        near, step = near + step, 2 * step
+    return None
