@@ -1,4 +1,6 @@
-"""The array type of the mathematics, and the one rounding that boundaries and times share."""
+"""The array types of the mathematics, and how its times are rounded."""
+
+from decimal import ROUND_CEILING, Context
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,3 +12,8 @@ Integers = NDArray[np.intp]
 def significant(x: float) -> float:
     """Round to 15 significant digits, so that 1.1 × 2400 h and 2640 h are the same time."""
     return float(f"{x:.15g}")
+
+
+def round_up(x: float) -> float:
+    """Round up to 6 significant digits: a least value that still works when a user types it."""
+    return float(Context(prec=6, rounding=ROUND_CEILING).create_decimal(repr(float(x))))

@@ -18,6 +18,7 @@ from stopline.stats.wald import WaldLines
 
 # A plan designed to meet a risk exactly misses it by rounding alone.
 RISK_TOLERANCE = 1e-9
+DEFAULT_ACCEPTABLE_WEIGHT = 0.5
 
 
 def design_rules(
@@ -50,6 +51,14 @@ def design_rules(
         table = custom_boundary(boundary)
     elif rule == "wald_truncated":
         table = lines.cut(accept_time, reject_failures)
+    elif rule == "optimal":
+        # Imported here: SciPy's solvers would slow every start, and most processes never design.
+        from stopline.stats.optimal import optimal_boundary
+
+        cap = accept_time if max_operating_time is None else max_operating_time
+        table = optimal_boundary(
+            requirement, check_time("max_operating_time", cap), check_weight(acceptable_weight)
+        )
 
     name = standard.name if standard else None
     design = Design(requirement, rule, accept_time, reject_failures, lines, table, name)
@@ -58,6 +67,20 @@ def design_rules(
         *_standard_warnings(requirement, standard),
     )
     return replace(design, warnings=warnings)
+
+
+def check_weight(acceptable_weight: float | None) -> float:
+    """The share of the acceptable rate in a rule's mean expected time."""
+    if acceptable_weight is None:
+        return DEFAULT_ACCEPTABLE_WEIGHT
+    if not 0 <= acceptable_weight <= 1:
+        raise InvalidInput(
+            f"acceptable_weight must be from 0 to 1, not {acceptable_weight}. Give 1 to shorten "
+            "the tests of good lots only, and 0 for those of bad lots only.",
+            field="acceptable_weight",
+            value=acceptable_weight,
+        )
+    return acceptable_weight
 
 
 def risk_warnings(requirement: Requirement, performance: Performance) -> Iterator[tuple[str, str]]:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from stopline.stats.arrays import Floats
-from stopline.stats.arrivals import Arrivals, Stretches
+from stopline.stats.arrivals import Arrivals, ConstantRates, Stretches
 
 P_ACCEPT, REMAINING = 0, 1
 
@@ -49,6 +49,21 @@ def values_at_ends(stretches: Stretches, arrivals: Arrivals) -> Floats:
     for stop, values in zip(reversed(stops), _induct(stretches, arrivals), strict=False):
         table[:, :, stop - values.shape[-1] : stop] = values
     return table
+
+
+def time_by_count(stretches: Stretches, rate: float) -> Floats:
+    """The expected operating time spent with 0, 1, 2, ... failures, by the same steps forwards."""
+    arrivals = ConstantRates(np.array([rate]))
+    alive, time = np.zeros(stretches.ceiling[-1]), np.zeros(stretches.ceiling[-1])
+    alive[0] = 1
+    spans = stretches.ends - stretches.starts
+    for span, lowest, ceiling in zip(spans, stretches.lowest, stretches.ceiling, strict=True):
+        band, width = slice(lowest, ceiling), ceiling - lowest
+        jumps, sojourn = arrivals.across(np.array([span]), width)
+        after_jumps = np.diff(sojourn[0, 0, ::-1], prepend=0)
+        time[band] += np.convolve(alive[band], after_jumps)[:width]
+        alive[band] = np.convolve(alive[band], jumps[0, 0])[:width]
+    return time
 
 
 def _induct(stretches: Stretches, arrivals: Arrivals) -> Iterator[Floats]:

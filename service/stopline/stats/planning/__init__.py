@@ -1,0 +1,7 @@
+"""Choosing a plan: the rules side by side, against the units and the time at hand."""
+
+from stopline.stats.planning.comparison import compare_rules
+from stopline.stats.planning.resources import Resources
+from stopline.stats.planning.results import ClockPlan, Comparison, RulePlan
+
+__all__ = ["ClockPlan", "Comparison", "Resources", "RulePlan", "compare_rules"]

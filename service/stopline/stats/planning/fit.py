@@ -1,0 +1,99 @@
+"""How one rule sits with the units and the time at hand."""
+
+import math
+
+import numpy as np
+
+from stopline.stats import engine
+from stopline.stats.boundary import BoundaryRule
+from stopline.stats.fixed import Censored, Truncated
+from stopline.stats.planning.resources import Resources
+from stopline.stats.planning.results import Duration
+from stopline.stats.rule import Rule
+
+
+def failures_survived(rule: Rule) -> int | None:
+    """The most failures after which the test must still be kept running.
+
+    Past its R-th failure the truncated rule's verdict is known, so nothing more need be repaired.
+    """
+    if isinstance(rule, BoundaryRule):
+        return int(rule.boundary.stretches.ceiling[-1]) - 1
+    if isinstance(rule, Truncated | Censored):
+        return rule.reject_failures - 1
+    return None if rule.max_time is None else 0
+
+
+def obstacle(rule: Rule, resources: Resources, time_unit: str) -> str | None:
+    """Why the rule is not certain to end within the resources; None if it is."""
+    failures, time, units = failures_survived(rule), rule.max_time, resources.units
+    if not resources.replacement and units is not None:
+        if failures is None or isinstance(rule, Truncated):
+            return f"All {units:,} units may fail before it ends, and they are not replaced."
+        if failures >= units:
+            return (
+                f"It may take {failures + 1:,} failures to decide, and only {units:,} units are "
+                "on test, without replacement."
+            )
+    if resources.capacity is None:
+        return None
+    if time is None or failures is None:
+        return (
+            f"It has no longest time, so it may run past {amount(resources.capacity, time_unit)}."
+        )
+    room = resources.room(failures)
+    if time <= room:
+        return None
+    reason = f"It may need {amount(time, time_unit)}, and only {amount(room, time_unit)} is at hand"
+    if room == resources.capacity:
+        return f"{reason}."
+    return f"{reason} after {failures:,} {'repairs' if resources.replacement else 'lost units'}."
+
+
+def units_needed(rule: Rule, resources: Resources) -> int | None:
+    failures = failures_survived(rule)
+    if failures is None or (isinstance(rule, Truncated) and not resources.replacement):
+        return None
+    if rule.max_time is None and resources.available_time is not None:
+        return None
+    return resources.units_needed(rule.max_time or math.inf, failures)
+
+
+def duration(rule: Rule, resources: Resources) -> Duration | None:
+    """Calendar time. None without units, or where they may run out."""
+    if resources.units is None:
+        return None
+    if resources.replacement:
+        return _with_repairs(rule, resources.units, resources.repair_time)
+    return _with_dropouts(rule, resources.units)
+
+
+def amount(time: float, time_unit: str) -> str:
+    return f"{time:,.7g} {time_unit}"
+
+
+def _with_repairs(rule: Rule, units: int, repair_time: float) -> Duration:
+    """Each failure but a rejecting one takes one unit away for a whole repair. There are λ·E(x)
+    failures on average."""
+    p_accept, time = rule.curves(rule.rates)
+    failures = failures_survived(rule)
+    repairs = np.clip(rule.rates * time - (1 - p_accept), 0, failures)
+    at_acceptable, at_limit = ((time + repairs * repair_time) / units).tolist()
+    if rule.max_time is None or failures is None:
+        return Duration(at_acceptable, at_limit, None)
+    return Duration(at_acceptable, at_limit, (rule.max_time + failures * repair_time) / units)
+
+
+def _with_dropouts(rule: Rule, units: int) -> Duration | None:
+    """With k failures, operating time builds up n − k times as fast as the clock runs."""
+    failures = failures_survived(rule)
+    if failures is None or failures >= units or not isinstance(rule, BoundaryRule | Censored):
+        return None
+    running = units - np.arange(failures + 1)
+    if isinstance(rule, BoundaryRule):
+        spent = [engine.time_by_count(rule.boundary.stretches, rate) for rate in rule.rates]
+    else:
+        spent = [np.full(failures + 1, 1 / rate) for rate in rule.rates]
+    at_acceptable, at_limit = (float((times / running).sum()) for times in spent)
+    at_most = None if rule.max_time is None else rule.max_time / (units - failures)
+    return Duration(at_acceptable, at_limit, at_most)

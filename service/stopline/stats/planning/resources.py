@@ -1,0 +1,75 @@
+"""The units and the time at hand, and whether a test is certain to end within them."""
+
+import math
+from dataclasses import dataclass
+
+from stopline.errors import InvalidInput
+from stopline.stats.arrays import significant
+from stopline.stats.boundary import GREATEST_TIME, check_time
+
+MAX_UNITS = 100_000
+
+
+@dataclass(frozen=True, slots=True)
+class Resources:
+    """`available_time` is on the clock, for each unit. A failed unit is away for `repair_time`, or
+    for good if there is no `replacement`."""
+
+    max_operating_time: float | None = None
+    units: int | None = None
+    available_time: float | None = None
+    repair_time: float = 0.0
+    replacement: bool = True
+
+    def __post_init__(self) -> None:
+        for field in ("max_operating_time", "available_time"):
+            if (time := getattr(self, field)) is not None:
+                check_time(field, time)
+        if self.units is not None and not 1 <= self.units <= MAX_UNITS:
+            raise InvalidInput(
+                f"units must be from 1 to {MAX_UNITS:,}, not {self.units}.",
+                field="units",
+                value=self.units,
+            )
+        if not 0 <= self.repair_time <= GREATEST_TIME:
+            raise InvalidInput(
+                f"repair_time must be from 0 to {GREATEST_TIME:g}, not {self.repair_time}.",
+                field="repair_time",
+                value=self.repair_time,
+            )
+        if self.repair_time and not self.replacement:
+            raise InvalidInput(
+                "Without replacement no unit is repaired. Leave repair_time out, or set "
+                "replacement to true.",
+                field="repair_time",
+                value=self.repair_time,
+            )
+
+    @property
+    def capacity(self) -> float | None:
+        """The operating time at hand if nothing fails; None where nothing limits it."""
+        room = self.room(0)
+        return None if math.isinf(room) else room
+
+    def room(self, failures: int) -> float:
+        """The operating time that is certain to be reached despite this many failures.
+
+        Each costs a whole repair (Rouzet 1972, section 7), or a unit from the very start.
+        """
+        room = self.max_operating_time or math.inf
+        if self.units is None:
+            return significant(room)
+        if not self.replacement and failures >= self.units:
+            return 0.0
+        if self.available_time is not None:
+            lost = self.repair_time if self.replacement else self.available_time
+            room = min(room, self.units * self.available_time - failures * lost)
+        return significant(max(room, 0.0))
+
+    def units_needed(self, time: float, failures: int) -> int | None:
+        """The fewest units that are certain to reach `time` despite this many failures."""
+        if self.available_time is None:
+            return None if self.replacement else failures + 1
+        running = math.ceil(significant((time + failures * self.repair_time) / self.available_time))
+        units = running if self.replacement else running + failures
+        return units if units <= MAX_UNITS else None

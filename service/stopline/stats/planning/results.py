@@ -1,0 +1,134 @@
+"""What the planner answers. Every time is in the request's unit, and unbounded is None."""
+
+from dataclasses import dataclass
+
+from stopline.stats.rule import BoundaryRow, RuleName
+from stopline.stats.wald import WaldLines
+
+
+@dataclass(frozen=True, slots=True)
+class AtBothRates:
+    """A figure for a lot at the acceptable MTBF, and for one at the limit."""
+
+    at_acceptable: float
+    at_limit: float
+
+
+@dataclass(frozen=True, slots=True)
+class Risks:
+    producer_risk: float
+    consumer_risk: float
+
+
+@dataclass(frozen=True, slots=True)
+class PlanWarning:
+    code: str
+    message: str
+
+
+@dataclass(frozen=True, slots=True)
+class Curves:
+    """The operating characteristic and the expected operating time, against the true MTBF."""
+
+    mtbf: list[float]
+    p_accept: list[float]
+    expected_time: list[float]
+
+
+@dataclass(frozen=True, slots=True)
+class Duration:
+    """Time on the calendar with the given units running non-stop: expected, and at most."""
+
+    at_acceptable: float
+    at_limit: float
+    at_most: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class RulePlan:
+    """One rule. Its risks are the true ones, and `reason` says why it is not feasible.
+
+    `units_needed` make it certain to end within the available time. `campaign_fields`, added to
+    the requirement, create a campaign under exactly this rule.
+    """
+
+    producer_risk: float
+    consumer_risk: float
+    keeps_risks: bool
+    expected_time: AtBothRates
+    mean_expected_time: float
+    max_time: float | None
+    feasible: bool
+    reason: str | None
+    duration: Duration | None
+    units_needed: int | None
+    warnings: list[PlanWarning]
+    campaign_fields: dict[str, str | float]
+    boundary: list[BoundaryRow]
+    curves: Curves
+
+
+@dataclass(frozen=True, slots=True)
+class Reach:
+    """Whether units that are not replaced can build up the accept time L.
+
+    `p_reach` allows any length of time, and `p_reach_in_time` only the available time. With
+    `units_needed` a lot at the acceptable MTBF falls short with the producer's risk at most; with
+    `units_to_be_sure` the truncated-censored rule always comes to a decision.
+    """
+
+    p_reach: AtBothRates | None
+    p_reach_in_time: AtBothRates | None
+    units_needed: int | None
+    units_to_be_sure: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class Discrimination:
+    """The closest acceptable MTBF that a truncated-censored test can tell from the limit MTBF in
+    the time at hand, at the requested risks."""
+
+    ratio: float
+    acceptable_mtbf: float
+    accept_time: float
+    reject_failures: int
+
+
+@dataclass(frozen=True, slots=True)
+class ClockPlan:
+    """Run `units` for `duration` on the clock, and reject at failure `reject_failures`."""
+
+    units: int
+    reject_failures: int
+    duration: float
+    producer_risk: float
+    consumer_risk: float
+    keeps_risks: bool
+
+
+@dataclass(frozen=True, slots=True)
+class ClockPlans:
+    with_replacement: ClockPlan | None
+    without_replacement: ClockPlan | None
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    """The rules side by side. `recommended` is the feasible one that keeps both risks and has the
+    least mean expected time, or None. `unavailable` says why a rule was not designed."""
+
+    recommended: RuleName | None
+    explanation: str
+    time_unit: str
+    acceptable_mtbf: float
+    limit_mtbf: float
+    nominal: Risks
+    accept_time: float
+    reject_failures: int
+    max_operating_time: float | None
+    rules: dict[RuleName, RulePlan]
+    unavailable: dict[RuleName, str]
+    wald_lines: WaldLines
+    discrimination: Discrimination | None
+    without_replacement: Reach | None
+    clock_plans: ClockPlans | None
