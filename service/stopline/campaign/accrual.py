@@ -1,0 +1,93 @@
+"""Operating time as a function of the instant: what one event adds, and the sum of many."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from stopline.campaign.amounts import from_ticks, to_ticks
+from stopline.campaign.instants import CALENDAR_END
+
+
+class Accrual(NamedTuple):
+    """`ticks` spread evenly from `start` to `end`, then `slope` ticks a microsecond for ever.
+
+    A report has no slope. On the clock a start is a slope alone, and a stop is its negative.
+    """
+
+    start: int
+    end: int
+    ticks: int
+    slope: int
+
+    def negated(self) -> "Accrual":
+        return Accrual(self.start, self.end, -self.ticks, -self.slope)
+
+    @property
+    def first_instant(self) -> int:
+        """The earliest instant at which it has added anything."""
+        return min(self.start + 1, self.end)
+
+
+class Line(NamedTuple):
+    offset: int = 0
+    slope: int = 0
+
+    def at(self, instant: int) -> int:
+        return self.offset + self.slope * instant
+
+    def plus(self, accruals: Iterable[Accrual]) -> "Line":
+        """The line that the sum follows once every one of the accruals has ended."""
+        offset, total_slope = self
+        for _, end, ticks, slope in accruals:
+            offset += ticks - slope * end if slope else ticks
+            total_slope += slope
+        return Line(offset, total_slope)
+
+
+class Curve:
+    """A line plus accruals, held as one line for each stretch between their ends."""
+
+    def __init__(self, base: Line, accruals: Iterable[Accrual]) -> None:
+        knots = []
+        for start, end, ticks, slope in accruals:
+            pace = ticks // (end - start) if end > start else 0
+            if ticks < 0 < end - start:
+                # Rounded towards zero, so that an accrual and its negative cancel exactly.
+                pace = -(-ticks // (end - start))
+            if pace:
+                knots.append((start, -pace * start, pace))
+            knots.append((end, pace * start + ticks - slope * end, slope - pace))
+        knots.sort()
+        offset, slope = base
+        self._instants = [knot[0] for knot in knots]
+        self._lines = [(offset, slope)]
+        for _, more_offset, more_slope in knots:
+            offset, slope = offset + more_offset, slope + more_slope
+            self._lines.append((offset, slope))
+
+    @classmethod
+    def ending_on(cls, total: Line, last_accruals: list[Accrual]) -> "Curve":
+        """The campaign's operating time, wherever every accrual left out has ended."""
+        return cls(total.plus(accrual.negated() for accrual in last_accruals), last_accruals)
+
+    def at(self, instant: int) -> int:
+        offset, slope = self._lines[bisect_right(self._instants, instant)]
+        return offset + slope * instant
+
+    def reaches(self, operating_time: float, instant: int) -> bool:
+        return from_ticks(self.at(instant)) >= operating_time
+
+    def first_reaching(self, operating_time: float, earliest: int, latest: int) -> int:
+        """The first instant at `operating_time`, which the curve has reached by `latest`."""
+        instants = range(earliest, latest)
+        return earliest + bisect_left(instants, True, key=lambda t: self.reaches(operating_time, t))
+
+
+def projected(total: Line, operating_time: float, latest: int) -> int | None:
+    """When running clocks reach `operating_time`, if nothing happens after `latest`."""
+    if total.slope <= 0:
+        return None
+    bound = (to_ticks(operating_time) - total.offset) // total.slope + 1
+    if bound >= CALENDAR_END:
+        return None
+    return Curve(total, ()).first_reaching(operating_time, latest, bound)

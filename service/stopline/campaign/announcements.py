@@ -1,0 +1,122 @@
+"""Decides what is worth telling people, and words it."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from stopline.campaign.amounts import from_ticks
+from stopline.campaign.campaign import Campaign
+from stopline.campaign.documents import DecisionRecord, Status
+from stopline.campaign.instants import HOUR, format_instant, parse_instant
+from stopline.campaign.log import Logged
+from stopline.campaign.notices import Notice, NoticeType
+from stopline.campaign.timeline import Failure
+from stopline.campaign.verdict import Verdict
+from stopline.campaign.wording import amount, percent, to_the_minute, unit_label
+
+# An episode ends only well clear of where it began, so that an alert cannot flap.
+_CHANCE_MARGIN = 0.1
+_DEADLINE_MARGIN = 0.1
+
+_REPEATED_FROM_STATUS = (
+    "revision",
+    "time_unit",
+    "operating_time",
+    "failures",
+    "rule",
+    "decision",
+    "provisional",
+    "waiting_for",
+    "decided_at",
+    "p_accept",
+    "expected_remaining",
+    "expected_end",
+)
+
+
+class Announcer:
+    """Gathers the notices of one transaction. Each carries the status that it ended on."""
+
+    def __init__(self, campaign: Campaign, status: Status) -> None:
+        self._campaign, self.status = campaign, status
+        self.notices: list[Notice] = []
+
+    def _say(self, kind: NoticeType, sentence: str, **details: Any) -> None:
+        campaign = self._campaign
+        data = {"campaign": campaign.id, "name": campaign.name}
+        data["message"] = f"{campaign.name}: {sentence}"
+        repeated = {name: self.status.get(name) for name in _REPEATED_FROM_STATUS}
+        self.notices.append(Notice(kind, data | repeated | details))
+
+    def decision(self, record: DecisionRecord, was: Verdict) -> None:
+        kind, explanation = record["kind"], record["explanation"]
+        details = {"previous_decision": was.decision, "cause": record["cause"]}
+        advice = "Keep the test running." if record["provisional"] else "The test can stop."
+        if kind == "reached":
+            self._say("decision.reached", f"{explanation} {advice}", **details)
+        elif kind == "confirmed":
+            self._say("decision.confirmed", f"{explanation} This is now final.", **details)
+        # While units report in, each one nudges a provisional crossing. That is not news.
+        elif kind == "revised" and (was.decision != record["decision"] or not was.provisional):
+            cause = record["cause"]
+            why = f"{'a late' if cause['late'] else 'the'} {cause['type']} event"
+            sentence = f"The {was.decision} decision was revised by {why}. {explanation}"
+            self._say("decision.revised", sentence, **details)
+
+    def failures(self, failures: Iterable[Failure], batch: list[Logged]) -> None:
+        for failure in failures:
+            logged = batch[failure.seq - batch[0].seq]
+            operating_time = from_ticks(failure.ticks)
+            what = "A failure" if failure.relevant else "A failure that does not count"
+            where = f" on unit {failure.unit}" if failure.unit else ""
+            when = amount(operating_time, self.status["time_unit"])
+            self._say(
+                "failure.recorded",
+                f"{what} was recorded{where} at {when}. {self.status['explanation']}",
+                event=logged.id,
+                unit=failure.unit or None,
+                relevant=failure.relevant,
+                note=logged.event.note,
+                at=format_instant(failure.instant) if failure.stamped else None,
+                failure_operating_time=operating_time,
+            )
+
+    def silent(self, unit: str, heard_at: int) -> None:
+        last = format_instant(heard_at)
+        sentence = f"Unit {unit_label(unit)} has sent nothing since {to_the_minute(last)}."
+        self._say(
+            "unit.silent", f"{sentence} Check its rig.", unit=unit or None, last_heard_at=last
+        )
+
+    def resumed(self, unit: str) -> None:
+        self._say("unit.resumed", f"Unit {unit_label(unit)} reports again.", unit=unit or None)
+
+    def risks(self, episodes: list[str]) -> list[str]:
+        """Announce the risks that begin now, and give the reasons whose episodes are open."""
+        status, definition = self.status, self._campaign.definition
+        chance, end = status["p_accept"], status["expected_end"]
+        if status["decision"] != "continue" or chance is None:
+            return episodes
+        still_open = []
+        threshold = definition.at_risk_below
+        if "p_accept" in episodes:
+            if chance < threshold + _CHANCE_MARGIN * (1 - threshold):
+                still_open.append("p_accept")
+        elif chance < threshold:
+            still_open.append("p_accept")
+            sentence = f"The chance of acceptance is down to {percent(chance)}."
+            self._say("campaign.at_risk", f"{sentence} Review the failures.", reason="p_accept")
+        if "deadline" in episodes:
+            if end is None or not self._is_well_before_deadline(parse_instant(end)):
+                still_open.append("deadline")
+        else:
+            for warning in status["warnings"]:
+                if warning["code"] == "deadline_too_near":
+                    still_open.append("deadline")
+                    self._say("campaign.at_risk", warning["message"], reason="deadline")
+        return still_open
+
+    def _is_well_before_deadline(self, end: int) -> bool:
+        definition = self._campaign.definition
+        assert definition.end is not None
+        start = self._campaign.created_at if definition.start is None else definition.start
+        return end < definition.end - max(HOUR, _DEADLINE_MARGIN * (definition.end - start))

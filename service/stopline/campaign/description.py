@@ -1,0 +1,191 @@
+"""A campaign as the API shows it: its definition, plan, boundaries and true risks."""
+
+from dataclasses import asdict
+from typing import Any
+
+from typing_extensions import TypedDict
+
+from stopline.campaign.campaign import Campaign
+from stopline.campaign.documents import Caution, Status
+from stopline.campaign.instants import format_instant
+from stopline.stats import Decision, Rule, RuleName, Wald
+
+
+class BoundaryEntry(TypedDict):
+    failures: int
+    accept_at: float | None
+    reject_until: float | None
+
+
+class ExpectedTime(TypedDict):
+    at_acceptable: float
+    at_limit: float
+
+
+class RuleDescription(TypedDict):
+    """True risks. A failure beyond the last row rejects, but for Wald's endless strip."""
+
+    producer_risk: float
+    consumer_risk: float
+    expected_time: ExpectedTime
+    max_time: float | None
+    boundary: list[BoundaryEntry]
+    lines: dict[str, float] | None
+
+
+class Plan(TypedDict):
+    """L and R of the three fixed rules, and the true risks of the governing rule."""
+
+    accept_time: float
+    reject_failures: int
+    producer_risk: float
+    consumer_risk: float
+
+
+class CampaignDocument(TypedDict):
+    """The risks at the top level are the nominal ones."""
+
+    id: str
+    name: str
+    time_unit: str
+    acceptable_mtbf: float
+    limit_mtbf: float
+    acceptable_rate: float
+    limit_rate: float
+    producer_risk: float
+    consumer_risk: float
+    predicted_mtbf: float | None
+    rule: RuleName
+    rounding: str
+    accept_time: float
+    reject_failures: int
+    standard_plan: str | None
+    units: int | None
+    replacement: bool
+    accrual: str
+    silent_after: float | None
+    at_risk_below: float
+    started_at: str | None
+    deadline: str | None
+    created_at: str
+    plan: Plan
+    boundary: list[BoundaryEntry]
+    rules: dict[str, RuleDescription]
+    warnings: list[Caution]
+    definition: dict[str, Any]
+
+
+class CampaignRow(TypedDict):
+    """A flat row of the list of campaigns."""
+
+    id: str
+    name: str
+    rule: RuleName
+    decision: Decision
+    outcome: str
+    provisional: bool
+    closed: bool
+    time_unit: str
+    operating_time: float
+    failures: int
+    progress: float | None
+    p_accept: float | None
+    expected_remaining: float | None
+    max_remaining: float | None
+    expected_end: str | None
+    deadline: str | None
+    units_on_test: int | None
+    silent_units: int
+    revision: int
+    explanation: str
+    created_at: str
+
+
+def describe_rule(rule: Rule) -> RuleDescription:
+    performance = rule.performance
+    return {
+        "producer_risk": performance.producer_risk,
+        "consumer_risk": performance.consumer_risk,
+        "expected_time": {
+            "at_acceptable": performance.expected_time_at_acceptable,
+            "at_limit": performance.expected_time_at_limit,
+        },
+        "max_time": performance.max_time,
+        "boundary": [
+            {"failures": row.failures, "accept_at": row.accept_at, "reject_until": row.reject_until}
+            for row in rule.rows()
+        ],
+        "lines": asdict(rule.lines) if isinstance(rule, Wald) else None,
+    }
+
+
+def describe(campaign: Campaign) -> CampaignDocument:
+    definition, design, requirement = (
+        campaign.definition,
+        campaign.design,
+        campaign.design.requirement,
+    )
+    rules: dict[str, RuleDescription] = {n: describe_rule(r) for n, r in design.rules.items()}
+    governing = rules[design.governing]
+    return {
+        "id": campaign.id,
+        "name": campaign.name,
+        "time_unit": definition.time_unit,
+        "acceptable_mtbf": requirement.acceptable_mtbf,
+        "limit_mtbf": requirement.limit_mtbf,
+        "acceptable_rate": definition.acceptable_rate or requirement.acceptable_rate,
+        "limit_rate": definition.limit_rate or requirement.limit_rate,
+        "producer_risk": requirement.producer_risk,
+        "consumer_risk": requirement.consumer_risk,
+        "predicted_mtbf": requirement.predicted_mtbf,
+        "rule": design.governing,
+        "rounding": definition.rounding,
+        "accept_time": design.accept_time,
+        "reject_failures": design.reject_failures,
+        "standard_plan": design.standard_plan,
+        "units": definition.units,
+        "replacement": definition.replacement,
+        "accrual": definition.accrual,
+        "silent_after": definition.silent_after,
+        "at_risk_below": definition.at_risk_below,
+        "started_at": definition.started_at,
+        "deadline": definition.deadline,
+        "created_at": format_instant(campaign.created_at),
+        "plan": {
+            "accept_time": design.accept_time,
+            "reject_failures": design.reject_failures,
+            "producer_risk": governing["producer_risk"],
+            "consumer_risk": governing["consumer_risk"],
+        },
+        "boundary": governing["boundary"],
+        "rules": rules,
+        "warnings": [{"code": code, "message": message} for code, message in design.warnings],
+        "definition": definition.model_dump(exclude_none=True),
+    }
+
+
+def row_of(campaign: Campaign, status: Status) -> CampaignRow:
+    done, remaining = status["operating_time"], status["expected_remaining"]
+    return {
+        "id": campaign.id,
+        "name": campaign.name,
+        "rule": status["rule"],
+        "decision": status["decision"],
+        "outcome": status["outcome"],
+        "provisional": status["provisional"],
+        "closed": status["closed"],
+        "time_unit": status["time_unit"],
+        "operating_time": done,
+        "failures": status["failures"],
+        "progress": None if remaining is None else done / (done + remaining) if remaining else 1.0,
+        "p_accept": status["p_accept"],
+        "expected_remaining": remaining,
+        "max_remaining": status["max_remaining"],
+        "expected_end": status["expected_end"],
+        "deadline": campaign.definition.deadline,
+        "units_on_test": status["units_on_test"],
+        "silent_units": len(status["silent_units"]),
+        "revision": status["revision"],
+        "explanation": status["explanation"],
+        "created_at": format_instant(campaign.created_at),
+    }

@@ -1,0 +1,91 @@
+"""The shapes of the status and of the decision history, as the API gives them."""
+
+from typing import Literal
+
+from typing_extensions import TypedDict
+
+from stopline.stats import Decision, RuleName
+
+
+class DecidedAt(TypedDict):
+    """The crossing itself. `at` is null when the events that made it have no timestamps."""
+
+    operating_time: float
+    failures: int
+    at: str | None
+
+
+class RateForecast(TypedDict):
+    expected_remaining: float | None
+    p_accept: float | None
+
+
+class RuleStatus(TypedDict):
+    """Forecasts are null only when the campaign was closed before this rule decided."""
+
+    decision: Decision
+    provisional: bool
+    decided_at: DecidedAt | None
+    expected_remaining: float | None
+    p_accept: float | None
+    max_remaining: float | None
+    at_acceptable: RateForecast
+    at_limit: RateForecast
+
+
+class Caution(TypedDict):
+    code: str
+    message: str
+
+
+class Status(TypedDict):
+    """The top level repeats the governing rule."""
+
+    campaign: str
+    revision: int
+    closed: bool
+    time_unit: str
+    operating_time: float
+    failures: int
+    rule: RuleName
+    decision: Decision
+    outcome: Literal["accepted", "rejected", "running", "undecided"]
+    provisional: bool
+    waiting_for: list[str]
+    decided_at: DecidedAt | None
+    expected_remaining: float | None
+    p_accept: float | None
+    max_remaining: float | None
+    max_remaining_per_unit: float | None
+    expected_end: str | None
+    units_on_test: int | None
+    silent_units: list[str]
+    explanation: str
+    warnings: list[Caution]
+    rules: dict[str, RuleStatus]
+
+
+class Cause(TypedDict):
+    """An event's type and id, or the type `clock`, `close` or `repair`."""
+
+    type: str
+    event: str | None
+    unit: str | None
+    target: str | None
+    note: str | None
+    late: bool
+    sent_by: str | None
+
+
+class DecisionRecord(TypedDict):
+    number: int
+    kind: Literal["reached", "confirmed", "revised", "closed"]
+    rule: RuleName
+    decision: Decision
+    previous_decision: Decision
+    provisional: bool
+    decided_at: DecidedAt | None
+    cause: Cause
+    explanation: str
+    revision: int
+    recorded_at: str

@@ -1,0 +1,142 @@
+"""Events as rigs send them, checked one by one."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, NamedTuple, NotRequired
+
+import orjson
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, with_config
+from typing_extensions import TypedDict
+
+from stopline.campaign.definition import CONTROL_CHARACTERS
+from stopline.campaign.instants import format_instant, parse_instant
+from stopline.errors import InvalidInput
+from stopline.validation import explain, quote
+
+EventType = Literal["operating_time", "failure", "start", "stop", "heartbeat", "void", "reclassify"]
+CORRECTIONS = ("void", "reclassify")
+
+UNNAMED = ""
+"""The one unit that all events with no `unit` belong to."""
+
+_Name = Annotated[str, Field(min_length=1, max_length=200)]
+_Amount = Annotated[float, Field(ge=0, le=1e15)]
+
+
+@with_config(ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, title="Event"))
+class EventFields(TypedDict):
+    type: EventType
+    id: NotRequired[Annotated[_Name | None, Field(description="Makes a retry safe.")]]
+    unit: NotRequired[_Name | None]
+    at: NotRequired[Annotated[str | None, Field(description="ISO 8601, with an offset.")]]
+    duration: NotRequired[Annotated[_Amount | None, Field(description="Since the last report.")]]
+    meter: NotRequired[Annotated[_Amount | None, Field(description="A cumulative hour meter.")]]
+    age: NotRequired[Annotated[_Amount | None, Field(description="The unit's time on test.")]]
+    relevant: NotRequired[Annotated[bool | None, Field(description="Whether a failure counts.")]]
+    target: NotRequired[Annotated[_Name | None, Field(description="The id of an earlier event.")]]
+    note: NotRequired[Annotated[str, Field(max_length=2000)] | None]
+
+
+class Event(NamedTuple):
+    type: EventType
+    id: str | None = None
+    unit: str = UNNAMED
+    at: int | None = None
+    duration: float | None = None
+    meter: float | None = None
+    age: float | None = None
+    relevant: bool | None = None
+    target: str | None = None
+    note: str | None = None
+
+    def fields(self) -> dict[str, object]:
+        """The event as the API shows it."""
+        shown = {name: value for name, value in self._asdict().items() if value not in (None, "")}
+        return shown if self.at is None else shown | {"at": format_instant(self.at)}
+
+    def content(self) -> str:
+        """The event as the log stores it: a JSON array in the order of the fields."""
+        return orjson.dumps((*self,)).decode()
+
+    @classmethod
+    def from_content(cls, content: str) -> "Event":
+        return cls(*orjson.loads(content))
+
+
+class RefusedEvent(InvalidInput):
+    """An event that is sound in itself, but does not fit the campaign or its log."""
+
+    def __init__(self, event: Event, field: str, message: str) -> None:
+        super().__init__(message, field=field, value=event.fields().get(field))
+        self.event = event
+
+
+_COMMON = {"type", "id", "unit", "at", "note"}
+_TIMES = ("duration", "meter", "age")
+_ALLOWED = {
+    "operating_time": {*_COMMON, *_TIMES},
+    "failure": {*_COMMON, *_TIMES, "relevant"},
+    "start": {*_COMMON, "meter"},
+    "stop": {*_COMMON, "meter", "age"},
+    "heartbeat": _COMMON,
+    "void": {*_COMMON, "target"},
+    "reclassify": {*_COMMON, "target", "relevant"},
+}
+_REQUIRED = {"void": ("target",), "reclassify": ("target", "relevant")}
+_BATCH = TypeAdapter(Annotated[list[EventFields], Field(fail_fast=True)])
+
+
+def parse_events(items: object) -> list[Event]:
+    """Check a list of events. A refusal's field starts with the event's index, as in `[3].at`."""
+    try:
+        batch = _BATCH.validate_python(items)
+    except ValidationError as error:
+        raise explain(error.errors(), Event._fields) from None
+    events = []
+    for index, fields in enumerate(batch):
+        try:
+            events.append(_event(fields))
+        except InvalidInput as refusal:
+            refusal.field = f"[{index}].{refusal.field}"
+            raise
+    return events
+
+
+def _event(fields: EventFields) -> Event:
+    kind = fields["type"]
+    get: Callable[[str], Any] = fields.get
+    if not fields.keys() <= _ALLOWED[kind] or kind in _REQUIRED:
+        _check_fields_suit_type(fields)
+    duration, meter, age, at = get("duration"), get("meter"), get("age"), get("at")
+    times = 3 - (duration, meter, age).count(None)
+    if times > 1:
+        *_, name = given = [name for name in _TIMES if get(name) is not None]
+        raise InvalidInput(f"Give only one of {' and '.join(given)}.", field=name, value=get(name))
+    if not times and kind == "operating_time":
+        raise InvalidInput("An operating_time event needs duration or meter.", field="duration")
+    if age is not None and at is not None:
+        message = "age places an event by itself. Leave out at, or send meter instead of age."
+        raise InvalidInput(message, field="age", value=age)
+    event_id, unit, target = get("id"), get("unit") or UNNAMED, get("target")
+    if CONTROL_CHARACTERS.search(f"{event_id}{unit}{target}"):
+        name = next(n for n in ("id", "unit", "target") if CONTROL_CHARACTERS.search(f"{get(n)}"))
+        message = f"{name} must have no control characters; got {quote(get(name))}."
+        raise InvalidInput(message, field=name, value=get(name))
+    try:
+        instant = None if at is None else parse_instant(at)
+    except ValueError as rule:
+        raise InvalidInput(f"at {rule}; got {quote(at)}.", field="at", value=at) from None
+    relevant = get("relevant") is not False if kind == "failure" else get("relevant")
+    note = get("note") or None
+    return Event(kind, event_id, unit, instant, duration, meter, age, relevant, target, note)
+
+
+def _check_fields_suit_type(fields: EventFields) -> None:
+    kind = fields["type"]
+    for name, value in fields.items():
+        if value is not None and name not in _ALLOWED[kind]:
+            owners = " or ".join(other for other, names in _ALLOWED.items() if name in names)
+            message = f"{name} does not go with {kind}. Remove it, or send it with {owners}."
+            raise InvalidInput(message, field=name, value=value)
+    for name in _REQUIRED.get(kind, ()):
+        if fields.get(name) is None:
+            raise InvalidInput(f"A {kind} event needs {name}. Add it.", field=name)

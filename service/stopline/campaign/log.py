@@ -1,0 +1,83 @@
+"""The append-only log: gives each new event its number and its place on the campaign's axis."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from stopline.campaign.amounts import to_ticks
+from stopline.campaign.definition import Definition
+from stopline.campaign.events import Event, RefusedEvent
+from stopline.campaign.instants import CALENDAR_START, MINUTE, ORIGIN, format_instant
+
+_CLOCK_TOLERANCE = 5 * MINUTE
+_LAST_AGE_STEP = (CALENDAR_START - ORIGIN) // 2
+
+
+class Logged(NamedTuple):
+    seq: int
+    id: str
+    event: Event
+    instant: int | None
+    """None for a correction, which acts at its target's place."""
+    received_at: int
+    sent_by: str | None
+
+
+def append(
+    definition: Definition,
+    events: Iterable[Event],
+    *,
+    after_seq: int,
+    latest: int,
+    now: int,
+    sent_by: str | None,
+) -> list[Logged]:
+    """Number and place events, which all have ids, after a log whose last instant is `latest`."""
+    on_clock = definition.accrual == "clock"
+    batch = []
+    for seq, event in enumerate(events, after_seq + 1):
+        assert event.id is not None
+        instant = event.at
+        if instant is not None and instant > now + _CLOCK_TOLERANCE:
+            raise _in_the_future(event, instant, now)
+        if event.target is not None:
+            instant = None
+        else:
+            if on_clock:
+                _refuse_reported_time(event)
+            if instant is None:
+                instant = now if on_clock else _place_without_clock(definition, event, latest)
+            if instant > latest:
+                latest = instant
+        batch.append(Logged(seq, event.id, event, instant, now, sent_by))
+    return batch
+
+
+def _place_without_clock(definition: Definition, event: Event, latest: int) -> int:
+    if event.age is None:
+        return latest + 1
+    steps = to_ticks(event.age) // definition.ticks_per_age_step
+    if steps > _LAST_AGE_STEP:
+        message = f"age is {event.age}, over 200 million times the limit MTBF. Check its unit."
+        raise RefusedEvent(event, "age", message)
+    return ORIGIN + steps
+
+
+def _in_the_future(event: Event, instant: int, now: int) -> RefusedEvent:
+    return RefusedEvent(
+        event,
+        "at",
+        f"at is {format_instant(instant)}, more than 5 minutes after the server's time, "
+        f"{format_instant(now)}. Check the rig's clock, offset and epoch (LabVIEW counts from "
+        "1904).",
+    )
+
+
+def _refuse_reported_time(event: Event) -> None:
+    for name in ("duration", "meter", "age"):
+        if getattr(event, name) is not None:
+            raise RefusedEvent(
+                event,
+                name,
+                f"This campaign takes its time from the clock, so {name} would count it twice. "
+                "Send start, stop, heartbeat and failure with no time.",
+            )

@@ -1,0 +1,81 @@
+"""Runs a whole log in memory: for a file with no server, and to check what is stored."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import UTC, datetime
+
+from stopline.campaign.apply import apply
+from stopline.campaign.campaign import Campaign
+from stopline.campaign.definition import Definition
+from stopline.campaign.documents import Status
+from stopline.campaign.events import Event
+from stopline.campaign.instants import parse_instant
+from stopline.campaign.log import Logged, append
+from stopline.campaign.retries import blaming, identify, unseen
+from stopline.campaign.state import State
+from stopline.campaign.status import status_of
+from stopline.campaign.timeline import Change, Failure
+from stopline.campaign.units import Entry, Place, Unit
+
+
+class Rebuild:
+    """A timeline that starts empty and takes one batch, the whole log."""
+
+    def __init__(self, campaign: Campaign, log: list[Logged]) -> None:
+        self.entries: list[Entry] = []
+        self.all_units: dict[str, Unit] = {}
+        self.failures: list[Failure] = []
+        self.state = apply(campaign, State(), log, self).state
+
+    def events(self, ids: Collection[str]) -> dict[str, Logged]:
+        return {}
+
+    def corrections(self, targets: Collection[str]) -> list[Logged]:
+        return []
+
+    def units(self, names: Collection[str]) -> dict[str, Unit]:
+        return {}
+
+    def entry_before(self, unit: str, place: Place) -> Entry | None:
+        return None
+
+    def entries_from(self, unit: str, place: Place) -> Iterator[Entry]:
+        return iter(())
+
+    def entries_after(self, instant: int) -> list[Entry]:
+        return []
+
+    def failures_from(self, instant: int) -> list[Failure]:
+        return []
+
+    def last_entries(self, count: int) -> list[Entry]:
+        return self.entries[-count:][::-1]
+
+    def owing(self, before: int, count: int) -> list[tuple[str, int]]:
+        debts = sorted(
+            (unit.owes_from, name)
+            for name, unit in self.all_units.items()
+            if unit.owes_from is not None and unit.owes_from < before
+        )
+        return [(name, instant) for instant, name in debts[:count]]
+
+    def save(
+        self,
+        changes: Sequence[Change],
+        units: Mapping[str, Unit | None],
+        failures: Mapping[Place, Failure | None],
+    ) -> None:
+        self.entries = sorted(change.new for change in changes if change.new)
+        self.all_units = {name: unit for name, unit in units.items() if unit}
+        self.failures = sorted(failure for failure in failures.values() if failure)
+
+
+def replay(definition: Definition, events: list[Event], now: int | None = None) -> Status:
+    """The status that a new campaign would have after these events."""
+    if now is None:
+        now = parse_instant(datetime.now(UTC).isoformat())
+    campaign = Campaign(definition.id or "replay", definition, definition.design(), now)
+    events = identify(events)
+    with blaming(events):
+        new = unseen(events, {})
+        log = append(definition, new, after_seq=0, latest=State().latest, now=now, sent_by=None)
+        return status_of(campaign, Rebuild(campaign, log).state, now)

@@ -1,0 +1,50 @@
+"""Event ids: tells a retry from a new event, and a refused event from the rest of its batch."""
+
+import secrets
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from stopline.campaign.events import Event, RefusedEvent
+from stopline.campaign.log import Logged
+from stopline.errors import Conflict
+from stopline.validation import quote
+
+
+def identify(events: list[Event]) -> list[Event]:
+    """Give an id to each event that has none."""
+    prefix = secrets.token_hex(8)
+    return [
+        event if event.id else Event(event.type, f"{prefix}-{index}", *event[2:])
+        for index, event in enumerate(events)
+    ]
+
+
+def unseen(events: list[Event], stored: Mapping[str, Logged]) -> list[Event]:
+    """The events that are not retries. An id that comes back with other content is refused."""
+    seen: dict[str | None, Event] = {id_: logged.event for id_, logged in stored.items()}
+    new = []
+    for index, event in enumerate(events):
+        earlier = seen.get(event.id)
+        if earlier is None:
+            seen[event.id] = event
+            new.append(event)
+        elif earlier != event:
+            name = next(n for n in Event._fields if getattr(earlier, n) != getattr(event, n))
+            raise Conflict(
+                f"The id {quote(event.id)} is taken by an event whose {name} is "
+                f"{quote(earlier.fields().get(name))}, not {quote(event.fields().get(name))}. "
+                "Give a new event a new id. To correct the old one, void it.",
+                field=f"[{index}].id",
+                value=event.id,
+            )
+    return new
+
+
+@contextmanager
+def blaming(events: list[Event]) -> Iterator[None]:
+    """Put a refused event's index in front of the refusal's field."""
+    try:
+        yield
+    except RefusedEvent as refusal:
+        refusal.field = f"[{events.index(refusal.event)}].{refusal.field}"
+        raise

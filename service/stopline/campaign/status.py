@@ -1,0 +1,107 @@
+"""The status: every rule's decision and forecast, from a campaign's state."""
+
+from collections.abc import Sequence
+
+from stopline.campaign.amounts import from_ticks
+from stopline.campaign.campaign import Campaign
+from stopline.campaign.documents import DecidedAt, RateForecast, RuleStatus, Status
+from stopline.campaign.explanation import explain, warn
+from stopline.campaign.instants import format_instant, format_optional
+from stopline.campaign.schedule import expected_end
+from stopline.campaign.state import Crossing, State
+from stopline.campaign.verdict import Verdict, units_on_test, verdict_of, waiting_for
+from stopline.campaign.wording import unit_label
+from stopline.stats import Rule
+
+
+def status_of(campaign: Campaign, state: State, now: int, silent: Sequence[str] = ()) -> Status:
+    definition, design = campaign.definition, campaign.design
+    operating_time = from_ticks(state.total.at(state.horizon(now)))
+    closed = state.closed_at is not None
+    verdicts = {name: verdict_of(campaign, state, name, now) for name in design.rules}
+    rules: dict[str, RuleStatus] = {
+        name: _ended(verdicts[name])
+        if closed or verdicts[name].crossing
+        else _running(rule, operating_time, state.failures)
+        for name, rule in design.rules.items()
+    }
+    governing = rules[design.governing]
+    decision, remaining = governing["decision"], governing["expected_remaining"]
+    at_most, units = governing["max_remaining"], units_on_test(definition, state)
+    if governing["decided_at"]:
+        end = governing["decided_at"]["at"]
+    elif remaining is None:
+        end = None
+    else:
+        end = format_optional(expected_end(campaign, state, remaining, now))
+    status: Status = {
+        "campaign": campaign.id,
+        "revision": state.revision,
+        "closed": closed,
+        "time_unit": definition.time_unit,
+        "operating_time": operating_time,
+        "failures": state.failures,
+        "rule": design.governing,
+        "decision": decision,
+        "outcome": ("accepted" if decision == "accept" else "rejected")
+        if decision != "continue"
+        else ("undecided" if closed else "running"),
+        "provisional": governing["provisional"],
+        "waiting_for": waiting_for(definition, state, verdicts[design.governing]),
+        "decided_at": governing["decided_at"],
+        "expected_remaining": remaining,
+        "p_accept": governing["p_accept"],
+        "max_remaining": at_most,
+        "max_remaining_per_unit": at_most / units if units and at_most is not None else None,
+        "expected_end": end,
+        "units_on_test": units,
+        "silent_units": [unit_label(unit) for unit in silent],
+        "explanation": "",
+        "warnings": [],
+        "rules": rules,
+    }
+    status["explanation"] = explain(campaign, status)
+    status["warnings"] = warn(campaign, state, status)
+    return status
+
+
+def decided_at(crossing: Crossing | None) -> DecidedAt | None:
+    return crossing and {
+        "operating_time": crossing.operating_time,
+        "failures": crossing.failures,
+        "at": format_instant(crossing.instant) if crossing.stamped else None,
+    }
+
+
+def _ended(verdict: Verdict) -> RuleStatus:
+    remaining = 0.0 if verdict.crossing else None
+    p_accept = float(verdict.decision == "accept") if verdict.crossing else None
+    at_any_rate: RateForecast = {"expected_remaining": remaining, "p_accept": p_accept}
+    return {
+        "decision": verdict.decision,
+        "provisional": verdict.provisional,
+        "decided_at": decided_at(verdict.crossing),
+        "expected_remaining": remaining,
+        "p_accept": p_accept,
+        "max_remaining": remaining,
+        "at_acceptable": at_any_rate,
+        "at_limit": at_any_rate,
+    }
+
+
+def _running(rule: Rule, operating_time: float, failures: int) -> RuleStatus:
+    forecast = rule.forecast(operating_time, failures)
+    acceptable, limit = forecast.at_acceptable, forecast.at_limit
+    return {
+        "decision": "continue",
+        "provisional": False,
+        "decided_at": None,
+        "expected_remaining": forecast.expected_remaining,
+        "p_accept": forecast.p_accept,
+        "max_remaining": forecast.max_remaining,
+        "at_acceptable": {
+            "expected_remaining": acceptable.expected_remaining,
+            "p_accept": acceptable.p_accept,
+        },
+        "at_limit": {"expected_remaining": limit.expected_remaining, "p_accept": limit.p_accept},
+    }
