@@ -76,6 +76,7 @@ def upgrade() -> None:
         sa.Column("relevant", sa.Integer, nullable=False),
         sa.Column("stamped", sa.Integer, nullable=False),
         sa.Column("ticks", sa.Text, nullable=False),
+        sa.Column("own_ticks", sa.Text, nullable=False),
         sqlite_with_rowid=False,
     )
     op.create_table(

@@ -3,11 +3,15 @@
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 
-from sqlalchemy import Engine, exc
+from sqlalchemy import Engine, exc, select
 
 from stopline.errors import Unavailable
 from stopline.store.engines import make_engine, parse_url
+from stopline.store.statements import Statement
+from stopline.store.tables import campaigns
 from stopline.store.transaction import Transaction
+
+_PING = Statement(select(campaigns.c.key).limit(1))
 
 
 class Database:
@@ -45,6 +49,10 @@ class Database:
     def write(self) -> AbstractContextManager[Transaction]:
         """A transaction that is on disk when the block ends, and undone if the block raises."""
         return self._open(self._writer, self._begin_write)
+
+    def ping(self) -> None:
+        with self.read() as tx:
+            tx.rows(_PING)
 
     def close(self) -> None:
         self.engine.dispose()

@@ -4,11 +4,11 @@ Executing through SQLAlchemy costs several times what the small queries of an in
 column is plain text or an integer, so there is no type conversion to miss.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Table, Text, bindparam, insert
+from sqlalchemy import ColumnElement, Select, Table, Text, Update, bindparam, insert
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.engine import Dialect
 from sqlalchemy.ext.compiler import compiles
@@ -16,12 +16,16 @@ from sqlalchemy.sql import ClauseElement
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.functions import FunctionElement
 
+_DRIVERS: dict[str, tuple[Callable[..., Dialect], str, str]] = {
+    "sqlite": (sqlite.pysqlite.dialect, "named", "qmark"),
+    "postgresql": (postgresql.psycopg.dialect, "pyformat", "format"),
+}
+
 
 @cache
 def _dialect(backend: str, positional: bool = False) -> Dialect:
-    if backend == "sqlite":
-        return sqlite.pysqlite.dialect(paramstyle="qmark" if positional else "named")
-    return postgresql.psycopg.dialect(paramstyle="format" if positional else "pyformat")
+    driver, by_name, by_position = _DRIVERS[backend]
+    return driver(paramstyle=by_position if positional else by_name)
 
 
 class Statement:
@@ -29,7 +33,7 @@ class Statement:
 
     def __init__(self, construct: ClauseElement) -> None:
         self._construct = construct
-        self._compiled: dict[str, tuple[str, Mapping[str, Any]]] = {}
+        self._compiled: dict[str, tuple[str, dict[str, Any]]] = {}
 
     def bind(self, backend: str, values: Mapping[str, Any]) -> tuple[str, Mapping[str, Any]]:
         if backend not in self._compiled:
@@ -67,6 +71,16 @@ def upsert_sql(backend: str, table: Table, width: int) -> str:
 def copy_sql(table: Table) -> str:
     quote = _dialect("postgresql").identifier_preparer.quote
     return f"COPY {quote(table.name)} ({', '.join(quote(c.name) for c in table.c)}) FROM STDIN"
+
+
+class Lookup:
+    """A statement narrowed to the rows whose column holds one of some names."""
+
+    def __init__(
+        self, construct: Select[*tuple[Any, ...]] | Update, column: ColumnElement[str]
+    ) -> None:
+        self.one = Statement(construct.where(column == bindparam("name")))
+        self.many = Statement(construct.where(among(column, "names")))
 
 
 class _Among(FunctionElement[bool]):

@@ -101,6 +101,7 @@ failures = Table(
     Column("relevant", Integer, nullable=False),
     Column("stamped", Integer, nullable=False),
     Column("ticks", Text, nullable=False),
+    Column("own_ticks", Text, nullable=False),
     sqlite_with_rowid=False,
 )
 

@@ -1,11 +1,12 @@
 """What a query module may do with an open connection."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
+import orjson
 from sqlalchemy import Table
 
-from stopline.store.statements import Statement, copy_sql, insert_sql, upsert_sql
+from stopline.store.statements import Lookup, Statement, copy_sql, insert_sql, upsert_sql
 
 Row = tuple[Any, ...]
 
@@ -25,6 +26,17 @@ class Transaction:
     def first(self, statement: Statement, /, **values: Any) -> Row | None:
         rows = self.rows(statement, **values)
         return rows[0] if rows else None
+
+    def stream(self, statement: Statement, size: int) -> Iterator[list[Row]]:
+        """The rows in lists of `size`. Run nothing else on this transaction meanwhile."""
+        self._cursor.execute(*statement.bind(self.backend, {}))
+        while rows := self._cursor.fetchmany(size):
+            yield rows
+
+    def look_up(self, lookup: Lookup, names: Collection[str], /, **values: Any) -> list[Row]:
+        if len(names) > 1:
+            return self.rows(lookup.many, names=orjson.dumps([*names]).decode(), **values)
+        return [row for name in names for row in self.rows(lookup.one, name=name, **values)]
 
     def run(self, statement: Statement, /, **values: Any) -> int:
         """Run a statement that returns nothing, and count the rows it changed."""

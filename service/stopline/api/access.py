@@ -1,0 +1,84 @@
+"""Who may call what. A route names its callers by taking one of the parameters below."""
+
+from typing import Annotated
+from urllib.parse import urlsplit
+
+from fastapi import Depends, Request
+from fastapi.concurrency import run_in_threadpool
+
+from stopline.campaign.events import CORRECTIONS, Event
+from stopline.errors import Forbidden
+from stopline.monitor.access import LOCAL_USER, Access, Caller, is_loopback
+from stopline.validation import quote
+
+
+async def any_caller(request: Request) -> Caller:
+    access: Access = request.app.state.access
+    is_local = access.known_mode()
+    if is_local is None:
+        is_local = await run_in_threadpool(access.is_local)
+    if is_local:
+        _refuse_foreign_page(request)
+        return LOCAL_USER
+    scheme, _, secret = request.headers.get("authorization", "").partition(" ")
+    bearer = secret.strip() if scheme.lower() == "bearer" else None
+    return await run_in_threadpool(access.caller, bearer)
+
+
+async def reader(request: Request) -> Caller:
+    caller, campaign_id = await any_caller(request), request.path_params["campaign_id"]
+    if not caller.may_see(campaign_id):
+        raise Forbidden(f"This token does not cover {quote(campaign_id)}. Use one that does.")
+    return caller
+
+
+async def sender(request: Request) -> Caller:
+    caller = await reader(request)
+    if caller.role == "viewer":
+        raise Forbidden("A viewer token only reads. Use a rig or an admin token.")
+    return caller
+
+
+async def admin(request: Request) -> Caller:
+    caller = await any_caller(request)
+    if caller.role != "admin":
+        raise Forbidden(f"A {caller.role} token may not do this. Use an admin token.")
+    return caller
+
+
+AnyCaller = Annotated[Caller, Depends(any_caller)]
+Reader = Annotated[Caller, Depends(reader)]
+"""Any role whose token covers the path's `campaign_id`."""
+Sender = Annotated[Caller, Depends(sender)]
+"""An admin, or the rig of the path's `campaign_id`."""
+Admin = Annotated[Caller, Depends(admin)]
+
+
+def check_may_send(caller: Caller, events: list[Event]) -> None:
+    if caller.role == "admin":
+        return
+    for index, event in enumerate(events):
+        if event.type in CORRECTIONS:
+            message = f"A rig token may not send {event.type}. Use an admin token."
+            raise Forbidden(message, field=f"[{index}].type", value=event.type)
+
+
+def _refuse_foreign_page(request: Request) -> None:
+    """Local mode has no token, so a web page must not be able to use the browser to reach it."""
+    host, origin = request.headers.get("host", "localhost"), request.headers.get("origin")
+    if not is_loopback(_hostname(host)):
+        message = (
+            f"Local mode answers only to localhost, not to {quote(host)}. "
+            "To serve under another name, make an admin token."
+        )
+        raise Forbidden(message, field="Host", value=host)
+    if origin is not None and origin.partition("://")[2] != host:
+        message = f"Local mode takes no call from a page of {quote(origin)}. Use Stopline's own."
+        raise Forbidden(message, field="Origin", value=origin)
+
+
+def _hostname(host: str) -> str:
+    try:
+        return urlsplit(f"//{host}").hostname or ""
+    except ValueError:
+        return ""

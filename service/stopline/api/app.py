@@ -1,0 +1,67 @@
+"""Puts the routers together into the application."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+
+from stopline.api import campaigns, estimates, files, health, live, plans, records, tokens, webhooks
+from stopline.api.observing import Observe
+from stopline.api.problems import install_problem_handlers
+from stopline.monitor import timer
+from stopline.monitor.access import Access
+from stopline.monitor.monitor import Monitor
+
+# Routes are tried in this order, so the busiest come first.
+_ROUTERS = [
+    live.router,
+    campaigns.router,
+    records.router,
+    files.router,
+    estimates.router,
+    plans.router,
+    tokens.router,
+    webhooks.router,
+    health.router,
+]
+
+
+def create_app(monitor: Monitor) -> FastAPI:
+    access = Access(monitor)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        with timer.running(monitor, access.is_local):
+            yield
+        monitor.close()
+
+    app = FastAPIOffline(
+        title="Stopline",
+        summary="Accept, reject or continue: live decisions for reliability demonstration tests.",
+        version=version("stopline"),
+        lifespan=lifespan,
+        redoc_url=None,
+        swagger_ui_parameters={"validatorUrl": None},
+    )
+    app.state.monitor, app.state.access = monitor, access
+    app.add_middleware(Observe)
+    install_problem_handlers(app)
+    for router in _ROUTERS:
+        app.include_router(router)
+    _declare_bearer_tokens(app)
+    return app
+
+
+def _declare_bearer_tokens(app: FastAPI) -> None:
+    generate = app.openapi
+
+    def openapi() -> dict[str, Any]:
+        schema = generate()
+        schema["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        schema["security"] = [{"token": []}, {}]
+        return schema
+
+    app.openapi = openapi  # type: ignore[method-assign]

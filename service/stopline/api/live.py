@@ -1,0 +1,109 @@
+"""The two routes that carry the traffic: post events, and poll the status.
+
+They check access and find the monitor by plain calls. Injected dependencies would cost as much as
+the work itself.
+"""
+
+import hashlib
+
+from fastapi import Request, Response
+from fastapi.concurrency import run_in_threadpool
+from pydantic import TypeAdapter
+
+from stopline.api.access import check_may_send, reader, sender
+from stopline.api.bodies import json_reply, parse_json, read_body
+from stopline.api.routing import make_router
+from stopline.campaign.documents import Status
+from stopline.campaign.events import EventFields, parse_events
+from stopline.errors import InvalidInput, Refusal, TooLarge
+from stopline.monitor.access import Caller
+from stopline.monitor.ingest import ingest
+from stopline.monitor.monitor import Monitor
+from stopline.monitor.queries import read_status
+
+MAX_EVENTS = 10_000
+
+router = make_router("campaigns")
+
+
+class Acknowledgement(Status):
+    """The status, with the id of each event sent and how many were new."""
+
+    event_ids: list[str]
+    added: int
+    duplicates: int
+
+
+_EVENT = TypeAdapter(EventFields).json_schema()
+_EVENTS_BODY = {
+    "required": True,
+    "content": {
+        "application/json": {
+            "schema": {
+                "oneOf": [_EVENT, {"type": "array", "items": _EVENT, "maxItems": MAX_EVENTS}]
+            },
+            "examples": {
+                "time": {"value": {"id": "a-17", "type": "operating_time", "duration": 24}},
+                "failure": {"value": {"id": "a-18", "type": "failure", "duration": 5.5}},
+                "meters": {
+                    "value": [
+                        {"type": "start", "unit": "7", "meter": 80, "at": "2026-03-02T08:00:00Z"},
+                        {"type": "failure", "unit": "7", "meter": 98, "at": "2026-03-03T02:00:00Z"},
+                    ]
+                },
+                "review": {"value": {"type": "reclassify", "target": "a-18", "relevant": False}},
+            },
+        }
+    },
+}
+
+
+@router.post(
+    "/v1/campaigns/{campaign_id}/events",
+    response_model=Acknowledgement,
+    openapi_extra={"requestBody": _EVENTS_BODY},
+)
+async def post_events(campaign_id: str, request: Request) -> Response:
+    """One event or an array: all are on disk before the reply, or none is stored."""
+    caller = await sender(request)
+    body = await read_body(request)
+    return await run_in_threadpool(_take, request.app.state.monitor, campaign_id, body, caller)
+
+
+def _take(monitor: Monitor, campaign_id: str, body: bytes, caller: Caller) -> Response:
+    sent = parse_json(body)
+    if not isinstance(sent, list | dict):
+        raise InvalidInput(
+            "The body must be an event, or an array of events.", field="body", value=sent
+        )
+    if isinstance(sent, list) and len(sent) > MAX_EVENTS:
+        message = f"The limit is {MAX_EVENTS:,} events a request; got {len(sent):,}."
+        raise TooLarge(f"{message} Send them in parts, or import a file.")
+    try:
+        events = parse_events(sent if isinstance(sent, list) else [sent])
+        check_may_send(caller, events)
+        receipt = ingest(monitor, campaign_id, events, sent_by=caller.token_id)
+    except Refusal as refusal:
+        if isinstance(sent, dict) and refusal.field:
+            refusal.field = refusal.field.removeprefix("[0].")
+        raise
+    counts = {"event_ids": receipt.ids, "added": receipt.added, "duplicates": receipt.duplicates}
+    return json_reply({**receipt.status, **counts})
+
+
+@router.get(
+    "/v1/campaigns/{campaign_id}/status",
+    response_model=Status,
+    responses={304: {"description": "Unchanged since the ETag in `If-None-Match`."}},
+)
+async def get_status(campaign_id: str, request: Request) -> Response:
+    """Every rule's decision and forecast. The top level repeats the governing rule."""
+    await reader(request)
+    status = await run_in_threadpool(read_status, request.app.state.monitor, campaign_id)
+    reply = json_reply(status)
+    etag = f'"{hashlib.blake2b(reply.body, digest_size=12).hexdigest()}"'
+    known = request.headers.get("if-none-match", "")
+    if etag in known or known == "*":
+        reply = Response(status_code=304)
+    reply.raw_headers += [(b"etag", etag.encode()), (b"cache-control", b"no-cache")]
+    return reply

@@ -1,0 +1,94 @@
+"""A campaign's lists: events, decisions, failures and units."""
+
+from typing import Annotated
+
+from fastapi import Query, Response
+
+from stopline.api.access import Reader
+from stopline.api.bodies import json_reply
+from stopline.api.paging import (
+    DEFAULT_LIMIT,
+    Limit,
+    NameCursor,
+    NumberCursor,
+    Order,
+    Page,
+    paged,
+)
+from stopline.api.routing import TheMonitor, make_router
+from stopline.campaign.documents import DecisionRecord
+from stopline.campaign.events import EventFields
+from stopline.errors import InvalidInput
+from stopline.monitor.details import FailureRow, UnitRow, list_failures, list_units
+from stopline.monitor.queries import list_decisions, list_events
+
+router = make_router("campaigns")
+
+
+class StoredEvent(EventFields):
+    """`sent_by` is the id of the token that sent it, or null in local mode."""
+
+    seq: int
+    received_at: str
+    sent_by: str | None
+
+
+@router.get("/v1/campaigns/{campaign_id}/events", response_model=Page[StoredEvent])
+def get_events(
+    campaign_id: str,
+    monitor: TheMonitor,
+    _: Reader,
+    cursor: NumberCursor = None,
+    limit: Limit = DEFAULT_LIMIT,
+    order: Order = "asc",
+) -> Response:
+    """The log, in the order received, with every void and reclassification."""
+    events = list_events(monitor, campaign_id, cursor, limit + 1, order == "desc")
+    return json_reply(paged(events, limit, lambda event: event["seq"]))
+
+
+@router.get("/v1/campaigns/{campaign_id}/decisions")
+def get_decisions(
+    campaign_id: str,
+    monitor: TheMonitor,
+    _: Reader,
+    cursor: NumberCursor = None,
+    limit: Limit = DEFAULT_LIMIT,
+    order: Order = "asc",
+) -> Page[DecisionRecord]:
+    """Each change in the governing rule's decision, with its cause. No record is ever edited."""
+    records = list_decisions(monitor, campaign_id, cursor, limit + 1, order == "desc")
+    return paged(records, limit, lambda record: record["number"])
+
+
+@router.get("/v1/campaigns/{campaign_id}/failures")
+def get_failures(
+    campaign_id: str,
+    monitor: TheMonitor,
+    _: Reader,
+    cursor: Annotated[str | None, Query(pattern=r"^-?[0-9]{1,19}_[0-9]{1,9}$")] = None,
+    limit: Limit = DEFAULT_LIMIT,
+) -> Page[FailureRow]:
+    """The trajectory: each failure's place in operating time, with its reviews."""
+    after = None
+    if cursor:
+        instant, seq = map(int, cursor.split("_"))
+        if abs(instant) >= 2**63:
+            message = "cursor must be the next_cursor of a page of this list."
+            raise InvalidInput(message, field="cursor", value=cursor)
+        after = instant, seq
+    rows = list_failures(monitor, campaign_id, after, limit + 1)
+    return paged(rows, limit, lambda row: row["cursor"])
+
+
+@router.get("/v1/campaigns/{campaign_id}/units")
+def get_units(
+    campaign_id: str,
+    monitor: TheMonitor,
+    _: Reader,
+    cursor: NameCursor = "",
+    limit: Limit = DEFAULT_LIMIT,
+) -> Page[UnitRow]:
+    """Each unit that events have named, with its own time and failures."""
+    rows = list_units(monitor, campaign_id, cursor, limit + 1)
+    return {"items": rows[:limit], "next_cursor": rows[limit]["unit"] if rows[limit:] else None}

@@ -1,0 +1,88 @@
+"""Make, list and revoke bearer tokens."""
+
+from typing import Annotated
+
+from fastapi import Depends, Request
+from typing_extensions import TypedDict
+
+from stopline.api.access import Admin, AnyCaller
+from stopline.api.paging import DEFAULT_LIMIT, Limit, NameCursor, Page, paged
+from stopline.api.routing import make_router
+from stopline.campaign.instants import format_instant, format_optional
+from stopline.monitor.access import LOCAL_USER, Access, NewToken
+from stopline.store.tokens import Role, Token
+
+router = make_router("access")
+
+
+class TokenRow(TypedDict):
+    id: str
+    name: str
+    role: Role
+    campaigns: list[str] | None
+    created_at: str
+    revoked_at: str | None
+
+
+class CreatedToken(TokenRow):
+    token: str
+
+
+class Identity(TypedDict):
+    local_mode: bool
+    role: Role
+    id: str | None
+    name: str | None
+    campaigns: list[str] | None
+
+
+async def _access(request: Request) -> Access:
+    access: Access = request.app.state.access
+    return access
+
+
+TheAccess = Annotated[Access, Depends(_access)]
+
+
+def _row(token: Token) -> TokenRow:
+    return {
+        "id": token.id,
+        "name": token.name,
+        "role": token.role,
+        "campaigns": token.campaigns,
+        "created_at": format_instant(token.created_at),
+        "revoked_at": format_optional(token.revoked_at),
+    }
+
+
+@router.get("/v1/whoami")
+async def whoami(caller: AnyCaller) -> Identity:
+    """What the token may do."""
+    return {
+        "local_mode": caller is LOCAL_USER,
+        "role": caller.role,
+        "id": caller.token_id,
+        "name": caller.name,
+        "campaigns": caller.campaigns,
+    }
+
+
+@router.post("/v1/tokens", status_code=201)
+def create_token(new: NewToken, access: TheAccess, _: Admin) -> CreatedToken:
+    """`token` is shown this once. The first token ends local mode."""
+    token, secret = access.create_token(new)
+    return {**_row(token), "token": secret}
+
+
+@router.get("/v1/tokens")
+def list_tokens(
+    access: TheAccess, _: Admin, cursor: NameCursor = "", limit: Limit = DEFAULT_LIMIT
+) -> Page[TokenRow]:
+    rows = list(map(_row, access.list_tokens(cursor, limit + 1)))
+    return paged(rows, limit, lambda row: row["id"])
+
+
+@router.post("/v1/tokens/{token_id}/revoke")
+def revoke_token(token_id: str, access: TheAccess, _: Admin) -> TokenRow:
+    """It stops working at once, on every replica. Events keep its id."""
+    return _row(access.revoke_token(token_id))

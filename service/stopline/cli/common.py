@@ -1,0 +1,29 @@
+"""What the commands share."""
+
+import argparse
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from stopline.errors import NotFound
+
+if TYPE_CHECKING:
+    from stopline.monitor.monitor import Monitor
+
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+
+
+def open_monitor(*, create: bool = False) -> "closing[Monitor]":
+    """Open STOPLINE_DATABASE_URL. A mistyped path must not pass for an empty database."""
+    from stopline.monitor.monitor import Monitor
+    from stopline.settings import read_settings
+    from stopline.store.engines import parse_url
+
+    settings = read_settings()
+    url = parse_url(settings.database_url)
+    if not create and url.drivername == "sqlite" and not Path(str(url.database)).exists():
+        raise NotFound(
+            f"There is no database at {Path(str(url.database)).resolve()}. Run this in the "
+            "service's folder, or set STOPLINE_DATABASE_URL."
+        )
+    return closing(Monitor(settings))

@@ -1,0 +1,54 @@
+"""`stopline token`: works on the database directly, so it can make the first admin token."""
+
+import argparse
+import sys
+
+from stopline.cli.common import Commands, open_monitor
+
+_ALL = 2**31 - 1
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser("token", help="make, list and revoke bearer tokens")
+    actions = parser.add_subparsers(metavar="ACTION", required=True)
+    create = actions.add_parser("create", help="print a new token, this once")
+    create.add_argument("--role", choices=["admin", "rig", "viewer"], required=True)
+    create.add_argument("--name", help="who or what holds it; default: the role")
+    create.add_argument(
+        "--campaign", action="append", help="a campaign that it covers; may be repeated"
+    )
+    create.set_defaults(run=_create)
+    actions.add_parser("list", help="list the tokens").set_defaults(run=_list)
+    revoke = actions.add_parser("revoke", help="revoke a token")
+    revoke.add_argument("id", help="as `stopline token list` shows it")
+    revoke.set_defaults(run=_revoke)
+
+
+def _create(options: argparse.Namespace) -> None:
+    from stopline.monitor.access import Access, NewToken
+    from stopline.validation import validate
+
+    name = options.name or options.role
+    new = validate(NewToken, {"name": name, "role": options.role, "campaigns": options.campaign})
+    with open_monitor(create=True) as monitor:
+        token, secret = Access(monitor).create_token(new)
+    print(f"Made {token.id} in {monitor.database}. It is shown this once:", file=sys.stderr)
+    print(secret)
+
+
+def _list(_: argparse.Namespace) -> None:
+    from stopline.monitor.access import Access
+
+    with open_monitor() as monitor:
+        for token in Access(monitor).list_tokens("", _ALL):
+            state = "active" if token.revoked_at is None else "revoked"
+            covers = ",".join(token.campaigns or ["*"])
+            print(f"{token.id}  {token.role:6}  {state:7}  {covers}  {token.name}")
+
+
+def _revoke(options: argparse.Namespace) -> None:
+    from stopline.monitor.access import Access
+
+    with open_monitor() as monitor:
+        token = Access(monitor).revoke_token(options.id)
+    print(f"Revoked {token.id} ({token.name}).")

@@ -1,0 +1,147 @@
+"""Who is calling, and the tokens that say so."""
+
+import hashlib
+import ipaddress
+import secrets
+import time
+from dataclasses import dataclass
+from typing import Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from stopline.campaign.definition import CampaignId, Line, Strict
+from stopline.errors import Conflict, InvalidInput, NotFound, Unauthenticated
+from stopline.monitor.monitor import Monitor
+from stopline.store import tokens
+from stopline.store.tokens import Role, Token
+from stopline.validation import quote
+
+HOW_TO_MAKE_AN_ADMIN = (
+    "Make one with `stopline token create --role admin --name NAME`, or set "
+    "STOPLINE_ADMIN_TOKEN to a secret of 16 characters or more."
+)
+_LOCAL_MODE_SECONDS = 0.25
+
+
+@dataclass(frozen=True, slots=True)
+class Caller:
+    role: Role
+    token_id: str | None = None
+    name: str | None = None
+    campaigns: list[str] | None = None
+    """None stands for all."""
+
+    def may_see(self, campaign_id: str) -> bool:
+        return self.campaigns is None or campaign_id in self.campaigns
+
+
+LOCAL_USER = Caller("admin")
+_FROM_ENVIRONMENT = Caller("admin", "environment", "STOPLINE_ADMIN_TOKEN")
+
+
+class NewToken(Strict):
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{"name": "Oven 3", "role": "rig", "campaigns": ["lot-42"]}]}
+    )
+
+    name: Line
+    role: Role
+    campaigns: list[CampaignId] | None = Field(
+        None,
+        min_length=1,
+        max_length=1000,
+        description="A rig's own campaigns. It narrows a viewer too.",
+    )
+
+    @model_validator(mode="after")
+    def _check_campaigns(self) -> Self:
+        if self.role == "rig" and not self.campaigns:
+            raise InvalidInput("A rig token needs its campaigns. Name them.", field="campaigns")
+        if self.role == "admin" and self.campaigns:
+            message = "An admin token covers every campaign. Leave campaigns out."
+            raise InvalidInput(message, field="campaigns", value=self.campaigns)
+        return self
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def _digest(secret: str) -> str:
+    # A token is 256 random bits, so a slow password hash would add nothing.
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+class Access:
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor = monitor
+        settings = monitor.settings
+        self._admin_digest = settings.admin_token and _digest(
+            settings.admin_token.get_secret_value()
+        )
+        self._may_be_local = is_loopback(settings.host) and not self._admin_digest
+        self._local_until = 0.0
+
+    def known_mode(self) -> bool | None:
+        """Whether this is local mode, or None if only the database can tell."""
+        if not self._may_be_local:
+            return False
+        return True if time.monotonic() < self._local_until else None
+
+    def is_local(self) -> bool:
+        """On loopback, and no token was ever made. Revoking them all does not unlock the door."""
+        if self.known_mode() is None:
+            with self._monitor.database.read() as tx:
+                if tokens.any_ever_made(tx):
+                    self._may_be_local = False
+            self._local_until = time.monotonic() + _LOCAL_MODE_SECONDS
+        return self._may_be_local
+
+    def check_fit_to_serve(self) -> None:
+        host = self._monitor.settings.host
+        if not is_loopback(host) and not self._has_admin():
+            message = f"Others can reach {host}, so serving there needs an admin token."
+            raise Conflict(f"{message} {HOW_TO_MAKE_AN_ADMIN}")
+
+    def caller(self, secret: str | None) -> Caller:
+        if not secret:
+            raise Unauthenticated("Send a token in the header `Authorization: Bearer <token>`.")
+        digest = _digest(secret)
+        if self._admin_digest and secrets.compare_digest(digest, self._admin_digest):
+            return _FROM_ENVIRONMENT
+        with self._monitor.database.read() as tx:
+            token = tokens.by_digest(tx, digest)
+        if token is None:
+            raise Unauthenticated("The token is unknown or revoked. Ask an admin for a new one.")
+        return Caller(token.role, token.id, token.name, token.campaigns)
+
+    def create_token(self, new: NewToken) -> tuple[Token, str]:
+        """The token and its secret, which cannot be read again."""
+        if new.role != "admin" and not self._has_admin():
+            message = "The first token ends local mode, so it must be an admin's."
+            raise Conflict(f"{message} {HOW_TO_MAKE_AN_ADMIN}", field="role", value=new.role)
+        secret, now = f"stopline_{secrets.token_urlsafe(32)}", self._monitor.clock()
+        token = Token(f"tok_{secrets.token_hex(6)}", new.name, new.role, new.campaigns, now, None)
+        with self._monitor.database.write() as tx:
+            tokens.add(tx, token, _digest(secret))
+        self._may_be_local = False
+        return token, secret
+
+    def list_tokens(self, after: str, limit: int) -> list[Token]:
+        with self._monitor.database.read() as tx:
+            return tokens.page(tx, after, limit)
+
+    def revoke_token(self, token_id: str) -> Token:
+        if token_id.isprintable():
+            with self._monitor.database.write() as tx:
+                if token := tokens.revoke(tx, token_id, self._monitor.clock()):
+                    return token
+        message = f"There is no token {quote(token_id)}. List the tokens to find its id."
+        raise NotFound(message, field="token", value=token_id)
+
+    def _has_admin(self) -> bool:
+        with self._monitor.database.read() as tx:
+            return bool(self._admin_digest) or tokens.has_admin(tx)

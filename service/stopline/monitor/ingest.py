@@ -1,0 +1,85 @@
+"""Takes events: the log, derived state, decision records and alerts commit together."""
+
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+from stopline.campaign import history, log
+from stopline.campaign.announcements import Announcer
+from stopline.campaign.apply import apply
+from stopline.campaign.documents import Status
+from stopline.campaign.events import Event
+from stopline.campaign.instants import format_instant
+from stopline.campaign.retries import blaming, identify, unseen
+from stopline.errors import Conflict
+from stopline.monitor import silence
+from stopline.monitor.locking import Locked, locked
+from stopline.monitor.metrics import EVENTS
+from stopline.monitor.monitor import Monitor
+from stopline.store import events as stored_events
+from stopline.store.timeline import StoredTimeline
+
+
+class Receipt(NamedTuple):
+    status: Status
+    ids: list[str]
+    """One for each event sent, in order."""
+    added: int
+
+    @property
+    def duplicates(self) -> int:
+        return len(self.ids) - self.added
+
+
+class _RollBack(Exception):
+    pass
+
+
+def ingest(
+    monitor: Monitor,
+    campaign_id: str,
+    events: list[Event],
+    *,
+    sent_by: str | None = None,
+    dry_run: bool = False,
+) -> Receipt:
+    """Store all of the events or none. A refusal's field starts with the event's index."""
+    given_ids = {event.id for event in events if event.id}
+    events = identify(events)
+    with suppress(_RollBack), blaming(events), locked(monitor, campaign_id) as held:
+        new = unseen(events, stored_events.by_id(held.tx, held.key, given_ids))
+        status = _take(held, new, sent_by) if new else held.status()
+        if dry_run:
+            raise _RollBack
+    if not dry_run:
+        EVENTS.inc(len(new))
+    return Receipt(status, [str(event.id) for event in events], len(new))
+
+
+def _take(held: Locked, events: list[Event], sent_by: str | None) -> Status:
+    campaign, before = held.campaign, held.state
+    if before.closed_at is not None:
+        raise Conflict(
+            f"The campaign {campaign.id} was closed at {format_instant(before.closed_at)} and "
+            "takes no new events. Start a new campaign to go on testing."
+        )
+    held.catch_up_with_clock()
+    batch = log.append(
+        campaign.definition,
+        events,
+        after_seq=before.events,
+        latest=before.latest,
+        now=held.now,
+        sent_by=sent_by,
+    )
+    held.state, new_failures = apply(campaign, before, batch, StoredTimeline(held.tx, held.key))
+    stored_events.add(held.tx, held.key, batch)
+    resumed = silence.hear(held, batch)
+
+    announcer = Announcer(campaign, held.status())
+    for unit in resumed:
+        announcer.resumed(unit)
+    announcer.failures(new_failures, batch)
+    held.settle(announcer, partial(history.event_cause, batch, before.latest))
+    held.save(announcer)
+    return announcer.status

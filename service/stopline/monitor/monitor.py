@@ -1,0 +1,44 @@
+"""What every use case works with: the database, the clock and the settings."""
+
+import time
+from collections.abc import Callable
+from functools import lru_cache
+
+from stopline.campaign.campaign import Campaign
+from stopline.campaign.definition import CAMPAIGN_ID
+from stopline.errors import NotFound
+from stopline.settings import Settings
+from stopline.store import campaigns
+from stopline.store.database import Database
+from stopline.store.schema import migrate
+from stopline.validation import quote
+
+_CAMPAIGNS_KEPT = 4096
+
+
+def wall_clock() -> int:
+    return time.time_ns() // 1000
+
+
+class Monitor:
+    def __init__(self, settings: Settings, clock: Callable[[], int] = wall_clock) -> None:
+        """Open the database and bring its schema up to date."""
+        self.settings = settings
+        self.clock = clock
+        self.database = Database(settings.database_url)
+        self.on_alerts_queued: Callable[[], None] = lambda: None
+        # A campaign's definition never changes, so every process may keep its own copy.
+        self.find = lru_cache(_CAMPAIGNS_KEPT)(self._find)
+        migrate(self.database)
+
+    def close(self) -> None:
+        self.database.close()
+
+    def _find(self, campaign_id: str) -> tuple[int, Campaign]:
+        """The campaign with its key in the database. Call it outside a transaction."""
+        if CAMPAIGN_ID.fullmatch(campaign_id):
+            with self.database.read() as tx:
+                if found := campaigns.find(tx, campaign_id):
+                    return found
+        message = f"There is no campaign {quote(campaign_id)}. Check the id, or create it first."
+        raise NotFound(message, field="campaign", value=campaign_id)

@@ -1,0 +1,33 @@
+"""Notices running units that stop reporting, by when the service heard them, not by `at`."""
+
+from stopline.campaign.log import Logged
+from stopline.campaign.state import MAX_NAMED_UNITS
+from stopline.monitor.locking import Locked
+from stopline.store import units
+
+
+def hear(held: Locked, batch: list[Logged]) -> list[str]:
+    """Note the units that sent this batch, and name those that had been silent."""
+    patience, watch = held.campaign.definition.silence, held.watch
+    if patience is None:
+        return []
+    names = {logged.event.unit for logged in batch if logged.instant is not None}
+    resumed = units.hear(held.tx, held.key, names, held.now)
+    if watch.silent:
+        watch.silent = units.silent(held.tx, held.key, MAX_NAMED_UNITS)
+    if watch.silence_due is None:
+        watch.silence_due = held.now + patience
+    return resumed
+
+
+def newly_silent(held: Locked) -> list[tuple[str, int]]:
+    """Mark the units whose time is up, and give each with when it was last heard."""
+    patience, watch = held.campaign.definition.silence, held.watch
+    if patience is None or watch.silence_due is None or watch.silence_due > held.now:
+        return []
+    fallen = units.fall_silent(held.tx, held.key, held.now - patience, held.now)
+    if fallen:
+        watch.silent = units.silent(held.tx, held.key, MAX_NAMED_UNITS)
+    quiet_since = units.longest_quiet_since(held.tx, held.key)
+    watch.silence_due = None if quiet_since is None else quiet_since + patience
+    return fallen

@@ -1,0 +1,70 @@
+"""Whole-database copies, each from one snapshot, so that the service may keep running."""
+
+import os
+import sqlite3
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from sqlalchemy import Table, func, literal, select
+
+from stopline.errors import Conflict, InvalidInput
+from stopline.store import alert_tables
+from stopline.store.database import Database
+from stopline.store.schema import migrate
+from stopline.store.statements import Statement
+from stopline.store.transaction import Transaction
+
+_ROWS_AT_A_TIME = 5000
+# Importing the alert tables adds them to the one metadata.
+_TABLES = alert_tables.deliveries.metadata.sorted_tables
+
+
+def back_up(database: Database, file: Path) -> None:
+    """The file appears only once it is whole, checked and on disk."""
+    if database.backend != "sqlite":
+        raise InvalidInput("This database is PostgreSQL. Back it up with pg_dump.")
+    if file.exists():
+        raise Conflict(f"{file} exists already. Name a new file.")
+    try:
+        with tempfile.TemporaryDirectory(dir=file.parent) as folder:
+            partial = Path(folder) / file.name
+            with (
+                closing(sqlite3.connect(str(database.url.database))) as source,
+                closing(sqlite3.connect(partial)) as target,
+            ):
+                source.backup(target)
+                target.execute("PRAGMA journal_mode = DELETE")
+                (finding,) = target.execute("PRAGMA quick_check").fetchone()
+            if finding != "ok":
+                raise Conflict(f"{database} is damaged ({finding}). Restore an earlier backup.")
+            partial.chmod(0o600)
+            with partial.open("r+b") as written:
+                os.fsync(written.fileno())
+            partial.rename(file)
+    except (OSError, sqlite3.Error) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InvalidInput(f"Cannot write {file}: {cause}. Choose another place.") from None
+
+
+def copy_into(source: Database, target: Database) -> int:
+    """Copy every row in one transaction, and count them."""
+    migrate(target)
+    copied = 0
+    with source.snapshot() as reading, target.write() as writing:
+        for table in _TABLES:
+            if writing.first(Statement(select(literal(1)).select_from(table).limit(1))):
+                raise Conflict(f"{target} already holds {table.name}. Name an empty database.")
+            for rows in reading.stream(Statement(select(table)), _ROWS_AT_A_TIME):
+                writing.insert(table, rows)
+                copied += len(rows)
+            if target.backend == "postgresql":
+                _advance_sequence(writing, table)
+    return copied
+
+
+def _advance_sequence(tx: Transaction, table: Table) -> None:
+    column = table.autoincrement_column
+    if column is not None:
+        sequence = func.pg_get_serial_sequence(table.name, column.name)
+        tx.rows(Statement(select(func.setval(sequence, func.max(column)))))

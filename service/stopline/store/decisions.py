@@ -1,0 +1,27 @@
+"""The decision history. Rows are added and never changed."""
+
+import orjson
+from sqlalchemy import bindparam, select
+
+from stopline.campaign.documents import DecisionRecord
+from stopline.store.statements import Statement
+from stopline.store.tables import decisions
+from stopline.store.transaction import Transaction
+
+_d = decisions.c
+_records = select(_d.body).where(_d.campaign == bindparam("key")).limit(bindparam("limit"))
+_AFTER = Statement(_records.where(_d.number > bindparam("number")).order_by(_d.number))
+_BEFORE = Statement(_records.where(_d.number < bindparam("number")).order_by(_d.number.desc()))
+
+
+def add(tx: Transaction, key: int, record: DecisionRecord) -> None:
+    tx.insert(decisions, [(key, record["number"], orjson.dumps(record).decode())])
+
+
+def after(tx: Transaction, key: int, number: int, limit: int) -> list[DecisionRecord]:
+    return [orjson.loads(body) for (body,) in tx.rows(_AFTER, key=key, number=number, limit=limit)]
+
+
+def before(tx: Transaction, key: int, number: int, limit: int) -> list[DecisionRecord]:
+    """The newest first."""
+    return [orjson.loads(body) for (body,) in tx.rows(_BEFORE, key=key, number=number, limit=limit)]

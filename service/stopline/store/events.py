@@ -1,0 +1,68 @@
+"""The event log. Rows are added and never changed."""
+
+from collections.abc import Collection, Iterator
+
+from sqlalchemy import bindparam, select
+
+from stopline.campaign.events import Event
+from stopline.campaign.log import Logged
+from stopline.store.statements import Lookup, Statement
+from stopline.store.tables import events
+from stopline.store.transaction import Row, Transaction
+
+_PAGE_SIZE = 5000
+
+_e = events.c
+_logged = select(_e.seq, _e.id, _e.body, _e.instant, _e.received_at, _e.sent_by).where(
+    _e.campaign == bindparam("key")
+)
+_BY_ID = Lookup(_logged, _e.id)
+_BY_TARGET = Lookup(_logged.where(_e.target.is_not(None)), _e.target)
+_AT_SEQ = Statement(_logged.where(_e.seq == bindparam("seq")))
+_AFTER = Statement(
+    _logged.where(_e.seq > bindparam("seq")).order_by(_e.seq).limit(bindparam("limit"))
+)
+_BEFORE = Statement(
+    _logged.where(_e.seq < bindparam("seq")).order_by(_e.seq.desc()).limit(bindparam("limit"))
+)
+
+
+def _logged_from(row: Row) -> Logged:
+    seq, event_id, body, instant, received_at, sent_by = row
+    return Logged(seq, event_id, Event.from_content(body), instant, received_at, sent_by)
+
+
+def add(tx: Transaction, key: int, batch: list[Logged]) -> None:
+    rows = [
+        (key, seq, event_id, event.content(), event.target, instant, received_at, sent_by)
+        for seq, event_id, event, instant, received_at, sent_by in batch
+    ]
+    tx.insert(events, rows)
+
+
+def by_id(tx: Transaction, key: int, ids: Collection[str]) -> dict[str, Logged]:
+    return {row[1]: _logged_from(row) for row in tx.look_up(_BY_ID, ids, key=key)}
+
+
+def by_target(tx: Transaction, key: int, targets: Collection[str]) -> list[Logged]:
+    return sorted(map(_logged_from, tx.look_up(_BY_TARGET, targets, key=key)))
+
+
+def at(tx: Transaction, key: int, seq: int) -> Logged:
+    return _logged_from(tx.rows(_AT_SEQ, key=key, seq=seq)[0])
+
+
+def after(tx: Transaction, key: int, seq: int, limit: int) -> list[Logged]:
+    return list(map(_logged_from, tx.rows(_AFTER, key=key, seq=seq, limit=limit)))
+
+
+def before(tx: Transaction, key: int, seq: int, limit: int) -> list[Logged]:
+    """The newest first."""
+    return list(map(_logged_from, tx.rows(_BEFORE, key=key, seq=seq, limit=limit)))
+
+
+def whole_log(tx: Transaction, key: int) -> Iterator[Logged]:
+    seq = 0
+    while page := after(tx, key, seq, _PAGE_SIZE):
+        yield from page
+        seq = page[-1].seq

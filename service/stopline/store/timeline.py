@@ -1,0 +1,145 @@
+"""A campaign's derived rows: its timeline, failures and units."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+from sqlalchemy import Integer, Text, bindparam, delete, select, tuple_
+
+from stopline.campaign.instants import ORIGIN
+from stopline.campaign.log import Logged
+from stopline.campaign.timeline import Change, Failure
+from stopline.campaign.units import Entry, Place, Unit
+from stopline.store import events, rows, tables
+from stopline.store.statements import Lookup, Statement
+from stopline.store.transaction import Row, Transaction
+
+BEFORE_ALL: Place = (ORIGIN, 0)
+_NO_LIMIT = 2**31 - 1
+_FIRST_PAGE, _LARGEST_PAGE = 8, 4096
+
+_t, _f, _u = tables.timeline.c, tables.failures.c, tables.units.c
+_key, _limit = bindparam("key", type_=Integer), bindparam("limit", type_=Integer)
+_unit = bindparam("unit", type_=Text)
+_place = tuple_(bindparam("instant", type_=_t.instant.type), bindparam("seq", type_=_t.seq.type))
+
+_entries = select(tables.timeline).where(_t.campaign == _key)
+_entry_place = tuple_(_t.instant, _t.seq)
+_latest_first = _t.instant.desc(), _t.seq.desc()
+_ENTRY_BEFORE = Statement(
+    _entries.where(_t.unit == _unit, _entry_place < _place).order_by(*_latest_first).limit(1)
+)
+_UNIT_ENTRIES = Statement(
+    _entries.where(_t.unit == _unit, _entry_place >= _place)
+    .order_by(_t.instant, _t.seq)
+    .limit(_limit)
+)
+_ENTRIES_AFTER = Statement(
+    _entries.where(_t.instant > bindparam("instant")).order_by(_t.instant, _t.seq)
+)
+_LAST_ENTRIES = Statement(_entries.order_by(*_latest_first).limit(_limit))
+_FAILURES = Statement(
+    select(tables.failures)
+    .where(_f.campaign == _key, tuple_(_f.instant, _f.seq) > _place)
+    .order_by(_f.instant, _f.seq)
+    .limit(_limit)
+)
+_UNITS = Lookup(select(_u.unit, _u.body).where(_u.campaign == _key), _u.unit)
+_OWING = Statement(
+    select(_u.unit, _u.owes_from)
+    .where(_u.campaign == _key, _u.owes_from < bindparam("before"))
+    .order_by(_u.owes_from, _u.unit)
+    .limit(_limit)
+)
+_REMOVE_ENTRY, _REMOVE_FAILURE = (
+    Statement(
+        delete(table).where(
+            table.c.campaign == _key,
+            table.c.instant == bindparam("instant"),
+            table.c.seq == bindparam("seq"),
+        )
+    )
+    for table in (tables.timeline, tables.failures)
+)
+_REMOVE_UNIT = Statement(delete(tables.units).where(_u.campaign == _key, _u.unit == _unit))
+_CLEAR = [
+    Statement(delete(table).where(table.c.campaign == _key))
+    for table in (tables.timeline, tables.failures, tables.units)
+]
+
+
+class StoredTimeline:
+    """`stopline.campaign.timeline.Timeline`, inside one transaction."""
+
+    def __init__(self, tx: Transaction, key: int) -> None:
+        self._tx, self._key = tx, key
+
+    def events(self, ids: Collection[str]) -> dict[str, Logged]:
+        return events.by_id(self._tx, self._key, ids)
+
+    def corrections(self, targets: Collection[str]) -> list[Logged]:
+        return events.by_target(self._tx, self._key, targets)
+
+    def units(self, names: Collection[str]) -> dict[str, Unit]:
+        found = self._tx.look_up(_UNITS, names, key=self._key)
+        return {name: rows.unit_from(body) for name, body in found}
+
+    def entry_before(self, unit: str, place: Place) -> Entry | None:
+        found = self._entries(_ENTRY_BEFORE, unit=unit, instant=place[0], seq=place[1])
+        return found[0] if found else None
+
+    def entries_from(self, unit: str, place: Place) -> Iterator[Entry]:
+        (instant, seq), limit = place, _FIRST_PAGE
+        while True:
+            page = self._entries(_UNIT_ENTRIES, unit=unit, instant=instant, seq=seq, limit=limit)
+            yield from page
+            if len(page) < limit:
+                return
+            instant, seq, limit = page[-1].instant, page[-1].seq + 1, min(4 * limit, _LARGEST_PAGE)
+
+    def entries_after(self, instant: int) -> list[Entry]:
+        return self._entries(_ENTRIES_AFTER, instant=instant)
+
+    def last_entries(self, count: int) -> list[Entry]:
+        return self._entries(_LAST_ENTRIES, limit=count)
+
+    def failures_from(self, instant: int) -> list[Failure]:
+        return self.failures_after((instant, 0))
+
+    def failures_after(self, place: Place = BEFORE_ALL, limit: int = _NO_LIMIT) -> list[Failure]:
+        found = self._tx.rows(_FAILURES, key=self._key, instant=place[0], seq=place[1], limit=limit)
+        return list(map(rows.failure_from, found))
+
+    def owing(self, before: int, count: int) -> list[tuple[str, int]]:
+        found = self._tx.rows(_OWING, key=self._key, before=before, limit=count)
+        return [(unit, instant) for unit, instant in found]
+
+    def save(
+        self,
+        changes: Sequence[Change],
+        units: Mapping[str, Unit | None],
+        failures: Mapping[Place, Failure | None],
+    ) -> None:
+        tx, key = self._tx, self._key
+        added: list[Row] = []
+        altered: list[Row] = []
+        for old, new in changes:
+            if new:
+                (altered if old else added).append(rows.entry_row(key, new))
+            elif old:
+                tx.run(_REMOVE_ENTRY, key=key, instant=old.instant, seq=old.seq)
+        tx.insert(tables.timeline, added)
+        tx.upsert(tables.timeline, altered)
+
+        tx.upsert(tables.units, [rows.unit_row(key, n, unit) for n, unit in units.items() if unit])
+        for name in (name for name, unit in units.items() if unit is None):
+            tx.run(_REMOVE_UNIT, key=key, unit=name)
+
+        tx.upsert(tables.failures, [rows.failure_row(key, f) for f in failures.values() if f])
+        for instant, seq in (place for place, failure in failures.items() if failure is None):
+            tx.run(_REMOVE_FAILURE, key=key, instant=instant, seq=seq)
+
+    def clear(self) -> None:
+        for statement in _CLEAR:
+            self._tx.run(statement, key=self._key)
+
+    def _entries(self, statement: Statement, **values: object) -> list[Entry]:
+        return list(map(rows.entry_from, self._tx.rows(statement, key=self._key, **values)))

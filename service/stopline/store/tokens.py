@@ -1,0 +1,72 @@
+"""Bearer tokens. Only a digest of each is stored."""
+
+from typing import Literal, NamedTuple
+
+import orjson
+from sqlalchemy import bindparam, func, select, update
+
+from stopline.store.statements import Statement
+from stopline.store.tables import tokens
+from stopline.store.transaction import Row, Transaction
+
+Role = Literal["admin", "rig", "viewer"]
+
+
+class Token(NamedTuple):
+    id: str
+    name: str
+    role: Role
+    campaigns: list[str] | None
+    created_at: int
+    revoked_at: int | None
+
+
+_t = tokens.c
+_token = select(_t.id, _t.name, _t.role, _t.campaigns, _t.created_at, _t.revoked_at)
+_ANY = Statement(select(_t.id).limit(1))
+_AN_ADMIN = Statement(select(_t.id).where(_t.role == "admin", _t.revoked_at.is_(None)).limit(1))
+_BY_DIGEST = Statement(_token.where(_t.digest == bindparam("digest"), _t.revoked_at.is_(None)))
+_PAGE = Statement(
+    _token.where(_t.id > bindparam("after")).order_by(_t.id).limit(bindparam("limit"))
+)
+_REVOKE = Statement(
+    update(tokens)
+    .where(_t.id == bindparam("token"))
+    .values(revoked_at=func.coalesce(_t.revoked_at, bindparam("now")))
+    .returning(*_token.selected_columns)
+)
+
+
+def _token_from(row: Row) -> Token:
+    token_id, name, role, campaigns, created_at, revoked_at = row
+    return Token(
+        token_id, name, role, campaigns and orjson.loads(campaigns), created_at, revoked_at
+    )
+
+
+def add(tx: Transaction, token: Token, digest: str) -> None:
+    campaigns = token.campaigns and orjson.dumps(token.campaigns).decode()
+    row = token.id, digest, token.name, token.role, campaigns, token.created_at, None
+    tx.insert(tokens, [row])
+
+
+def any_ever_made(tx: Transaction) -> bool:
+    return tx.first(_ANY) is not None
+
+
+def has_admin(tx: Transaction) -> bool:
+    return tx.first(_AN_ADMIN) is not None
+
+
+def by_digest(tx: Transaction, digest: str) -> Token | None:
+    row = tx.first(_BY_DIGEST, digest=digest)
+    return _token_from(row) if row else None
+
+
+def page(tx: Transaction, after: str, limit: int) -> list[Token]:
+    return list(map(_token_from, tx.rows(_PAGE, after=after, limit=limit)))
+
+
+def revoke(tx: Transaction, token_id: str, now: int) -> Token | None:
+    row = tx.first(_REVOKE, token=token_id, now=now)
+    return _token_from(row) if row else None

@@ -1,0 +1,75 @@
+"""Lists a campaign's units, and keeps track of when each was last heard from."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from sqlalchemy import bindparam, func, select, update
+
+from stopline.campaign.units import Unit
+from stopline.store.rows import unit_from
+from stopline.store.statements import Lookup, Statement
+from stopline.store.tables import units
+from stopline.store.transaction import Transaction
+
+
+class StoredUnit(NamedTuple):
+    name: str
+    unit: Unit
+    silent_since: int | None
+
+
+_u = units.c
+_of_campaign = _u.campaign == bindparam("key")
+_running = _u.owes_from.is_not(None)
+_expected = _of_campaign & _running & _u.silent_since.is_(None)
+
+_PAGE = Statement(
+    select(_u.unit, _u.body, _u.silent_since)
+    .where(_of_campaign, _u.unit >= bindparam("first"))
+    .order_by(_u.unit)
+    .limit(bindparam("limit"))
+)
+_silent = select(_u.unit).where(_of_campaign, _u.silent_since.is_not(None))
+_SILENT_AMONG = Lookup(_silent, _u.unit)
+_SILENT = Statement(_silent.where(_running).order_by(_u.unit).limit(bindparam("limit")))
+_HEAR = Lookup(
+    update(units)
+    .where(_of_campaign)
+    .values(heard_at=bindparam("now"), silent_since=None)
+    .returning(_u.unit),
+    _u.unit,
+)
+_FALL_SILENT = Statement(
+    update(units)
+    .where(_expected, _u.heard_at <= bindparam("heard_by"))
+    .values(silent_since=bindparam("now"))
+    .returning(_u.unit, _u.heard_at)
+)
+_LONGEST_QUIET = Statement(select(func.min(_u.heard_at)).where(_expected))
+
+
+def page(tx: Transaction, key: int, first: str = "", limit: int = 2**31 - 1) -> list[StoredUnit]:
+    found = tx.rows(_PAGE, key=key, first=first, limit=limit)
+    return [StoredUnit(name, unit_from(body), silent_since) for name, body, silent_since in found]
+
+
+def hear(tx: Transaction, key: int, names: Collection[str], now: int) -> list[str]:
+    """Note that these units have just reported, and name those that had fallen silent."""
+    resumed = sorted(name for (name,) in tx.look_up(_SILENT_AMONG, names, key=key))
+    tx.look_up(_HEAR, names, key=key, now=now)
+    return resumed
+
+
+def fall_silent(tx: Transaction, key: int, heard_by: int, now: int) -> list[tuple[str, int]]:
+    """Mark the running units last heard by an instant, and give each with when that was."""
+    found = tx.rows(_FALL_SILENT, key=key, heard_by=heard_by, now=now)
+    return sorted((name, heard_at) for name, heard_at in found)
+
+
+def silent(tx: Transaction, key: int, limit: int) -> list[str]:
+    return [name for (name,) in tx.rows(_SILENT, key=key, limit=limit)]
+
+
+def longest_quiet_since(tx: Transaction, key: int) -> int | None:
+    instant: int | None = tx.rows(_LONGEST_QUIET, key=key)[0][0]
+    return instant

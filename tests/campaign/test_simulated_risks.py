@@ -1,0 +1,67 @@
+"""Simulated lots, sent as the events of five rigs, bear out each rule's true risks and duration."""
+
+from collections import defaultdict
+
+import numpy as np
+import pytest
+
+from stopline.campaign.campaign import Campaign
+from stopline.campaign.definition import Definition
+from stopline.campaign.events import parse_events
+from stopline.campaign.instants import CALENDAR_END, ORIGIN
+from stopline.campaign.log import append
+from stopline.campaign.replay import Rebuild
+from stopline.campaign.retries import identify
+from stopline.campaign.status import status_of
+from tests.support.examples import ROUZET, at, failure, run
+
+LOTS, UNITS, FAILURES = 2000, 5, 40
+# Rouzet 1972, section 7, by exact recursion: P(accept) and the expected operating time.
+EXACT = {
+    2e-4: {
+        "truncated_censored": (0.905666, 15_201.95),
+        "truncated": (0.905666, 15_500),
+        "censored": (0.905666, 30_000),
+        "wald": (0.931279, 10_383.64),
+    },
+    6e-4: {
+        "truncated_censored": (0.098650, 9_721.04),
+        "truncated": (0.098650, 15_500),
+        "censored": (0.098650, 10_000),
+        "wald": (0.103475, 8_124.42),
+    },
+}
+
+
+def simulate_lot(rate, random):
+    """Each rig reports only at its own failures and at the end, and the rigs send in turn."""
+    hours = np.cumsum(random.exponential(1 / (rate * UNITS), FAILURES)).round(4)
+    owners = random.integers(UNITS, size=FAILURES)
+    end = float(hours[-1])
+    for unit in range(UNITS):
+        last = 0.0
+        for hour in hours[owners == unit].tolist():
+            yield failure(hour - last, unit=str(unit), at=at(hour))
+            last = hour
+        yield run(end - last, unit=str(unit), at=at(end))
+
+
+@pytest.mark.parametrize("rate", EXACT)
+def test_simulation_through_the_event_path_gives_the_true_risks_and_durations(rate):
+    definition = Definition(**ROUZET, units=UNITS, started_at=at(0))
+    campaign = Campaign("simulated", definition, definition.design(), 0)
+    random, outcomes = np.random.default_rng(1972), defaultdict(list)
+    for _ in range(LOTS):
+        events = identify(parse_events(list(simulate_lot(rate, random))))
+        log = append(definition, events, after_seq=0, latest=ORIGIN, now=CALENDAR_END, sent_by=None)
+        status = status_of(campaign, Rebuild(campaign, log).state, CALENDAR_END)
+        for name, rule in status["rules"].items():
+            assert not rule["provisional"]
+            outcomes[name].append(
+                (rule["decision"] == "accept", rule["decided_at"]["operating_time"])
+            )
+
+    for name, exact in EXACT[rate].items():
+        sample = np.array(outcomes[name])
+        standard_errors = sample.std(axis=0) / np.sqrt(LOTS)
+        assert (abs(sample.mean(axis=0) - exact) <= 3 * standard_errors).all(), name
