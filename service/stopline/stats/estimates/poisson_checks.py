@@ -76,7 +76,7 @@ def dispersion_check(record: Record) -> Dispersion | None:
 
 
 def count_check(record: Record) -> CountCheck | None:
-    """Morice's first check. None until the counts fill three classes, at about 35 failures."""
+    """Morice's first check. None until the counts fill three classes, at 38 failures."""
     windows = record.failures // _FAILURES_PER_WINDOW
     counts = _window_counts(record, windows)
     if counts is None:

@@ -1,0 +1,20 @@
+"""The MTBF that a campaign has shown, and whether its rate was constant."""
+
+from typing import Annotated
+
+from fastapi import Query
+
+from stopline.api.access import Reader
+from stopline.api.routing import TheMonitor, make_router
+from stopline.monitor.estimates import EstimateOptions, Estimates, estimate_campaign
+
+router = make_router("campaigns")
+
+
+@router.get("/v1/campaigns/{campaign_id}/estimates")
+def get_estimates(
+    campaign_id: str, monitor: TheMonitor, _: Reader, options: Annotated[EstimateOptions, Query()]
+) -> Estimates:
+    """Quote `at_decision` once the rule has decided, `anytime` while the test runs, and `mtbf`
+    where a contract asks for χ² bounds. `finding` says whether the rate looks constant."""
+    return estimate_campaign(monitor, campaign_id, options)

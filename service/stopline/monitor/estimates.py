@@ -1,0 +1,29 @@
+"""What MTBF a campaign has shown, worked out off the ingest path."""
+
+from functools import lru_cache
+
+from stopline.monitor.estimates_reply import EstimateOptions, Estimates
+from stopline.monitor.estimates_sections import estimate
+from stopline.monitor.evidence import read_evidence
+from stopline.monitor.monitor import Monitor
+from stopline.monitor.offload import offload
+from stopline.monitor.queries import read_status
+
+__all__ = ["EstimateOptions", "Estimates", "estimate_campaign"]
+
+
+def estimate_campaign(
+    monitor: Monitor, campaign_id: str, options: EstimateOptions | None = None
+) -> Estimates:
+    """The result may be shared with other readers: do not change it."""
+    status = read_status(monitor, campaign_id)
+    version = status["revision"], status["operating_time"], status["provisional"]
+    return _estimate(monitor, campaign_id, options or EstimateOptions(), version)
+
+
+@lru_cache(maxsize=128)
+def _estimate(
+    monitor: Monitor, campaign_id: str, options: EstimateOptions, _version: object
+) -> Estimates:
+    """Dashboards poll. While the version stands, no failure is read and nothing is computed."""
+    return offload(estimate, campaign_id, read_evidence(monitor, campaign_id), options)

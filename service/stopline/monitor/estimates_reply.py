@@ -1,0 +1,155 @@
+"""What a caller may ask about a campaign's MTBF, and the shape of the answer."""
+
+from typing import Annotated
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from stopline.stats import Decision, RuleName
+from stopline.stats.estimates import (
+    Bounds,
+    CountCheck,
+    Demonstration,
+    Dispersion,
+    Ending,
+    GapCheck,
+    Interval,
+    LifetimeFits,
+    PointEstimate,
+    PowerLawTrend,
+    Trend,
+    Verdict,
+)
+
+MAX_QUANTILES = 20
+
+
+def _not_a_percentage(value: object) -> object:
+    text = str(value).strip()
+    if text.endswith("%") or (text.replace(".", "", 1).isdecimal() and float(text) > 1):
+        raise ValueError("must be a fraction below 1: write 0.9 for 90 %")
+    return value
+
+
+Fraction = Annotated[float, Field(ge=1e-9, le=1 - 1e-9), BeforeValidator(_not_a_percentage)]
+Time = Annotated[float, Field(gt=0, le=1e18)]
+
+
+class EstimateOptions(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    confidence: Fraction = Field(0.9, description="Of every bound: 0.9 for 90 %.")
+    ended_on: Ending | None = Field(
+        None, description="What ended the data. By default `failure` if no time follows the last."
+    )
+    mission_time: Time | None = Field(None, description="Adds the reliability over this time.")
+    share_failed: tuple[Fraction, ...] = Field(
+        (0.01, 0.1, 0.5),
+        max_length=MAX_QUANTILES,
+        description="The life quantiles wanted: 0.1 is the B10 life. May be repeated.",
+    )
+    test_mtbf: Time | None = Field(
+        None, description="The MTBF that `demonstration` tests; by default the limit MTBF."
+    )
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Note(_Section):
+    code: str
+    message: str
+
+
+class Rates(_Section):
+    """The three leading intervals as failures per unit of time."""
+
+    classical: Interval
+    at_decision: Interval | None
+    anytime: Bounds
+
+
+class Stop(_Section):
+    """The crossing that `at_decision` rests on."""
+
+    rule: RuleName
+    decision: Decision
+    provisional: bool
+    operating_time: float
+    failures: int
+
+
+class Mission(_Section):
+    time: float
+    reliability: Interval
+
+
+class LifeQuantile(_Section):
+    share_failed: float
+    life: Interval
+
+
+class CountOnly(_Section):
+    """The MTBF from the count alone, for units that ran side by side and were not replaced."""
+
+    units: int
+    duration: float
+    mtbf: Interval
+
+
+class Bias(_Section):
+    """The bias of x/k as a share of the true MTBF, for three values that the truth might take.
+
+    It cannot be corrected for, because it depends on the truth.
+    """
+
+    replacement: bool
+    at_point: float
+    at_acceptable: float
+    at_limit: float
+
+
+class ConstantRate(_Section):
+    """The tests behind the finding. Each is null while there are too few failures for it."""
+
+    summary: str
+    false_alarm_rate: float = Field(description="At one look, if the rate is constant.")
+    counted: tuple[str, ...] = Field(description="The tests that share the false-alarm rate.")
+    decided_by: str | None
+    laplace: Trend | None
+    power_law: PowerLawTrend | None
+    unit_age: Trend | None
+    lifetimes: Trend | None
+    dispersion: Dispersion | None
+    counts: CountCheck | None
+    gaps: GapCheck | None
+
+
+class Estimates(_Section):
+    """What a campaign has shown. Nothing here changes its decision."""
+
+    campaign: str
+    revision: int
+    time_unit: str
+    operating_time: float
+    failures: int
+    confidence: float
+    mtbf: Interval = Field(description="The classical χ² values for all data so far.")
+    at_decision: Interval | None = Field(
+        description="The MTBF, exact for the way the governing rule stopped; null until it has."
+    )
+    anytime: Bounds = Field(description="Bounds on the MTBF that hold however often you look.")
+    finding: Verdict = Field(description="Whether the rate looks constant.")
+    notes: list[Note]
+    ended_on: Ending
+    degrees_of_freedom: int = Field(description="Of the lower bounds in `mtbf`.")
+    stop: Stop | None
+    rate: Rates
+    mission: Mission | None
+    life_quantiles: list[LifeQuantile]
+    demonstration: Demonstration
+    count_only: CountOnly | None
+    point_estimates: dict[str, PointEstimate]
+    bias: Bias | None
+    constant_rate: ConstantRate
+    lifetimes: LifetimeFits | None
