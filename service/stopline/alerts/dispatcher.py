@@ -9,10 +9,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from stopline.alerts.formats import render
-from stopline.alerts.leases import SECOND, Lease, Leases
+from stopline.alerts.leases import Lease, Leases
 from stopline.alerts.policy import AddressPolicy
 from stopline.alerts.sender import Outcome, Sender
 from stopline.alerts.signing import signed_headers
+from stopline.campaign.instants import SECOND
 from stopline.errors import Unavailable
 from stopline.settings import Settings
 from stopline.store.database import Database

@@ -18,12 +18,16 @@ from stopline.store.webhooks import Format
 _LONGEST_MESSAGE = 850
 _LINK_LABEL = "Open the campaign"
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-# Clients find mentions, URLs and Teams' {{DATE()}} even in plain text. A zero-width space at these
-# places hides them and changes nothing for the reader.
+# Clients act on these even in plain text. A zero-width space hides them and changes nothing for
+# the reader.
 _LIVE_TEXT = re.compile(
-    r"(?<=@)(?=\w)|(?<=:/)(?=/)|(?<=\{)(?=\{)|(?<=www)(?=\.)|(?<=\w)(?=\.[a-z]{2,}/)", re.IGNORECASE
+    r"""(?<=@)(?=\w)                                              # a mention
+      | (?<=:/)(?=/) | (?<=www)(?=\.) | (?<=\w)(?=\.[a-z]{2,}/)   # a link
+      | (?<=\{)(?=\{)                                             # Teams' {{DATE()}}
+      | ^(?=[+-]|\d+\.\s)                                         # a list""",
+    re.IGNORECASE | re.VERBOSE,
 )
-_DISCORD_MARKUP = re.compile(r"[\\*_~`|<>\[\]]|:(?=[^\s\d])|^[#+-]|(?<=\d)\.(?= )")
+_DISCORD_MARKUP = re.compile(r"[\\*_~`|<>\[\]]|:(?=[^\s\d])|^#")
 _DISCORD_NO_PREVIEWS = 4
 
 

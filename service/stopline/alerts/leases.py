@@ -6,6 +6,7 @@ Each method is one short transaction, and none is open while a receiver is await
 import logging
 import secrets
 import time
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 from http import HTTPStatus
@@ -13,6 +14,7 @@ from http import HTTPStatus
 from stopline.alerts import retries
 from stopline.alerts.outbox import TEST_TYPE
 from stopline.alerts.sender import Outcome
+from stopline.campaign.instants import SECOND
 from stopline.store import deliveries, lanes, webhooks
 from stopline.store.database import Database
 from stopline.store.deliveries import Delivery
@@ -22,7 +24,6 @@ from stopline.store.webhooks import Webhook
 
 log = logging.getLogger(__name__)
 
-SECOND = 1_000_000
 _LANES_A_WEBHOOK = 8
 # Past this many, a webhook gets one lane. It always gets that one, however many others hang.
 _LANES_IN_ALL = 256
@@ -96,10 +97,10 @@ def _now() -> int:
 
 def _rooms(due: list[str], busy: Collection[Lane]) -> dict[str, int]:
     spare = _LANES_IN_ALL - len(busy)
+    in_use = Counter(lane.webhook for lane in busy)
     rooms = {}
     for webhook_id in due:
-        in_use = sum(lane.webhook == webhook_id for lane in busy)
-        room = max(min(_LANES_A_WEBHOOK - in_use, spare), 1 - in_use)
+        room = max(min(_LANES_A_WEBHOOK - in_use[webhook_id], spare), 1 - in_use[webhook_id])
         if room > 0:
             rooms[webhook_id] = room
             spare -= room
@@ -127,8 +128,7 @@ def _record(tx: Transaction, delivery: Delivery, outcome: Outcome, now: int) -> 
         log.warning("Delivery %s is given up. It can be resent.", delivery.id)
         deliveries.set_state(tx, delivery.key, "failed")
         return 0
-    # After a 410 the webhook waits to be enabled, and then there is no reason to wait longer.
-    return 0 if outcome.status == HTTPStatus.GONE else retries.delay_after(setbacks)
+    return retries.delay_after(setbacks)
 
 
 def _release(tx: Transaction, lane: Lane, due_at: int) -> None:

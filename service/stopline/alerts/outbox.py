@@ -2,11 +2,11 @@
 
 import secrets
 from collections.abc import Sequence
-from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import orjson
 
+from stopline.campaign.instants import format_instant
 from stopline.campaign.notices import Notice
 from stopline.store import deliveries, webhooks
 from stopline.store.deliveries import NewDelivery
@@ -15,7 +15,6 @@ from stopline.store.transaction import Transaction
 TEST_TYPE = "webhook.test"
 # Tests have a lane of their own, so that they neither wait behind real alerts nor hold them up.
 _NO_CAMPAIGN = ""
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def enqueue(tx: Transaction, campaign_id: str, notices: Sequence[Notice], now: int) -> int:
@@ -52,5 +51,5 @@ def _new_id() -> str:
 
 
 def _payload(alert_type: str, data: dict[str, Any], now: int) -> str:
-    body = {"type": alert_type, "timestamp": _EPOCH + timedelta(microseconds=now), "data": data}
-    return orjson.dumps(body, option=orjson.OPT_UTC_Z | orjson.OPT_SERIALIZE_NUMPY).decode()
+    body = {"type": alert_type, "timestamp": format_instant(now), "data": data}
+    return orjson.dumps(body, option=orjson.OPT_SERIALIZE_NUMPY).decode()

@@ -14,6 +14,8 @@ from stopline.store.transaction import Transaction
 
 State = Literal["pending", "delivered", "failed"]
 
+_PAST_ALL_KEYS = 2**63 - 1
+
 
 class NewDelivery(NamedTuple):
     id: str
@@ -101,10 +103,12 @@ def head(tx: Transaction, lane: Lane) -> Delivery | None:
 
 
 def page(
-    tx: Transaction, webhook_id: str, state: State | None, before: int, limit: int
+    tx: Transaction, webhook_id: str, state: State | None, before: int | None, limit: int
 ) -> list[Delivery]:
     statement = _PAGE_IN_STATE if state else _PAGE
-    rows = tx.rows(statement, webhook=webhook_id, state=state, before=before, limit=limit)
+    rows = tx.rows(
+        statement, webhook=webhook_id, state=state, before=before or _PAST_ALL_KEYS, limit=limit
+    )
     return [Delivery(*row) for row in rows]
 
 

@@ -7,10 +7,11 @@ work independent of the backlog. A leased lane is due when its lease lapses.
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import orjson
 from sqlalchemy import and_, bindparam, delete, exists, select, update
 
 from stopline.store.alert_tables import lanes, webhooks
-from stopline.store.statements import Statement
+from stopline.store.statements import Statement, among
 from stopline.store.transaction import Transaction
 
 
@@ -40,10 +41,16 @@ _LOCK_DUE = Statement(
 _LOCK_LEASED = Statement(
     select(lanes.c.campaign).where(_this, lanes.c.lease == bindparam("token")).with_for_update()
 )
+_WAITING = Statement(
+    select(lanes.c.campaign, lanes.c.due_at).where(
+        _of_webhook, among(lanes.c.campaign, "campaigns"), lanes.c.lease.is_(None)
+    )
+)
 _SCHEDULE = Statement(
     update(lanes).where(_this).values(due_at=bindparam("due"), lease=bindparam("token"))
 )
 _HURRY = Statement(update(lanes).where(_this, lanes.c.lease.is_(None)).values(due_at=0))
+_HURRY_ALL = Statement(update(lanes).where(_of_webhook, lanes.c.lease.is_(None)).values(due_at=0))
 _CLOSE = Statement(delete(lanes).where(_this))
 
 
@@ -54,6 +61,12 @@ def touch(tx: Transaction, touched: Iterable[Lane], now: int) -> None:
 
 def webhooks_due(tx: Transaction, now: int) -> list[str]:
     return [webhook_id for (webhook_id,) in tx.rows(_WEBHOOKS_DUE, now=now)]
+
+
+def due_times(tx: Transaction, webhook_id: str, campaigns: Iterable[str]) -> dict[str, int]:
+    """When each campaign's lane is next tried. One that is being sent is left out."""
+    names = orjson.dumps(list(campaigns)).decode()
+    return dict(tx.rows(_WAITING, webhook_id=webhook_id, campaigns=names))
 
 
 def lock_due(tx: Transaction, webhook_id: str, now: int, limit: int) -> list[Lane]:
@@ -74,6 +87,10 @@ def schedule(tx: Transaction, lane: Lane, due_at: int, lease: str | None = None)
 def hurry(tx: Transaction, lane: Lane) -> None:
     """End the wait for a retry. A lane that is being sent is left alone."""
     tx.run(_HURRY, **_key(lane))
+
+
+def hurry_all(tx: Transaction, webhook_id: str) -> None:
+    tx.run(_HURRY_ALL, webhook_id=webhook_id)
 
 
 def close(tx: Transaction, lane: Lane) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import orjson
-from sqlalchemy import bindparam, delete, func, or_, select, update
+from sqlalchemy import bindparam, delete, or_, select, update
 
 from stopline.campaign.notices import NoticeType
 from stopline.store.alert_tables import deliveries, lanes, webhooks
@@ -35,7 +35,6 @@ _this = webhooks.c.id == bindparam("webhook")
 
 _FIND = Statement(select(webhooks).where(_this))
 _LOCK = Statement(select(webhooks).where(_this).with_for_update(key_share=True))
-_COUNT = Statement(select(func.count()).select_from(webhooks))
 _PAGE = Statement(
     select(webhooks)
     .where(webhooks.c.id > bindparam("after"))
@@ -87,10 +86,6 @@ def find(tx: Transaction, webhook_id: str, *, lock: bool = False) -> Webhook | N
     """The webhook. The lock keeps others from changing it, and does not hold up ingest."""
     row = tx.first(_LOCK if lock else _FIND, webhook=webhook_id)
     return _webhook(row) if row else None
-
-
-def count(tx: Transaction) -> int:
-    return int(tx.rows(_COUNT)[0][0])
 
 
 def page(tx: Transaction, after: str, limit: int) -> list[Webhook]:

@@ -1,0 +1,221 @@
+"""Webhooks and their deliveries. Every route is an admin's."""
+
+from typing import Annotated, Any
+
+import orjson
+from fastapi import Query, Request
+from pydantic import ConfigDict, with_config
+from typing_extensions import TypedDict
+
+from stopline.alerts.endpoints import redacted
+from stopline.api.access import Admin
+from stopline.api.paging import DEFAULT_LIMIT, Limit, NameCursor, NumberCursor, Page, paged
+from stopline.api.routing import TheMonitor, make_router
+from stopline.campaign.instants import format_instant, format_optional
+from stopline.campaign.notices import NoticeType
+from stopline.monitor import webhooks
+from stopline.monitor.webhooks import NewWebhook
+from stopline.store.deliveries import Delivery, State
+from stopline.store.webhooks import Format, Webhook
+
+router = make_router("alerts")
+
+_WEBHOOK = "/v1/webhooks/{webhook_id}"
+_DELIVERY = _WEBHOOK + "/deliveries/{delivery_id}"
+_DAY = 86_400
+
+_A_WEBHOOK = {
+    "id": "wh_5f0c2a9d41e7b386",
+    "name": "Lab channel",
+    "url": "https://hooks.slack.com/…",
+    "campaign": "lot-42",
+    "events": None,
+    "format": "slack",
+    "enabled": True,
+    "created_at": "2026-03-02T08:00:00Z",
+    "disabled_at": None,
+    "old_secret_expires_at": None,
+}
+_A_DELIVERY = {
+    "id": "msg_0b7d3e51c9a24f68d1e05a7c",
+    "webhook": "wh_5f0c2a9d41e7b386",
+    "campaign": "lot-42",
+    "type": "unit.resumed",
+    "state": "pending",
+    "attempts": 1,
+    "created_at": "2026-03-09T14:00:00Z",
+    "last_attempt_at": "2026-03-09T14:00:00Z",
+    "last_status": 503,
+    "last_error": "The receiver answered 503 Service Unavailable.",
+    "next_attempt_at": "2026-03-09T14:00:05Z",
+    "data": {"campaign": "lot-42", "unit": "A7", "message": "Lot 42: Unit A7 reports again."},
+}
+
+
+def _example(document: dict[str, Any]) -> ConfigDict:
+    return ConfigDict(json_schema_extra={"examples": [document]})
+
+
+@with_config(_example(_A_WEBHOOK))
+class WebhookRow(TypedDict):
+    """`url` stops at the port, since the rest may be a secret. Null filters take everything."""
+
+    id: str
+    name: str | None
+    url: str
+    campaign: str | None
+    events: list[NoticeType] | None
+    format: Format
+    enabled: bool
+    created_at: str
+    disabled_at: str | None
+    old_secret_expires_at: str | None
+
+
+@with_config(_example(_A_WEBHOOK | {"secret": "whsec_…"}))
+class WebhookWithSecret(WebhookRow):
+    secret: str
+
+
+@with_config(_example(_A_DELIVERY))
+class DeliveryRow(TypedDict):
+    """`id` is the `webhook-id` header. `next_attempt_at` is set while it waits for a retry."""
+
+    id: str
+    webhook: str
+    campaign: str | None
+    type: str
+    state: State
+    attempts: int
+    created_at: str
+    last_attempt_at: str | None
+    last_status: int | None
+    last_error: str | None
+    next_attempt_at: str | None
+    data: dict[str, Any]
+
+
+def _webhook_row(webhook: Webhook) -> WebhookRow:
+    return {
+        "id": webhook.id,
+        "name": webhook.name,
+        "url": redacted(webhook.url),
+        "campaign": webhook.campaign,
+        "events": webhook.events,
+        "format": webhook.format,
+        "enabled": webhook.disabled_at is None,
+        "created_at": format_instant(webhook.created_at),
+        "disabled_at": format_optional(webhook.disabled_at),
+        "old_secret_expires_at": format_optional(max(webhook.old_secrets.values(), default=None)),
+    }
+
+
+def _delivery_row(delivery: Delivery, next_attempt_at: int | None) -> DeliveryRow:
+    return {
+        "id": delivery.id,
+        "webhook": delivery.webhook,
+        "campaign": delivery.campaign or None,
+        "type": delivery.type,
+        "state": delivery.state,
+        "attempts": delivery.attempts,
+        "created_at": format_instant(delivery.created_at),
+        "last_attempt_at": format_optional(delivery.last_attempt_at),
+        "last_status": delivery.last_status,
+        "last_error": delivery.last_error,
+        "next_attempt_at": format_optional(next_attempt_at),
+        "data": orjson.loads(delivery.payload)["data"],
+    }
+
+
+@router.post("/v1/webhooks", status_code=201)
+def create_webhook(
+    new: NewWebhook, request: Request, monitor: TheMonitor, _: Admin
+) -> WebhookWithSecret:
+    """`secret` is shown this once. Requests are signed by the Standard Webhooks specification."""
+    webhook = webhooks.create_webhook(monitor, new, local=request.app.state.access.is_local())
+    return {**_webhook_row(webhook), "secret": webhook.secret}
+
+
+@router.get("/v1/webhooks")
+def list_webhooks(
+    monitor: TheMonitor, _: Admin, cursor: NameCursor = "", limit: Limit = DEFAULT_LIMIT
+) -> Page[WebhookRow]:
+    rows = list(map(_webhook_row, webhooks.list_webhooks(monitor, cursor, limit + 1)))
+    return paged(rows, limit, lambda row: row["id"])
+
+
+@router.get(_WEBHOOK)
+def get_webhook(webhook_id: str, monitor: TheMonitor, _: Admin) -> WebhookRow:
+    return _webhook_row(webhooks.read_webhook(monitor, webhook_id))
+
+
+@router.post(_WEBHOOK + "/remove")
+def remove_webhook(webhook_id: str, monitor: TheMonitor, _: Admin) -> WebhookRow:
+    """Erases its URL, its secrets and its deliveries, pending ones too."""
+    return _webhook_row(webhooks.remove_webhook(monitor, webhook_id))
+
+
+@router.delete(_WEBHOOK, status_code=204)
+def delete_webhook(webhook_id: str, monitor: TheMonitor, _: Admin) -> None:
+    """The same as `remove`, with no body in the reply."""
+    webhooks.remove_webhook(monitor, webhook_id)
+
+
+@router.post(_WEBHOOK + "/enable")
+def enable_webhook(webhook_id: str, monitor: TheMonitor, _: Admin) -> WebhookRow:
+    """Undoes a 410, and sends everything pending now, without waiting for its retry."""
+    return _webhook_row(webhooks.enable_webhook(monitor, webhook_id))
+
+
+@router.post(_WEBHOOK + "/rotate")
+def rotate_secret(
+    webhook_id: str,
+    monitor: TheMonitor,
+    _: Admin,
+    overlap_seconds: Annotated[
+        int, Query(ge=0, le=30 * _DAY, description="How long the old secret signs too.")
+    ] = _DAY,
+) -> WebhookWithSecret:
+    """The new `secret` is shown this once."""
+    webhook = webhooks.rotate_secret(monitor, webhook_id, overlap_seconds)
+    return {**_webhook_row(webhook), "secret": webhook.secret}
+
+
+@router.post(_WEBHOOK + "/test", status_code=202)
+def send_test(webhook_id: str, monitor: TheMonitor, _: Admin) -> DeliveryRow:
+    """Queues a `webhook.test` alert, which is tried once. Read the delivery for the result."""
+    return _delivery_row(*webhooks.send_test(monitor, webhook_id))
+
+
+@router.get(_WEBHOOK + "/deliveries")
+def list_deliveries(
+    webhook_id: str,
+    monitor: TheMonitor,
+    _: Admin,
+    state: State | None = None,
+    cursor: NumberCursor = None,
+    limit: Limit = DEFAULT_LIMIT,
+) -> Page[DeliveryRow]:
+    """The newest first."""
+    found = webhooks.list_deliveries(monitor, webhook_id, state, cursor, limit + 1)
+    keys = {delivery.id: delivery.key for delivery, _ in found}
+    return paged([_delivery_row(*each) for each in found], limit, lambda row: keys[row["id"]])
+
+
+@router.get(_DELIVERY)
+def get_delivery(webhook_id: str, delivery_id: str, monitor: TheMonitor, _: Admin) -> DeliveryRow:
+    return _delivery_row(*webhooks.read_delivery(monitor, webhook_id, delivery_id))
+
+
+@router.post(_DELIVERY + "/resend", status_code=202)
+def resend_delivery(
+    webhook_id: str, delivery_id: str, monitor: TheMonitor, _: Admin
+) -> DeliveryRow:
+    """Sends it again under the same `webhook-id`, with a new schedule of retries."""
+    return _delivery_row(*webhooks.resend_delivery(monitor, webhook_id, delivery_id))
+
+
+@router.post(_DELIVERY + "/skip")
+def skip_delivery(webhook_id: str, delivery_id: str, monitor: TheMonitor, _: Admin) -> DeliveryRow:
+    """Gives up a pending delivery, so that those behind it go out. It can still be resent."""
+    return _delivery_row(*webhooks.skip_delivery(monitor, webhook_id, delivery_id))
