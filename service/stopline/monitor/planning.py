@@ -33,6 +33,7 @@ def plan(request: PlanRequest) -> Comparison:
         request.repair_time,
         request.replacement,
     )
+    rows = [BoundaryRow(**row.model_dump()) for row in request.boundary or ()]
     return compare_rules(
         request.requirement(),
         resources,
@@ -41,7 +42,7 @@ def plan(request: PlanRequest) -> Comparison:
         accept_time=request.accept_time,
         reject_failures=request.reject_failures,
         standard_plan=request.standard_plan,
-        boundary=request.boundary and [BoundaryRow(**row.model_dump()) for row in request.boundary],
+        boundary=None if request.boundary is None else rows,
         acceptable_weight=request.acceptable_weight,
         time_unit=request.time_unit,
     )

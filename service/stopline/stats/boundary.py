@@ -15,7 +15,7 @@ from stopline.stats.cache import TABLES
 from stopline.stats.requirement import Requirement
 from stopline.stats.rule import BoundaryRow, Decision, Forecast, Rule
 
-LEAST_TIME, GREATEST_TIME = 1e-15, 1e20
+LEAST_TIME, GREATEST_TIME = 1e-15, 1e18
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,9 @@ def duration(rule: Rule, resources: Resources) -> Duration | None:
 
 
 def amount(time: float, time_unit: str) -> str:
-    return f"{time:,.7g} {time_unit}"
+    """Six significant digits, written out in full."""
+    rounded = float(f"{time:.6g}")
+    return f"{rounded:,.12g} {time_unit}"
 
 
 def _with_repairs(rule: Rule, units: int, repair_time: float) -> Duration:

@@ -5,6 +5,7 @@ the cap is found by trial: design, and if that does not fit, shorten by what its
 """
 
 from stopline.stats.arrays import round_up, significant
+from stopline.stats.boundary import GREATEST_TIME
 from stopline.stats.design import Design
 from stopline.stats.designing import design_rules
 from stopline.stats.least_time import least_time, optimisable_failures
@@ -21,7 +22,7 @@ def fitting_optimal(usual: Design, resources: Resources, weight: float) -> tuple
     least = least_time(requirement)
     wanted = usual.accept_time if resources.capacity is None else resources.room(fewest_failures)
     for trials_left in reversed(range(_TRIALS)):
-        cap = wanted if wanted >= least and trials_left else round_up(least)
+        cap = min(wanted, GREATEST_TIME) if wanted >= least and trials_left else round_up(least)
         design = design_rules(
             requirement,
             rule="optimal",

@@ -1,0 +1,60 @@
+"""`stopline plan`"""
+
+import json
+from xml.etree import ElementTree
+
+import pytest
+
+from stopline.cli import main
+
+ROUZET = ["plan", "--acceptable-rate", "2e-4", "--limit-rate", "6e-4"]
+HIS_PLAN = ["--accept-time", "15500", "--reject-failures", "6"]
+HIS_LAB = ["--units", "25", "--available-time", "672"]
+
+
+def test_the_table_shows_true_risks_times_and_what_fits(capsys):
+    assert main([*ROUZET, *HIS_PLAN, *HIS_LAB, "--repair-time", "10"]) == 0
+    text = capsys.readouterr().out
+    table = {line.split()[0]: " ".join(line.split()[1:]) for line in text.splitlines()[2:8]}
+    assert table["truncated_censored"].startswith("9.43 % 9.86 % 15,202 9,721 15,500")
+    assert table["wald"].startswith("6.87 % 10.35 % 10,384 8,124 unbounded")
+    assert (table["optimal"].split()[-1], table["wald"].split()[-1]) == ("yes", "no")
+    assert '"max_operating_time": 16740.0' in text
+
+
+def test_without_replacement_it_says_how_many_units_are_needed(capsys):
+    assert main([*ROUZET, *HIS_PLAN, *HIS_LAB, "--no-replacement"]) == 0
+    assert "29 always decide" in " ".join(capsys.readouterr().out.split())
+
+
+def test_a_table_from_a_file_is_compared_as_the_custom_rule(capsys, tmp_path):
+    table = tmp_path / "vi-d.csv"
+    table.write_text("failures,accept_at,reject_until\n0,2.67\n1,4.32,\n2,4.5,0.36\n3,,4.5\n")
+    main(["plan", "--acceptable-mtbf=3", "--limit-mtbf=1", f"--boundary={table}", "--json"])
+    custom = json.loads(capsys.readouterr().out)["rules"]["custom"]
+    assert custom["producer_risk"] == pytest.approx(0.18249, abs=5e-6)
+
+
+def test_the_figure_is_well_formed_and_a_time_unit_stays_text(tmp_path):
+    figure = tmp_path / "plans.svg"
+    assert main([*ROUZET, "--time-unit", "<b>&", "--figure", str(figure)]) == 0
+    drawing = ElementTree.parse(figure).getroot()
+    assert "true MTBF, <b>&" in drawing.itertext()
+    # Two curves for each of six rules, and two boundaries.
+    assert len(drawing.findall(".//{*}polyline")) == 14
+
+
+@pytest.mark.parametrize(
+    ("extra", "words"),
+    [
+        (["--producer-risk", "10"], "producer_risk"),
+        (["--units", "0"], "units"),
+        (["--boundary", "{folder}/absent.csv"], "Cannot read"),
+        (["--boundary", "{folder}/other.csv"], "no column 'failures'"),
+        (["--figure", "{folder}"], "Cannot write"),
+    ],
+)
+def test_bad_input_gets_one_clear_line(capsys, tmp_path, extra, words):
+    (tmp_path / "other.csv").write_text("a,b\n1,2\n")
+    assert main([*ROUZET, *(word.format(folder=tmp_path) for word in extra)]) == 2
+    assert words in capsys.readouterr().err
