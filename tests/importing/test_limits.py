@@ -9,7 +9,7 @@ from stopline.errors import TooLarge
 from stopline.importing import MAX_FILE_BYTES
 from tests.support.files import read, workbook
 
-MB = 1024 * 1024
+MB = 1_000_000
 SHEET = "xl/worksheets/sheet1.xml"
 
 

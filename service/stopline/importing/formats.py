@@ -9,7 +9,6 @@ from stopline.importing.json_records import looks_like_json, read_json
 from stopline.importing.limits import check_file_size
 from stopline.importing.options import ImportOptions
 from stopline.importing.table import Progress, Table
-from stopline.importing.workbook import read_workbook
 
 _UNREADABLE = {
     rb"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as xlsx or CSV",
@@ -23,6 +22,9 @@ _UNREADABLE = {
 def read_table(data: bytes, options: ImportOptions, progress: Progress) -> Table:
     check_file_size(len(data))
     if data.startswith(b"PK\x03\x04"):
+        # openpyxl is slow to load, and every command loads this package for its flags.
+        from stopline.importing.workbook import read_workbook
+
         return read_workbook(data, options.sheet, progress)
     for opening, what in _UNREADABLE.items():
         if re.match(opening, data):

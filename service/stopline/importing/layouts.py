@@ -14,6 +14,7 @@ from stopline.importing.words import END
 Event = dict[str, Any]
 NumberedEvents = Iterator[tuple[int, Event]]
 
+ID_PREFIX = "file-"
 ITEM_PREFIX = "item-"
 _LONE_UNIT = "system"
 

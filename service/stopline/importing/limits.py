@@ -2,7 +2,7 @@
 
 from stopline.errors import TooLarge
 
-MB = 1024 * 1024
+MB = 1_000_000
 
 MAX_FILE_BYTES = 50 * MB
 MAX_EVENTS = 1_000_000

@@ -1,20 +1,23 @@
 """From a file's bytes to its events, with an account of how it was read."""
 
 import hashlib
+import re
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from fractions import Fraction
 from itertools import chain
 from typing import Any
 
-from stopline.errors import InvalidInput
+from stopline.errors import InvalidInput, Refusal
 from stopline.importing.cells import as_text, bad_row, quoted
 from stopline.importing.columns import TIME_ROLES
 from stopline.importing.detection import detect_layout, narrowed
 from stopline.importing.export import is_export
 from stopline.importing.formats import read_table
 from stopline.importing.instants import Instants, find_zone
-from stopline.importing.layouts import READERS, Event, NumberedEvents
+from stopline.importing.layouts import ID_PREFIX, READERS, Event, NumberedEvents
 from stopline.importing.limits import MAX_UNITS, too_many
 from stopline.importing.numbers import Numbers, decimal_mark
 from stopline.importing.options import ImportOptions, Layout
@@ -25,6 +28,7 @@ from stopline.importing.time_units import SECONDS, conversion, standard_name
 from stopline.importing.words import IGNORED, Vocabulary
 
 _PREVIEW_EVENTS = 5
+_INDEXED_FIELD = re.compile(r"\[(\d+)\]\.?(.*)")
 _TIME_FIELDS = ("duration", "meter", "age")
 # A note or a ruling edited in the file keeps its id, so it conflicts instead of counting twice.
 _IDENTIFYING_FIELDS = ("type", "unit", "at", *_TIME_FIELDS, "target")
@@ -66,6 +70,17 @@ class Reading:
 
     def describe(self) -> dict[str, Any]:
         return asdict(self.description)
+
+    @contextmanager
+    def naming_rows(self) -> Iterator[None]:
+        """Name the file's row in a refusal of one event, whose field is like `[3].at`."""
+        try:
+            yield
+        except Refusal as refusal:
+            if indexed := _INDEXED_FIELD.fullmatch(refusal.field or ""):
+                refusal.message = f"Row {self.rows[int(indexed[1])]}: {refusal.message}"
+                refusal.args, refusal.field = (refusal.message,), indexed[2] or "file"
+            raise
 
 
 def read_events(
@@ -121,7 +136,7 @@ def _identified(numbered: NumberedEvents) -> tuple[list[Event], list[int]]:
             content = ascii([event.get(name) for name in _IDENTIFYING_FIELDS])
             digest = hashlib.sha256(content.encode()).hexdigest()[:20]
             occurrences[digest] += 1
-            event["id"] = f"file-{digest}-{occurrences[digest]}"
+            event["id"] = f"{ID_PREFIX}{digest}-{occurrences[digest]}"
         if "unit" in event:
             units.add(event["unit"])
             if len(units) > MAX_UNITS:

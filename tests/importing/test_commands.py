@@ -1,0 +1,71 @@
+import json
+
+import pytest
+
+from stopline.cli import files, main
+from tests.support.examples import LOT, ROUZET, ok
+from tests.support.server import wait_until
+
+ROUZET_FLAGS = [f"{files.flag(name)}={value}" for name, value in ROUZET.items() if name != "id"]
+
+
+@pytest.fixture
+def log(tmp_path):
+    path = tmp_path / "log.csv"
+    path.write_text("type,duration\nfailure,1000\nfailure,2000\noperating_time,3000\n")
+    return str(path)
+
+
+def test_replay_gives_the_forecast_of_rouzets_example(log, capsys):
+    assert main(["replay", log, *ROUZET_FLAGS, "--json"]) == 0
+    status = json.loads(capsys.readouterr().out)
+    assert (status["decision"], status["operating_time"]) == ("continue", 6000)
+    assert status["expected_remaining"] == pytest.approx(8178.91, abs=0.01)
+
+
+def test_replay_counts_in_the_files_own_unit(tmp_path, capsys):
+    (path := tmp_path / "days.csv").write_text("days,state,count\n1000,S,20\n")
+    assert main(["replay", str(path), *ROUZET_FLAGS]) == 0
+    assert "accept at 15,500 d with 0 failures" in capsys.readouterr().out
+
+
+def test_a_refusal_names_the_flag_that_settles_it(tmp_path, capsys):
+    (path := tmp_path / "codes.csv").write_text("time,state\n10,1\n")
+    assert main(["replay", str(path), *ROUZET_FLAGS]) == 2
+    assert "--failure-code=1" in capsys.readouterr().err
+    assert main(["replay", str(path), *ROUZET_FLAGS, "--failure-code=1"]) == 0
+
+
+def test_replay_names_the_row_of_an_event_that_does_not_fit(tmp_path, capsys):
+    (path := tmp_path / "meters.csv").write_text("type,meter\nstart,100\nfailure,90\n")
+    assert main(["replay", str(path), *ROUZET_FLAGS]) == 2
+    assert "Row 3: The meter would fall" in capsys.readouterr().err
+
+
+def test_import_writes_to_the_local_database(log, sqlite_client, sqlite_url, monkeypatch, capsys):
+    ok(sqlite_client.post("/v1/campaigns", json=ROUZET))
+    monkeypatch.setenv("STOPLINE_DATABASE_URL", sqlite_url)
+    assert main(["import", "lot-42", log, "--dry-run"]) == 0
+    assert "layout           events" in capsys.readouterr().out
+    assert ok(sqlite_client.get(f"{LOT}/status"))["failures"] == 0
+    assert main(["import", "lot-42", log]) == 0
+    assert ok(sqlite_client.get(f"{LOT}/status"))["failures"] == 2
+
+
+def test_import_reaches_a_server_with_its_token(log, serve, sqlite_url, monkeypatch, capsys):
+    token = "a-secret-of-some-length"
+    server = serve(sqlite_url, admin_token=token)
+    server.http.headers["Authorization"] = f"Bearer {token}"
+    ok(server.http.post("/v1/campaigns", json=ROUZET))
+    monkeypatch.setenv("STOPLINE_URL", server.url)
+    assert main(["import", "lot-42", log]) == 2
+    assert "Send a token" in capsys.readouterr().err
+    assert main(["import", "lot-42", log, "--token", token, "--file-time-unit", "min"]) == 0
+    assert ok(server.http.get(f"{LOT}/status"))["operating_time"] == pytest.approx(100)
+
+
+def test_a_long_job_reports_its_row_on_stderr(monkeypatch, capsys):
+    monkeypatch.setattr(files, "PROGRESS_SECONDS", 0.01)
+    with files.showing_progress() as stage:
+        stage.rows(10_000, 50_000)
+        assert wait_until(lambda: "row 10,000 of 50,000" in capsys.readouterr().err)
