@@ -1,0 +1,56 @@
+"""An event on its way into the spool: given an id and a timestamp, and written as JSON.
+
+Only what could not be spooled or sent is refused here. The rest is for the server to judge.
+"""
+
+import json
+import uuid
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from stopline.errors import InvalidInput, TooLarge
+
+_MAX_BYTES = 50_000
+
+
+class Draft(NamedTuple):
+    id: str
+    body: str
+    stamped_here: bool
+
+    def repeats(self, earlier_body: str) -> bool:
+        """Whether it is the same event. A repeated call cannot have had the same timestamp."""
+        mine, earlier = json.loads(self.body), json.loads(earlier_body)
+        if self.stamped_here and "at" in earlier:
+            mine["at"] = earlier["at"]
+        return bool(mine == earlier)
+
+
+def draft_of(event: Mapping[str, object], *, timestamps: bool) -> Draft:
+    fields = {name: value for name, value in event.items() if value is not None}
+    # An age places an event by itself, and the server refuses it together with `at`.
+    stamped_here = timestamps and not fields.keys() & {"at", "age"}
+    at = datetime.now(UTC) if stamped_here else fields.get("at")
+    if isinstance(at, datetime):
+        if at.utcoffset() is None:
+            message = f"at has no time zone; got {at}. Use datetime.now(UTC), or .astimezone()."
+            raise InvalidInput(message, field="at", value=at)
+        fields["at"] = at.isoformat()
+    event_id = fields.setdefault("id", uuid.uuid4().hex)
+    if not (isinstance(event_id, str) and event_id and event_id.isprintable()):
+        message = f"id must be one line of text; got {event_id!r}."
+        raise InvalidInput(message, field="id", value=event_id)
+    body = "{" + ",".join(_member(name, value) for name, value in fields.items()) + "}"
+    if len(body) > _MAX_BYTES:
+        raise TooLarge(f"The event is over {_MAX_BYTES:,} bytes. Shorten its note.", field="note")
+    return Draft(event_id, body, stamped_here)
+
+
+def _member(name: str, value: object) -> str:
+    try:
+        # `default` takes Decimal and NumPy's numbers, which instrument drivers return.
+        return json.dumps({name: value}, allow_nan=False, default=float)[1:-1]
+    except (TypeError, ValueError):
+        message = f"{name} must be text, a finite number, True or False; got {value!r}."
+        raise InvalidInput(message, field=name, value=value) from None

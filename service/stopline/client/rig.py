@@ -1,0 +1,177 @@
+"""What a rig's program calls."""
+
+import json
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import datetime
+from os import PathLike
+from pathlib import Path
+from typing import NoReturn, Self, TypedDict, Unpack
+
+from stopline.client.connection import Connection
+from stopline.client.draft import draft_of
+from stopline.client.results import Backlog, Receipt, Status
+from stopline.client.sender import Sender, logger
+from stopline.client.spool import Spool, SpoolError
+from stopline.errors import Conflict, NotFound
+
+
+class Common(TypedDict, total=False):
+    """What any event may carry. The client fills in `id` and `at`."""
+
+    id: str | None
+    unit: str | None
+    at: datetime | str | None
+    note: str | None
+
+
+class Rig:
+    """Reports to one campaign. Each event is written to the file `spool`, then sent by a thread.
+
+    A call waits up to `wait` seconds for the server's answer, and not at all during a known
+    outage. With `timestamps=False`, events carry no `at` unless the call gives one.
+    """
+
+    def __init__(
+        self,
+        campaign: str,
+        *,
+        spool: str | PathLike[str],
+        url: str | None = None,
+        token: str | None = None,
+        timestamps: bool = True,
+        wait: float = 1.0,
+    ) -> None:
+        self._timestamps, self._wait = timestamps, wait
+        self._connection = Connection(campaign, url, token)
+        self._spool = Spool(Path(spool), campaign)
+        for other, count in self._spool.left_by_other_campaigns().items():
+            message = "%s holds %d unacknowledged events of %s. Open a Rig for that campaign."
+            logger.warning(message, self._spool.path, count, other)
+        self._sender = Sender(self._spool, self._connection)
+
+    def operating_time(
+        self,
+        duration: float | None = None,
+        *,
+        meter: float | None = None,
+        age: float | None = None,
+        **common: Unpack[Common],
+    ) -> Receipt:
+        """Time run since the unit's last report, or its hour meter, or its age."""
+        return self._record("operating_time", common, duration=duration, meter=meter, age=age)
+
+    def failure(
+        self,
+        duration: float | None = None,
+        *,
+        meter: float | None = None,
+        age: float | None = None,
+        relevant: bool | None = None,
+        **common: Unpack[Common],
+    ) -> Receipt:
+        """One failure. Any time given was run just before it."""
+        return self._record(
+            "failure", common, duration=duration, meter=meter, age=age, relevant=relevant
+        )
+
+    def start(self, *, meter: float | None = None, **common: Unpack[Common]) -> Receipt:
+        """The unit goes on test. `meter` sets a new baseline."""
+        return self._record("start", common, meter=meter)
+
+    def stop(
+        self, *, meter: float | None = None, age: float | None = None, **common: Unpack[Common]
+    ) -> Receipt:
+        """The unit goes off test."""
+        return self._record("stop", common, meter=meter, age=age)
+
+    def heartbeat(self, **common: Unpack[Common]) -> Receipt:
+        """The unit is still running."""
+        return self._record("heartbeat", common)
+
+    def void(self, target: str, **common: Unpack[Common]) -> Receipt:
+        """Withdraw the event whose id is `target`. It takes an admin's token."""
+        return self._record("void", common, target=target)
+
+    def reclassify(self, target: str, *, relevant: bool, **common: Unpack[Common]) -> Receipt:
+        """Rule on the failure whose id is `target`. It takes an admin's token."""
+        return self._record("reclassify", common, target=target, relevant=relevant)
+
+    def send(self, event: Mapping[str, object]) -> Receipt:
+        """Any event, by the API's field names. If this returns, the event is on disk."""
+        self._check_open()
+        draft = draft_of(event, timestamps=self._timestamps)
+        self._spool.add(draft)
+
+        def is_answered() -> bool:
+            receipt = self._spool.receipt(draft.id)
+            return receipt is None or receipt.state != "spooled"
+
+        # An error from here on would make the caller record the event a second time.
+        with suppress(SpoolError, NotFound):
+            self._sender.send_soon(is_answered, self._wait)
+            return self.receipt(draft.id)
+        return Receipt(draft.id, "spooled", json.loads(draft.body))
+
+    def flush(self, timeout: float = 10) -> Backlog:
+        """Wait for the events recorded so far, and tell what is left of them."""
+        self._check_open()
+        last = self._spool.last_seq()
+        self._sender.send_now(lambda: not self._spool.unacknowledged(last)["spooled"], timeout)
+        left, problem = self._spool.unacknowledged(last), self._sender.problem
+        return Backlog(**left, problem=str(problem) if problem and left["spooled"] else None)
+
+    def status(self, timeout: float = 10) -> Status:
+        """Flush, then ask the server. It raises if no answer comes: nothing is cached."""
+        deadline = time.monotonic() + timeout
+        backlog = self.flush(timeout / 2)
+        left = max(deadline - time.monotonic(), timeout / 2)
+        return self._connection.status(left, backlog=backlog)
+
+    def receipt(self, event_id: str) -> Receipt:
+        """Where the event stands now."""
+        return self._spool.receipt(event_id) or self._missing("event", event_id)
+
+    def spooled(self) -> list[Receipt]:
+        """The events that wait to be sent, oldest first."""
+        return self._spool.receipts("spooled")
+
+    def refused(self) -> list[Receipt]:
+        """The events that the server refused. Each stays until it is sent again or dismissed."""
+        return self._spool.receipts("refused")
+
+    def dismiss(self, event_id: str) -> None:
+        """Give up on a refused or spooled event. This withdraws nothing from the server."""
+        if not self._spool.dismiss(event_id):
+            self._missing("spooled or refused event", event_id)
+
+    def close(self, timeout: float = 5) -> None:
+        """Flush, and stop sending. The next Rig on this spool sends what is left."""
+        if self._sender.stopped:
+            return
+        try:
+            left = self.flush(timeout)
+        finally:
+            self._sender.stop()
+            self._connection.close()
+        if not left.is_empty:
+            message = "%s still holds %d spooled and %d refused events."
+            logger.warning(message, self._spool.path, left.spooled, left.refused)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _record(self, kind: str, common: Common, **fields: object) -> Receipt:
+        return self.send({"type": kind, **common, **fields})
+
+    def _check_open(self) -> None:
+        if self._sender.stopped:
+            raise Conflict("This Rig is closed. Open a new one on the same spool.")
+
+    def _missing(self, what: str, event_id: str) -> NoReturn:
+        message = f"{self._spool.path} holds no {what} with the id {event_id!r}. Check the id."
+        raise NotFound(message, field="id", value=event_id)
