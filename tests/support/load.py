@@ -21,10 +21,10 @@ _MOST_EVENTS, _MOST_SECONDS = 4000, 150
 class Rigs:
     """Each rig takes the addresses in turn, as behind a load balancer. Every event is one hour."""
 
-    def __init__(self, *urls, count=4):
+    def __init__(self, *urls, count=4, headers=None):
         self.acknowledged = []
         self.replies = Counter()
-        self._urls, self._count = urls, count
+        self._urls, self._count, self._headers = urls, count, headers
         self._stopping = threading.Event()
         self._deadline = time.monotonic() + _MOST_SECONDS
 
@@ -46,7 +46,7 @@ class Rigs:
         wait_until(lambda: len(self.acknowledged) >= goal, seconds=60, pause=0.002)
 
     def _run(self, unit):
-        with httpx.Client(trust_env=False, timeout=30) as http:
+        with httpx.Client(headers=self._headers, trust_env=False, timeout=30) as http:
             for hour in range(1, _MOST_EVENTS):
                 make = failure if hour % 7 == 0 else run
                 event = make(1, id=f"{unit}-{hour}", unit=unit, at=at(hour))

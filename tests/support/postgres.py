@@ -34,5 +34,6 @@ class Postgres:
     def remove(self):
         # A clean shutdown would first write out every test's database.
         self.crash()
+        self._server.cleanup_mode = None
         self._server.cleanup()
         shutil.rmtree(self.folder, ignore_errors=True)
