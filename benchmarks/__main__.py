@@ -1,0 +1,60 @@
+"""Runs the benchmarks and prints a Markdown table."""
+
+import argparse
+import os
+import tempfile
+from collections.abc import Iterator
+from itertools import count
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from benchmarks import alerts, engine, memory, scale, throughput
+from benchmarks.figures import Figure
+from tests.support.postgres import Postgres
+
+ON_EACH_DATABASE = {
+    "throughput": throughput.measure,
+    "scale": scale.measure,
+    "alerts": alerts.measure,
+    "memory": memory.measure,
+}
+SUITES = ["engine", *ON_EACH_DATABASE]
+DATABASES = ["SQLite", "PostgreSQL"]
+
+
+def empty_databases(kind: str) -> Iterator[str]:
+    if kind == "SQLite":
+        with tempfile.TemporaryDirectory() as folder:
+            yield from (f"sqlite:///{folder}/{number}.db" for number in count())
+    else:
+        postgres = Postgres()
+        try:
+            while True:
+                yield postgres.new_database()
+        finally:
+            postgres.remove()
+
+
+def show(database: str, figures: Iterator[Figure]) -> None:
+    for figure in figures:
+        print(f"| {figure.work} | {database} | {figure.cells()} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("--suite", action="append", choices=SUITES, help="default: all")
+    parser.add_argument("--database", action="append", choices=DATABASES, help="default: both")
+    options = parser.parse_args()
+    suites = options.suite or SUITES
+    print("| Work | Database | Result | Target | From |\n|---|---|---|---|---|")
+    if "engine" in suites:
+        show("none", engine.measure())
+    for kind in options.database or DATABASES:
+        databases = empty_databases(kind)
+        for name, measure in ON_EACH_DATABASE.items():
+            if name in suites:
+                show(kind, measure(databases))
+        databases.close()
+
+
+main()

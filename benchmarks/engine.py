@@ -1,0 +1,67 @@
+"""The mathematics alone: a status with all forecasts, and a boundary's risks against surpyval."""
+
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from statistics import median
+
+import numpy as np
+from surpyval.test_planning import sequential_mtbf_test
+
+from benchmarks.figures import Figure, compare
+from stopline.campaign.accrual import Line
+from stopline.campaign.amounts import to_ticks
+from stopline.campaign.campaign import Campaign
+from stopline.campaign.definition import Definition
+from stopline.campaign.state import State
+from stopline.campaign.status import status_of
+from stopline.stats import Boundary
+
+LIMIT_MTBF = 1000.0
+
+
+def _milliseconds(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return 1000 * (time.perf_counter() - started)
+
+
+def _status(ratio: float, at_most: float | None) -> Figure:
+    definition = Definition(acceptable_mtbf=ratio * LIMIT_MTBF, limit_mtbf=LIMIT_MTBF)
+    started = time.perf_counter()
+    design = definition.design()
+    design.warm()
+    created = 1000 * (time.perf_counter() - started)
+    campaign, times = Campaign("timed", definition, design, 0), []
+    for operating_time in np.linspace(0, 0.8 * design.accept_time, 500).tolist():
+        failures = round(operating_time * design.wald_lines.slope)
+        state = State(total=Line(to_ticks(operating_time)), failures=failures)
+        times.append(_milliseconds(partial(status_of, campaign, state, 0)))
+    work = f"four rules with forecasts, R = {design.reject_failures}"
+    basis = f"500 live states; creation {created:.0f} ms"
+    return Figure(work, median(times), "ms", basis, at_most=at_most)
+
+
+def _against_surpyval(ratio: float) -> Figure:
+    mtbfs = np.array([ratio * LIMIT_MTBF, LIMIT_MTBF])
+    design = partial(sequential_mtbf_test, LIMIT_MTBF, mtbfs[0], alpha_ci=0.1, producer_risk=0.1)
+    counts = range(design().max_failures)
+    accept_at = tuple(map(design().accept_time, counts))
+    reject_until = tuple(time or None for time in map(design().reject_time, counts))
+
+    def theirs() -> list[float]:
+        test = design()
+        return [1 - test.producer_risk, test.consumer_risk, *map(test.expected_test_time, mtbfs)]
+
+    def ours() -> list[float]:
+        return list(np.concatenate(Boundary(accept_at, reject_until).curves(1 / mtbfs)))
+
+    np.testing.assert_allclose(ours(), theirs(), rtol=1e-9)
+    speed, slow, fast = compare(partial(_milliseconds, theirs), partial(_milliseconds, ours))
+    basis = f"{fast:.2f} ms, surpyval {slow:.1f} ms; equal to 1e-9"
+    return Figure(f"true risks and expected times, ratio {ratio:g}", speed, "×", basis, at_least=3)
+
+
+def measure() -> Iterator[Figure]:
+    yield from (_status(3, at_most=1), _status(1.44, at_most=1), _status(1.0845, at_most=None))
+    yield from map(_against_surpyval, (3, 2, 1.5, 1.2))

@@ -1,0 +1,68 @@
+"""The cost on a campaign of 1,000,000 events, against one of 10,000 in a database of its own."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from benchmarks.figures import Figure, compare
+from benchmarks.load import get, post, rate
+from benchmarks.traffic import Traffic
+from tests.support.server import Server
+
+SMALL, LARGE, UNITS, BATCH = 10_000, 1_000_000, 1000, 10_000
+
+# What a campaign's page asks for when it opens.
+PAGE = (
+    "/campaigns/{id}",
+    "{path}",
+    "{path}/status",
+    "{path}/chart.svg",
+)
+
+
+def _event(traffic: Traffic) -> list[bytes]:
+    return [post(f"{traffic.path}/events", event) for event in traffic.events(250)]
+
+
+def _poll(traffic: Traffic) -> list[bytes]:
+    return [get(f"{traffic.path}/status")] * 500
+
+
+def _page(traffic: Traffic) -> list[bytes]:
+    """Each opening follows an event, so that nothing is served from a cache."""
+    requests = []
+    for event in traffic.events(10):
+        requests.append(post(f"{traffic.path}/events", event))
+        requests += [get(url.format(id=traffic.id, path=traffic.path)) for url in PAGE]
+    return requests
+
+
+def _filled(server: Server, events: int) -> Traffic:
+    # A plan with R near 1,000, which 1,000,000 events and their 500 failures leave undecided.
+    traffic = Traffic(server.http, UNITS, events_a_failure=1999, ratio=1.09)
+    for _ in range(events // BATCH):
+        rate(server.port, [post(f"{traffic.path}/events", traffic.events(BATCH))])
+    return traffic
+
+
+def _milliseconds(
+    server: Server, traffic: Traffic, work: Callable[[Traffic], list[bytes]], requests_each: int
+) -> float:
+    return 1000 * requests_each / rate(server.port, work(traffic))
+
+
+def measure(databases: Iterator[str]) -> Iterator[Figure]:
+    with Server(next(databases)) as first, Server(next(databases)) as second:
+        large, small = _filled(first, LARGE), _filled(second, SMALL)
+        for name, work, requests_each, target in [
+            ("one event", _event, 1, 1.2),
+            ("one poll", _poll, 1, 1.2),
+            ("page and chart", _page, 1 + len(PAGE), 2),
+        ]:
+            ratio, at_large, at_small = compare(
+                partial(_milliseconds, first, large, work, requests_each),
+                partial(_milliseconds, second, small, work, requests_each),
+            )
+            basis = f"{at_large:.2f} ms, against {at_small:.2f} ms at {SMALL:,}"
+            yield Figure(f"{name} at {LARGE:,} events", ratio, "×", basis, at_most=target)
+        large.check()
+        small.check()

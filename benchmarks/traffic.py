@@ -1,0 +1,45 @@
+"""Campaigns whose four rules all stay undecided, so that every event pays for every forecast."""
+
+import math
+
+import httpx
+
+from tests.support.examples import at, ok
+
+_SECONDS_BETWEEN_REPORTS = 60
+
+
+class Traffic:
+    """Units report in turn with timestamps. Failures fall on the middle line of Wald's strip."""
+
+    def __init__(
+        self, http: httpx.Client, units: int, events_a_failure: int, ratio: float = 1.5
+    ) -> None:
+        self._units, self._events_a_failure, self.sent = units, events_a_failure, 0
+        limit_mtbf = events_a_failure * (1 - 1 / ratio) / math.log(ratio)
+        definition = {"limit_mtbf": limit_mtbf, "acceptable_mtbf": ratio * limit_mtbf}
+        definition |= {"time_unit": "min", "units": units, "started_at": at(0)}
+        self.id = ok(http.post("/v1/campaigns", json=definition))["id"]
+        self.path = f"/v1/campaigns/{self.id}"
+        self._http = http
+
+    def event(self) -> dict[str, object]:
+        turn, unit = divmod(self.sent, self._units)
+        self.sent += 1
+        is_failure = self.sent % self._events_a_failure == self._events_a_failure // 2
+        return {
+            "id": f"rig-{unit}-{turn}",
+            "type": "failure" if is_failure else "operating_time",
+            "unit": f"unit-{unit}",
+            "at": at((turn + 1 + unit / self._units) * _SECONDS_BETWEEN_REPORTS / 3600),
+            "duration": 1.0,
+        }
+
+    def events(self, count: int) -> list[dict[str, object]]:
+        return [self.event() for _ in range(count)]
+
+    def check(self) -> None:
+        status = ok(self._http.get(f"{self.path}/status"))
+        decisions = {rule["decision"] for rule in status["rules"].values()}
+        if (status["operating_time"], decisions) != (self.sent, {"continue"}):
+            raise RuntimeError(f"the campaign is not as planned: {status}")
