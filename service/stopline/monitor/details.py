@@ -5,10 +5,12 @@ from typing_extensions import TypedDict
 from stopline.campaign.amounts import from_ticks
 from stopline.campaign.instants import CALENDAR_START, format_instant, format_optional
 from stopline.campaign.log import Logged
+from stopline.campaign.timeline import Failure
 from stopline.campaign.units import Place, UnitStatus
 from stopline.monitor.monitor import Monitor
 from stopline.store import campaigns, events, units
 from stopline.store.timeline import BEFORE_ALL, StoredTimeline
+from stopline.store.transaction import Transaction
 
 
 class Review(TypedDict):
@@ -52,9 +54,13 @@ def list_failures(
     key, _ = monitor.find(campaign_id)
     with monitor.database.snapshot() as tx:
         failures = StoredTimeline(tx, key).failures_after(after or BEFORE_ALL, limit)
-        logged = [events.at(tx, key, failure.seq) for failure in failures]
-        rulings = events.by_target(tx, key, {each.id for each in logged})
-        voided = {void.event.target for void in events.by_target(tx, key, [r.id for r in rulings])}
+        return with_reviews(tx, key, failures)
+
+
+def with_reviews(tx: Transaction, key: int, failures: list[Failure]) -> list[FailureRow]:
+    logged = [events.at(tx, key, failure.seq) for failure in failures]
+    rulings = events.by_target(tx, key, {each.id for each in logged})
+    voided = {void.event.target for void in events.by_target(tx, key, [r.id for r in rulings])}
     reviews: dict[str | None, list[Review]] = {}
     for ruling in rulings:
         reviews.setdefault(ruling.event.target, []).append(_review(ruling, ruling.id in voided))

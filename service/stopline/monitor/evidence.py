@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from stopline.campaign.amounts import from_ticks
+from stopline.campaign.campaign import Campaign
 from stopline.campaign.definition import Definition
 from stopline.campaign.state import Crossing
 from stopline.campaign.timeline import Failure
@@ -15,6 +16,7 @@ from stopline.monitor.monitor import Monitor
 from stopline.stats import Design
 from stopline.store import campaigns, units
 from stopline.store.timeline import StoredTimeline
+from stopline.store.transaction import Transaction
 
 
 class Life(NamedTuple):
@@ -40,12 +42,15 @@ class Evidence:
 
 def read_evidence(monitor: Monitor, campaign_id: str) -> Evidence:
     key, campaign = monitor.find(campaign_id)
-    definition, design = campaign.definition, campaign.design
     with monitor.database.snapshot() as tx:
-        state, _ = campaigns.standing(tx, key).parse()
-        counted = [each for each in StoredTimeline(tx, key).failures_after() if each.relevant]
-        stored_units = units.page(tx, key)
-    now = monitor.clock()
+        return evidence_in(tx, key, campaign, monitor.clock())
+
+
+def evidence_in(tx: Transaction, key: int, campaign: Campaign, now: int) -> Evidence:
+    definition, design = campaign.definition, campaign.design
+    state, _ = campaigns.standing(tx, key).parse()
+    counted = [each for each in StoredTimeline(tx, key).failures_after() if each.relevant]
+    stored_units = units.page(tx, key)
     horizon = state.horizon(now)
     totals = {name: unit.total(definition).at(horizon) for name, unit, _ in stored_units}
     verdict = verdict_of(campaign, state, design.governing, now)

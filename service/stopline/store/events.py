@@ -18,6 +18,7 @@ _logged = select(_e.seq, _e.id, _e.body, _e.instant, _e.received_at, _e.sent_by)
 )
 _BY_ID = Lookup(_logged, _e.id)
 _BY_TARGET = Lookup(_logged.where(_e.target.is_not(None)), _e.target)
+_CORRECTIONS = Statement(_logged.where(_e.target.is_not(None)))
 _AT_SEQ = Statement(_logged.where(_e.seq == bindparam("seq")))
 _AFTER = Statement(
     _logged.where(_e.seq > bindparam("seq")).order_by(_e.seq).limit(bindparam("limit"))
@@ -46,6 +47,11 @@ def by_id(tx: Transaction, key: int, ids: Collection[str]) -> dict[str, Logged]:
 
 def by_target(tx: Transaction, key: int, targets: Collection[str]) -> list[Logged]:
     return sorted(map(_logged_from, tx.look_up(_BY_TARGET, targets, key=key)))
+
+
+def corrections(tx: Transaction, key: int) -> list[Logged]:
+    """Every void and reclassification, oldest first."""
+    return sorted(map(_logged_from, tx.rows(_CORRECTIONS, key=key)))
 
 
 def at(tx: Transaction, key: int, seq: int) -> Logged:
