@@ -8,7 +8,18 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
-from stopline.api import campaigns, estimates, files, health, live, plans, records, tokens, webhooks
+from stopline.api import (
+    campaigns,
+    estimates,
+    files,
+    health,
+    live,
+    pages,
+    plans,
+    records,
+    tokens,
+    webhooks,
+)
 from stopline.api.observing import Observe
 from stopline.api.problems import install_problem_handlers
 from stopline.monitor import timer
@@ -26,6 +37,7 @@ _ROUTERS = [
     tokens.router,
     webhooks.router,
     health.router,
+    pages.router,
 ]
 
 

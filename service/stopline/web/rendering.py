@@ -1,0 +1,49 @@
+"""Fills the templates. Every value is escaped, so users' text stays text."""
+
+import base64
+import hashlib
+import re
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from stopline.campaign import wording
+from stopline.campaign.instants import format_instant
+from stopline.web import words
+
+_HERE = Path(__file__).parent
+STATIC = _HERE / "static"
+
+REPORT_STYLE = (_HERE / "templates" / "report.css").read_text(encoding="utf-8")
+_digest = base64.b64encode(hashlib.sha256(REPORT_STYLE.encode()).digest()).decode()
+REPORT_STYLE_SOURCE = f"'sha256-{_digest}'"
+"""Lets a Content-Security-Policy admit the report's own style sheet, and no other inline one."""
+
+# A note may hold these, and XML may not.
+_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def _moment(when: str | int) -> str:
+    return wording.to_the_minute(when if isinstance(when, str) else format_instant(when))
+
+
+_templates = Environment(
+    loader=FileSystemLoader(_HERE / "templates"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_templates.globals["words"] = words
+_templates.filters |= {
+    "amount": wording.amount,
+    "count_of": wording.count_of,
+    "moment": _moment,
+    "number": wording.number,
+    "risk": words.risk,
+}
+
+
+def render(template: str, **values: object) -> str:
+    return _NOT_XML.sub("\ufffd", _templates.get_template(template).render(values))
