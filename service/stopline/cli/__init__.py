@@ -5,12 +5,14 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from stopline.cli import backup, import_file, replay, plan, serve, token, verify
+from stopline.cli import backup, demo, import_file, plan, replay, serve, status, token, verify
 from stopline.errors import Refusal
 
 _COMMANDS = [
     serve,
+    demo,
     plan,
+    status,
     import_file,
     replay,
     token,
