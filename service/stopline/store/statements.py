@@ -10,9 +10,10 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Select, Table, Text, Update, bindparam, insert
 from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.dialects.sqlite.base import SQLiteCompiler
 from sqlalchemy.engine import Dialect
 from sqlalchemy.ext.compiler import compiles
-from sqlalchemy.sql import ClauseElement
+from sqlalchemy.sql import ClauseElement, FromClause
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.functions import FunctionElement
 
@@ -22,10 +23,24 @@ _DRIVERS: dict[str, tuple[Callable[..., Dialect], str, str]] = {
 }
 
 
+class _SQLiteWithHints(SQLiteCompiler):
+    def get_from_hint_text(self, table: FromClause, text: str | None) -> str | None:
+        return text
+
+
+def through(index: str, query: Select[*tuple[Any, ...]]) -> Select[*tuple[Any, ...]]:
+    """With no statistics SQLite thinks a campaign is small, and would rather scan all its rows by
+    the primary key than use an index that lacks some column."""
+    return query.with_hint(query.get_final_froms()[0], f"INDEXED BY {index}", "sqlite")
+
+
 @cache
 def _dialect(backend: str, positional: bool = False) -> Dialect:
     driver, by_name, by_position = _DRIVERS[backend]
-    return driver(paramstyle=by_position if positional else by_name)
+    dialect = driver(paramstyle=by_position if positional else by_name)
+    if backend == "sqlite":
+        dialect.statement_compiler = _SQLiteWithHints
+    return dialect
 
 
 class Statement:

@@ -9,7 +9,7 @@ from stopline.campaign.log import Logged
 from stopline.campaign.timeline import Change, Failure
 from stopline.campaign.units import Entry, Place, Unit
 from stopline.store import events, rows, tables
-from stopline.store.statements import Lookup, Statement
+from stopline.store.statements import Lookup, Statement, through
 from stopline.store.transaction import Row, Transaction
 
 BEFORE_ALL: Place = (ORIGIN, 0)
@@ -22,15 +22,12 @@ _unit = bindparam("unit", type_=Text)
 _place = tuple_(bindparam("instant", type_=_t.instant.type), bindparam("seq", type_=_t.seq.type))
 
 _entries = select(tables.timeline).where(_t.campaign == _key)
+_of_unit = through("timeline_by_unit", _entries.where(_t.unit == _unit))
 _entry_place = tuple_(_t.instant, _t.seq)
 _latest_first = _t.instant.desc(), _t.seq.desc()
-_ENTRY_BEFORE = Statement(
-    _entries.where(_t.unit == _unit, _entry_place < _place).order_by(*_latest_first).limit(1)
-)
+_ENTRY_BEFORE = Statement(_of_unit.where(_entry_place < _place).order_by(*_latest_first).limit(1))
 _UNIT_ENTRIES = Statement(
-    _entries.where(_t.unit == _unit, _entry_place >= _place)
-    .order_by(_t.instant, _t.seq)
-    .limit(_limit)
+    _of_unit.where(_entry_place >= _place).order_by(_t.instant, _t.seq).limit(_limit)
 )
 _ENTRIES_AFTER = Statement(
     _entries.where(_t.instant > bindparam("instant")).order_by(_t.instant, _t.seq)
