@@ -77,7 +77,11 @@ class Lot:
         expect(self.page.locator("#events tbody tr").first).to_be_visible()
 
     def post(self, *events):
-        return ok(self._http.post(f"{self.path}/events", json=events))
+        ok(self._http.post(f"{self.path}/events", json=events))
+
+    def hurry(self):
+        """Come back to the tab, which makes the page ask at once."""
+        self.page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
 
     def get(self, part):
         return ok(self._http.get(f"{self.path}/{part}"))

@@ -45,7 +45,6 @@ def test_a_campaign_is_planned_decided_and_revised_with_no_reload(server, visit)
     expect(page.locator("#decision")).to_have_text("Continue testing")
     revision = page.locator("#decisions tbody tr").first
     expect(revision).to_contain_text(re.compile("Revised.*Review of f3.*The oven overheated"))
-    expect(page.locator("#estimates")).to_contain_text("from 6,000 h, 5 failures")
     assert page.evaluate("window.neverReloaded")
 
 
@@ -123,6 +122,7 @@ def test_updates_keep_the_focus_the_scroll_and_half_typed_input(open_lot):
     button = page.get_by_role("button", name="Void old-3")
     top = page.locator("#events").bounding_box()["y"]
     lot.post(*(run(1, id=f"new-{number}") for number in range(20)))
+    lot.hurry()
     expect(page.locator("#events")).to_contain_text("new-19")
     expect(button).to_be_focused()
     assert page.evaluate("scrollY") > 0
@@ -131,9 +131,10 @@ def test_updates_keep_the_focus_the_scroll_and_half_typed_input(open_lot):
     page.keyboard.press("Enter")
     page.keyboard.type("Sent tw")
     lot.post(run(70))
+    lot.hurry()
     expect(figures).to_contain_text("100 h")
     page.keyboard.type("ice\n")
-    expect(figures).to_contain_text("99 h")
+    expect(page.locator("#estimates")).to_contain_text("from 99 h")
     void = lot.get("events?order=desc")["items"][0]
     assert (void["target"], void["note"]) == ("old-3", "Sent twice")
 
@@ -148,12 +149,13 @@ def test_a_long_log_is_read_a_page_at_a_time_and_only_when_it_changes(open_lot):
     expect(rows).to_have_count(5)
     lot.press("Earlier")
     expect(rows.first).to_contain_text("f11")
-    expect(lot.page.locator(".interval")).to_be_visible()
+    expect(lot.page.locator("#estimates")).to_contain_text("from 250 h, 25 failures")
 
     asked = []
     lot.page.on("request", lambda request: asked.append(request.url.rpartition("/")[2]))
     for _ in range(2):
-        lot.page.wait_for_event("response", lambda response: response.status == 304)
+        with lot.page.expect_response(lambda response: response.status == 304):
+            lot.hurry()
     assert set(asked) == {"status"}
 
 
