@@ -7,13 +7,16 @@ revision = "0001"
 down_revision = None
 
 Name = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
+CAMPAIGN_IN_INDEX = sa.text("(campaign + 0)")
 
 
 def _campaign() -> sa.Column[int]:
     return sa.Column("campaign", sa.Integer, primary_key=True, autoincrement=False)
 
 
-def _index_where_set(name: str, table: str, columns: list[str], column: str) -> None:
+def _index_where_set(
+    name: str, table: str, columns: list[str | sa.TextClause], column: str
+) -> None:
     is_set = sa.text(f"{column} IS NOT NULL")
     op.create_index(name, table, columns, sqlite_where=is_set, postgresql_where=is_set)
 
@@ -40,8 +43,8 @@ def upgrade() -> None:
         sa.Column("sent_by", sa.Text),
         sqlite_with_rowid=False,
     )
-    op.create_index("events_by_id", "events", ["campaign", "id"], unique=True)
-    _index_where_set("events_by_target", "events", ["campaign", "target"], "target")
+    op.create_index("events_by_id", "events", [CAMPAIGN_IN_INDEX, "id"], unique=True)
+    _index_where_set("events_by_target", "events", [CAMPAIGN_IN_INDEX, "target"], "target")
     op.create_table(
         "decisions",
         _campaign(),
@@ -66,7 +69,7 @@ def upgrade() -> None:
         sa.Column("body", sa.Text, nullable=False),
         sqlite_with_rowid=False,
     )
-    op.create_index("timeline_by_unit", "timeline", ["campaign", "unit", "instant", "seq"])
+    op.create_index("timeline_by_unit", "timeline", [CAMPAIGN_IN_INDEX, "unit", "instant", "seq"])
     op.create_table(
         "failures",
         _campaign(),

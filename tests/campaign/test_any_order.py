@@ -17,7 +17,7 @@ def unit_logs(draw, unit, on_clock):
     """One unit's events in its own order. Instants often tie, within units and between them."""
     uses_meter, meter, hour, events = draw(st.booleans()), 500, 0, []
     for number in range(draw(st.integers(1, 9))):
-        kind = draw(st.sampled_from(KINDS[3:] + ["start"] if on_clock else KINDS))
+        kind = draw(st.sampled_from([*KINDS[3:], "start"] if on_clock else KINDS))
         hour += draw(st.sampled_from([0, 1, 3, 7, 20]))
         event = {"id": f"{unit}{number}", "type": kind, "unit": unit, "at": hour}
         tenths = draw(st.integers(0, 150))

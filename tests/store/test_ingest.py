@@ -1,4 +1,4 @@
-"""Concurrent writers, the rows that an ingest reads, and `stopline verify`."""
+"""Concurrent writers, and `stopline verify`."""
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -10,7 +10,6 @@ from stopline.cli import main
 from stopline.monitor.ingest import ingest
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.verify import verify
-from stopline.store.transaction import Transaction
 from tests.support.examples import at, failure, run
 from tests.support.lab import Lab
 
@@ -34,32 +33,6 @@ def test_concurrent_writers_to_one_campaign_lose_and_double_nothing(lab):
         assert sum(pool.map(rig, range(8))) == 200
     assert (lab.status()["operating_time"], lab.status()["failures"]) == (200, 200)
     assert verify(lab.monitor, "lot-42") == []
-
-
-@pytest.mark.parametrize(
-    "event",
-    [
-        run(1, unit="3", at=at(301)),
-        failure(1, unit="3", at=at(299.5)),
-        {"type": "void", "target": "3-299"},
-        run(15_000, unit="3", at=at(301)),
-    ],
-    ids=["report", "late failure", "void", "crossing"],
-)
-def test_ordinary_traffic_reads_only_the_end_of_the_log(lab, monkeypatch, event):
-    hours = range(1, 301)
-    lab.post(*[run(1, id=f"{u}-{h}", unit=str(u), at=at(h)) for h in hours for u in range(10)])
-    read, rows = [], Transaction.rows
-
-    def counting(*arguments, **values):
-        found = rows(*arguments, **values)
-        read.extend(found)
-        return found
-
-    monkeypatch.setattr(Transaction, "rows", counting)
-    ingest(lab.monitor, "lot-42", parse_events([event]))
-    lab.status()
-    assert 0 < len(read) < 120
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,9 @@ from stopline.settings import Settings
 from stopline.store import events, timeline
 
 SEARCHES = {
-    "(campaign=? AND id=?)": events._BY_ID.many,
-    "(campaign=? AND target=?)": events._BY_TARGET.many,
-    "events_by_target (campaign=?": events._CORRECTIONS,
+    "(<expr>=? AND id=?)": events._BY_ID.many,
+    "(<expr>=? AND target=?)": events._BY_TARGET.many,
+    "events_by_target (<expr>=?": events._CORRECTIONS,
     "unit=? AND (instant,seq)<": timeline._ENTRY_BEFORE,
     "unit=? AND (instant,seq)>": timeline._UNIT_ENTRIES,
 }

@@ -10,6 +10,7 @@ from stopline.store.database import Database
 from stopline.store.schema import migrate
 
 
+@pytest.mark.filterwarnings("ignore:.*expression-based index")
 def test_the_migrations_make_the_tables_that_the_code_uses(monitor):
     with monitor.database.engine.connect() as connection:
         context = MigrationContext.configure(connection)

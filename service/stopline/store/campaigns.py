@@ -27,18 +27,17 @@ class Standing(NamedTuple):
 
 
 _c, _s = campaigns.c, standings.c
-_FIELDS = ("id", "definition", "design", "created_at")
-_ADD = {
-    backend: Statement(
-        insert.values({name: bindparam(name) for name in _FIELDS})
-        .on_conflict_do_nothing()
-        .returning(_c.key)
-    )
-    for backend, insert in (
-        ("sqlite", sqlite.insert(campaigns)),
-        ("postgresql", postgresql.insert(campaigns)),
-    )
+_new = {
+    name: bindparam(name, type_=_c[name].type)
+    for name in ("id", "definition", "design", "created_at")
 }
+_ADD = Statement(
+    sqlite.insert(campaigns).values(_new).on_conflict_do_nothing().returning(_c.key),
+    on_postgresql=postgresql.insert(campaigns)
+    .values(_new)
+    .on_conflict_do_nothing()
+    .returning(_c.key),
+)
 _FIND = Statement(
     select(_c.key, _c.definition, _c.design, _c.created_at).where(_c.id == bindparam("id"))
 )
@@ -61,11 +60,6 @@ _CLOSE = Statement(
 )
 _standing = select(_s.state, _s.watch).where(_s.campaign == bindparam("key"))
 _READ, _LOCK = Statement(_standing), Statement(_standing.with_for_update())
-_SAVE = Statement(
-    update(standings)
-    .where(_s.campaign == bindparam("key"))
-    .values(state=bindparam("state"), watch=bindparam("watch"), due_at=bindparam("due_at"))
-)
 _DUE = Statement(
     select(_c.id, _s.due_at)
     .join_from(standings, campaigns)
@@ -78,14 +72,14 @@ _DUE = Statement(
 def add(tx: Transaction, campaign: Campaign) -> bool:
     """Store a new campaign. False if its id is taken."""
     row = tx.first(
-        _ADD[tx.backend],
+        _ADD,
         id=campaign.id,
         definition=campaign.definition.model_dump_json(exclude_none=True),
         design=orjson.dumps(campaign.design.to_json()).decode(),
         created_at=campaign.created_at,
     )
     if row:
-        tx.insert(standings, [(row[0], State().to_json(), Watch().to_json(), None)])
+        save(tx, row[0], State(), Watch(), None)
     return row is not None
 
 
@@ -133,7 +127,7 @@ def lock(tx: Transaction, key: int) -> Standing:
 
 
 def save(tx: Transaction, key: int, state: State, watch: Watch, due_at: int | None) -> None:
-    tx.run(_SAVE, key=key, state=state.to_json(), watch=watch.to_json(), due_at=due_at)
+    tx.upsert(standings, [(key, state.to_json(), watch.to_json(), due_at)])
 
 
 def due(tx: Transaction, until: int, limit: int) -> list[tuple[str, int]]:

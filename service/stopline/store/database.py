@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 
-from sqlalchemy import Engine, exc, select
+from sqlalchemy import exc, select
 
 from stopline.errors import Unavailable
 from stopline.store.engines import make_engine, parse_url
+from stopline.store.sqlite_writer import SqliteWriter
 from stopline.store.statements import Statement
 from stopline.store.tables import campaigns
-from stopline.store.transaction import Transaction
+from stopline.store.transaction import PostgresTransaction, Transaction
 
 _PING = Statement(select(campaigns.c.key).limit(1))
 
@@ -19,13 +20,8 @@ class Database:
         self.url = parse_url(url)
         self.backend = self.url.get_backend_name()
         self.engine = make_engine(self.url)
-        on_sqlite = self.backend == "sqlite"
-        # SQLite has one writer at a time. A queue for one connection is fairer than its polling.
-        self._writer = make_engine(self.url, connections=1) if on_sqlite else self.engine
-        self._begin_write = (
-            "BEGIN IMMEDIATE" if on_sqlite else "BEGIN ISOLATION LEVEL READ COMMITTED"
-        )
-        self._begin_snapshot = "BEGIN" if on_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ"
+        self._writing_engine = make_engine(self.url, 1) if self.backend == "sqlite" else None
+        self._sqlite_writer = self._writing_engine and SqliteWriter(self._writing_engine)
         driver = self.engine.dialect.loaded_dbapi
         self._outages = (
             driver.OperationalError,
@@ -40,15 +36,18 @@ class Database:
 
     def read(self) -> AbstractContextManager[Transaction]:
         """A connection on which each statement sees the latest commit."""
-        return self._open(self.engine, None)
+        return self._reporting_outages(self._pooled(None))
 
     def snapshot(self) -> AbstractContextManager[Transaction]:
         """A transaction in which every statement sees the same commit."""
-        return self._open(self.engine, self._begin_snapshot)
+        begin = "BEGIN" if self._sqlite_writer else "BEGIN ISOLATION LEVEL REPEATABLE READ"
+        return self._reporting_outages(self._pooled(begin))
 
     def write(self) -> AbstractContextManager[Transaction]:
         """A transaction that is on disk when the block ends, and undone if the block raises."""
-        return self._open(self._writer, self._begin_write)
+        if self._sqlite_writer:
+            return self._reporting_outages(self._sqlite_writer.transaction())
+        return self._reporting_outages(self._pooled("BEGIN ISOLATION LEVEL READ COMMITTED"))
 
     def ping(self) -> None:
         with self.read() as tx:
@@ -56,30 +55,38 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
-        self._writer.dispose()
+        if self._writing_engine:
+            self._writing_engine.dispose()
 
     @contextmanager
-    def _open(self, engine: Engine, begin: str | None) -> Iterator[Transaction]:
+    def _reporting_outages(
+        self, opened: AbstractContextManager[Transaction]
+    ) -> Iterator[Transaction]:
         try:
-            connection = engine.raw_connection()
+            with opened as tx:
+                yield tx
         except self._outages as error:
             raise unavailable(error) from error
+
+    @contextmanager
+    def _pooled(self, begin: str | None) -> Iterator[Transaction]:
+        connection = self.engine.raw_connection()
         try:
             cursor = connection.cursor()
             if begin:
                 cursor.execute(begin)
-            yield Transaction(cursor, self.backend)
+            tx = Transaction(cursor) if self._sqlite_writer else PostgresTransaction(cursor)
+            yield tx
             if begin:
+                tx.flush()
                 connection.commit()
-        except BaseException as error:
+        except BaseException:
             try:
                 connection.rollback()
             except self._outages:
                 # The server went away, so the pool's other connections are dead too.
                 connection.invalidate()
-                engine.dispose()
-            if isinstance(error, self._outages):
-                raise unavailable(error) from error
+                self.engine.dispose()
             raise
         finally:
             connection.close()
@@ -87,7 +94,7 @@ class Database:
 
 def unavailable(error: BaseException) -> Unavailable:
     if isinstance(error, exc.TimeoutError):
-        cause = "every connection is busy"
+        cause = "it is busy"
     else:
         cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
     return Unavailable(f"The database is not available ({cause}). Try again shortly.")

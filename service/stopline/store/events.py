@@ -6,20 +6,20 @@ from sqlalchemy import bindparam, select
 
 from stopline.campaign.events import Event
 from stopline.campaign.log import Logged
-from stopline.store.statements import Lookup, Statement, through
-from stopline.store.tables import events
+from stopline.store.lookups import Lookup
+from stopline.store.statements import Statement
+from stopline.store.tables import campaign_in_index, events
 from stopline.store.transaction import Row, Transaction
 
 _PAGE_SIZE = 5000
 
 _e = events.c
-_logged = select(_e.seq, _e.id, _e.body, _e.instant, _e.received_at, _e.sent_by).where(
-    _e.campaign == bindparam("key")
-)
-_corrections = through("events_by_target", _logged.where(_e.target.is_not(None)))
-_BY_ID = Lookup(through("events_by_id", _logged), _e.id)
-_BY_TARGET = Lookup(_corrections, _e.target)
-_CORRECTIONS = Statement(_corrections)
+_rows = select(_e.seq, _e.id, _e.body, _e.instant, _e.received_at, _e.sent_by)
+_logged = _rows.where(_e.campaign == bindparam("key"))
+_indexed = _rows.where(campaign_in_index == bindparam("key"))
+_BY_ID = Lookup(_indexed, _e.id)
+_BY_TARGET = Lookup(_indexed, _e.target)
+_CORRECTIONS = Statement(_indexed.where(_e.target.is_not(None)))
 _AT_SEQ = Statement(_logged.where(_e.seq == bindparam("seq")))
 _AFTER = Statement(
     _logged.where(_e.seq > bindparam("seq")).order_by(_e.seq).limit(bindparam("limit"))

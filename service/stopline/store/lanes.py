@@ -7,11 +7,11 @@ work independent of the backlog. A leased lane is due when its lease lapses.
 from collections.abc import Iterable
 from typing import NamedTuple
 
-import orjson
 from sqlalchemy import and_, bindparam, delete, exists, select, update
 
 from stopline.store.alert_tables import lanes, webhooks
-from stopline.store.statements import Statement, among
+from stopline.store.lookups import Lookup
+from stopline.store.statements import Statement
 from stopline.store.transaction import Transaction
 
 
@@ -41,10 +41,9 @@ _LOCK_DUE = Statement(
 _LOCK_LEASED = Statement(
     select(lanes.c.campaign).where(_this, lanes.c.lease == bindparam("token")).with_for_update()
 )
-_WAITING = Statement(
-    select(lanes.c.campaign, lanes.c.due_at).where(
-        _of_webhook, among(lanes.c.campaign, "campaigns"), lanes.c.lease.is_(None)
-    )
+_WAITING = Lookup(
+    select(lanes.c.campaign, lanes.c.due_at).where(_of_webhook, lanes.c.lease.is_(None)),
+    lanes.c.campaign,
 )
 _SCHEDULE = Statement(
     update(lanes).where(_this).values(due_at=bindparam("due"), lease=bindparam("token"))
@@ -65,8 +64,7 @@ def webhooks_due(tx: Transaction, now: int) -> list[str]:
 
 def due_times(tx: Transaction, webhook_id: str, campaigns: Iterable[str]) -> dict[str, int]:
     """When each campaign's lane is next tried. One that is being sent is left out."""
-    names = orjson.dumps(list(campaigns)).decode()
-    return dict(tx.rows(_WAITING, webhook_id=webhook_id, campaigns=names))
+    return dict(tx.look_up(_WAITING, set(campaigns), webhook_id=webhook_id))
 
 
 def lock_due(tx: Transaction, webhook_id: str, now: int, limit: int) -> list[Lane]:

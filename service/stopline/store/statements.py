@@ -8,14 +8,11 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, Table, Text, Update, bindparam, insert
+from sqlalchemy import Table, insert
 from sqlalchemy.dialects import postgresql, sqlite
-from sqlalchemy.dialects.sqlite.base import SQLiteCompiler
 from sqlalchemy.engine import Dialect
-from sqlalchemy.ext.compiler import compiles
-from sqlalchemy.sql import ClauseElement, FromClause
+from sqlalchemy.sql import ClauseElement
 from sqlalchemy.sql.compiler import SQLCompiler
-from sqlalchemy.sql.functions import FunctionElement
 
 _DRIVERS: dict[str, tuple[Callable[..., Dialect], str, str]] = {
     "sqlite": (sqlite.pysqlite.dialect, "named", "qmark"),
@@ -23,36 +20,27 @@ _DRIVERS: dict[str, tuple[Callable[..., Dialect], str, str]] = {
 }
 
 
-class _SQLiteWithHints(SQLiteCompiler):
-    def get_from_hint_text(self, table: FromClause, text: str | None) -> str | None:
-        return text
-
-
-def through(index: str, query: Select[*tuple[Any, ...]]) -> Select[*tuple[Any, ...]]:
-    """With no statistics SQLite thinks a campaign is small, and would rather scan all its rows by
-    the primary key than use an index that lacks some column."""
-    return query.with_hint(query.get_final_froms()[0], f"INDEXED BY {index}", "sqlite")
-
-
 @cache
 def _dialect(backend: str, positional: bool = False) -> Dialect:
     driver, by_name, by_position = _DRIVERS[backend]
-    dialect = driver(paramstyle=by_position if positional else by_name)
-    if backend == "sqlite":
-        dialect.statement_compiler = _SQLiteWithHints
-    return dialect
+    return driver(paramstyle=by_position if positional else by_name)
 
 
 class Statement:
     """A query whose `bindparam`s are given by name when it is run."""
 
-    def __init__(self, construct: ClauseElement) -> None:
-        self._construct = construct
+    def __init__(
+        self, construct: ClauseElement, *, on_postgresql: ClauseElement | None = None
+    ) -> None:
+        self._constructs = {
+            "sqlite": construct,
+            "postgresql": construct if on_postgresql is None else on_postgresql,
+        }
         self._compiled: dict[str, tuple[str, dict[str, Any]]] = {}
 
     def bind(self, backend: str, values: Mapping[str, Any]) -> tuple[str, Mapping[str, Any]]:
         if backend not in self._compiled:
-            compiled = self._construct.compile(dialect=_dialect(backend))
+            compiled = self._constructs[backend].compile(dialect=_dialect(backend))
             assert isinstance(compiled, SQLCompiler)
             constants = {
                 name: parameter.effective_value
@@ -86,34 +74,3 @@ def upsert_sql(backend: str, table: Table, width: int) -> str:
 def copy_sql(table: Table) -> str:
     quote = _dialect("postgresql").identifier_preparer.quote
     return f"COPY {quote(table.name)} ({', '.join(quote(c.name) for c in table.c)}) FROM STDIN"
-
-
-class Lookup:
-    """A statement narrowed to the rows whose column holds one of some names."""
-
-    def __init__(
-        self, construct: Select[*tuple[Any, ...]] | Update, column: ColumnElement[str]
-    ) -> None:
-        self.one = Statement(construct.where(column == bindparam("name")))
-        self.many = Statement(construct.where(among(column, "names")))
-
-
-class _Among(FunctionElement[bool]):
-    inherit_cache = True
-
-
-def among(column: ColumnElement[str], parameter: str) -> ColumnElement[bool]:
-    """`column IN` a JSON array of strings: one statement serves a list of any length."""
-    return _Among(column, bindparam(parameter, type_=Text))
-
-
-@compiles(_Among, "sqlite")
-def _among_on_sqlite(element: _Among, compiler: SQLCompiler, **options: Any) -> str:
-    column, array = (compiler.process(clause, **options) for clause in element.clauses)
-    return f"{column} IN (SELECT value FROM json_each({array}))"
-
-
-@compiles(_Among, "postgresql")
-def _among_on_postgresql(element: _Among, compiler: SQLCompiler, **options: Any) -> str:
-    column, array = (compiler.process(clause, **options) for clause in element.clauses)
-    return f"{column} = ANY (ARRAY(SELECT json_array_elements_text({array}::json)))"

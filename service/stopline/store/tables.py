@@ -11,6 +11,7 @@ from sqlalchemy import (
     MetaData,
     Table,
     Text,
+    literal_column,
     text,
 )
 
@@ -18,6 +19,11 @@ metadata = MetaData()
 
 # Names sort by code point on both databases, as they do in Python.
 Name = Text().with_variant(Text(collation="C"), "postgresql")
+
+# A log's secondary indexes start with this expression, so a query that uses it cannot be answered
+# from the primary key. Planners would do that whenever they took the campaign to be small, and
+# read its whole log to find one event.
+campaign_in_index = literal_column("(campaign + 0)", Integer)
 
 
 def only_where(condition: str) -> dict[str, Any]:
@@ -54,8 +60,13 @@ events = Table(
     Column("instant", BigInteger),
     Column("received_at", BigInteger, nullable=False),
     Column("sent_by", Text),
-    Index("events_by_id", "campaign", "id", unique=True),
-    Index("events_by_target", "campaign", "target", **only_where("target IS NOT NULL")),
+    Index("events_by_id", text(campaign_in_index.name), "id", unique=True),
+    Index(
+        "events_by_target",
+        text(campaign_in_index.name),
+        "target",
+        **only_where("target IS NOT NULL"),
+    ),
     sqlite_with_rowid=False,
 )
 
@@ -87,7 +98,7 @@ timeline = Table(
     Column("seq", BigInteger, primary_key=True),
     Column("unit", Name, nullable=False),
     Column("body", Text, nullable=False),
-    Index("timeline_by_unit", "campaign", "unit", "instant", "seq"),
+    Index("timeline_by_unit", text(campaign_in_index.name), "unit", "instant", "seq"),
     sqlite_with_rowid=False,
 )
 

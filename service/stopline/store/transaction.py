@@ -6,7 +6,8 @@ from typing import Any
 import orjson
 from sqlalchemy import Table
 
-from stopline.store.statements import Lookup, Statement, copy_sql, insert_sql, upsert_sql
+from stopline.store.lookups import Lookup
+from stopline.store.statements import Statement, copy_sql, insert_sql, upsert_sql
 
 Row = tuple[Any, ...]
 
@@ -14,13 +15,15 @@ _ROWS_WORTH_A_COPY = 8
 
 
 class Transaction:
-    def __init__(self, cursor: Any, backend: str) -> None:
+    """On SQLite, where a statement is a function call."""
+
+    backend = "sqlite"
+
+    def __init__(self, cursor: Any) -> None:
         self._cursor = cursor
-        self.backend = backend
 
     def rows(self, statement: Statement, /, **values: Any) -> list[Row]:
-        self._cursor.execute(*statement.bind(self.backend, values))
-        rows: list[Row] = self._cursor.fetchall()
+        rows: list[Row] = self._execute(statement, values).fetchall()
         return rows
 
     def first(self, statement: Statement, /, **values: Any) -> Row | None:
@@ -29,8 +32,8 @@ class Transaction:
 
     def stream(self, statement: Statement, size: int) -> Iterator[list[Row]]:
         """The rows in lists of `size`. Run nothing else on this transaction meanwhile."""
-        self._cursor.execute(*statement.bind(self.backend, {}))
-        while rows := self._cursor.fetchmany(size):
+        cursor = self._execute(statement, {})
+        while rows := cursor.fetchmany(size):
             yield rows
 
     def look_up(self, lookup: Lookup, names: Collection[str], /, **values: Any) -> list[Row]:
@@ -40,25 +43,59 @@ class Transaction:
 
     def run(self, statement: Statement, /, **values: Any) -> int:
         """Run a statement that returns nothing, and count the rows it changed."""
-        self._cursor.execute(*statement.bind(self.backend, values))
-        return int(self._cursor.rowcount)
+        return int(self._execute(statement, values).rowcount)
 
     def insert(self, table: Table, rows: Sequence[Row]) -> None:
         """Insert whole rows, given in the table's column order."""
-        if self.backend == "postgresql" and len(rows) >= _ROWS_WORTH_A_COPY:
-            with self._cursor.copy(copy_sql(table)) as copy:
-                for row in rows:
-                    copy.write_row(row)
-        elif rows:
-            self._run_each(insert_sql(self.backend, table), rows)
+        if rows:
+            self._write(table, insert_sql(self.backend, table), rows)
 
     def upsert(self, table: Table, rows: Sequence[Row]) -> None:
         """Insert or overwrite rows. Columns beyond those given keep their values."""
         if rows:
-            self._run_each(upsert_sql(self.backend, table, len(rows[0])), rows)
+            self._write(table, upsert_sql(self.backend, table, len(rows[0])), rows)
 
-    def _run_each(self, sql: str, rows: Sequence[Row]) -> None:
-        if len(rows) == 1:
-            self._cursor.execute(sql, rows[0])
-        else:
+    def flush(self) -> None:
+        """Send what has been held back. It comes before every read, and before the commit."""
+
+    def _execute(self, statement: Statement, values: dict[str, Any]) -> Any:
+        self.flush()
+        return self._cursor.execute(*statement.bind(self.backend, values))
+
+    def _write(self, table: Table, sql: str, rows: Sequence[Row]) -> None:
+        self._cursor.executemany(sql, rows)
+
+
+class PostgresTransaction(Transaction):
+    """Saves round trips: one-row writes to different tables travel as a single statement."""
+
+    backend = "postgresql"
+
+    def __init__(self, cursor: Any) -> None:
+        super().__init__(cursor)
+        self._held: dict[Table, tuple[str, Row]] = {}
+
+    def insert(self, table: Table, rows: Sequence[Row]) -> None:
+        if len(rows) < _ROWS_WORTH_A_COPY:
+            super().insert(table, rows)
+            return
+        self.flush()
+        with self._cursor.copy(copy_sql(table)) as copy:
+            for row in rows:
+                copy.write_row(row)
+
+    def flush(self) -> None:
+        if self._held:
+            *earlier, last = (sql for sql, _ in self._held.values())
+            values = [value for _, row in self._held.values() for value in row]
+            self._held.clear()
+            steps = ", ".join(f"step{number} AS ({sql})" for number, sql in enumerate(earlier))
+            self._cursor.execute(f"WITH {steps} {last}" if steps else last, values)
+
+    def _write(self, table: Table, sql: str, rows: Sequence[Row]) -> None:
+        if len(rows) > 1 or table in self._held:
+            self.flush()
+        if len(rows) > 1:
             self._cursor.executemany(sql, rows)
+        else:
+            self._held[table] = sql, rows[0]

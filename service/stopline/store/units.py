@@ -6,8 +6,9 @@ from typing import NamedTuple
 from sqlalchemy import bindparam, func, select, update
 
 from stopline.campaign.units import Unit
+from stopline.store.lookups import Lookup
 from stopline.store.rows import unit_from
-from stopline.store.statements import Lookup, Statement
+from stopline.store.statements import Statement
 from stopline.store.tables import units
 from stopline.store.transaction import Transaction
 
