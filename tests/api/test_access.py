@@ -111,6 +111,7 @@ def test_the_first_token_must_be_an_admins(sqlite_client):
 )
 def test_local_mode_refuses_foreign_hosts_and_pages(sqlite_client, headers, status):
     assert sqlite_client.post("/v1/campaigns", json=ROUZET, headers=headers).status_code == status
+    assert sqlite_client.get("/", headers=headers).is_success == (status == 201)
 
 
 def test_off_loopback_the_service_will_not_start_without_an_admin_token(tmp_path):

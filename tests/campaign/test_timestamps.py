@@ -33,7 +33,7 @@ def test_reports_of_one_unit_with_equal_timestamps_keep_their_order(short):
 def test_an_accept_waits_until_every_unit_has_accounted_for_its_time(short):
     status = short.post(run(120, unit="a", at=at(120)))
     assert (status["decision"], status["provisional"]) == ("accept", True)
-    assert status["waiting_for"] == ["(1 unit not yet heard from)"]
+    assert status["waiting_for"] == ["1 unit not yet heard from"]
 
     status = short.post(run(20, unit="b", at=at(20)))
     assert (status["waiting_for"], status["decided_at"]["at"]) == (["b"], at(80))
@@ -88,7 +88,7 @@ def test_the_expected_end_of_the_worked_example(lab):
     lab.post(*[run(240, unit=str(unit), at=at(240)) for unit in range(25)])
     status = lab.post(failure(unit="1", at=at(100)), failure(unit="2", at=at(200)))
     assert status["expected_remaining"] == pytest.approx(8178.9107)
-    assert (status["expected_end"], status["warnings"][1:]) == ("2026-03-25T23:09:00Z", [])
+    assert (status["expected_end"], status["warnings"]) == ("2026-03-25T23:09:00Z", [])
 
 
 def test_the_expected_end_follows_the_recent_pace_and_warns_of_the_deadline(lab):

@@ -40,6 +40,7 @@ def test_concurrent_writers_to_one_campaign_lose_and_double_nothing(lab):
     [
         ("UPDATE failures SET ticks = '5' WHERE seq = 1", "failure 1: stored"),
         ("DELETE FROM timeline WHERE seq = 2", "event 2: stored None"),
+        ("UPDATE timeline SET body = '[1,'", "cannot be read"),
         ("DELETE FROM units", "unit a: stored None"),
         ("UPDATE standings SET state = replace(state, 'accept', 'reject')", "state crossings"),
     ],

@@ -1,14 +1,13 @@
 """Who may call what. A route names its callers by taking one of the parameters below."""
 
 from typing import Annotated
-from urllib.parse import urlsplit
 
 from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
 
 from stopline.campaign.events import CORRECTIONS, Event
 from stopline.errors import Forbidden
-from stopline.monitor.access import LOCAL_USER, Access, Caller, is_loopback
+from stopline.monitor.access import LOCAL_USER, Access, Caller
 from stopline.validation import quote
 
 
@@ -18,7 +17,6 @@ async def any_caller(request: Request) -> Caller:
     if is_local is None:
         is_local = await run_in_threadpool(access.is_local)
     if is_local:
-        _refuse_foreign_page(request)
         return LOCAL_USER
     scheme, _, secret = request.headers.get("authorization", "").partition(" ")
     bearer = secret.strip() if scheme.lower() == "bearer" else None
@@ -61,24 +59,3 @@ def check_may_send(caller: Caller, events: list[Event]) -> None:
         if event.type in CORRECTIONS:
             message = f"A rig token may not send {event.type}. Use an admin token."
             raise Forbidden(message, field=f"[{index}].type", value=event.type)
-
-
-def _refuse_foreign_page(request: Request) -> None:
-    """Local mode has no token, so a web page must not be able to use the browser to reach it."""
-    host, origin = request.headers.get("host", "localhost"), request.headers.get("origin")
-    if not is_loopback(_hostname(host)):
-        message = (
-            f"Local mode answers only to localhost, not to {quote(host)}. "
-            "To serve under another name, make an admin token."
-        )
-        raise Forbidden(message, field="Host", value=host)
-    if origin is not None and origin.partition("://")[2] != host:
-        message = f"Local mode takes no call from a page of {quote(origin)}. Use Stopline's own."
-        raise Forbidden(message, field="Origin", value=origin)
-
-
-def _hostname(host: str) -> str:
-    try:
-        return urlsplit(f"//{host}").hostname or ""
-    except ValueError:
-        return ""

@@ -20,6 +20,7 @@ from stopline.api import (
     tokens,
     webhooks,
 )
+from stopline.api.local_mode import RefuseForeignPages
 from stopline.api.observing import Observe
 from stopline.api.problems import install_problem_handlers
 from stopline.monitor import timer
@@ -59,6 +60,7 @@ def create_app(monitor: Monitor) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
     )
     app.state.monitor, app.state.access = monitor, access
+    app.add_middleware(RefuseForeignPages, access=access)
     app.add_middleware(Observe)
     install_problem_handlers(app)
     for router in _ROUTERS:

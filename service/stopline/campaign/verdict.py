@@ -36,7 +36,7 @@ def waiting_for(definition: Definition, state: State, verdict: Verdict) -> list[
     instant = verdict.crossing.instant
     names = sorted(unit_label(unit) for unit, accounted in state.owing if accounted < instant)
     missing = missing_units(definition, state)
-    return [*names, f"({count_of(missing, 'unit')} not yet heard from)"] if missing else names
+    return [*names, f"{count_of(missing, 'unit')} not yet heard from"] if missing else names
 
 
 def missing_units(definition: Definition, state: State) -> int:

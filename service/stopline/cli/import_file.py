@@ -4,15 +4,14 @@ import argparse
 import json
 import os
 from collections.abc import Mapping
+from contextlib import closing
 from typing import Any
-from urllib.parse import quote, urlsplit
 
 from stopline.cli import files
 from stopline.cli.common import Commands, open_monitor
-from stopline.errors import InvalidInput, Refusal, Unavailable
+from stopline.errors import Unavailable
 from stopline.importing import ImportOptions, read_events
 
-_CONNECT_SECONDS = 10
 _REPLY_SECONDS = 1800
 _SETTINGS_SHOWN = (
     *("format", "encoding", "delimiter", "sheet", "header_row", "layout", "columns"),
@@ -69,37 +68,14 @@ def _into_database(
 def _over_http(
     url: str, arguments: argparse.Namespace, data: bytes, options: ImportOptions
 ) -> Mapping[str, Any]:
-    import httpx
+    from stopline.client import Connection
 
-    from stopline.monitor.access import is_loopback
-
-    token = (arguments.token or os.environ.get("STOPLINE_TOKEN") or "").strip()
-    if not (token.isascii() and token.isprintable()):
-        raise InvalidInput("The token holds characters that no token has. Copy it again.")
-    try:
-        response = httpx.post(
-            f"{url.rstrip('/')}/v1/campaigns/{quote(arguments.campaign, safe='')}/import",
-            content=data,
-            params=options.model_dump(exclude_none=True) | {"dry_run": arguments.dry_run},
-            headers={"Authorization": f"Bearer {token}"} if token else None,
-            timeout=httpx.Timeout(_REPLY_SECONDS, connect=_CONNECT_SECONDS),
-            # httpx would send even a loopback call through HTTP_PROXY.
-            trust_env=not is_loopback(urlsplit(url).hostname or ""),
-        )
-    except (ValueError, httpx.InvalidURL, httpx.UnsupportedProtocol):
-        raise InvalidInput(f"{url!r} is not a URL. Write it like http://127.0.0.1:8000.") from None
-    except httpx.HTTPError as error:
-        raise Unavailable(
-            f"No reply came from {url} ({error}). Run this again: no row is counted twice."
-        ) from None
-    try:
-        reply: dict[str, Any] = response.json()
-        if response.is_success and "file" in reply:
-            return reply
-        raise Refusal(reply["detail"])
-    except (ValueError, KeyError, TypeError):
-        message = f"{url} answered {response.status_code}, but not as Stopline does. Check the URL."
-        raise Unavailable(message) from None
+    query = options.model_dump(exclude_none=True) | {"dry_run": arguments.dry_run}
+    with closing(Connection(arguments.campaign, url, arguments.token)) as connection:
+        try:
+            return connection.import_file(data, query, _REPLY_SECONDS)
+        except Unavailable as outage:
+            raise Unavailable(f"{outage} If you run this again, no row is counted twice.") from None
 
 
 def _print_how_it_was_read(file: Mapping[str, Any]) -> None:

@@ -5,6 +5,7 @@ import gc
 import logging
 import os
 import socket
+import sys
 from typing import TYPE_CHECKING
 
 from stopline.cli.common import Commands, open_monitor
@@ -53,6 +54,7 @@ def run(options: argparse.Namespace) -> None:
         log_config=None,
         access_log=False,
         server_header=False,
+        proxy_headers=False,
         timeout_keep_alive=75,
         timeout_graceful_shutdown=_SECONDS_TO_FINISH,
     )
@@ -70,6 +72,8 @@ def application() -> "FastAPI":
     # A large batch sets off full collections, which need not walk the libraries' objects.
     gc.freeze()
     gc.set_threshold(20_000)
+    # Each query gives up the interpreter, and beside a long import must wait this long for it.
+    sys.setswitchinterval(0.001)
     return app
 
 

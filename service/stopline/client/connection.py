@@ -4,7 +4,7 @@ import ipaddress
 import os
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -63,6 +63,15 @@ class Connection:
         if reply.get("event_ids") != list(ids):
             raise self._not_stopline(200)
 
+    def import_file(
+        self, data: bytes, options: Mapping[str, Any], timeout: float
+    ) -> dict[str, Any]:
+        """Import a file, and give the server's account of it."""
+        reply = self._request("POST", f"import?{httpx.QueryParams(options)}", data, timeout)
+        if "file" not in reply:
+            raise self._not_stopline(200)
+        return reply
+
     def retry_after(self) -> float:
         """The seconds for which the server still wants to be left alone."""
         return max(0.0, self._quiet_until - time.monotonic())
@@ -70,7 +79,9 @@ class Connection:
     def close(self) -> None:
         self._http.close()
 
-    def _request(self, method: str, path: str, body: str | None, timeout: float) -> dict[str, Any]:
+    def _request(
+        self, method: str, path: str, body: str | bytes | None, timeout: float
+    ) -> dict[str, Any]:
         if seconds := self.retry_after():
             raise errors.Unavailable(f"{self.url} is busy. Try again in {seconds:.1f} s.")
         response = self._exchange(method, path, body, timeout)
@@ -88,7 +99,9 @@ class Connection:
             raise errors.Unavailable(f"{self.url} answered {code}. Try again later.")
         raise self._not_stopline(code)
 
-    def _exchange(self, method: str, path: str, body: str | None, timeout: float) -> httpx.Response:
+    def _exchange(
+        self, method: str, path: str, body: str | bytes | None, timeout: float
+    ) -> httpx.Response:
         """httpx limits each read, but neither a name look-up nor the whole. So wait on a thread."""
         reply: Future[httpx.Response] = Future()
 

@@ -37,15 +37,18 @@ def campaign_ids(monitor: Monitor) -> Iterator[str]:
 
 def verify(monitor: Monitor, campaign_id: str) -> list[str]:
     """The differences, in words. It reads one snapshot, so the service may keep running."""
-    key, campaign = monitor.find(campaign_id)
+    try:
+        return _compare(monitor, *monitor.find(campaign_id))
+    except (ValueError, TypeError) as error:
+        return [f"its rows cannot be read or replayed: {error}"]
+
+
+def _compare(monitor: Monitor, key: int, campaign: Campaign) -> list[str]:
     with monitor.database.snapshot() as tx:
         log = list(events.whole_log(tx, key))
         if gap := next((seq for seq, logged in enumerate(log, 1) if logged.seq != seq), None):
             return [f"the log lacks event {gap}"]
-        try:
-            rebuilt = _rebuild(tx, key, campaign, log)
-        except InvalidInput as refusal:
-            return [f"the log cannot be replayed: {refusal}"]
+        rebuilt = _rebuild(tx, key, campaign, log)
         state, watch = campaigns.standing(tx, key).parse()
         timeline = StoredTimeline(tx, key)
         stored_units = {name: unit for name, unit, _ in units.page(tx, key)}

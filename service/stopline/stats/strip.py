@@ -9,7 +9,7 @@ so the values at their ends solve one small linear system.
 
 import math
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -77,23 +77,19 @@ class Strip:
         density = 1.25 * max(self.width, 4.0)
         while density < 2 * math.sqrt(shape):
             density *= 2
+        least, greatest = _bulk(shape)
         # A tiny P(accept) comes from rates below the bulk of the posterior: hence the 2w.
-        least = special.gammaincinv(float(shape), _TAIL) / (time + 2 * self.width)
-        greatest = special.gammainccinv(float(shape), _TAIL) / time
-        first = math.floor(math.log(least) * density / _BLOCK)
-        stop = math.ceil(math.log(greatest) * density / _BLOCK)
+        first = math.floor(math.log(least / (time + 2 * self.width)) * density / _BLOCK)
+        stop = math.ceil(math.log(greatest / time) * density / _BLOCK)
 
         tables = [TABLES.get((self.width, rates), lambda: self.solve(np.array(rates)))]
         tables += [
             TABLES.get((self.width, density, block), partial(self._solve_block, density, block))
             for block in range(first, stop)
         ]
-        logs = np.arange(first * _BLOCK, stop * _BLOCK) / density
-        nodes = np.exp(logs)
-        p_accept, remaining = self.step(
-            height, np.concatenate([rates, nodes]), np.concatenate(tables, axis=1)
-        )
-        log_weights = shape * logs - time * nodes
+        logs, all_rates = _nodes(rates, density, first, stop)
+        p_accept, remaining = self.step(height, all_rates, np.concatenate(tables, axis=1))
+        log_weights = shape * logs - time * all_rates[2:]
         weights = np.exp(log_weights - log_weights.max())
         weights /= weights.sum()
         return (
@@ -103,6 +99,23 @@ class Strip:
 
     def _solve_block(self, density: float, block: int) -> Floats:
         return self.solve(np.exp(np.arange(block * _BLOCK, (block + 1) * _BLOCK) / density))
+
+
+@lru_cache(maxsize=1024)
+def _bulk(shape: int) -> tuple[float, float]:
+    """Between which values Gamma(shape, 1) lies, but for its two tails."""
+    return float(special.gammaincinv(float(shape), _TAIL)), float(
+        special.gammainccinv(float(shape), _TAIL)
+    )
+
+
+@lru_cache(maxsize=256)
+def _nodes(
+    rates: tuple[float, float], density: float, first: int, stop: int
+) -> tuple[Floats, Floats]:
+    """The logarithms of these blocks' nodes, and the nodes themselves after the two rates."""
+    logs = np.arange(first * _BLOCK, stop * _BLOCK) / density
+    return logs, np.concatenate([rates, np.exp(logs)])
 
 
 def _transitions(jumps: Floats) -> Floats:

@@ -1,0 +1,54 @@
+"""Local mode has no token, so a web page must not be able to reach it through the browser."""
+
+from functools import lru_cache
+from urllib.parse import urlsplit
+
+from fastapi.concurrency import run_in_threadpool
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from stopline.api.problems import refused
+from stopline.errors import Forbidden, Unavailable
+from stopline.monitor.access import Access, is_loopback
+from stopline.validation import quote
+
+
+class RefuseForeignPages:
+    def __init__(self, app: ASGIApp, access: Access) -> None:
+        self._app, self._access = app, access
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http" and self._access.known_mode() is not False:
+            objection = _objection(scope)
+            try:
+                is_refused = objection is not None and await run_in_threadpool(
+                    self._access.is_local
+                )
+            except Unavailable as outage:
+                return await refused(outage)(scope, receive, send)
+            if objection and is_refused:
+                return await refused(objection)(scope, receive, send)
+        return await self._app(scope, receive, send)
+
+
+def _objection(scope: Scope) -> Forbidden | None:
+    headers = dict(scope["headers"])
+    host = headers.get(b"host", b"localhost").decode("latin-1")
+    if not _names_loopback(host):
+        message = (
+            f"Local mode answers only to localhost, not to {quote(host)}. "
+            "To serve under another name, make an admin token."
+        )
+        return Forbidden(message, field="Host", value=host)
+    origin = headers.get(b"origin", b"").decode("latin-1")
+    if origin and origin.partition("://")[2] != host:
+        message = f"Local mode takes no call from a page of {quote(origin)}. Use Stopline's own."
+        return Forbidden(message, field="Origin", value=origin)
+    return None
+
+
+@lru_cache(maxsize=16)
+def _names_loopback(host: str) -> bool:
+    try:
+        return is_loopback(urlsplit(f"//{host}").hostname or "")
+    except ValueError:
+        return False
