@@ -8,7 +8,8 @@ run: .venv/.service
 	$(BIN)/stopline serve $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+	@$(BIN)/python -m compileall -q service  # the tests start dozens of servers
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 check: .venv/.dev
 	$(BIN)/ruff check .
