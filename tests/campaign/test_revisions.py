@@ -107,3 +107,14 @@ def test_closing_makes_a_provisional_decision_final(lab):
     assert lab.close()["waiting_for"] == []
     assert lab.story() == [("reached", "accept", True), ("confirmed", "accept", False)]
     assert lab.history()[-1]["cause"]["type"] == "close"
+
+
+def test_a_crossing_that_reads_the_same_is_not_revised(lab):
+    lab.post(run(1000, id="typo"), run(15_000), run(1000))
+    lab.post(void("typo"))
+    assert lab.story() == [("reached", "accept", False)]
+
+
+def test_a_life_table_sent_unit_by_unit_is_accepted_once(lab):
+    lab.post_each(*[{"type": "stop", "unit": unit, "age": 9000} for unit in "abcd"])
+    assert lab.story() == [("reached", "accept", False)]

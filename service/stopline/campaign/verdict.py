@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from stopline.campaign.campaign import Campaign
 from stopline.campaign.definition import Definition
+from stopline.campaign.instants import ORIGIN
 from stopline.campaign.state import Crossing, State
 from stopline.campaign.wording import count_of, unit_label
 from stopline.stats import Decision
@@ -20,6 +21,12 @@ class Verdict(NamedTuple):
     @property
     def is_final(self) -> bool:
         return self.crossing is not None and not self.provisional
+
+    def as_shown(self) -> "Verdict":
+        """Without the instant of a crossing that has no timestamp, which nobody can see."""
+        if self.crossing is None or self.crossing.stamped:
+            return self
+        return self._replace(crossing=self.crossing._replace(instant=ORIGIN))
 
 
 def verdict_of(campaign: Campaign, state: State, rule: str, now: int) -> Verdict:

@@ -37,8 +37,9 @@ class Locked:
         """Record and announce a change of verdict or of risk."""
         watch, status = self.watch, announcer.status
         was, verdict = watch.verdict, self.verdict()
-        if verdict != was or status["outcome"] == "undecided":
-            watch.verdict, watch.records = verdict, watch.records + 1
+        watch.verdict = verdict
+        if verdict.as_shown() != was.as_shown() or status["outcome"] == "undecided":
+            watch.records += 1
             record = history.record(
                 watch.records, was, verdict, status, cause(was, verdict), self.now
             )
