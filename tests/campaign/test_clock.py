@@ -58,6 +58,20 @@ def test_an_event_that_beats_the_tick_does_not_take_the_clocks_credit(chamber):
     assert [record["cause"]["type"] for record in chamber.history()] == ["clock", "heartbeat"]
 
 
+def test_a_risk_that_time_alone_has_cleared_is_announced_when_it_returns(lab, monkeypatch):
+    notices = []
+    monkeypatch.setattr(
+        "stopline.monitor.locking.enqueue", lambda tx, id_, new, now: notices.extend(new) or 0
+    )
+    lab.set_clock(0)
+    lab.create(accrual="clock", at_risk_below=0.4)
+    assert lab.post(event("start", "a"), *[failure(unit="a")] * 2)["p_accept"] < 0.4
+    assert lab.tick_at(6000)["p_accept"] > 0.6
+    assert lab.post(failure(unit="a"))["p_accept"] < 0.4
+    at_risk = [each.data["failures"] for each in notices if each.type == "campaign.at_risk"]
+    assert at_risk == [2, 3]
+
+
 def test_closing_stops_the_clock(chamber):
     chamber.set_clock(30)
     chamber.close()

@@ -54,8 +54,10 @@ class Locked:
         campaigns.save(self.tx, self.key, self.state, self.watch, self._due_at())
 
     def catch_up_with_clock(self) -> None:
-        """Record a crossing that time alone has brought since the last change."""
-        if self.campaign.definition.accrual == "clock" and self.verdict() != self.watch.verdict:
+        """Record what time alone has brought since the last change: a crossing, a risk's end."""
+        if self.campaign.definition.accrual != "clock":
+            return
+        if self.watch.at_risk or self.verdict() != self.watch.verdict:
             announcer = Announcer(self.campaign, self.status())
             self.settle(announcer, lambda *_: history.plain_cause("clock"))
             self.save(announcer)
