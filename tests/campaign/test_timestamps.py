@@ -25,6 +25,12 @@ def test_a_first_report_with_no_start_counts_whole_at_its_instant(lab):
     assert status["decided_at"]["operating_time"] == 10
 
 
+def test_a_first_reading_after_a_baseline_with_no_timestamp_is_spread_from_the_start(short):
+    short.post({"type": "start", "unit": "a", "meter": 700})
+    short.post({"type": "operating_time", "unit": "a", "meter": 740, "at": at(40)})
+    assert short.post(failure(10, unit="b", at=at(10)))["decided_at"]["operating_time"] == 20
+
+
 def test_reports_of_one_unit_with_equal_timestamps_keep_their_order(short):
     status = short.post_each(failure(30, unit="a", at=at(30)), run(90, unit="a", at=at(30)))
     assert (status["decision"], status["decided_at"]["operating_time"]) == ("reject", 30)

@@ -128,7 +128,7 @@ def step(
         if stamped:
             if anchor is not None:
                 start = anchor
-            elif duration is not None and definition.start is not None:
+            elif (ticks or duration is not None) and definition.start is not None:
                 start = min(definition.start, instant)
             anchor, recent = instant, _recent(recent, start, instant, ticks)
         if ticks and status == "stopped":
