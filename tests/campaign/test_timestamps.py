@@ -67,6 +67,12 @@ def test_a_stopped_unit_is_not_waited_for(short):
     assert not short.post({"type": "stop", "unit": "b", "at": at(5)})["provisional"]
 
 
+def test_hours_reported_at_the_instant_of_a_stop_do_not_restart_the_unit(short):
+    short.post({"type": "stop", "unit": "b", "at": at(5)}, run(5, unit="b", at=at(5)))
+    assert short.post(run(120, unit="a", at=at(120)))["waiting_for"] == []
+    assert short.post(run(1, unit="b", at=at(6)))["waiting_for"] == ["b"]
+
+
 def test_without_replacement_a_failed_unit_has_stopped(lab):
     lab.create(accept_time=100, reject_failures=2, started_at=at(0), units=2, replacement=False)
     lab.post(failure(unit="b", at=at(5), id="f"), run(5, unit="b", at=at(6)))

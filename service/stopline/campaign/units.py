@@ -124,6 +124,9 @@ def step(
         status, accounted, may_reset, recent = "running", instant, reading is None, None
         anchor = instant if stamped else anchor
     elif timed:
+        # Time reported at the very instant of a stop was run before it.
+        if ticks and status == "stopped" and instant > accounted:
+            status = "running"
         accounted = instant
         if stamped:
             if anchor is not None:
@@ -131,8 +134,8 @@ def step(
             elif (ticks or duration is not None) and definition.start is not None:
                 start = min(definition.start, instant)
             anchor, recent = instant, _recent(recent, start, instant, ticks)
-        if ticks and status == "stopped":
-            status = "running"
+    elif kind == "stop":
+        accounted = instant
     if kind in ("stop", "failure"):
         status = _status_after(definition, unit, status, report)
     accrual = Accrual(start, instant, ticks, 0) if ticks else None
