@@ -1,4 +1,6 @@
+import io
 import json
+import os
 
 import pytest
 
@@ -27,6 +29,26 @@ def test_replay_counts_in_the_files_own_unit(tmp_path, capsys):
     (path := tmp_path / "days.csv").write_text("days,state,count\n1000,S,20\n")
     assert main(["replay", str(path), *ROUZET_FLAGS]) == 0
     assert "accept at 15,500 d with 0 failures" in capsys.readouterr().out
+
+
+def test_replay_runs_a_contracts_own_table(log, tmp_path, capsys):
+    (table := tmp_path / "table.csv").write_text("failures,accept_at,reject_until\n0,900\n")
+    assert main(["replay", log, *ROUZET_FLAGS, "--rule=custom", f"--boundary={table}"]) == 0
+    assert "governs  accept at 900 h with 0 failures" in capsys.readouterr().out
+
+
+def test_a_console_that_cannot_show_a_word_still_gets_the_verdict(log, monkeypatch):
+    monkeypatch.setattr("sys.stdout", console := io.TextIOWrapper(io.BytesIO(), "ascii"))
+    assert main(["replay", log, *ROUZET_FLAGS, "--time-unit=µs"]) == 0
+    assert rb"Operating time: 6,000 \xb5s" in console.buffer.getvalue()
+
+
+def test_a_reader_that_leaves_early_ends_the_command_quietly(log, monkeypatch):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with os.fdopen(writing, "w") as pipe:
+        monkeypatch.setattr("sys.stdout", pipe)
+        assert main(["replay", log, *ROUZET_FLAGS]) == 141
 
 
 def test_a_refusal_names_the_flag_that_settles_it(tmp_path, capsys):

@@ -27,9 +27,24 @@ def test_without_replacement_it_says_how_many_units_are_needed(capsys):
     assert "29 always decide" in " ".join(capsys.readouterr().out.split())
 
 
-def test_a_table_from_a_file_is_compared_as_the_custom_rule(capsys, tmp_path):
+def test_a_rule_with_no_longest_time_fits_no_deadline_on_any_number_of_units(capsys):
+    assert main([*ROUZET, "--available-time", "672", "--json"]) == 0
+    rules = json.loads(capsys.readouterr().out)["rules"]
+    assert {name for name, rule in rules.items() if not rule["feasible"]} == {"censored", "wald"}
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        b"failures,accept_at,reject_until\n0,2.67\n1,4.32,\n2,4.5,0.36\n3,,4.5\n",
+        "Plan VI-D\r\n\r\nFailures;Reject until (h);Accept at (h)\r\n"
+        "0;N/A;2,67\r\n1;N/A;4,32\r\n2;0,36;4,5\r\n3;4,5;N/A\r\n;;\r\n".encode("utf-16"),
+    ],
+    ids=["plain", "from a European spreadsheet"],
+)
+def test_a_table_from_a_file_is_compared_as_the_custom_rule(capsys, tmp_path, saved):
     table = tmp_path / "vi-d.csv"
-    table.write_text("failures,accept_at,reject_until\n0,2.67\n1,4.32,\n2,4.5,0.36\n3,,4.5\n")
+    table.write_bytes(saved)
     main(["plan", "--acceptable-mtbf=3", "--limit-mtbf=1", f"--boundary={table}", "--json"])
     custom = json.loads(capsys.readouterr().out)["rules"]["custom"]
     assert custom["producer_risk"] == pytest.approx(0.18249, abs=5e-6)
@@ -50,11 +65,15 @@ def test_the_figure_is_well_formed_and_a_time_unit_stays_text(tmp_path):
         (["--producer-risk", "10"], "producer_risk"),
         (["--units", "0"], "units"),
         (["--boundary", "{folder}/absent.csv"], "Cannot read"),
-        (["--boundary", "{folder}/other.csv"], "no column 'failures'"),
+        (["--boundary", "{folder}/other.csv"], "No row names the columns failures"),
+        (["--boundary", "{folder}/shifted.csv"], "Row 3: there are 4 cells under 3 headings. Save"),
+        (["--boundary", "{folder}/doubtful.csv"], "may part decimals or thousands. Save"),
         (["--figure", "{folder}"], "Cannot write"),
     ],
 )
 def test_bad_input_gets_one_clear_line(capsys, tmp_path, extra, words):
     (tmp_path / "other.csv").write_text("a,b\n1,2\n")
+    (tmp_path / "shifted.csv").write_text("failures,accept_at,reject_until\n0,900\n1,1,400,200\n")
+    (tmp_path / "doubtful.csv").write_text("failures;accept_at;reject_until\n0;2.670\n")
     assert main([*ROUZET, *(word.format(folder=tmp_path) for word in extra)]) == 2
     assert words in capsys.readouterr().err

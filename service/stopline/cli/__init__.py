@@ -1,6 +1,8 @@
 """The `stopline` command. Each command module imports what it needs only when it runs."""
 
 import argparse
+import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -22,6 +24,7 @@ _COMMANDS = [
 
 EXIT_REFUSED = 2
 _EXIT_INTERRUPTED = 130
+_EXIT_READER_LEFT = 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -33,8 +36,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for command in _COMMANDS:
         command.register(commands)
     options = parser.parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A unit's name that the console cannot show must not turn a verdict into a crash.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return int(options.run(options) or 0)
+        code = int(options.run(options) or 0)
+        print(end="", flush=True)
+        return code
+    except BrokenPipeError:
+        # As after `| head`. Python flushes once more at exit, and would complain then.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _EXIT_READER_LEFT
     except Refusal as refusal:
         print(f"stopline: {refusal}", file=sys.stderr)
         return EXIT_REFUSED

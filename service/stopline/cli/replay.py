@@ -2,36 +2,25 @@
 
 import argparse
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from stopline.cli import files
 from stopline.cli.common import Commands
+from stopline.cli.requirement import (
+    REQUIREMENT_FLAGS,
+    Flags,
+    add_requirement_arguments,
+    requirement_fields,
+)
 from stopline.importing import read_events
 from stopline.validation import validate
 
-
-def _name_or_number(text: str) -> str | int:
-    return int(text) if text.isdecimal() else text
-
-
-# Listed here, since loading the campaign's model would load SciPy for every command.
-_CAMPAIGN_FLAGS: dict[str, tuple[Callable[[str], object], str]] = {
-    "acceptable_mtbf": (float, "a lot this good should pass"),
-    "limit_mtbf": (float, "a lot this bad should fail"),
-    "acceptable_rate": (float, "may stand for 1/acceptable MTBF"),
-    "limit_rate": (float, "may stand for 1/limit MTBF"),
-    "producer_risk": (float, "default: 0.1"),
-    "consumer_risk": (float, "default: 0.1"),
-    "time_unit": (str, "default: the file's own, else h"),
+_FLAGS: Flags = {
+    **REQUIREMENT_FLAGS,
     "rule": (str, "the governing rule; default: truncated_censored"),
-    "rounding": (str, "conservative or nearest"),
-    "accept_time": (float, "your own L, with --reject-failures"),
-    "reject_failures": (int, "your own R"),
-    "standard_plan": (_name_or_number, "for the standard rule, such as IV-D"),
-    "max_operating_time": (float, "for the optimal rule: the cap"),
+    "time_unit": (str, "of the MTBFs too; default: the one in the file's heading, else h"),
     "predicted_mtbf": (float, "centres the forecasts"),
-    "units": (int, "how many are on test"),
     "started_at": (str, "ISO 8601, with an offset"),
     "accrual": (str, "reported, or clock for time between start and stop"),
 }
@@ -39,12 +28,7 @@ _CAMPAIGN_FLAGS: dict[str, tuple[Callable[[str], object], str]] = {
 
 def register(commands: Commands) -> None:
     parser = commands.add_parser("replay", help="decide on a file, with no server")
-    campaign = parser.add_argument_group("the campaign", "Only the two MTBFs are required.")
-    for name, (kind, meaning) in _CAMPAIGN_FLAGS.items():
-        campaign.add_argument(files.flag(name), type=kind, help=meaning)
-    campaign.add_argument(
-        "--no-replacement", action="store_true", help="a failed unit leaves the test"
-    )
+    add_requirement_arguments(parser, _FLAGS)
     files.add_file_arguments(parser)
     parser.set_defaults(run=run)
 
@@ -54,8 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
     from stopline.campaign.events import parse_events
     from stopline.campaign.replay import replay
 
-    fields = {n: value for n in _CAMPAIGN_FLAGS if (value := getattr(arguments, n)) is not None}
-    fields["replacement"] = not arguments.no_replacement
+    fields = requirement_fields(arguments, _FLAGS)
     definition = validate(Definition, fields)
     with files.naming_flags(), files.showing_progress() as stage:
         reading = read_events(

@@ -54,10 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print(json.dumps({"verdict": status.verdict, **status.document}, indent=2))
     else:
-        # A unit's name that the console cannot show must not turn a verdict into a crash.
-        encoding = sys.stdout.encoding or "ascii"
-        text = f"{arguments.campaign}: {status.verdict}\n{status.explanation}"
-        print(text.encode(encoding, "backslashreplace").decode(encoding))
+        print(f"{arguments.campaign}: {status.verdict}\n{status.explanation}")
     return EXIT_CODES[status.verdict]
 
 

@@ -1,5 +1,6 @@
 """Users' files to events and back. No I/O: bytes go in, events in the API's form come out."""
 
+from stopline.importing.boundary import read_boundary
 from stopline.importing.continuity import check_continues
 from stopline.importing.export import write_csv
 from stopline.importing.limits import MAX_FILE_BYTES, check_file_size
@@ -15,6 +16,7 @@ __all__ = [
     "Reading",
     "check_continues",
     "check_file_size",
+    "read_boundary",
     "read_events",
     "write_csv",
 ]

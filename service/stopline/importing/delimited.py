@@ -21,10 +21,11 @@ from stopline.importing.table import (
     header_score,
 )
 
+DELIMITERS = (",", ";", "\t", "|")
+
 _NAMED = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}
 # A file of one column is split on a character that it never holds, so 12,5 stays whole.
 _NO_DELIMITER = "\x1f"
-_CANDIDATES = (_NO_DELIMITER, ",", ";", "\t", "|")
 _EXCEL_HINT = re.compile(rb'"?sep=([,;|\t])"?[\r\n]', re.IGNORECASE)
 _SAMPLE_BYTES = 100_000
 
@@ -33,7 +34,7 @@ def read_delimited(text: bytes, encoding: str, delimiter: str | None, progress: 
     delimiter = _checked(delimiter) if delimiter else _detect(text)
     _check_size(text, delimiter)
     source = Source("csv", encoding, None if delimiter == _NO_DELIMITER else delimiter)
-    return build_table(source, _rows(text, delimiter), progress)
+    return build_table(source, split_rows(text, delimiter), progress)
 
 
 def _checked(delimiter: str) -> str:
@@ -56,13 +57,13 @@ def _detect(text: bytes) -> str:
     def best_header(delimiter: str) -> tuple[int, int]:
         best = (0, 0)
         with suppress(InvalidInput):
-            rows = filled(_rows(text[:_SAMPLE_BYTES], delimiter))
+            rows = filled(split_rows(text[:_SAMPLE_BYTES], delimiter))
             for _, cells in islice(rows, HEADER_SEARCH_ROWS):
                 if score := header_score(cells):
                     best = max(best, (score, len(cells)))
         return best
 
-    return max(_CANDIDATES, key=best_header)
+    return max((_NO_DELIMITER, *DELIMITERS), key=best_header)
 
 
 def _check_size(text: bytes, delimiter: str) -> None:
@@ -83,7 +84,7 @@ def _lines(text: bytes) -> Iterator[str]:
     return io.TextIOWrapper(io.BytesIO(text), encoding="utf-8", errors="replace", newline="")
 
 
-def _rows(text: bytes, delimiter: str) -> Iterator[Row]:
+def split_rows(text: bytes, delimiter: str) -> Iterator[Row]:
     """Rows numbered as a spreadsheet shows them: a line break within quotes adds none."""
     reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 0

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
 from stopline.errors import InvalidInput
@@ -63,25 +63,34 @@ def build_table(source: Source, rows: Iterable[Row], progress: Progress) -> Tabl
     rows = filled(rows)
     top = list(islice(rows, HEADER_SEARCH_ROWS))
     start = _find_header(top)
-    header_row, header = top[start]
-    headings = [as_text(cell).strip() for cell in header]
-    notes = [f"The rows above the header, row {header_row}, were skipped."] if start else []
+    table = table_below(source, top[start], chain(top[start + 1 :], rows), progress)
+    titles = [f"The rows above the header, row {table.header_row}, were skipped."] if start else []
+    return replace(table, notes=titles + table.notes)
 
-    below = top[start + 1 :]
-    if below and _is_units_row(below[0][1]):
-        number, units = below.pop(0)
+
+def table_below(
+    source: Source, heading_row: Row, rows: Iterator[Row], progress: Progress | None = None
+) -> Table:
+    """The rows of data, without units, remarks, repeated headers and totals."""
+    header_row, header = heading_row
+    headings = [as_text(cell).strip() for cell in header]
+    notes = []
+
+    first = list(islice(rows, 1))
+    if first and _is_units_row(first[0][1]):
+        number, units = first.pop()
         notes.append(f"Row {number} was read as the columns' units.")
         for index, unit in enumerate(units[: len(headings)]):
             if fold(as_text(unit)) in UNIT_OF_WORD:
                 headings[index] += f" ({as_text(unit).strip('()[] ')})"
 
     body: list[Row] = []
-    for number, cells in chain(below, rows):
+    for number, cells in chain(first, rows):
         if cells == header or _is_remark(cells):
             continue
         body.append((number, _fitted(number, cells, len(headings), source)))
         check_table_size(len(body), len(headings))
-        if len(body) % PROGRESS_EVERY == 0:
+        if progress and len(body) % PROGRESS_EVERY == 0:
             progress(len(body), None)
     if body and _is_totals_row(body):
         notes.append(f"Row {body.pop()[0]} holds totals and was skipped.")

@@ -35,12 +35,14 @@ def obstacle(rule: Rule, resources: Resources, time_unit: str) -> str | None:
                 f"It may take {failures + 1:,} failures to decide, and only {units:,} units are "
                 "on test, without replacement."
             )
+    if time is None or failures is None:
+        # With no count of units there is no capacity, but no count would make this rule fit.
+        limit = resources.capacity or resources.available_time
+        if limit is None:
+            return None
+        return f"It has no longest time, so it may run past {amount(limit, time_unit)}."
     if resources.capacity is None:
         return None
-    if time is None or failures is None:
-        return (
-            f"It has no longest time, so it may run past {amount(resources.capacity, time_unit)}."
-        )
     room = resources.room(failures)
     if time <= room:
         return None

@@ -1,0 +1,107 @@
+"""A comparison of rules as a table and notes, for a terminal."""
+
+import json
+import textwrap
+from collections.abc import Iterator
+
+from stopline.stats.planning import Comparison, RulePlan
+
+_TEXT_WIDTH = 100
+
+
+def describe(comparison: Comparison) -> str:
+    notes = [
+        textwrap.fill(note, _TEXT_WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+        for note in _notes(comparison)
+    ]
+    return "\n".join([_table(comparison), "", *notes])
+
+
+def _table(comparison: Comparison) -> str:
+    plans, unit = comparison.rules.values(), comparison.time_unit
+    columns = [
+        ["", "rule", *comparison.rules],
+        ["producer's", "risk", *(_percent(plan.producer_risk) for plan in plans)],
+        ["consumer's", "risk", *(_percent(plan.consumer_risk) for plan in plans)],
+        [f"expected {unit}", "acceptable", *(_time(p.expected_time.at_acceptable) for p in plans)],
+        [f"expected {unit}", "limit", *(_time(plan.expected_time.at_limit) for plan in plans)],
+        ["longest", unit, *(_time(plan.max_time) for plan in plans)],
+    ]
+    if any(plan.duration for plan in plans):
+        columns.append([f"calendar {unit}", "acceptable/limit/most", *map(_calendar, plans)])
+    if any(plan.units_needed for plan in plans):
+        columns.append(["units", "needed", *(str(plan.units_needed or "-") for plan in plans)])
+    columns.append(["", "fits", *("yes" if plan.feasible else "no" for plan in plans)])
+    names, *figures = columns
+    aligned = [[cell.ljust(max(map(len, names))) for cell in names]]
+    aligned += [[cell.rjust(max(map(len, column))) for cell in column] for column in figures]
+    return "\n".join("  ".join(row).rstrip() for row in zip(*aligned, strict=True))
+
+
+def _notes(comparison: Comparison) -> Iterator[str]:
+    unit, nominal = comparison.time_unit, comparison.nominal
+    yield (
+        f"Nominal risks: {_percent(nominal.producer_risk)} and {_percent(nominal.consumer_risk)}. "
+        f"Fixed plan: L = {_time(comparison.accept_time)} {unit}, R = {comparison.reject_failures}."
+    )
+    for name, plan in comparison.rules.items():
+        # The table gives the risks, so one short remark stands for their warnings.
+        remarks = [plan.reason, None if plan.keeps_risks else "A true risk is above the request."]
+        remarks += [each.message for each in plan.warnings if "risk" not in each.code]
+        if any(remarks):
+            yield f"{name}: {' '.join(filter(None, remarks))}"
+    for name, reason in comparison.unavailable.items():
+        yield f"{name}: {reason}"
+    yield from _other_answers(comparison)
+    yield ""
+    yield comparison.explanation
+    if comparison.recommended:
+        fields = comparison.rules[comparison.recommended].campaign_fields
+        yield f"Add to the campaign: {json.dumps(fields)}"
+
+
+def _other_answers(comparison: Comparison) -> Iterator[str]:
+    unit = comparison.time_unit
+    if closest := comparison.discrimination:
+        yield (
+            f"The time at hand can tell the limit MTBF from {_time(closest.acceptable_mtbf)} "
+            f"{unit}, a ratio of {closest.ratio:.4g}, with L = {_time(closest.accept_time)} {unit} "
+            f"and R = {closest.reject_failures}."
+        )
+    if reach := comparison.without_replacement:
+        if chance := reach.p_reach_in_time or reach.p_reach:
+            yield (
+                f"These units reach L with a chance of {_percent(chance.at_acceptable)} at the "
+                f"acceptable MTBF, and {_percent(chance.at_limit)} at the limit."
+            )
+        if reach.units_needed and reach.units_to_be_sure:
+            yield (
+                f"Without replacement an acceptable lot needs {reach.units_needed:,} units to "
+                f"reach L within the producer's risk; {reach.units_to_be_sure:,} always decide."
+            )
+    if plans := comparison.clock_plans:
+        for kind, clock in ("with", plans.with_replacement), ("without", plans.without_replacement):
+            if clock:
+                yield (
+                    f"By the clock, {kind} replacement: run {clock.units:,} units for "
+                    f"{_time(clock.duration)} {unit} and reject at failure "
+                    f"{clock.reject_failures}; true risks {_percent(clock.producer_risk)} and "
+                    f"{_percent(clock.consumer_risk)}."
+                )
+
+
+def _calendar(plan: RulePlan) -> str:
+    if plan.duration is None:
+        return "-"
+    times = plan.duration.at_acceptable, plan.duration.at_limit, plan.duration.at_most
+    return " / ".join(map(_time, times))
+
+
+def _percent(probability: float) -> str:
+    return f"{100 * probability:.2f} %"
+
+
+def _time(time: float | None) -> str:
+    if time is None:
+        return "unbounded"
+    return f"{time:,.0f}" if 100 <= time < 1e12 else f"{time:.4g}"
