@@ -53,8 +53,10 @@ def test_a_plan_is_checked_at_its_field_and_a_contracts_table_governs(server, vi
     compare(page, acceptable_mtbf=100, limit_mtbf=300)
     expect(page.locator("#requirement [aria-invalid]")).to_be_focused()
     expect(page.locator("#requirement .problem")).to_contain_text("MTBF")
+    compare(page, acceptable_mtbf=900, units=0)
+    expect(page.locator("#requirement .problem")).to_contain_text("“Units on test” must be")
 
-    compare(page, acceptable_mtbf=900)
+    compare(page, units="")
     expect(page.locator("#outcome")).to_be_visible()
     page.get_by_text("A plan set by a contract").click()
     page.get_by_label("Own boundary table").fill("0 800\n1\t1300\t100\n")
@@ -173,6 +175,8 @@ def test_a_file_is_previewed_then_imported_and_closing_ends_the_forms(open_lot):
     assert lot.get("status")["revision"] == 0
     lot.dialog.get_by_role("button", name=re.compile(r"Import \d")).click()
     expect(lot.page.locator("#decision")).to_have_text("Accept the lot")
+    # The failure falls at 16,000 h, after the decision, so the interval leaves it out.
+    expect(lot.page.locator(".interval")).to_contain_text("stopped, at 15,500 h, 0 failures")
 
     lot.press("Close campaign")
     expect(lot.dialog).to_contain_text("finally accepted")

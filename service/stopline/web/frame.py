@@ -44,12 +44,16 @@ class Frame:
         return [(self.y(tick), f"{tick:,.0f}") for tick in _ticks(self.window.failures, room)]
 
 
-def _ticks(end: float, room: float) -> list[float]:
-    """Multiples of 1, 2 or 5 times a power of ten, with about `room` steps at most."""
-    least = end / room / 1.3
-    magnitude = 10.0 ** math.floor(math.log10(least))
-    step = next(m * magnitude for m in (1, 2, 5, 10) if m * magnitude >= least)
+def round_ticks(end: float, least_step: float) -> list[float]:
+    """From 0 to `end`, in steps of 1, 2 or 5 times a power of ten."""
+    magnitude = 10.0 ** math.floor(math.log10(least_step))
+    step = next(m * magnitude for m in (1, 2, 5, 10) if m * magnitude >= least_step)
     return [index * step for index in range(math.floor(end / step + 1e-9) + 1)]
+
+
+def _ticks(end: float, room: float) -> list[float]:
+    """About `room` steps at most."""
+    return round_ticks(end, end / room / 1.3)
 
 
 def _label(value: float, greatest: float) -> str:

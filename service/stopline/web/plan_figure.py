@@ -7,6 +7,7 @@ from html import escape
 
 from stopline.stats import BoundaryRow, RuleName
 from stopline.stats.planning import Comparison
+from stopline.web.frame import round_ticks
 
 Point = tuple[float, float]
 
@@ -36,11 +37,7 @@ class _Axis:
 
     @classmethod
     def from_zero(cls, label: str, high: float, least_step: float = 0) -> "_Axis":
-        magnitude = 10.0 ** math.floor(math.log10(high / 5))
-        step = max(
-            next(m * magnitude for m in (1, 2, 5, 10) if m * magnitude >= high / 5), least_step
-        )
-        return cls(label, 0, high, [index * step for index in range(int(high / step + 1e-9) + 1)])
+        return cls(label, 0, high, round_ticks(high, max(high / 5, least_step)))
 
     def share(self, value: float) -> float:
         if self.logarithmic:

@@ -5,18 +5,22 @@ import { byId, el, facts, small, update } from "./dom.js";
 import { WORDS, amount, bound, countOf, risk, roughly } from "./format.js";
 
 // After each load it rests this many times as long, so an open page cannot keep a server busy.
+// A new decision ends the rest, since it changes which interval to quote.
 const REST = 5;
 const RETRY_PAUSE = 3000;
 
 export function estimatesOf(view) {
   let shown = null;
   let restUntil = 0;
+  let isLoading = false;
+  let lastDecision = null;
   return {
     async refreshInBackground() {
       const { revision, decision, provisional } = view.status;
       const [version, began] = [`${revision} ${decision} ${provisional}`, performance.now()];
-      if (version === shown || began < restUntil) return;
-      restUntil = Infinity;
+      const isResting = began < restUntil && decision === lastDecision;
+      if (version === shown || isLoading || isResting) return;
+      [isLoading, lastDecision] = [true, decision];
       try {
         draw(await get(`${view.path}/estimates`, { timeout: 120_000 }));
         shown = version;
@@ -26,6 +30,8 @@ export function estimatesOf(view) {
         update(byId("estimates"), el("p", { class: "quiet" }, `Not available. ${error.message}`));
         shown = null;
         restUntil = performance.now() + RETRY_PAUSE;
+      } finally {
+        isLoading = false;
       }
     },
   };
@@ -38,11 +44,11 @@ function draw(estimates) {
     if (!lower) return upper ? `at most ${most}` : "No bound yet";
     return upper ? `${least} to ${most}` : `at least ${least}`;
   }
+  const dataOf = ({ operating_time: time, failures }) =>
+    `${amount(time, unit)}, ${countOf(failures, "failure")}`;
   const [leading, basis] = exact
-    ? [exact, "exact for the way the rule stopped"]
+    ? [exact, `exact for the way the rule stopped, at ${dataOf(estimates.stop)}`]
     : [estimates.anytime, "valid however often you look"];
-  const { operating_time: time, failures } = estimates;
-  const data = `${amount(time, unit)}, ${countOf(failures, "failure")}`;
   const oneSided = bound((exact ?? mtbf).lower_one_sided, "floor", unit);
   const isAlarming = rate.decided_by !== null;
   const notes = estimates.notes.filter((note) => note.message !== rate.summary);
@@ -58,9 +64,9 @@ function draw(estimates) {
       "dl",
       { class: "facts" },
       facts([
-        ["Point estimate", [roughly(mtbf.point, unit), small(`from ${data}`)]],
+        ["Point estimate", [roughly(mtbf.point, unit), small(`from ${dataOf(estimates)}`)]],
         ["Classical χ² interval", range(mtbf)],
-        ["One-sided lower bound", [oneSided, small(exact ? basis : "classical χ²")]],
+        ["One-sided lower bound", [oneSided, small(exact ? "at the decision" : "classical χ²")]],
         [
           "Constant rate?",
           [

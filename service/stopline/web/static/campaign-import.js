@@ -26,6 +26,7 @@ export function importDialog({ path }) {
     isChecked = Boolean(reply);
     button.textContent = reply ? `Import ${countOf(reply.added, "new event")}` : "Check the file";
     update(byId("reading"), reply && describe(reply));
+    if (reply) button.scrollIntoView({ block: "nearest" });
   }
 
   function startOver() {

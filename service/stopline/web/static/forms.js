@@ -35,7 +35,8 @@ const labelOf = (input) => input.labels[0].firstElementChild.textContent.split(/
 function showProblem(form, error) {
   const problem = form.querySelector(".problem");
   // The server names fields as the API does, and the user sees their labels.
-  const message = error.message.replace(/\b[a-z]+(_[a-z]+)+\b/g, (name) =>
+  // A one-word name may be plain English, except where it opens the sentence.
+  const message = error.message.replace(/\b[a-z]+(_[a-z]+)+\b|^[a-z]+\b/g, (name) =>
     form.elements[name]?.labels ? `“${labelOf(form.elements[name])}”` : name,
   );
   const advice = error instanceof Outage ? " Try again: nothing will count twice." : "";
