@@ -2,6 +2,7 @@
 
 import logging
 import time
+from functools import cache
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -10,6 +11,7 @@ from stopline.monitor.metrics import REQUEST_SECONDS
 logger = logging.getLogger("stopline.requests")
 
 _SLOW_SECONDS = 2
+_timer = cache(REQUEST_SECONDS.labels)
 
 
 class Observe:
@@ -37,7 +39,7 @@ class Observe:
 def _record(scope: Scope, status: int, seconds: float) -> None:
     route = getattr(scope.get("route"), "path", "other")
     method = scope["method"] if scope["method"] in ("GET", "POST", "DELETE") else "other"
-    REQUEST_SECONDS.labels(method, route, status).observe(seconds)
+    _timer(method, route, status).observe(seconds)
     # The event log is the record of what succeeded, so those requests are logged only on demand.
     level = logging.INFO if status >= 400 or seconds > _SLOW_SECONDS else logging.DEBUG
     if logger.isEnabledFor(level):

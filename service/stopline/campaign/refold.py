@@ -37,11 +37,11 @@ def refold(
         return None, changes
 
     ticks, failures = (unit.ticks, unit.failures) if unit else (0, 0)
-    for change in changes:
-        for sign, entry in zip((-1, 1), change, strict=True):
-            if entry and entry.accrual:
-                ticks += sign * (entry.accrual.ticks - entry.accrual.slope * entry.instant)
-            if entry and entry.report.relevant:
+    for sign, entries in ((-1, [c.old for c in changes]), (1, [c.new for c in changes])):
+        for instant, _, _, report, accrual, _ in filter(None, entries):
+            if accrual:
+                ticks += sign * (accrual.ticks - accrual.slope * instant)
+            if report.relevant:
                 failures += sign
     return Unit(last, state, ticks, failures), changes
 

@@ -7,6 +7,7 @@ from stopline.campaign.campaign import Campaign
 from stopline.campaign.instants import CALENDAR_END, CALENDAR_START, HOUR, MINUTE, SECOND
 from stopline.campaign.state import State
 from stopline.campaign.verdict import units_on_test
+from stopline.stats.requirement import PRIOR_SHAPE
 
 
 def expected_end(campaign: Campaign, state: State, remaining: float, now: int) -> int | None:
@@ -46,12 +47,9 @@ def _slowdown(campaign: Campaign, state: State, remaining_each: float, now: int)
     n units at rate λ gather n·(1 − e^(−λt))/λ in the time t. So with q = λ·remaining/n, the time
     is −ln(1 − q)/q times what n units that never fail would need. λ is the posterior mean.
     """
-    requirement = campaign.design.requirement
-    prior_mtbf = requirement.predicted_mtbf or math.sqrt(
-        requirement.acceptable_mtbf * requirement.limit_mtbf
-    )
+    prior_time = campaign.design.requirement.prior_time
     operating_time = state.total.at(state.horizon(now)) / TICKS_PER_UNIT
-    q = remaining_each * (2 + state.failures) / (2 * prior_mtbf + operating_time)
+    q = remaining_each * (PRIOR_SHAPE + state.failures) / (prior_time + operating_time)
     if q >= 1:
         return math.inf
     return -math.log1p(-q) / q if q else 1.0

@@ -12,6 +12,7 @@ from stopline.stats import engine
 from stopline.stats.arrays import Floats, significant
 from stopline.stats.arrivals import MAX_FAILURES, ConstantRates, Posterior, Stretches
 from stopline.stats.cache import TABLES
+from stopline.stats.last_stretch import survival, time_if_rejected
 from stopline.stats.requirement import Requirement
 from stopline.stats.rule import BoundaryRow, Decision, Forecast, Rule
 
@@ -114,19 +115,19 @@ class BoundaryRule(Rule):
         ):
             raise ValueError(f"No test is alive at operating time {x} with {k} failures.")
         span, room = float(stretches.ends[index]) - x, int(stretches.ceiling[index]) - k
+        if index == len(stretches.ends) - 1:
+            chances = survival(self.requirement, x, k, span, room)
+            cut_short = time_if_rejected(self.requirement, x, k, span, room)
+            times = [span * p + time for p, time in zip(chances, cut_short, strict=True)]
+            return Forecast.of(chances, times, span)
 
         jumps, sojourn = np.empty((3, room)), np.empty(3)
         jumps[:2], sojourn[:2] = ConstantRates(self.rates).ahead(span, room)
         jumps[2], sojourn[2] = Posterior(self.requirement.prior_time).ahead(x, k, span, room)
-        if index == len(stretches.ends) - 1:
-            # Whatever survives the last stretch is accepted, so a fixed plan needs no table.
-            p_accept, remaining = jumps.sum(axis=1), sojourn
-        else:
-            table = TABLES.get((self.boundary, self.requirement), self._build_table)
-            stop = stretches.widths[: index + 1].sum()
-            p_accept, later = np.vecdot(table[:, :, stop - room : stop], jumps[:, None]).T
-            remaining = sojourn + later
-        return Forecast.of(p_accept.tolist(), remaining.tolist(), self.max_time - x)
+        table = TABLES.get((self.boundary, self.requirement), self._build_table)
+        stop = stretches.widths[: index + 1].sum()
+        p_accept, later = np.vecdot(table[:, :, stop - room : stop], jumps[:, None]).T
+        return Forecast.of(p_accept.tolist(), (sojourn + later).tolist(), self.max_time - x)
 
     def _build_table(self) -> Floats:
         processes = ConstantRates(self.rates), Posterior(self.requirement.prior_time)

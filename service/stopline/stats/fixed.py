@@ -10,6 +10,7 @@ from scipy import special
 from stopline.errors import InvalidInput
 from stopline.stats.arrays import Floats, significant
 from stopline.stats.arrivals import MAX_FAILURES
+from stopline.stats.last_stretch import survival
 from stopline.stats.requirement import PRIOR_SHAPE, Requirement
 from stopline.stats.rule import Decision, Forecast, Rule
 
@@ -73,15 +74,8 @@ class _FixedRule(Rule, ABC):
 
     def _p_accept(self, x: float, k: int) -> list[float]:
         """At the two rates (Poisson) and over the posterior (negative binomial)."""
-        room, span = float(self.reject_failures - k), max(self.accept_time - x, 0.0)
-        if room <= 0:
-            return [0.0, 0.0, 0.0]
-        time = self.requirement.prior_time + x
-        return [
-            float(special.gammaincc(room, span * self.requirement.acceptable_rate)),
-            float(special.gammaincc(room, span * self.requirement.limit_rate)),
-            float(special.betainc(float(PRIOR_SHAPE + k), room, time / (time + span))),
-        ]
+        room, span = self.reject_failures - k, max(self.accept_time - x, 0.0)
+        return survival(self.requirement, x, k, span, room) if room > 0 else [0.0, 0.0, 0.0]
 
 
 class Truncated(_FixedRule):

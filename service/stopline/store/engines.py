@@ -75,6 +75,8 @@ def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:
     connection.execute("PRAGMA fullfsync = ON")
     connection.execute("PRAGMA foreign_keys = ON")
     connection.execute("PRAGMA temp_store = MEMORY")
+    # A batch rewrites much the same index pages as the last, and a checkpoint copies each once.
+    connection.execute("PRAGMA wal_autocheckpoint = 4000")
 
 
 def _prepare_postgresql(connection: Any, _: object) -> None:
