@@ -20,6 +20,7 @@ from stopline.api import (
     tokens,
     webhooks,
 )
+from stopline.api.intake import Intake
 from stopline.api.local_mode import RefuseForeignPages
 from stopline.api.observing import Observe
 from stopline.api.problems import install_problem_handlers
@@ -59,7 +60,7 @@ def create_app(monitor: Monitor) -> FastAPI:
         redoc_url=None,
         swagger_ui_parameters={"validatorUrl": None},
     )
-    app.state.monitor, app.state.access = monitor, access
+    app.state.monitor, app.state.access, app.state.intake = monitor, access, Intake(monitor)
     app.add_middleware(RefuseForeignPages, access=access)
     app.add_middleware(Observe)
     install_problem_handlers(app)

@@ -5,6 +5,7 @@ the work itself.
 """
 
 import hashlib
+from functools import partial
 
 from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -17,11 +18,13 @@ from stopline.campaign.documents import Status
 from stopline.campaign.events import EventFields, parse_events
 from stopline.errors import InvalidInput, Refusal, TooLarge
 from stopline.monitor.access import Caller
-from stopline.monitor.ingest import ingest
+from stopline.monitor.ingest import Receipt, ingest
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.queries import read_status
 
 MAX_EVENTS = 10_000
+# A larger body gets a thread of its own, so that others need not wait while it is checked.
+_SMALL_BODY_BYTES = 8000
 
 router = make_router("campaigns")
 
@@ -67,28 +70,36 @@ async def post_events(campaign_id: str, request: Request) -> Response:
     """One event or an array: all are on disk before the reply, or none is stored."""
     caller = await sender(request)
     body = await read_body(request)
-    return await run_in_threadpool(_take, request.app.state.monitor, campaign_id, body, caller)
-
-
-def _take(monitor: Monitor, campaign_id: str, body: bytes, caller: Caller) -> Response:
-    sent = parse_json(body)
-    if not isinstance(sent, list | dict):
-        raise InvalidInput(
-            "The body must be an event, or an array of events.", field="body", value=sent
-        )
-    if isinstance(sent, list) and len(sent) > MAX_EVENTS:
-        message = f"The limit is {MAX_EVENTS:,} events a request; got {len(sent):,}."
-        raise TooLarge(f"{message} Send them in parts, or import a file.")
+    state = request.app.state
+    is_small = len(body) <= _SMALL_BODY_BYTES
+    sent = parse_json(body) if is_small else await run_in_threadpool(parse_json, body)
+    take = partial(_take, state.monitor, campaign_id, _as_batch(sent), caller)
     try:
-        events = parse_events(sent if isinstance(sent, list) else [sent])
-        check_may_send(caller, events)
-        receipt = ingest(monitor, campaign_id, events, sent_by=caller.token_id)
+        receipt = await (state.intake.take(take) if is_small else run_in_threadpool(take))
     except Refusal as refusal:
         if isinstance(sent, dict) and refusal.field:
             refusal.field = refusal.field.removeprefix("[0].")
         raise
     counts = {"event_ids": receipt.ids, "added": receipt.added, "duplicates": receipt.duplicates}
     return json_reply({**receipt.status, **counts})
+
+
+def _as_batch(sent: object) -> list[object]:
+    if isinstance(sent, dict):
+        return [sent]
+    if not isinstance(sent, list):
+        message = "The body must be an event, or an array of events."
+        raise InvalidInput(message, field="body", value=sent)
+    if len(sent) > MAX_EVENTS:
+        message = f"The limit is {MAX_EVENTS:,} events a request; got {len(sent):,}."
+        raise TooLarge(f"{message} Send them in parts, or import a file.")
+    return sent
+
+
+def _take(monitor: Monitor, campaign_id: str, batch: list[object], caller: Caller) -> Receipt:
+    events = parse_events(batch)
+    check_may_send(caller, events)
+    return ingest(monitor, campaign_id, events, sent_by=caller.token_id)
 
 
 @router.get(

@@ -1,6 +1,7 @@
 """Takes events: the log, derived state, decision records and alerts commit together."""
 
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from stopline.campaign.documents import Status
 from stopline.campaign.events import Event
 from stopline.campaign.instants import format_instant
 from stopline.campaign.retries import blaming, identify, unseen
-from stopline.errors import Conflict
+from stopline.errors import Conflict, Unavailable
 from stopline.monitor import silence
 from stopline.monitor.locking import Locked, locked
 from stopline.monitor.metrics import EVENTS
@@ -51,9 +52,28 @@ def ingest(
         status = _take(held, new, sent_by) if new else held.status()
         if dry_run:
             raise _RollBack
-    if not dry_run:
-        EVENTS.inc(len(new))
+        held.tx.after_commit(partial(EVENTS.inc, len(new)))
     return Receipt(status, [str(event.id) for event in events], len(new))
+
+
+def under_one_commit(
+    monitor: Monitor, ingests: list[Callable[[], Receipt]]
+) -> list[Receipt | Exception]:
+    """Run ingests in turn on SQLite, for one trip to the disk. Each is still all or nothing."""
+    outcomes: list[Receipt | Exception] = []
+    try:
+        with monitor.database.write() if len(ingests) > 1 else nullcontext():
+            for each in ingests:
+                try:
+                    outcomes.append(each())
+                except Unavailable:
+                    # After an error of its own, SQLite may have rolled back the others too.
+                    raise
+                except Exception as error:
+                    outcomes.append(error)
+    except Exception as failure:
+        return [failure] * len(ingests)
+    return outcomes
 
 
 def _take(held: Locked, events: list[Event], sent_by: str | None) -> Status:

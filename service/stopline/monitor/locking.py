@@ -80,5 +80,5 @@ def locked(monitor: Monitor, campaign_id: str) -> Iterator[Locked]:
     with monitor.database.write() as tx:
         held = Locked(tx, key, campaign, monitor.clock)
         yield held
-    if held.alerts_queued:
-        monitor.on_alerts_queued()
+        if held.alerts_queued:
+            tx.after_commit(monitor.on_alerts_queued)

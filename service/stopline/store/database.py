@@ -20,8 +20,8 @@ class Database:
         self.url = parse_url(url)
         self.backend = self.url.get_backend_name()
         self.engine = make_engine(self.url)
-        self._writing_engine = make_engine(self.url, 1) if self.backend == "sqlite" else None
-        self._sqlite_writer = self._writing_engine and SqliteWriter(self._writing_engine)
+        self.has_one_writer = self.backend == "sqlite"
+        self._sqlite_writer = SqliteWriter(self.url) if self.has_one_writer else None
         driver = self.engine.dialect.loaded_dbapi
         self._outages = (
             driver.OperationalError,
@@ -55,8 +55,8 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
-        if self._writing_engine:
-            self._writing_engine.dispose()
+        if self._sqlite_writer:
+            self._sqlite_writer.close()
 
     @contextmanager
     def _reporting_outages(
@@ -90,6 +90,7 @@ class Database:
             raise
         finally:
             connection.close()
+        tx.committed()
 
 
 def unavailable(error: BaseException) -> Unavailable:

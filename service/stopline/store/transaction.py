@@ -1,6 +1,6 @@
 """What a query module may do with an open connection."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any
 
 import orjson
@@ -21,6 +21,14 @@ class Transaction:
 
     def __init__(self, cursor: Any) -> None:
         self._cursor = cursor
+        self._after_commit: list[Callable[[], None]] = []
+
+    def after_commit(self, action: Callable[[], None]) -> None:
+        self._after_commit.append(action)
+
+    def committed(self) -> None:
+        for action in self._after_commit:
+            action()
 
     def rows(self, statement: Statement, /, **values: Any) -> list[Row]:
         rows: list[Row] = self._execute(statement, values).fetchall()
