@@ -42,7 +42,7 @@ def explain(errors: Sequence[Mapping[str, Any]], known_fields: Iterable[str] = (
     if kind == "missing":
         return InvalidInput(f"{name} is missing. Add it.", field=field or None)
     if kind == "extra_forbidden":
-        near = get_close_matches(name, list(known_fields), n=1)
+        near = get_close_matches(name, list(known_fields), n=1, cutoff=0.7)
         mend = f"Did you mean {near[0]}?" if near else "Remove it."
         return InvalidInput(f"{name} is not a known field. {mend}", field=field, value=value)
     rule = _MENDS.get(kind) or str(cause or "") or _as_rule(error["msg"])

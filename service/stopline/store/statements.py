@@ -53,8 +53,9 @@ class Statement:
 
 
 @cache
-def insert_sql(backend: str, table: Table) -> str:
-    return str(insert(table).compile(dialect=_dialect(backend, positional=True)))
+def insert_sql(backend: str, table: Table, rows: int = 1) -> str:
+    statement = insert(table).values([{column.name: 0 for column in table.c}] * rows)
+    return str(statement.compile(dialect=_dialect(backend, positional=True)))
 
 
 @cache

@@ -1,6 +1,7 @@
 """What a query module may do with an open connection."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 import orjson
@@ -11,13 +12,12 @@ from stopline.store.statements import Statement, copy_sql, insert_sql, upsert_sq
 
 Row = tuple[Any, ...]
 
-_ROWS_WORTH_A_COPY = 8
-
 
 class Transaction:
     """On SQLite, where a statement is a function call."""
 
     backend = "sqlite"
+    _many_rows = 100
 
     def __init__(self, cursor: Any) -> None:
         self._cursor = cursor
@@ -55,7 +55,9 @@ class Transaction:
 
     def insert(self, table: Table, rows: Sequence[Row]) -> None:
         """Insert whole rows, given in the table's column order."""
-        if rows:
+        if len(rows) >= self._many_rows:
+            self._insert_many(table, rows)
+        elif rows:
             self._write(table, insert_sql(self.backend, table), rows)
 
     def upsert(self, table: Table, rows: Sequence[Row]) -> None:
@@ -73,20 +75,25 @@ class Transaction:
     def _write(self, table: Table, sql: str, rows: Sequence[Row]) -> None:
         self._cursor.executemany(sql, rows)
 
+    def _insert_many(self, table: Table, rows: Sequence[Row]) -> None:
+        size = self._many_rows
+        whole = len(rows) - len(rows) % size
+        groups = ([*chain.from_iterable(rows[at : at + size])] for at in range(0, whole, size))
+        self._cursor.executemany(insert_sql(self.backend, table, size), groups)
+        self.insert(table, rows[whole:])
+
 
 class PostgresTransaction(Transaction):
     """Saves round trips: one-row writes to different tables travel as a single statement."""
 
     backend = "postgresql"
+    _many_rows = 8
 
     def __init__(self, cursor: Any) -> None:
         super().__init__(cursor)
         self._held: dict[Table, tuple[str, Row]] = {}
 
-    def insert(self, table: Table, rows: Sequence[Row]) -> None:
-        if len(rows) < _ROWS_WORTH_A_COPY:
-            super().insert(table, rows)
-            return
+    def _insert_many(self, table: Table, rows: Sequence[Row]) -> None:
         self.flush()
         with self._cursor.copy(copy_sql(table)) as copy:
             for row in rows:
