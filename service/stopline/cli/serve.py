@@ -38,13 +38,10 @@ def run(options: argparse.Namespace) -> None:
         if getattr(options, name) is not None:
             os.environ[f"STOPLINE_{name.upper()}"] = str(getattr(options, name))
     with open_monitor(create=True) as monitor:
-        settings, access = monitor.settings, Access(monitor)
-        access.check_fit_to_serve()
-        mode = "local mode, no token needed" if access.is_local() else "tokens required"
+        settings = monitor.settings
+        Access(monitor).check_fit_to_serve()
     _check_free(settings.host, settings.port)
     configure_logs(settings)
-    host = f"[{settings.host}]" if ":" in settings.host else settings.host
-    logger.info("Serving http://%s:%d (%s) on %s", host, settings.port, mode, monitor.database)
     uvicorn.run(
         f"{__name__}:{application.__name__}",
         factory=True,
@@ -68,7 +65,11 @@ def application() -> "FastAPI":
 
     settings = read_settings()
     configure_logs(settings)
-    app = create_app(Monitor(settings))
+    monitor = Monitor(settings)
+    app = create_app(monitor)
+    mode = "local mode, no token needed" if app.state.access.is_local() else "tokens required"
+    host = f"[{settings.host}]" if ":" in settings.host else settings.host
+    logger.info("Serving http://%s:%d (%s) on %s", host, settings.port, mode, monitor.database)
     # A large batch sets off full collections, which need not walk the libraries' objects.
     gc.freeze()
     gc.set_threshold(20_000)

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from stopline.stats.estimates.intervals import classical_interval
 from stopline.stats.estimates.observed import ratio
@@ -61,6 +62,6 @@ def _expected_failures_above(failures: int, floor: float) -> tuple[float, float]
     def excess(v: float) -> float:
         return math.expm1(v) - v - slack
 
-    below = optimize.brentq(excess, -slack - 2, 0)
-    above = optimize.brentq(excess, 0, math.log(2 * slack + 4))
+    below = scipy.optimize.brentq(excess, -slack - 2, 0)
+    above = scipy.optimize.brentq(excess, 0, math.log(2 * slack + 4))
     return failures * math.exp(below), failures * math.exp(above)

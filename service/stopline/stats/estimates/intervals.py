@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special, stats
+import scipy
+from scipy import special
 
 from stopline.errors import InvalidInput
 from stopline.stats.estimates.observed import Ending, Record, check_probability, check_time, ratio
@@ -103,8 +104,12 @@ def count_only_interval(units: int, failures: int, duration: float, confidence: 
 
     return equal_tails(
         mtbf(failures / max(units, 1)),
-        lambda risk: mtbf(stats.beta.isf(risk, failures + 1, survivors)) if survivors else None,
-        lambda risk: mtbf(stats.beta.ppf(risk, failures, survivors + 1)) if failures else None,
+        lambda risk: (
+            mtbf(scipy.stats.beta.isf(risk, failures + 1, survivors)) if survivors else None
+        ),
+        lambda risk: (
+            mtbf(scipy.stats.beta.ppf(risk, failures, survivors + 1)) if failures else None
+        ),
         confidence,
     )
 

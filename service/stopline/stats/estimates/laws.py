@@ -6,10 +6,9 @@ Times are in units of the longest life seen, so that one set of starting values 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from stopline.stats.arrays import Floats
 
@@ -41,16 +40,20 @@ class Law:
 
 
 def _from_scipy(
-    family: Any,
+    family: str,
     parameters: tuple[Parameter, ...],
     arguments: Callable[..., tuple[float, ...]],
     start: Callable[[float], tuple[float, ...]],
 ) -> Law:
-    """`arguments` turns the parameters into SciPy's shapes, location and scale."""
+    """`arguments` turns the parameters into SciPy's shapes, location and scale.
+
+    The family goes by name so that `scipy.stats` loads on first use, and the serving process, which
+    fits nothing itself, is spared it.
+    """
     return Law(
         parameters,
-        lambda times, values: family.logpdf(times, *arguments(*values)),
-        lambda times, values: family.logsf(times, *arguments(*values)),
+        lambda times, values: getattr(scipy.stats, family).logpdf(times, *arguments(*values)),
+        lambda times, values: getattr(scipy.stats, family).logsf(times, *arguments(*values)),
         lambda mean: [start(mean)],
     )
 
@@ -58,12 +61,12 @@ def _from_scipy(
 def _mixed_log_survival(times: Floats, values: Sequence[float]) -> Floats:
     """Gamma wear, or an accident at a constant rate, whichever comes first. Morice, II.2.8."""
     rate, shape, wear_life = values
-    return stats.gamma.logsf(times, shape, scale=wear_life / shape) - rate * times
+    return scipy.stats.gamma.logsf(times, shape, scale=wear_life / shape) - rate * times
 
 
 def _mixed_log_density(times: Floats, values: Sequence[float]) -> Floats:
     rate, shape, wear_life = values
-    by_wear = stats.gamma.logpdf(times, shape, scale=wear_life / shape) - rate * times
+    by_wear = scipy.stats.gamma.logpdf(times, shape, scale=wear_life / shape) - rate * times
     return np.logaddexp(by_wear, math.log(rate) + _mixed_log_survival(times, values))
 
 
@@ -71,40 +74,40 @@ _SHAPE, _SCALE = Parameter("shape"), Parameter("scale", 1)
 
 LAWS: dict[str, Law] = {
     "exponential": _from_scipy(
-        stats.expon, (Parameter("mean", 1),), lambda mean: (0, mean), lambda mean: (mean,)
+        "expon", (Parameter("mean", 1),), lambda mean: (0, mean), lambda mean: (mean,)
     ),
     "weibull": _from_scipy(
-        stats.weibull_min,
+        "weibull_min",
         (_SHAPE, _SCALE),
         lambda shape, scale: (shape, 0, scale),
         lambda mean: (1, mean),
     ),
     "gamma": _from_scipy(
-        stats.gamma,
+        "gamma",
         (_SHAPE, _SCALE),
         lambda shape, scale: (shape, 0, scale),
         lambda mean: (1, mean),
     ),
     "normal": _from_scipy(
-        stats.norm,
+        "norm",
         (Parameter("mean", 1, None), Parameter("standard_deviation", 1)),
         lambda mean, deviation: (mean, deviation),
         lambda mean: (1, 1),
     ),
     "lognormal": _from_scipy(
-        stats.lognorm,
+        "lognorm",
         (Parameter("sigma"), Parameter("median", 1)),
         lambda sigma, median: (sigma, 0, median),
         lambda mean: (1, mean),
     ),
     "gompertz": _from_scipy(
-        stats.gompertz,
+        "gompertz",
         (Parameter("initial_rate", -1), Parameter("growth", -1)),
         lambda rate, growth: (rate / growth, 0, 1 / growth),
         lambda mean: (1 / mean, 1),
     ),
     "gumbel": _from_scipy(
-        stats.gumbel_l,
+        "gumbel_l",
         (Parameter("location", 1, None), _SCALE),
         lambda location, scale: (location, scale),
         lambda mean: (1, 1),

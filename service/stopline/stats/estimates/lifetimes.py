@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from stopline.stats.arrays import Floats
 from stopline.stats.estimates.laws import LAWS, Law
@@ -189,9 +190,9 @@ def _negative_log_likelihood(law: Law, sample: _Sample) -> Callable[[Floats], fl
     return cost
 
 
-def _search(cost: Callable[[Floats], float], start: Floats) -> optimize.OptimizeResult:
+def _search(cost: Callable[[Floats], float], start: Floats) -> "scipy.optimize.OptimizeResult":
     """Nelder and Mead's simplex, which needs no gradient and steps back from an infinite cost."""
-    return optimize.minimize(
+    return scipy.optimize.minimize(
         cost,
         start,
         method="Nelder-Mead",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from stopline.stats.arrays import Integers
 from stopline.stats.estimates.observed import Lives, Record, evenly_chosen
@@ -72,7 +72,9 @@ def dispersion_check(record: Record) -> Dispersion | None:
     if counts is None:
         return None
     index = float(counts.var(ddof=1) / counts.mean())
-    return Dispersion(windows, index, float(stats.chi2.sf(index * (windows - 1), windows - 1)))
+    return Dispersion(
+        windows, index, float(scipy.stats.chi2.sf(index * (windows - 1), windows - 1))
+    )
 
 
 def count_check(record: Record) -> CountCheck | None:
@@ -81,7 +83,7 @@ def count_check(record: Record) -> CountCheck | None:
     counts = _window_counts(record, windows)
     if counts is None:
         return None
-    law = stats.poisson(float(counts.mean()))
+    law = scipy.stats.poisson(float(counts.mean()))
     # Neighbouring counts are pooled until the class, and all that lies above it, expect enough.
     at_least = windows * law.sf(np.arange(-1, 10 * _FAILURES_PER_WINDOW))
     starts = [0]
@@ -97,7 +99,7 @@ def count_check(record: Record) -> CountCheck | None:
     ends = [*(start - 1 for start in starts[1:]), None]
     classes = tuple(map(CountClass, starts, ends, observed.tolist(), expected.tolist()))
     return CountCheck(
-        windows, statistic, freedom, float(stats.chi2.sf(statistic, freedom)), classes
+        windows, statistic, freedom, float(scipy.stats.chi2.sf(statistic, freedom)), classes
     )
 
 
@@ -113,7 +115,7 @@ def gap_check(record: Record) -> GapCheck | None:
     spans = np.diff(record.failure_times, prepend=0, append=record.operating_time)
     lives = Lives(np.zeros(count + 1, np.intp), spans, np.arange(count + 1) < count)
     positions = free_positions(lives.by_time_since_new())
-    test = stats.ks_1samp(positions, stats.uniform.cdf)
+    test = scipy.stats.ks_1samp(positions, scipy.stats.uniform.cdf)
     gaps = np.sort(spans[:count])
     shown = np.unique(gaps[evenly_chosen(count, _MOST_GAP_POINTS)])
     share = np.exp(-shown / record.operating_time * count)

@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from stopline.errors import InvalidInput
 from stopline.stats.boundary import Boundary, BoundaryRule
@@ -94,6 +94,6 @@ def _solve(chance: Chance, probability: float, guess: float) -> float | None:
     step = math.copysign(2 / math.sqrt(guess), excess(near))
     while abs(step) < _REACH:
         if excess(near + step) * step <= 0:
-            return math.exp(optimize.brentq(excess, near, near + step, xtol=1e-11))
+            return math.exp(scipy.optimize.brentq(excess, near, near + step, xtol=1e-11))
         near, step = near + step, 2 * step
     return None

@@ -8,7 +8,7 @@ a row of probabilities: accepted already, then alive at each level. What is miss
 import math
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from stopline.stats.arrays import Floats
 from stopline.stats.arrivals import poisson
@@ -53,7 +53,7 @@ def _run(lines: WaldLines, phase: float, span: float, rate: float) -> Floats:
     levels = int(lines.width) + 1
     early_span = min(max(phase - lines.width % 1, 0), span)
     means = rate * np.array([early_span, span - early_span])
-    early, late = (np.triu(linalg.toeplitz(jumps)) for jumps in poisson(means, levels))
+    early, late = (np.triu(scipy.linalg.toeplitz(jumps)) for jumps in poisson(means, levels))
     if early_span:
         early[:, -1] = 0
     transition = np.eye(levels + 1)
