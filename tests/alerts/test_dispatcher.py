@@ -169,7 +169,7 @@ def test_a_dead_senders_lease_lapses_within_30_s_and_its_late_report_is_ignored(
     subscribe(database, "a", UNUSED_URL)
     raise_alerts(database, "lot", [1])
     clock = [SECOND]
-    monkeypatch.setattr("stopline.alerts.leases._now", lambda: clock[0])
+    monkeypatch.setattr("stopline.alerts.leases.wall_clock", lambda: clock[0])
     longest_attempt = 20
     leases = Leases(database, longest_attempt)
     (abandoned,) = leases.take(busy=())

@@ -40,7 +40,7 @@ def test_the_truncated_rule_never_rejects_before_its_time(lab):
 
 
 def test_155000_tenths_of_an_hour_reach_15500_hours():
-    status = replay(Definition(**ROUZET), parse_events([run(0.1)] * 155_000))
+    status = replay(Definition(**ROUZET), parse_events([run(0.1)] * 155_000), now=0)
     assert (status["operating_time"], status["decision"]) == (15_500, "accept")
 
 

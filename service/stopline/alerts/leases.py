@@ -5,7 +5,6 @@ Each method is one short transaction, and none is open while a receiver is await
 
 import logging
 import secrets
-import time
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from stopline.alerts import retries
 from stopline.alerts.outbox import TEST_TYPE
 from stopline.alerts.sender import Outcome
 from stopline.campaign.instants import SECOND
+from stopline.clock import wall_clock
 from stopline.store import deliveries, lanes, webhooks
 from stopline.store.database import Database
 from stopline.store.deliveries import Delivery
@@ -46,14 +46,14 @@ class Leases:
     def take(self, busy: Collection[Lane]) -> list[Lease]:
         """Lease the due lanes for which there is room beside those this process is sending."""
         with self._database.read() as tx:
-            due = lanes.webhooks_due(tx, _now())
+            due = lanes.webhooks_due(tx, wall_clock())
         if not (rooms := _rooms(due, busy)):
             return []
         with self._database.write() as tx:
             taken = [
                 self._lease(tx, lane)
                 for webhook_id, room in rooms.items()
-                for lane in lanes.lock_due(tx, webhook_id, _now(), room)
+                for lane in lanes.lock_due(tx, webhook_id, wall_clock(), room)
                 if lane not in busy
             ]
         return [lease for lease in taken if lease]
@@ -62,7 +62,7 @@ class Leases:
         """Record an attempt. After a success, and if asked to, lease the lane's next delivery."""
         lane = lease.delivery.lane
         with self._database.write() as tx:
-            now = _now()
+            now = wall_clock()
             _obey(tx, lane.webhook, outcome, now)
             if not lanes.lock_leased(tx, lane, lease.token):
                 return None
@@ -80,7 +80,7 @@ class Leases:
                     _release(tx, lease.delivery.lane, 0)
 
     def _lease(self, tx: Transaction, lane: Lane) -> Lease | None:
-        now = _now()
+        now = wall_clock()
         delivery = deliveries.head(tx, lane)
         webhook = delivery and webhooks.find(tx, lane.webhook)
         if not delivery or not webhook or webhook.disabled_at or webhook.resting_until > now:
@@ -89,10 +89,6 @@ class Leases:
         token = secrets.token_hex(8)
         lanes.schedule(tx, lane, now + self._term, token)
         return Lease(token, webhook, delivery)
-
-
-def _now() -> int:
-    return time.time_ns() // 1000
 
 
 def _rooms(due: list[str], busy: Collection[Lane]) -> dict[str, int]:

@@ -8,7 +8,8 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from stopline.api.problems import refused
 from stopline.errors import Forbidden, Unavailable
-from stopline.monitor.access import Access, is_loopback
+from stopline.hosts import is_loopback
+from stopline.monitor.access import Access
 from stopline.validation import quote
 
 

@@ -9,7 +9,7 @@ from stopline.campaign.accrual import Accrual
 from stopline.campaign.campaign import Campaign
 from stopline.campaign.corrections import resolve_corrections
 from stopline.campaign.crossings import find_crossings
-from stopline.campaign.definition import MAX_UNITS, Definition
+from stopline.campaign.definition import Definition
 from stopline.campaign.events import RefusedEvent
 from stopline.campaign.failures import review_failures, shift_failures
 from stopline.campaign.log import Logged
@@ -17,6 +17,7 @@ from stopline.campaign.refold import Edits, refold
 from stopline.campaign.state import MAX_NAMED_UNITS, State
 from stopline.campaign.timeline import Change, Failure, Timeline
 from stopline.campaign.units import MeterFell, Place, Report, Unit, is_pool
+from stopline.limits import MAX_UNITS
 
 
 class Applied(NamedTuple):

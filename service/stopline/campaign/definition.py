@@ -20,9 +20,9 @@ from pydantic import (
 from stopline.campaign.amounts import MICROSECONDS_IN, TICKS_PER_UNIT
 from stopline.campaign.instants import SECOND, format_instant, parse_instant
 from stopline.errors import InvalidInput
+from stopline.limits import MAX_UNITS
 from stopline.stats import BoundaryRow, Design, Requirement, RuleName, design_rules
 
-MAX_UNITS = 100_000
 CAMPAIGN_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9._:-]{0,99}")
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f]")
 
@@ -144,8 +144,12 @@ class RequirementFields(Strict):
             self.predicted_mtbf,
         )
 
+    def boundary_rows(self) -> list[BoundaryRow] | None:
+        if self.boundary is None:
+            return None
+        return [BoundaryRow(**row.model_dump()) for row in self.boundary]
+
     def design(self) -> Design:
-        rows = [BoundaryRow(**row.model_dump()) for row in self.boundary or ()]
         return design_rules(
             self.requirement(),
             rule=self.rule,
@@ -153,7 +157,7 @@ class RequirementFields(Strict):
             accept_time=self.accept_time,
             reject_failures=self.reject_failures,
             standard_plan=self.standard_plan,
-            boundary=None if self.boundary is None else rows,
+            boundary=self.boundary_rows(),
             max_operating_time=self.max_operating_time,
             acceptable_weight=self.acceptable_weight,
         )

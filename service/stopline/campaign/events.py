@@ -10,6 +10,7 @@ from typing_extensions import TypedDict
 from stopline.campaign.definition import CONTROL_CHARACTERS
 from stopline.campaign.instants import format_instant, parse_instant
 from stopline.errors import InvalidInput
+from stopline.limits import MAX_NAME_LENGTH, MAX_NOTE_LENGTH
 from stopline.validation import explain, quote
 
 EventType = Literal["operating_time", "failure", "start", "stop", "heartbeat", "void", "reclassify"]
@@ -18,7 +19,7 @@ CORRECTIONS = ("void", "reclassify")
 UNNAMED = ""
 """The one unit that all events with no `unit` belong to."""
 
-_Name = Annotated[str, Field(min_length=1, max_length=200)]
+_Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
 _Amount = Annotated[float, Field(ge=0, le=1e15)]
 
 
@@ -33,7 +34,7 @@ class EventFields(TypedDict):
     age: NotRequired[Annotated[_Amount | None, Field(description="The unit's time on test.")]]
     relevant: NotRequired[Annotated[bool | None, Field(description="Whether a failure counts.")]]
     target: NotRequired[Annotated[_Name | None, Field(description="The id of an earlier event.")]]
-    note: NotRequired[Annotated[str, Field(max_length=2000)] | None]
+    note: NotRequired[Annotated[str, Field(max_length=MAX_NOTE_LENGTH)] | None]
 
 
 class Event(NamedTuple):

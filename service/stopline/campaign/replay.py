@@ -1,14 +1,12 @@
 """Runs a whole log in memory: for a file with no server, and to check what is stored."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from datetime import UTC, datetime
 
 from stopline.campaign.apply import apply
 from stopline.campaign.campaign import Campaign
 from stopline.campaign.definition import Definition
 from stopline.campaign.documents import Status
 from stopline.campaign.events import Event
-from stopline.campaign.instants import parse_instant
 from stopline.campaign.log import Logged, append
 from stopline.campaign.retries import blaming, identify, unseen
 from stopline.campaign.state import State
@@ -69,10 +67,8 @@ class Rebuild:
         self.failures = sorted(failure for failure in failures.values() if failure)
 
 
-def replay(definition: Definition, events: list[Event], now: int | None = None) -> Status:
+def replay(definition: Definition, events: list[Event], now: int) -> Status:
     """The status that a new campaign would have after these events."""
-    if now is None:
-        now = parse_instant(datetime.now(UTC).isoformat())
     campaign = Campaign(definition.id or "replay", definition, definition.design(), now)
     events = identify(events)
     with blaming(events):

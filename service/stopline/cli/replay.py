@@ -13,6 +13,7 @@ from stopline.cli.requirement import (
     add_requirement_arguments,
     requirement_fields,
 )
+from stopline.clock import wall_clock
 from stopline.importing import read_events
 from stopline.validation import validate
 
@@ -51,7 +52,7 @@ def run(arguments: argparse.Namespace) -> None:
             definition = validate(Definition, fields | {"time_unit": reading.time_unit})
         stage.doing = f"Replaying {len(reading.events):,} events"
         with reading.naming_rows():
-            status = replay(definition, parse_events(reading.events))
+            status = replay(definition, parse_events(reading.events), wall_clock())
     files.print_notes(reading.describe())
     if arguments.json:
         print(json.dumps(status, indent=2))

@@ -4,8 +4,7 @@ import argparse
 import sys
 
 from stopline.cli.common import Commands, open_monitor
-
-_ALL = 2**31 - 1
+from stopline.limits import ALL_ROWS
 
 
 def register(commands: Commands) -> None:
@@ -40,7 +39,7 @@ def _list(_: argparse.Namespace) -> None:
     from stopline.monitor.access import Access
 
     with open_monitor() as monitor:
-        for token in Access(monitor).list_tokens("", _ALL):
+        for token in Access(monitor).list_tokens("", ALL_ROWS):
             state = "active" if token.revoked_at is None else "revoked"
             covers = ",".join(token.campaigns or ["*"])
             print(f"{token.id}  {token.role:6}  {state:7}  {covers}  {token.name}")

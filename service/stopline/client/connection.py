@@ -1,6 +1,5 @@
 """Single requests to one campaign, each with a deadline. Nothing here retries or caches."""
 
-import ipaddress
 import os
 import threading
 import time
@@ -16,6 +15,7 @@ import httpx
 
 from stopline import errors
 from stopline.client.results import Backlog, Status
+from stopline.hosts import is_loopback
 
 LOCAL_SERVER = "http://127.0.0.1:8000"
 
@@ -46,7 +46,7 @@ class Connection:
             base_url=f"{str(server).rstrip('/')}/v1/campaigns/{quote(campaign, safe='')}/",
             headers=_headers(token or os.environ.get("STOPLINE_TOKEN") or ""),
             # httpx would send even a loopback call through HTTP_PROXY.
-            trust_env=not _is_loopback(server.host),
+            trust_env=not is_loopback(server.host),
         )
 
     def status(self, timeout: float = 10, *, backlog: Backlog = _NO_BACKLOG) -> Status:
@@ -141,13 +141,6 @@ def _headers(token: str) -> dict[str, str]:
         raise errors.InvalidInput(message, field="token")
     headers = {"Content-Type": "application/json", "Cache-Control": "no-cache"}
     return headers | {"Authorization": f"Bearer {token}"} if token else headers
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 def _json_object(response: httpx.Response) -> dict[str, Any]:

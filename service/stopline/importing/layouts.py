@@ -5,11 +5,12 @@ from typing import Any
 
 from stopline.errors import InvalidInput
 from stopline.importing.cells import bad_row, quoted
-from stopline.importing.limits import MAX_EVENTS, MAX_UNITS, too_many
+from stopline.importing.limits import MAX_EVENTS, too_many
 from stopline.importing.options import Layout
 from stopline.importing.records import Records
 from stopline.importing.table import Row
 from stopline.importing.words import END
+from stopline.limits import MAX_UNITS
 
 Event = dict[str, Any]
 NumberedEvents = Iterator[tuple[int, Event]]

@@ -18,7 +18,7 @@ from stopline.importing.export import is_export
 from stopline.importing.formats import read_table
 from stopline.importing.instants import Instants, find_zone
 from stopline.importing.layouts import ID_PREFIX, READERS, Event, NumberedEvents
-from stopline.importing.limits import MAX_UNITS, too_many
+from stopline.importing.limits import too_many
 from stopline.importing.numbers import Numbers, decimal_mark
 from stopline.importing.options import ImportOptions, Layout
 from stopline.importing.records import Records
@@ -26,6 +26,7 @@ from stopline.importing.roles import assign_roles, spare_columns
 from stopline.importing.table import Progress, Table
 from stopline.importing.time_units import SECONDS, conversion, standard_name
 from stopline.importing.words import IGNORED, Vocabulary
+from stopline.limits import MAX_UNITS
 
 _PREVIEW_EVENTS = 5
 _INDEXED_FIELD = re.compile(r"\[(\d+)\]\.?(.*)")

@@ -10,11 +10,11 @@ from stopline.importing.cells import Cell, as_text, bad_row, is_blank, quoted
 from stopline.importing.columns import Role
 from stopline.importing.export import is_export, unguarded
 from stopline.importing.instants import Instants, shown_date_order
-from stopline.importing.limits import MAX_NAME_LENGTH, MAX_NOTE_LENGTH
 from stopline.importing.numbers import Numbers
 from stopline.importing.roles import Column
 from stopline.importing.table import PROGRESS_EVERY, Progress, Row, Table
 from stopline.importing.words import IGNORED, Vocabulary, read_flag
+from stopline.limits import MAX_NAME_LENGTH, MAX_NOTE_LENGTH
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _WHOLE_NUMBER = re.compile(r"\A(\d+)\.0\Z")

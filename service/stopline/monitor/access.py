@@ -1,7 +1,6 @@
 """Who is calling, and the tokens that say so."""
 
 import hashlib
-import ipaddress
 import secrets
 import time
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from stopline.campaign.definition import CampaignId, Line, Strict
 from stopline.errors import Conflict, InvalidInput, NotFound, Unauthenticated
+from stopline.hosts import is_loopback
 from stopline.monitor.monitor import Monitor
 from stopline.store import tokens
 from stopline.store.tokens import Role, Token
@@ -61,13 +61,6 @@ class NewToken(Strict):
             message = "An admin token covers every campaign. Leave campaigns out."
             raise InvalidInput(message, field="campaigns", value=self.campaigns)
         return self
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
 
 
 def _digest(secret: str) -> str:

@@ -1,11 +1,11 @@
 """What every use case works with: the database, the clock and the settings."""
 
-import time
 from collections.abc import Callable
 from functools import lru_cache
 
 from stopline.campaign.campaign import Campaign
 from stopline.campaign.definition import CAMPAIGN_ID
+from stopline.clock import wall_clock
 from stopline.errors import NotFound
 from stopline.settings import Settings
 from stopline.store import campaigns
@@ -16,15 +16,11 @@ from stopline.validation import quote
 _CAMPAIGNS_KEPT = 4096
 
 
-def wall_clock() -> int:
-    return time.time_ns() // 1000
-
-
 class Monitor:
-    def __init__(self, settings: Settings, clock: Callable[[], int] = wall_clock) -> None:
+    def __init__(self, settings: Settings) -> None:
         """Open the database and bring its schema up to date."""
         self.settings = settings
-        self.clock = clock
+        self.clock: Callable[[], int] = wall_clock
         self.database = Database(settings.database_url)
         self.on_alerts_queued: Callable[[], None] = lambda: None
         # A campaign's definition never changes, so every process may keep its own copy.
@@ -35,7 +31,7 @@ class Monitor:
         self.database.close()
 
     def _find(self, campaign_id: str) -> tuple[int, Campaign]:
-        """The campaign with its key in the database. Call it outside a transaction."""
+        """The campaign with its key in the database. It reads on a connection of its own."""
         if CAMPAIGN_ID.fullmatch(campaign_id):
             with self.database.read() as tx:
                 if found := campaigns.find(tx, campaign_id):

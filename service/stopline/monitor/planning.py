@@ -3,7 +3,6 @@
 from pydantic import Field
 
 from stopline.campaign.definition import Positive, RequirementFields
-from stopline.stats import BoundaryRow
 from stopline.stats.planning import Comparison, Resources, compare_rules
 
 
@@ -33,7 +32,6 @@ def plan(request: PlanRequest) -> Comparison:
         request.repair_time,
         request.replacement,
     )
-    rows = [BoundaryRow(**row.model_dump()) for row in request.boundary or ()]
     return compare_rules(
         request.requirement(),
         resources,
@@ -42,7 +40,7 @@ def plan(request: PlanRequest) -> Comparison:
         accept_time=request.accept_time,
         reject_failures=request.reject_failures,
         standard_plan=request.standard_plan,
-        boundary=None if request.boundary is None else rows,
+        boundary=request.boundary_rows(),
         acceptable_weight=request.acceptable_weight,
         time_unit=request.time_unit,
     )

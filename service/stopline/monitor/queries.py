@@ -9,11 +9,11 @@ from stopline.campaign.documents import DecisionRecord, Status
 from stopline.campaign.instants import format_instant
 from stopline.campaign.log import Logged
 from stopline.campaign.status import status_of
+from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor
 from stopline.store import campaigns, decisions, events
 from stopline.store.campaigns import Standing
 
-_AFTER_ALL = 2**31 - 1
 _EXPORT_PAGE = 5000
 
 
@@ -65,7 +65,7 @@ def list_events(
     key, _ = monitor.find(campaign_id)
     with monitor.database.read() as tx:
         if newest_first:
-            page = events.before(tx, key, cursor or _AFTER_ALL, limit)
+            page = events.before(tx, key, cursor or ALL_ROWS, limit)
         else:
             page = events.after(tx, key, cursor or 0, limit)
     return list(map(event_document, page))
@@ -86,5 +86,5 @@ def list_decisions(
     key, _ = monitor.find(campaign_id)
     with monitor.database.read() as tx:
         if newest_first:
-            return decisions.before(tx, key, cursor or _AFTER_ALL, limit)
+            return decisions.before(tx, key, cursor or ALL_ROWS, limit)
         return decisions.after(tx, key, cursor or 0, limit)

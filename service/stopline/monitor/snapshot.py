@@ -9,6 +9,7 @@ from stopline.campaign.campaign import Campaign
 from stopline.campaign.documents import DecisionRecord
 from stopline.campaign.log import Logged
 from stopline.campaign.status import status_of
+from stopline.limits import ALL_ROWS
 from stopline.monitor.details import FailureRow, with_reviews
 from stopline.monitor.evidence import Evidence, evidence_in
 from stopline.monitor.monitor import Monitor
@@ -16,7 +17,6 @@ from stopline.store import campaigns, decisions, events
 from stopline.store.timeline import BEFORE_ALL, StoredTimeline
 from stopline.store.transaction import Transaction
 
-_ALL = 2**31 - 1
 _FIRST_PAGE, _LARGEST_PAGE = 16, 1024
 
 
@@ -71,7 +71,7 @@ class Snapshot:
         return [Withdrawal(withdrawn[target], void) for target, void in voids]
 
     def decisions(self) -> list[DecisionRecord]:
-        return decisions.after(self._tx, self._key, 0, _ALL)
+        return decisions.after(self._tx, self._key, 0, ALL_ROWS)
 
     def evidence(self) -> Evidence:
         return evidence_in(self._tx, self._key, self.campaign, self.now)

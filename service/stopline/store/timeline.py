@@ -8,13 +8,13 @@ from stopline.campaign.instants import ORIGIN
 from stopline.campaign.log import Logged
 from stopline.campaign.timeline import Change, Failure
 from stopline.campaign.units import Entry, Place, Unit
+from stopline.limits import ALL_ROWS
 from stopline.store import events, rows, tables
 from stopline.store.lookups import Lookup
 from stopline.store.statements import Statement
 from stopline.store.transaction import Row, Transaction
 
 BEFORE_ALL: Place = (ORIGIN, 0)
-_NO_LIMIT = 2**31 - 1
 _FIRST_PAGE, _LARGEST_PAGE = 8, 4096
 
 _t, _f, _u = tables.timeline.c, tables.failures.c, tables.units.c
@@ -102,7 +102,7 @@ class StoredTimeline:
     def failures_from(self, instant: int) -> list[Failure]:
         return self.failures_after((instant, 0))
 
-    def failures_after(self, place: Place = BEFORE_ALL, limit: int = _NO_LIMIT) -> list[Failure]:
+    def failures_after(self, place: Place = BEFORE_ALL, limit: int = ALL_ROWS) -> list[Failure]:
         found = self._tx.rows(_FAILURES, key=self._key, instant=place[0], seq=place[1], limit=limit)
         return list(map(rows.failure_from, found))
 

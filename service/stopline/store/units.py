@@ -6,6 +6,7 @@ from typing import NamedTuple
 from sqlalchemy import bindparam, func, select, update
 
 from stopline.campaign.units import Unit
+from stopline.limits import ALL_ROWS
 from stopline.store.lookups import Lookup
 from stopline.store.rows import unit_from
 from stopline.store.statements import Statement
@@ -49,7 +50,7 @@ _FALL_SILENT = Statement(
 _LONGEST_QUIET = Statement(select(func.min(_u.heard_at)).where(_expected))
 
 
-def page(tx: Transaction, key: int, first: str = "", limit: int = 2**31 - 1) -> list[StoredUnit]:
+def page(tx: Transaction, key: int, first: str = "", limit: int = ALL_ROWS) -> list[StoredUnit]:
     found = tx.rows(_PAGE, key=key, first=first, limit=limit)
     return [StoredUnit(name, unit_from(body), silent_since) for name, body, silent_since in found]
 

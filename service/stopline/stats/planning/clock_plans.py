@@ -8,9 +8,9 @@ import math
 
 from scipy import special
 
+from stopline.limits import MAX_UNITS
 from stopline.stats.designing import RISK_TOLERANCE
 from stopline.stats.fixed import longest_time
-from stopline.stats.planning.resources import MAX_UNITS
 from stopline.stats.planning.results import ClockPlan, ClockPlans
 from stopline.stats.requirement import Requirement
 

@@ -6,11 +6,12 @@ import math
 import numpy as np
 from scipy import special
 
+from stopline.limits import MAX_UNITS
 from stopline.stats.arrays import round_up, significant
 from stopline.stats.arrivals import MAX_FAILURES
 from stopline.stats.design import Design
 from stopline.stats.fixed import discrimination, shortest_time
-from stopline.stats.planning.resources import MAX_UNITS, Resources
+from stopline.stats.planning.resources import Resources
 from stopline.stats.planning.results import AtBothRates, Discrimination, Reach
 from stopline.stats.requirement import Requirement
 

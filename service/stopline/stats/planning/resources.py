@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass
 
 from stopline.errors import InvalidInput
+from stopline.limits import MAX_UNITS
 from stopline.stats.arrays import significant
 from stopline.stats.boundary import GREATEST_TIME, check_time
-
-MAX_UNITS = 100_000
 
 
 @dataclass(frozen=True, slots=True)
