@@ -1,7 +1,6 @@
 """Reads request bodies within their limits, and writes JSON replies."""
 
 import json
-from collections.abc import Mapping
 
 import orjson
 from fastapi import Request, Response
@@ -51,8 +50,6 @@ def parse_json(body: bytes) -> object:
     raise InvalidInput(f"The body is not valid JSON: {cause}.", field="body")
 
 
-def json_reply(
-    document: object, status: int = 200, headers: Mapping[str, str] | None = None
-) -> Response:
+def json_reply(document: object) -> Response:
     """For documents that are typed already, which FastAPI would check again on every call."""
-    return Response(orjson.dumps(document), status, headers, "application/json")
+    return Response(orjson.dumps(document), media_type="application/json")

@@ -7,7 +7,7 @@ from fastapi.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from stopline.api.problems import refused
-from stopline.errors import Forbidden, Unavailable
+from stopline.errors import Forbidden, Refusal, Unavailable
 from stopline.hosts import is_loopback
 from stopline.monitor.access import Access
 from stopline.validation import quote
@@ -18,17 +18,17 @@ class RefuseForeignPages:
         self._app, self._access = app, access
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http" and self._access.known_mode() is not False:
-            objection = _objection(scope)
-            try:
-                is_refused = objection is not None and await run_in_threadpool(
-                    self._access.is_local
-                )
-            except Unavailable as outage:
-                return await refused(outage)(scope, receive, send)
-            if objection and is_refused:
-                return await refused(objection)(scope, receive, send)
-        return await self._app(scope, receive, send)
+        refusal = await self._refusal(scope) if scope["type"] == "http" else None
+        answer = self._app if refusal is None else refused(refusal)
+        await answer(scope, receive, send)
+
+    async def _refusal(self, scope: Scope) -> Refusal | None:
+        if self._access.known_mode() is False or (objection := _objection(scope)) is None:
+            return None
+        try:
+            return objection if await run_in_threadpool(self._access.is_local) else None
+        except Unavailable as outage:
+            return outage
 
 
 def _objection(scope: Scope) -> Forbidden | None:

@@ -39,7 +39,7 @@ class Line(NamedTuple):
         """The line that the sum follows once every one of the accruals has ended."""
         offset, total_slope = self
         for _, end, ticks, slope in accruals:
-            offset += ticks - slope * end if slope else ticks
+            offset += ticks - slope * end
             total_slope += slope
         return Line(offset, total_slope)
 
@@ -50,10 +50,10 @@ class Curve:
     def __init__(self, base: Line, accruals: Iterable[Accrual]) -> None:
         knots = []
         for start, end, ticks, slope in accruals:
-            pace = ticks // (end - start) if end > start else 0
-            if ticks < 0 < end - start:
-                # Rounded towards zero, so that an accrual and its negative cancel exactly.
-                pace = -(-ticks // (end - start))
+            # Rounded towards zero, so that an accrual and its negative cancel exactly.
+            pace = abs(ticks) // (end - start) if end > start else 0
+            if ticks < 0:
+                pace = -pace
             if pace:
                 knots.append((start, -pace * start, pace))
             knots.append((end, pace * start + ticks - slope * end, slope - pace))

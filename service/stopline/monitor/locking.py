@@ -19,11 +19,11 @@ from stopline.store.transaction import Transaction
 class Locked:
     """A campaign whose lock is held. Change `state` and `watch`, then `settle`, then `save`."""
 
-    def __init__(self, tx: Transaction, key: int, campaign: Campaign, clock: Callable[[], int]):
+    def __init__(self, monitor: Monitor, tx: Transaction, key: int, campaign: Campaign) -> None:
         self.tx, self.key, self.campaign = tx, key, campaign
         self.state, self.watch = campaigns.lock(tx, key).parse()
-        self.alerts_queued = 0
-        now = clock()
+        self._on_alerts_queued = monitor.on_alerts_queued
+        now = monitor.clock()
         # A replica whose clock is a little behind must not take back what another has recorded.
         self.now = self.watch.updated_at if now < self.watch.updated_at < now + MINUTE else now
 
@@ -48,8 +48,8 @@ class Locked:
         watch.at_risk = announcer.risks(watch.at_risk)
 
     def save(self, announcer: Announcer) -> None:
-        if announcer.notices:
-            self.alerts_queued += enqueue(self.tx, self.campaign.id, announcer.notices, self.now)
+        if enqueue(self.tx, self.campaign.id, announcer.notices, self.now):
+            self.tx.after_commit(self._on_alerts_queued)
         self.watch.updated_at = self.now
         campaigns.save(self.tx, self.key, self.state, self.watch, self._due_at())
 
@@ -78,7 +78,4 @@ class Locked:
 def locked(monitor: Monitor, campaign_id: str) -> Iterator[Locked]:
     key, campaign = monitor.find(campaign_id)
     with monitor.database.write() as tx:
-        held = Locked(tx, key, campaign, monitor.clock)
-        yield held
-        if held.alerts_queued:
-            tx.after_commit(monitor.on_alerts_queued)
+        yield Locked(monitor, tx, key, campaign)

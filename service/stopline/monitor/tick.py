@@ -16,13 +16,13 @@ logger = logging.getLogger(__name__)
 _CAMPAIGNS_A_TICK = 500
 
 
-def tick(monitor: Monitor, look_ahead: int = SECOND) -> int | None:
-    """Attend to every campaign that is due. Give the next due instant within `look_ahead`.
+def tick(monitor: Monitor) -> int | None:
+    """Attend to every campaign that is due. Give the next due instant within a second.
 
     Every process may call this: whichever gets a campaign's lock first leaves nothing to do.
     """
     with monitor.database.read() as tx:
-        due = campaigns.due(tx, monitor.clock() + look_ahead, _CAMPAIGNS_A_TICK)
+        due = campaigns.due(tx, monitor.clock() + SECOND, _CAMPAIGNS_A_TICK)
     for campaign_id, due_at in due:
         if due_at > monitor.clock():
             return due_at
