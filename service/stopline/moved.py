@@ -1,9 +1,11 @@
-"""Keeps released module paths importable after their contents have moved."""
+"""Keeps released Python names importable after they have been moved or renamed."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
+from itertools import chain
 from types import ModuleType
 from typing import Any
 
@@ -80,48 +82,69 @@ MOVED = {
     "web.regions": "web.pictures.regions",
     "web.report": "web.report.document",
 }
-"""Each released module, and the modules that now hold its names."""
+"""Each released module, and the modules that now hold its names, separated by spaces."""
 
-
-def forward(module: str) -> Callable[[str], Any]:
-    """The `__getattr__` of a moved module, or of a package that has taken a module's name."""
-    paths = MOVED[module.removeprefix("stopline.")].split()
-
-    def look_up(name: str) -> Any:
-        # `from package import submodule` asks here first, and must not import its siblings.
-        if name == "__all__" or not (name.startswith("__") or _is_submodule(module, name)):
-            homes = [vars(import_module(f"stopline.{path}")) for path in paths]
-            if name == "__all__":
-                return [each for home in homes for each in home if not each.startswith("_")]
-            for home in homes:
-                if name in home:
-                    return home[name]
-        raise AttributeError(f"module {module!r} has no attribute {name!r}")
-
-    return look_up
-
-
-def _is_submodule(module: str, name: str) -> bool:
-    folders = vars(sys.modules[module]).get("__path__")
-    return bool(folders and PathFinder.find_spec(f"{module}.{name}", folders))
+RENAMED: dict[str, dict[str, str]] = {}
+"""By released module: each name that has changed or left it, and its path today."""
 
 
 class Forwarder:
-    """The last finder on `sys.meta_path`, so it is asked only for modules that have no file."""
+    """An import finder that gives the released modules of both tables their released names.
+
+    A module that no longer has a file is created empty. Names are looked up when first used.
+    """
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        package, _, rest = name.partition(".")
-        loader: Any = _Loader()
-        return ModuleSpec(name, loader) if package == "stopline" and rest in MOVED else None
+        package, _, module = name.partition(".")
+        if package != "stopline" or (module not in MOVED and module not in RENAMED):
+            return None
+        spec = PathFinder.find_spec(name, path) or ModuleSpec(name, None)
+        loader: Any = _ForwardingLoader(spec.loader)
+        spec.loader = loader
+        return spec
 
 
-class _Loader:
-    """No subclass of `importlib.abc.Loader`, whose import would slow every command by 20 ms."""
+class _ForwardingLoader:
+    """Loads a module's own file, if it has one, and adds a `__getattr__` for released names.
+
+    It does not subclass `importlib.abc.Loader`, whose import would slow every command by 20 ms.
+    """
+
+    def __init__(self, file_loader: Any) -> None:
+        self._file_loader = file_loader
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        vars(module)["__getattr__"] = forward(module.__name__)
+        if self._file_loader and module.__spec__:
+            module.__loader__ = module.__spec__.loader = self._file_loader
+            self._file_loader.exec_module(module)
+        vars(module)["__getattr__"] = partial(_look_up, module.__name__)
+
+
+def _look_up(module: str, name: str) -> Any:
+    """Return what `name` meant in the released `module`, or raise `AttributeError`."""
+    released = module.removeprefix("stopline.")
+    renamed = RENAMED.get(released, {})
+    if name in renamed:
+        home, _, new_name = renamed[name].rpartition(".")
+        return getattr(import_module(f"stopline.{home}"), new_name)
+    # `from package import submodule` asks here first, and must not import its siblings.
+    if name == "__all__" or not (name.startswith("__") or _is_submodule(module, name)):
+        paths = MOVED.get(released, "").split()
+        homes = [vars(import_module(f"stopline.{path}")) for path in paths]
+        if name == "__all__":
+            names = chain(vars(sys.modules[module]), renamed, *homes)
+            return [each for each in names if not each.startswith("_")]
+        for names_there in homes:
+            if name in names_there:
+                return names_there[name]
+    raise AttributeError(f"module {module!r} has no attribute {name!r}")
+
+
+def _is_submodule(module: str, name: str) -> bool:
+    folders = vars(sys.modules[module]).get("__path__")
+    return bool(folders and PathFinder.find_spec(f"{module}.{name}", folders))

@@ -1,4 +1,4 @@
-"""Every error leaves as an RFC 9457 problem document."""
+"""Turns every error into an RFC 9457 problem document."""
 
 import json
 import logging
@@ -15,6 +15,7 @@ from starlette.requests import ClientDisconnect
 from typing_extensions import TypedDict
 
 from stopline import errors
+from stopline.limits import MAX_NOTE_LENGTH
 from stopline.validation import explain, shorten
 
 logger = logging.getLogger(__name__)
@@ -30,11 +31,13 @@ _STATUSES: dict[type[errors.Refusal], int] = {
     errors.Unavailable: 503,
 }
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "2"}}
+_ROUTING_CODES = {404: "route_not_found", 405: "method_not_allowed"}
 
 
 class Problem(TypedDict):
-    """`detail` names the cause and the mend. `field` and `value` are what was refused.
+    """A refused request. Programs read `code` and `params`; `detail` is for people.
 
+    `field` and `value` are what was refused.
     A refused import may add its `columns` and the `roles` to choose from, or its `changes`.
     """
 
@@ -42,6 +45,8 @@ class Problem(TypedDict):
     title: str
     status: int
     detail: str
+    code: str
+    params: dict[str, Any]
     field: NotRequired[str]
     value: NotRequired[Any]
     columns: NotRequired[list[dict[str, Any]]]
@@ -52,29 +57,44 @@ class Problem(TypedDict):
 _CONTENT = {_MEDIA_TYPE: {"schema": TypeAdapter(Problem).json_schema()}}
 PROBLEM_RESPONSES: dict[int | str, dict[str, Any]] = {
     "4XX": {"description": "Refused. Nothing was stored.", "content": _CONTENT},
-    503: {"description": "The database is away. Retry after `Retry-After`.", "content": _CONTENT},
+    503: {"description": "Unavailable. Retry after `Retry-After`.", "content": _CONTENT},
 }
 
 
 def problem(
-    status: int, detail: str, headers: Mapping[str, str] | None = None, **more: object
+    status: int,
+    detail: str,
+    headers: Mapping[str, str] | None = None,
+    *,
+    code: str,
+    params: Mapping[str, object] | None = None,
+    **more: object,
 ) -> Response:
-    title = HTTPStatus(status).phrase
-    document = {"type": "about:blank", "title": title, "status": status, "detail": detail} | more
+    """Build a problem document. `more` holds its further members."""
+    document = {
+        "type": "about:blank",
+        "title": HTTPStatus(status).phrase,
+        "status": status,
+        "detail": detail,
+        "code": code,
+        "params": {name: _as_param(value) for name, value in (params or {}).items()},
+        **more,
+    }
     # Unlike orjson, json escapes a lone surrogate quoted from the request.
     return Response(json.dumps(document), status, headers or _HEADERS.get(status), _MEDIA_TYPE)
 
 
 def refused(refusal: errors.Refusal) -> Response:
-    status = next(code for kind, code in _STATUSES.items() if isinstance(refusal, kind))
-    if refusal.field is None:
-        return problem(status, refusal.message)
-    field, value = shorten(refusal.field), _shown(refusal.value)
-    return problem(status, refusal.message, None, field=field, value=value, **refusal.more)
+    """Build the problem document of a refusal."""
+    status = next(status for kind, status in _STATUSES.items() if isinstance(refusal, kind))
+    more = dict(refusal.more)
+    if refusal.field is not None:
+        more |= {"field": shorten(refusal.field), "value": _as_scalar(refusal.value)}
+    return problem(status, refusal.message, None, code=refusal.code, params=refusal.params, **more)
 
 
-def _shown(value: object) -> object:
-    """The value if it is a small JSON scalar; else a short text for it."""
+def _as_scalar(value: object) -> object:
+    """Return the value if it is a small JSON scalar, or else a short text for it."""
     if value is None or (isinstance(value, int) and abs(value) < 2**63):
         return value
     if isinstance(value, float) and math.isfinite(value):
@@ -82,7 +102,20 @@ def _shown(value: object) -> object:
     return shorten(value if isinstance(value, str) else repr(value))
 
 
+def _as_param(value: object) -> object:
+    """Return the value as JSON. Names stay whole, so that a program can look them up."""
+    if isinstance(value, str):
+        return value[:MAX_NOTE_LENGTH]
+    if isinstance(value, Mapping):
+        return {str(name): _as_param(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_param(each) for each in value]
+    return _as_scalar(value)
+
+
 def install_problem_handlers(app: FastAPI) -> None:
+    """Make `app` answer every exception with a problem document."""
+
     @app.exception_handler(errors.Refusal)
     async def on_refusal(_: Request, refusal: errors.Refusal) -> Response:
         if isinstance(refusal, errors.Unavailable):
@@ -98,13 +131,20 @@ def install_problem_handlers(app: FastAPI) -> None:
 
     @app.exception_handler(HTTPException)
     async def on_http_error(request: Request, error: HTTPException) -> Response:
-        detail = f"{error.detail}: {request.method} {shorten(request.scope['path'])}. See /docs."
-        return problem(error.status_code, detail, error.headers)
+        path = shorten(request.scope["path"])
+        return problem(
+            error.status_code,
+            f"{error.detail}: {request.method} {path}. See /docs.",
+            error.headers,
+            code=_ROUTING_CODES.get(error.status_code, "bad_request"),
+            params={"method": request.method, "path": path},
+        )
 
     @app.exception_handler(ClientDisconnect)
     async def on_disconnect(_: Request, __: ClientDisconnect) -> Response:
-        return problem(400, "The connection ended before the body did.")
+        return problem(400, "The connection ended before the body did.", code="body_incomplete")
 
     @app.exception_handler(Exception)
-    async def on_defect(_: Request, __: Exception) -> Response:
-        return problem(500, "Stopline met a defect of its own. The server's log has the details.")
+    async def on_unexpected(_: Request, __: Exception) -> Response:
+        detail = "Stopline had an internal error. The server's log has the details."
+        return problem(500, detail, code="internal_error")

@@ -1,5 +1,1 @@
 """What a campaign has shown, worked out off the ingest path."""
-
-from stopline.moved import forward
-
-__getattr__ = forward(__name__)

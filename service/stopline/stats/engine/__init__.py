@@ -10,7 +10,3 @@ readouts        the same values where failures are found only at read-outs
 outcomes        chances for confidence bounds after a stop
 cache           the tables that forecasts read
 """
-
-from stopline.moved import forward
-
-__getattr__ = forward(__name__)

@@ -1,4 +1,4 @@
-"""Programs written against release 1.0 import what they did, and pass what they did."""
+"""Programs written against a release import what they did, and pass what they did."""
 
 import inspect
 import json
@@ -10,15 +10,19 @@ import pytest
 
 from stopline.moved import MOVED
 
-ROOT = Path(__file__).parents[1]
-RELEASED = json.loads((ROOT / "tests/released_names.json").read_text())
+ROOT = Path(__file__).parents[2]
+RELEASED = {
+    (file.stem, path): names
+    for file in sorted(Path(__file__).parent.glob("names_*.json"))
+    for path, names in json.loads(file.read_text()).items()
+}
 
 
-@pytest.mark.parametrize("path", RELEASED)
-def test_a_released_module_has_its_names_and_they_take_their_parameters(path):
+@pytest.mark.parametrize(("release", "path"), RELEASED)
+def test_a_released_module_has_its_names_and_they_take_their_parameters(release, path):
     module = import_module(path)
     assert module.__name__ == path
-    for name, released in RELEASED[path].items():
+    for name, released in RELEASED[release, path].items():
         found = getattr(module, name)
         if not released:
             continue
