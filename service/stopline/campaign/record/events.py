@@ -1,6 +1,6 @@
 """Events as rigs send them, checked one by one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, NamedTuple, NotRequired
 
 import orjson
@@ -96,10 +96,27 @@ _NO_RARE_FIELDS = (None,) * len(_RARE_FIELDS)
 
 
 class RefusedEvent(InvalidInput):
-    """An event that is sound in itself, but does not fit the campaign or its log."""
+    """An event that is valid in itself, but does not fit the campaign or its log.
 
-    def __init__(self, event: Event, field: str, message: str) -> None:
-        super().__init__(message, field=field, value=event.fields().get(field))
+    `params` always has the event's id as `event`, and its `unit` (None if it has no name).
+    """
+
+    def __init__(
+        self,
+        event: Event,
+        field: str,
+        message: str,
+        *,
+        code: str | None = None,
+        params: Mapping[str, object] | None = None,
+    ) -> None:
+        super().__init__(
+            message,
+            code=code,
+            params={"event": event.id, "unit": event.unit or None, **(params or {})},
+            field=field,
+            value=event.fields().get(field),
+        )
         self.event = event
 
 

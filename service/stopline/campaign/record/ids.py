@@ -46,5 +46,7 @@ def blaming(events: list[Event]) -> Iterator[None]:
     try:
         yield
     except RefusedEvent as refusal:
-        refusal.field = f"[{events.index(refusal.event)}].{refusal.field}"
+        index = events.index(refusal.event)
+        refusal.params |= {"index": index, "field": refusal.field}
+        refusal.field = f"[{index}].{refusal.field}"
         raise

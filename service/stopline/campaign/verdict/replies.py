@@ -1,6 +1,6 @@
 """The shapes of the status and of the decision history, as the API gives them."""
 
-from typing import Literal, NotRequired
+from typing import Any, Literal, NotRequired
 
 from typing_extensions import TypedDict
 
@@ -48,6 +48,7 @@ class DoubtDocument(TypedDict):
     unit: str | None
     events: list[str]
     message: str
+    params: NotRequired[dict[str, Any]]
 
 
 class TimeLeft(TypedDict):
