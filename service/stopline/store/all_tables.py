@@ -1,4 +1,4 @@
-"""The whole schema: every module of this package whose name ends in `tables`."""
+"""Collects the whole schema, for migrations and database copies."""
 
 import pkgutil
 from importlib import import_module
@@ -10,7 +10,8 @@ from stopline.store.tables import metadata
 
 
 def whole_schema() -> MetaData:
-    for module in pkgutil.iter_modules(store.__path__):
+    """Import every `*_tables` module of the store, and return the metadata that they fill."""
+    for module in pkgutil.walk_packages(store.__path__, f"{store.__name__}."):
         if module.name.endswith("_tables"):
-            import_module(f"{store.__name__}.{module.name}")
+            import_module(module.name)
     return metadata
