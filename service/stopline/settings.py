@@ -157,4 +157,9 @@ def read_settings() -> Settings:
         name = f"STOPLINE_{first['loc'][0]}".upper()
         # The value stays out of the message: it may be a secret.
         mend = first["msg"].removeprefix("Value error, ")
-        raise InvalidInput(f"{name}: {mend}.", field=name) from None
+        raise InvalidInput(
+            f"{name}: {mend}.",
+            code="invalid_setting",
+            params={"name": name, "rule": mend},
+            field=name,
+        ) from None

@@ -27,7 +27,10 @@ def trust() -> ssl.SSLContext:
     try:
         tls = httpx.create_ssl_context()
     except OSError:
-        raise InvalidInput("SSL_CERT_FILE does not name a readable file of certificates.") from None
+        raise InvalidInput(
+            "SSL_CERT_FILE does not name a readable file of certificates.",
+            code="unreadable_certificates",
+        ) from None
     tls.load_default_certs()  # a lab's own authority is in the system's store
     return tls
 

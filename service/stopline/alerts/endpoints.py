@@ -22,7 +22,12 @@ LOOKUP_SECONDS = 3
 def parse_url(text: str) -> httpx.URL:
     """The URL, if an alert can be posted to it. A refusal never quotes it: it may be a secret."""
     if len(text) > _LONGEST_URL:
-        raise InvalidInput(f"url is longer than {_LONGEST_URL} characters.", field="url")
+        raise InvalidInput(
+            f"url is longer than {_LONGEST_URL} characters.",
+            code="url_too_long",
+            params={"limit": _LONGEST_URL},
+            field="url",
+        )
     try:
         url = httpx.URL(text)
         usable = (
@@ -39,7 +44,7 @@ def parse_url(text: str) -> httpx.URL:
             "url is not an http or https URL. Write it as https://host/path, with no spaces, "
             "or as mailto:name@host."
         )
-        raise InvalidInput(message, field="url")
+        raise InvalidInput(message, code="invalid_url", field="url")
     return url
 
 
@@ -56,11 +61,15 @@ def recipients(text: str) -> list[str]:
                 f"{quote(each)} is not an email address. Write url as mailto:a@lab.example,"
                 "b@lab.example, with no names and nothing after the addresses."
             )
-            raise InvalidInput(message, field="url")
+            raise InvalidInput(
+                message, code="invalid_email_address", params={"address": each}, field="url"
+            )
         found.append(address)
     if len(found) > _MOST_RECIPIENTS:
         message = f"url has over {_MOST_RECIPIENTS} addresses. Use a mailing list."
-        raise InvalidInput(message, field="url")
+        raise InvalidInput(
+            message, code="too_many_recipients", params={"limit": _MOST_RECIPIENTS}, field="url"
+        )
     return list(dict.fromkeys(found))
 
 

@@ -32,7 +32,12 @@ class AddressPolicy:
         """Those of a host's addresses that may be connected to. Refuses if there is none."""
         objections = [self.objection(address) for address in addresses]
         if all(objections):
-            raise InvalidInput(str(objections[0]), field="url")
+            raise InvalidInput(
+                str(objections[0]),
+                code="address_not_allowed",
+                params={"addresses": list(map(str, addresses))},
+                field="url",
+            )
         return [
             each for each, objection in zip(addresses, objections, strict=True) if not objection
         ]

@@ -58,5 +58,7 @@ def _changed(webhook: Webhook, change: Callable[[str], str]) -> Webhook:
 def _wrong_key(webhook: Webhook, fault: str) -> WrongKey:
     return WrongKey(
         f"The webhook {webhook.id} is sealed, and STOPLINE_SECRET_KEY {fault}. Set the key that "
-        "sealed it. If that is lost, run `stopline seal --remove-unreadable` and subscribe again."
+        "sealed it. If that is lost, run `stopline seal --remove-unreadable` and subscribe again.",
+        code="wrong_secret_key",
+        params={"webhook": webhook.id},
     )

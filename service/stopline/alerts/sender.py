@@ -85,7 +85,11 @@ class Sender:
             fault = f"The proxy answered {_status_line(int(str(error)[:3]))}."
         except httpx.TransportError as error:
             fault = _explain(error, "proxy or receiver")
-        raise InvalidInput(f"{fault} Check STOPLINE_WEBHOOK_PROXY, and what the proxy allows.")
+        raise InvalidInput(
+            f"{fault} Check STOPLINE_WEBHOOK_PROXY, and what the proxy allows.",
+            code="proxy_failed",
+            params={"cause": fault},
+        )
 
     def _transport(self, scheme: str, proxy: str | None) -> httpx.AsyncHTTPTransport:
         if (scheme, proxy) not in self._transports:

@@ -25,13 +25,21 @@ async def read_body(request: Request, limit: int = MAX_JSON_BYTES) -> bytes:
                 break
         else:
             return b"".join(chunks)
-    raise TooLarge(f"The body is over the limit of {limit // MEGABYTE} MB. Send it in parts.")
+    raise TooLarge(
+        f"The body is over the limit of {limit // MEGABYTE} MB. Send it in parts.",
+        code="body_too_large",
+        params={"limit": limit},
+    )
 
 
 def parse_json(body: bytes) -> object:
     """Read the body as JSON whatever its Content-Type, which many rigs cannot set."""
     if len(body) > _MAX_JSON_VALUES and body.count(b"{") + body.count(b"[") > _MAX_JSON_VALUES:
-        raise TooLarge("The body holds too many values. The limit is 10,000 events a request.")
+        raise TooLarge(
+            "The body holds too many values. The limit is 10,000 events a request.",
+            code="too_many_values",
+            params={"limit": _MAX_JSON_VALUES},
+        )
     try:
         return orjson.loads(body)
     except orjson.JSONDecodeError:
@@ -47,7 +55,12 @@ def parse_json(body: bytes) -> object:
         cause = "it is not UTF-8"
     except (ValueError, RecursionError):
         cause = "a number is too long, or it is nested too deeply"
-    raise InvalidInput(f"The body is not valid JSON: {cause}.", field="body")
+    raise InvalidInput(
+        f"The body is not valid JSON: {cause}.",
+        code="invalid_json",
+        params={"cause": cause},
+        field="body",
+    )
 
 
 def json_reply(document: object) -> Response:

@@ -79,7 +79,13 @@ def _take(
 ) -> ImportReply:
     if query.on_change == "apply" and caller.role != "admin":
         message = "A rig token may not apply a corrected file. Use an admin token."
-        raise Forbidden(message, field="on_change", value="apply")
+        raise Forbidden(
+            message,
+            code="admin_required",
+            params={"role": caller.role},
+            field="on_change",
+            value="apply",
+        )
     with room_for(body):
         return import_reading(
             monitor,
@@ -98,7 +104,9 @@ def _take(
 def room_for(body: bytes) -> Iterator[None]:
     is_large = len(body) > _LARGE_FILE_BYTES
     if is_large and not _large_imports.acquire(blocking=False):
-        raise Unavailable("Other large files are being imported. Try again shortly.")
+        raise Unavailable(
+            "Other large files are being imported. Try again shortly.", code="too_many_imports"
+        )
     try:
         yield
     finally:

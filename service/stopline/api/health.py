@@ -28,5 +28,8 @@ def readyz(monitor: TheMonitor) -> dict[str, str]:
 def metrics(monitor: TheMonitor, caller: AnyCaller) -> Response:
     """In Prometheus's text format."""
     if caller.campaigns is not None:
-        raise Forbidden("Metrics cover every campaign. Use a viewer token that does too.")
+        raise Forbidden(
+            "Metrics cover every campaign. Use a viewer token that does too.",
+            code="all_campaigns_required",
+        )
     return Response(render_metrics(monitor), media_type=CONTENT_TYPE_LATEST)

@@ -39,11 +39,15 @@ def _objection(scope: Scope) -> Forbidden | None:
             f"Local mode answers only to localhost, not to {quote(host)}. "
             "To serve under another name, make an admin token."
         )
-        return Forbidden(message, field="Host", value=host)
+        return Forbidden(
+            message, code="foreign_host", params={"host": host}, field="Host", value=host
+        )
     origin = headers.get(b"origin", b"").decode("latin-1")
     if origin and origin.partition("://")[2] != host:
         message = f"Local mode takes no call from a page of {quote(origin)}. Use Stopline's own."
-        return Forbidden(message, field="Origin", value=origin)
+        return Forbidden(
+            message, code="foreign_origin", params={"origin": origin}, field="Origin", value=origin
+        )
     return None
 
 

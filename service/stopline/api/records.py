@@ -102,7 +102,7 @@ def _instant_in(cursor: str) -> int:
     instant = int(cursor.partition("_")[0])
     if abs(instant) >= 2**63:
         message = "cursor must be the next_cursor of a page of this list."
-        raise InvalidInput(message, field="cursor", value=cursor)
+        raise InvalidInput(message, code="invalid_cursor", field="cursor", value=cursor)
     return instant
 
 

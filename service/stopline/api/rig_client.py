@@ -8,11 +8,12 @@ from pathlib import Path
 
 from fastapi import Response
 
+import stopline
 from stopline.api.routing import make_router
 
 router = make_router("service")
 
-_PACKAGE = Path(__file__).resolve().parents[1]
+_PACKAGE = Path(stopline.__file__).resolve().parent
 SOURCES = (
     *("errors.py", "hosts.py", "client/**/*.py"),
     *("cli/rig.py", "cli/running.py", "cli/follow*.py", "cli/send.py", "cli/status*.py"),

@@ -57,10 +57,17 @@ class NewToken(Strict):
     @model_validator(mode="after")
     def _check_campaigns(self) -> Self:
         if self.role == "rig" and not self.campaigns:
-            raise InvalidInput("A rig token needs its campaigns. Name them.", field="campaigns")
+            raise InvalidInput(
+                "A rig token needs its campaigns. Name them.",
+                code="token_needs_campaigns",
+                params={"role": self.role},
+                field="campaigns",
+            )
         if self.role == "admin" and self.campaigns:
             message = "An admin token covers every campaign. Leave campaigns out."
-            raise InvalidInput(message, field="campaigns", value=self.campaigns)
+            raise InvalidInput(
+                message, code="admin_token_with_campaigns", field="campaigns", value=self.campaigns
+            )
         return self
 
 
@@ -98,25 +105,37 @@ class Access:
         host = self._monitor.settings.host
         if not is_loopback(host) and not self._has_admin():
             message = f"Others can reach {host}, so serving there needs an admin token."
-            raise Conflict(f"{message} {HOW_TO_MAKE_AN_ADMIN}")
+            raise Conflict(
+                f"{message} {HOW_TO_MAKE_AN_ADMIN}", code="no_admin_token", params={"host": host}
+            )
 
     def caller(self, secret: str | None) -> Caller:
         if not secret:
-            raise Unauthenticated("Send a token in the header `Authorization: Bearer <token>`.")
+            raise Unauthenticated(
+                "Send a token in the header `Authorization: Bearer <token>`.", code="token_missing"
+            )
         digest = _digest(secret)
         if self._admin_digest and secrets.compare_digest(digest, self._admin_digest):
             return _FROM_ENVIRONMENT
         with self._monitor.database.read() as tx:
             token = tokens.by_digest(tx, digest)
         if token is None:
-            raise Unauthenticated("The token is unknown or revoked. Ask an admin for a new one.")
+            raise Unauthenticated(
+                "The token is unknown or revoked. Ask an admin for a new one.", code="token_invalid"
+            )
         return Caller(token.role, token.id, token.name, token.campaigns)
 
     def create_token(self, new: NewToken) -> tuple[Token, str]:
         """The token and its secret, which cannot be read again."""
         if new.role != "admin" and not self._has_admin():
             message = "The first token ends local mode, so it must be an admin's."
-            raise Conflict(f"{message} {HOW_TO_MAKE_AN_ADMIN}", field="role", value=new.role)
+            raise Conflict(
+                f"{message} {HOW_TO_MAKE_AN_ADMIN}",
+                code="first_token_not_admin",
+                params={"role": new.role},
+                field="role",
+                value=new.role,
+            )
         secret, now = f"stopline_{secrets.token_urlsafe(32)}", self._monitor.clock()
         token = Token(f"tok_{secrets.token_hex(6)}", new.name, new.role, new.campaigns, now, None)
         with self._monitor.database.write() as tx:
@@ -134,7 +153,13 @@ class Access:
                 if token := tokens.revoke(tx, token_id, self._monitor.clock()):
                     return token
         message = f"There is no token {quote(token_id)}. List the tokens to find its id."
-        raise NotFound(message, field="token", value=token_id)
+        raise NotFound(
+            message,
+            code="token_not_found",
+            params={"token": token_id},
+            field="token",
+            value=token_id,
+        )
 
     def _has_admin(self) -> bool:
         with self._monitor.database.read() as tx:

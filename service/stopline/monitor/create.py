@@ -53,6 +53,14 @@ def _existing(monitor: Monitor, campaign_id: str, definition: Definition) -> Cam
         raise Conflict(
             f"The campaign {campaign_id} exists, and its {name} is {quote(stored)}, not "
             f"{quote(given)}. {mend} another id.",
+            code="campaign_exists",
+            params={
+                "campaign": campaign_id,
+                "name": name,
+                "stored": stored,
+                "given": given,
+                "amendable": name in AMENDABLE,
+            },
             field="id",
             value=campaign_id,
         )

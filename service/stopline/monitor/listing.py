@@ -37,7 +37,13 @@ def list_campaigns(
     words, after = search.split(), _place(cursor, selection.sort) if cursor else None
     if len(words) > _MOST_WORDS:
         message = f"search has {len(words)} words. Give at most {_MOST_WORDS}."
-        raise InvalidInput(message, field="search", value=search)
+        raise InvalidInput(
+            message,
+            code="too_many_search_words",
+            params={"count": len(words), "limit": _MOST_WORDS},
+            field="search",
+            value=search,
+        )
     with monitor.database.read() as tx:
         page = listings.page(tx, selection, words, among, after, limit)
         found = [monitor.as_of(tx, each.id, each.standing) for each in page]
@@ -66,4 +72,4 @@ def _place(cursor: str, sort: Sort) -> tuple[int | str, str]:
     if re.fullmatch(r"[0-9]{1,9}" if sort == "attention" else r"-?[0-9]{1,18}", value):
         return int(value), campaign_id
     message = "cursor must be the next_cursor of a page of this list, in the same sort."
-    raise InvalidInput(message, field="cursor", value=cursor)
+    raise InvalidInput(message, code="invalid_cursor", field="cursor", value=cursor)

@@ -24,7 +24,10 @@ def check_key(monitor: Monitor) -> None:
 def seal_webhooks(monitor: Monitor, *, undo: bool = False) -> int:
     """Seal every webhook under the first key, or store them all in the clear. Count them."""
     if monitor.settings.secret_key is None:
-        raise InvalidInput("Set STOPLINE_SECRET_KEY first. Make a key with: openssl rand -hex 32")
+        raise InvalidInput(
+            "Set STOPLINE_SECRET_KEY first. Make a key with: openssl rand -hex 32",
+            code="secret_key_missing",
+        )
     seal = Seal(monitor.settings.secret_key)
     with monitor.database.write() as tx:
         held = [webhooks.find(tx, each.id, lock=True) for each in webhooks.every(tx)]

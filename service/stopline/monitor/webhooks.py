@@ -163,7 +163,13 @@ def skip_delivery(monitor: Monitor, webhook_id: str, delivery_id: str) -> Schedu
         delivery = _delivery(tx, webhook_id, delivery_id)  # now that no sender can change it
         if delivery.state == "delivered":
             message = f"The delivery {delivery_id} has arrived, so there is nothing to skip."
-            raise Conflict(message, field="delivery", value=delivery_id)
+            raise Conflict(
+                message,
+                code="already_delivered",
+                params={"delivery": delivery_id},
+                field="delivery",
+                value=delivery_id,
+            )
         if delivery == deliveries.head(tx, lane):
             lanes.schedule(tx, lane, due_at=0)
         deliveries.set_state(tx, delivery.key, "failed")
@@ -176,7 +182,13 @@ def _check_mailto(monitor: Monitor, new: NewWebhook) -> None:
     recipients(new.url)
     if new.format != "standard":
         message = f"An email cannot have the format {new.format}. Leave format out."
-        raise InvalidInput(message, field="format", value=new.format)
+        raise InvalidInput(
+            message,
+            code="email_with_format",
+            params={"format": new.format},
+            field="format",
+            value=new.format,
+        )
     check_can_mail(monitor.settings)
 
 
@@ -188,7 +200,13 @@ def _webhook(tx: Transaction, webhook_id: str, *, lock: bool = False) -> Webhook
     if webhook_id.isprintable() and (webhook := webhooks.find(tx, webhook_id, lock=lock)):
         return webhook
     message = f"There is no webhook {quote(webhook_id)}. List the webhooks to find its id."
-    raise NotFound(message, field="webhook", value=webhook_id)
+    raise NotFound(
+        message,
+        code="webhook_not_found",
+        params={"webhook": webhook_id},
+        field="webhook",
+        value=webhook_id,
+    )
 
 
 def _enabled_webhook(tx: Transaction, webhook_id: str) -> Webhook:
@@ -198,7 +216,13 @@ def _enabled_webhook(tx: Transaction, webhook_id: str) -> Webhook:
             f"The webhook {webhook_id} is disabled. {webhook.disabled_reason} "
             f"POST /v1/webhooks/{webhook_id}/enable first."
         )
-        raise Conflict(message, field="webhook", value=webhook_id)
+        raise Conflict(
+            message,
+            code="webhook_disabled",
+            params={"webhook": webhook_id, "reason": webhook.disabled_reason},
+            field="webhook",
+            value=webhook_id,
+        )
     return webhook
 
 
@@ -206,7 +230,13 @@ def _delivery(tx: Transaction, webhook_id: str, delivery_id: str) -> Delivery:
     if delivery_id.isprintable() and (delivery := deliveries.find(tx, webhook_id, delivery_id)):
         return delivery
     message = f"This webhook has no delivery {quote(delivery_id)}. List them to find its id."
-    raise NotFound(message, field="delivery", value=delivery_id)
+    raise NotFound(
+        message,
+        code="delivery_not_found",
+        params={"delivery": delivery_id},
+        field="delivery",
+        value=delivery_id,
+    )
 
 
 def _read(tx: Transaction, webhook: Webhook, delivery_id: str, now: int) -> Scheduled:

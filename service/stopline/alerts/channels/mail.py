@@ -36,7 +36,7 @@ def check_can_mail(settings: Settings) -> tuple[SplitResult, str]:
     """The mail server's URL and the sender."""
     if settings.smtp_url is None or settings.mail_from is None:
         message = "Email needs a mail server. Set STOPLINE_SMTP_URL and STOPLINE_MAIL_FROM."
-        raise InvalidInput(message, field="url")
+        raise InvalidInput(message, code="mail_not_configured", field="url")
     return urlsplit(settings.smtp_url.get_secret_value()), settings.mail_from
 
 
@@ -87,7 +87,8 @@ async def _open(smtp: SMTP, server: SplitResult) -> None:
         if smtp.get_transport_info("sslcontext") is None:
             raise InvalidInput(
                 "The mail server offers no STARTTLS, so the password was not sent. "
-                "In STOPLINE_SMTP_URL use smtps://, or a port that offers it."
+                "In STOPLINE_SMTP_URL use smtps://, or a port that offers it.",
+                code="starttls_not_offered",
             )
         await smtp.login(unquote(server.username), unquote(server.password))
 

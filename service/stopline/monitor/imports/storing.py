@@ -123,6 +123,12 @@ def _corrected(changes: Changes) -> Conflict:
         f"{count_of(changes['total'], 'difference')}. {shown} Nothing was stored. An admin can "
         "apply the differences with on_change=apply; if these are further rows and the earlier "
         "ones stand, set on_change=add.",
+        code="file_changed",
+        params={
+            "import": changes["import"],
+            "file_name": changes["file_name"],
+            "differences": changes["total"],
+        },
         field="on_change",
     )
     refusal.more["changes"] = changes

@@ -62,13 +62,27 @@ def _to_undo(held: Locked, number: int) -> StoredImport:
     found = imports.after(held.tx, held.key, number - 1, 1)
     if not found or found[0].number != number:
         message = f"{held.campaign.id} has no import {number}. See the list of its imports."
-        raise NotFound(message, field="import", value=number)
+        raise NotFound(
+            message,
+            code="import_not_found",
+            params={"campaign": held.campaign.id, "import": number},
+            field="import",
+            value=number,
+        )
     made = found[0]
     if made.undone:
-        raise Conflict(f"Import {number} was undone at {format_instant(made.undone['at'])}.")
+        raise Conflict(
+            f"Import {number} was undone at {format_instant(made.undone['at'])}.",
+            code="import_already_undone",
+            params={"import": number, "undone_at": format_instant(made.undone["at"])},
+        )
     for later in reversed(imports.of_families(held.tx, held.key, [made.family])):
         if later.number > number and (made.facts.get("corrects") or later.facts.get("corrects")):
-            raise Conflict(f"Import {later.number} is a later copy of this file. Undo it first.")
+            raise Conflict(
+                f"Import {later.number} is a later copy of this file. Undo it first.",
+                code="later_import_exists",
+                params={"import": number, "later_import": later.number},
+            )
     return made
 
 

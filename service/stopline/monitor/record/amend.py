@@ -37,7 +37,12 @@ def amend_campaign(
         elif amendment.in_the_tally:
             name = amendment.in_the_tally[0]
             message = f"The campaign {campaign_id} is closed, and {name} can move its verdict."
-            raise Conflict(f"{message} Reopen it first.", field=f"changes.{name}")
+            raise Conflict(
+                f"{message} Reopen it first.",
+                code="campaign_closed",
+                params={"campaign": campaign_id, "name": name},
+                field=f"changes.{name}",
+            )
         facts = {"changes": amendment.changes, "previous": amendment.previous}
         act = held.act("amend", by, note, summary=amendment.summary(), **facts)
         held.campaign = replace(
@@ -61,4 +66,13 @@ def _retally(held: Locked) -> None:
         held.retally()
     except RefusedEvent as refusal:
         message = f"The log's event {quote(refusal.event.id)} would no longer fit: {refusal}"
-        raise Conflict(message, field="changes") from None
+        raise Conflict(
+            message,
+            code="amendment_conflicts_with_log",
+            params={
+                "event": refusal.event.id,
+                "cause": refusal.code,
+                "cause_params": refusal.params,
+            },
+            field="changes",
+        ) from None

@@ -39,7 +39,11 @@ def check_archive(path: Path, digest: str | None = None) -> Checked:
         try:
             manifest = orjson.loads(archive.read(MANIFEST))
             if manifest["format"] > FORMAT:
-                raise InvalidInput(f"{path} is from a later release. Upgrade Stopline to check it.")
+                raise InvalidInput(
+                    f"{path} is from a later release. Upgrade Stopline to check it.",
+                    code="archive_from_later_release",
+                    params={"path": str(path)},
+                )
             return _check(archive, manifest, digest)
         except InvalidInput:
             raise
@@ -52,12 +56,24 @@ def _open(path: Path) -> ZipFile:
     try:
         archive = ZipFile(path)
     except OSError as error:
-        raise InvalidInput(f"Cannot read {path}: {error.strerror}. {mend}") from None
+        raise InvalidInput(
+            f"Cannot read {path}: {error.strerror}. {mend}",
+            code="unreadable_file",
+            params={"path": str(path), "cause": error.strerror},
+        ) from None
     except (BadZipFile, NotImplementedError, ValueError):
-        raise InvalidInput(f"{path} is not a ZIP file, or it is cut short. {mend}") from None
+        raise InvalidInput(
+            f"{path} is not a ZIP file, or it is cut short. {mend}",
+            code="not_a_zip_file",
+            params={"path": str(path)},
+        ) from None
     if sum(member.file_size for member in archive.infolist()) > _LARGEST_UNPACKED:
         archive.close()
-        raise TooLarge(f"{path} unpacks to over 4 GB, which no campaign does. {mend}")
+        raise TooLarge(
+            f"{path} unpacks to over 4 GB, which no campaign does. {mend}",
+            code="archive_too_large",
+            params={"path": str(path), "limit": _LARGEST_UNPACKED},
+        )
     return archive
 
 

@@ -26,7 +26,9 @@ def repair(monitor: Monitor, campaign_id: str, by: str | None = None) -> Act:
         if found := tampering(tx, key, record):
             raise Conflict(
                 f"The record of {campaign_id} fails its chain: {found[0]}. A repair would make "
-                "that look right, so nothing was changed. Restore the database from a backup."
+                "that look right, so nothing was changed. Restore the database from a backup.",
+                code="record_tampered",
+                params={"campaign": campaign_id, "cause": found[0]},
             )
         derived, standing = Derivation(record), campaigns.standing(tx, key)
         try:

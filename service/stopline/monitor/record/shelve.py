@@ -21,7 +21,11 @@ def set_archived(
         if held.head.archived == archived:
             return held.status()
         if held.state.closed_at is None:
-            raise Conflict(f"The campaign {campaign_id} is open. Close it before you archive it.")
+            raise Conflict(
+                f"The campaign {campaign_id} is open. Close it before you archive it.",
+                code="campaign_open",
+                params={"campaign": campaign_id},
+            )
         if archived:
             act = held.act("archive", by, note, summary="Archived, and so hidden from the lists.")
         else:
