@@ -1,4 +1,4 @@
-"""Writers of one SQLite file take turns. Each `Turns` has files of its own, as a process would."""
+"""Writers of one SQLite file get the lock in turn. Each lock object stands for a process."""
 
 import subprocess
 import sys
