@@ -41,7 +41,7 @@ def measure(databases: Iterator[str]) -> Iterator[Figure]:
 
 def _seconds(monitor: Monitor, traffic: Traffic, size: int, seals: bool) -> float:
     sent = traffic.events(size)
-    unsealed = patch("stopline.store.chain.seal", lambda _tx, _key, head, *_: head)
+    unsealed = patch("stopline.store.record.chain.add_links", lambda _tx, _key, head, *_: head)
     with nullcontext() if seals else unsealed:
         started = time.perf_counter()
         ingest(monitor, traffic.id, parse_events(sent))

@@ -17,7 +17,7 @@ from stopline.campaign.verdict.alert_types import Notice
 from stopline.errors import Unavailable
 from stopline.monitor.pruning import prune_deliveries
 from stopline.settings import Settings
-from stopline.store import deliveries, lanes, webhooks
+from stopline.store.alerts import deliveries, delivery_queues, webhooks
 from tests.support.receiver import Receiver, Reply
 from tests.support.server import wait_until
 
@@ -215,7 +215,7 @@ def test_with_nothing_due_no_write_lock_is_taken(database, monkeypatch):
     subscribe(database, "a", UNUSED_URL)
     raise_alerts(database, "lot", range(100))
     with database.write() as tx:
-        lanes.schedule(tx, lanes.Lane("a", "lot"), 2**62)
+        delivery_queues.schedule(tx, delivery_queues.DeliveryQueue("a", "lot"), 2**62)
     monkeypatch.setattr(database, "write", lambda: pytest.fail("A write lock was taken."))
     assert Leases(database, 10).take(busy=()) == []
 

@@ -13,7 +13,7 @@ from stopline.monitor.monitor import Monitor
 from stopline.monitor.sealing import check_key
 from stopline.monitor.webhooks import NewWebhook, create_webhook, list_webhooks, send_test
 from stopline.settings import Settings
-from stopline.store import webhooks
+from stopline.store.alerts import webhooks
 from tests.support.examples import ok
 from tests.support.server import run_stopline, wait_until
 
@@ -27,7 +27,7 @@ def with_key(monitor, key):
 
 def stored(monitor):
     with monitor.database.read() as tx:
-        return " ".join(f"{w.url} {w.secret} {w.old_secrets}" for w in webhooks.every(tx))
+        return " ".join(f"{w.url} {w.secret} {w.old_secrets}" for w in webhooks.list_all(tx))
 
 
 @pytest.fixture

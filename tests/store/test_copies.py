@@ -14,7 +14,7 @@ from stopline.monitor.monitor import Monitor
 from stopline.monitor.queries import iter_events, list_decisions, read_status
 from stopline.monitor.verify import campaign_ids, verify
 from stopline.settings import Settings
-from stopline.store import deliveries
+from stopline.store.alerts import deliveries
 from tests.support.examples import ROUZET, ok, run
 from tests.support.lab import Lab
 from tests.support.load import Rigs

@@ -10,9 +10,9 @@ import pytest
 from stopline.campaign.record.events import parse_events
 from stopline.errors import Conflict, InvalidInput, NotFound, Unavailable
 from stopline.monitor import silence
-from stopline.monitor.grouping import Posting, ingest_group
-from stopline.monitor.ingest import ingest, take
-from stopline.monitor.locking import locked
+from stopline.monitor.group_commit import IngestRequest, ingest_group
+from stopline.monitor.ingest import add_events, ingest
+from stopline.monitor.locking import lock_campaign
 from stopline.monitor.queries import iter_events
 from stopline.monitor.verify import verify
 from tests.support.examples import ROUZET, at, failure, ok, run
@@ -31,7 +31,7 @@ def lab(monitor):
 
 
 def together(lab, *sent):
-    postings = [Posting(campaign, parse_events([event]), None) for campaign, event in sent]
+    postings = [IngestRequest(campaign, parse_events([event]), None) for campaign, event in sent]
     return ingest_group(lab.monitor, postings, wait=False)
 
 
@@ -68,7 +68,7 @@ def test_each_gets_the_answer_that_it_would_get_alone(lab):
 
 
 def test_a_refusal_or_a_defect_takes_back_only_its_own_work(lab, monkeypatch):
-    def hear(held, batch):
+    def hear(locked, batch):
         if batch[0].id in "yz":
             raise {"y": KeyError("a defect"), "z": Conflict("after writing")}[batch[0].id]
         return []
@@ -85,8 +85,8 @@ def test_a_refusal_or_a_defect_takes_back_only_its_own_work(lab, monkeypatch):
 def test_a_failure_of_the_database_is_told_to_all(lab, monkeypatch):
     driver = sqlite3 if lab.monitor.database.has_one_writer else psycopg
 
-    def hear(held, batch):
-        if held.campaign.id == "b":
+    def hear(locked, batch):
+        if locked.campaign.id == "b":
             raise driver.OperationalError("the disk is full")
         return []
 
@@ -115,10 +115,10 @@ def waiting_for_locks(monitor):
 
 @on_postgres
 def test_what_was_read_before_a_lock_was_won_is_read_again(lab):
-    retry = Posting("a", parse_events([run(1, id="1", unit="x")]), None)
+    retry = IngestRequest("a", parse_events([run(1, id="1", unit="x")]), None)
     with ThreadPoolExecutor(1) as pool:
-        with locked(lab.monitor, "a") as held:
-            take(held, retry.events, None)
+        with lock_campaign(lab.monitor, "a") as locked:
+            add_events(locked, retry.events, None)
             late = pool.submit(ingest_group, lab.monitor, [retry], wait=True)
             wait_until(lambda: waiting_for_locks(lab.monitor))
         assert late.result()[0].duplicates == 1
@@ -133,7 +133,7 @@ def test_a_locked_campaign_stalls_no_other_however_many_wait_for_it(client, moni
     for name in ("held", "free"):
         ok(client.post("/v1/campaigns", json=ROUZET | {"id": name}))
     with ThreadPoolExecutor(20) as pool:
-        with locked(monitor, "held"):
+        with lock_campaign(monitor, "held"):
             waiting = [pool.submit(send, "held") for _ in range(20)]
             wait_until(lambda: waiting_for_locks(monitor))
             assert [send("free") for _ in range(3)] == [1, 2, 3]

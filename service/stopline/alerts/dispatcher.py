@@ -17,8 +17,8 @@ from stopline.alerts.outcome import Outcome
 from stopline.alerts.sealing import Seal
 from stopline.errors import Refusal, Unavailable
 from stopline.settings import Settings
+from stopline.store.alerts.delivery_queues import DeliveryQueue
 from stopline.store.database import Database
-from stopline.store.lanes import Lane
 
 log = logging.getLogger(__name__)
 
@@ -48,8 +48,8 @@ class Dispatcher:
         self._loop: asyncio.AbstractEventLoop | None = None
         self._woken = asyncio.Event()
         self._stopping = False
-        self._tasks: dict[Lane, asyncio.Task[None]] = {}
-        self._held: dict[Lane, Lease] = {}
+        self._tasks: dict[DeliveryQueue, asyncio.Task[None]] = {}
+        self._held: dict[DeliveryQueue, Lease] = {}
 
     def start(self) -> None:
         self._thread.start()

@@ -10,7 +10,7 @@ import orjson
 
 from stopline.alerts.channels import discord, slack, teams
 from stopline.alerts.text import campaign_link, one_line
-from stopline.store.webhooks import Format
+from stopline.store.alerts.webhooks import Format
 
 # Escaping may double the text, and Discord takes 2,000 characters, the link included.
 _LONGEST_MESSAGE = 850

@@ -15,12 +15,12 @@ from stopline.alerts.outbox import TEST_TYPE
 from stopline.alerts.outcome import Outcome
 from stopline.campaign.record.instants import SECOND
 from stopline.clock import wall_clock
-from stopline.store import deliveries, lanes, webhooks
+from stopline.store.alerts import deliveries, delivery_queues, webhooks
+from stopline.store.alerts.deliveries import Delivery
+from stopline.store.alerts.delivery_queues import DeliveryQueue
+from stopline.store.alerts.webhooks import Webhook
 from stopline.store.database import Database
-from stopline.store.deliveries import Delivery
-from stopline.store.lanes import Lane
 from stopline.store.transaction import Transaction
-from stopline.store.webhooks import Webhook
 
 log = logging.getLogger(__name__)
 
@@ -43,17 +43,17 @@ class Leases:
         self._database = database
         self._term = round((attempt_seconds + _MARGIN_SECONDS) * SECOND)
 
-    def take(self, busy: Collection[Lane]) -> list[Lease]:
+    def take(self, busy: Collection[DeliveryQueue]) -> list[Lease]:
         """Lease the due lanes for which there is room beside those this process is sending."""
         with self._database.read() as tx:
-            due = lanes.webhooks_due(tx, wall_clock())
+            due = delivery_queues.webhooks_due(tx, wall_clock())
         if not (rooms := _rooms(due, busy)):
             return []
         with self._database.write() as tx:
             taken = [
                 self._lease(tx, lane)
                 for webhook_id, room in rooms.items()
-                for lane in lanes.lock_due(tx, webhook_id, wall_clock(), room)
+                for lane in delivery_queues.lock_due(tx, webhook_id, wall_clock(), room)
                 if lane not in busy
             ]
         return [lease for lease in taken if lease]
@@ -64,7 +64,7 @@ class Leases:
         with self._database.write() as tx:
             now = wall_clock()
             _obey(tx, lease.webhook, outcome, now)
-            if not lanes.lock_leased(tx, lane, lease.token):
+            if not delivery_queues.lock_leased(tx, lane, lease.token):
                 return None
             wait = _record(tx, lease.delivery, outcome, now)
             if go_on and not outcome.error:
@@ -76,22 +76,22 @@ class Leases:
         """Free lanes whose attempts were cut short, so that the next sender need not wait."""
         for lease in held:
             with self._database.write() as tx:
-                if lanes.lock_leased(tx, lease.delivery.lane, lease.token):
+                if delivery_queues.lock_leased(tx, lease.delivery.lane, lease.token):
                     _release(tx, lease.delivery.lane, 0)
 
-    def _lease(self, tx: Transaction, lane: Lane) -> Lease | None:
+    def _lease(self, tx: Transaction, lane: DeliveryQueue) -> Lease | None:
         now = wall_clock()
-        delivery = deliveries.head(tx, lane)
+        delivery = deliveries.oldest_pending(tx, lane)
         webhook = delivery and webhooks.find(tx, lane.webhook)
         if not delivery or not webhook or webhook.disabled_at or webhook.resting_until > now:
             _release(tx, lane, now)
             return None
         token = secrets.token_hex(8)
-        lanes.schedule(tx, lane, now + self._term, token)
+        delivery_queues.schedule(tx, lane, now + self._term, token)
         return Lease(token, webhook, delivery)
 
 
-def _rooms(due: list[str], busy: Collection[Lane]) -> dict[str, int]:
+def _rooms(due: list[str], busy: Collection[DeliveryQueue]) -> dict[str, int]:
     spare = _LANES_IN_ALL - len(busy)
     in_use = Counter(lane.webhook for lane in busy)
     rooms = {}
@@ -109,7 +109,7 @@ def _obey(tx: Transaction, webhook: Webhook, outcome: Outcome, now: int) -> None
         log.warning("Webhook %s is disabled. %s", webhook.id, reason)
         webhooks.disable(tx, webhook.id, now, reason)
     elif outcome.retry_after:
-        webhooks.rest(tx, webhook.id, now + round(outcome.retry_after * SECOND))
+        webhooks.pause_until(tx, webhook.id, now + round(outcome.retry_after * SECOND))
 
 
 def _why_gone(webhook: Webhook, outcome: Outcome) -> str | None:
@@ -138,8 +138,8 @@ def _record(tx: Transaction, delivery: Delivery, outcome: Outcome, now: int) -> 
     return retries.delay_after(setbacks)
 
 
-def _release(tx: Transaction, lane: Lane, due_at: int) -> None:
-    if deliveries.head(tx, lane):
-        lanes.schedule(tx, lane, due_at)
+def _release(tx: Transaction, lane: DeliveryQueue, due_at: int) -> None:
+    if deliveries.oldest_pending(tx, lane):
+        delivery_queues.schedule(tx, lane, due_at)
     else:
-        lanes.close(tx, lane)
+        delivery_queues.close(tx, lane)

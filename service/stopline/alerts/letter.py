@@ -9,7 +9,7 @@ from typing import Any
 import orjson
 
 from stopline.alerts.text import LINK_LABEL, campaign_link, one_line
-from stopline.store.deliveries import Delivery
+from stopline.store.alerts.deliveries import Delivery
 
 _SEVEN_BIT = SMTP.clone(cte_type="7bit")
 # So that a mail client's list still shows the verdict.

@@ -8,8 +8,8 @@ import orjson
 
 from stopline.campaign.record.instants import format_instant
 from stopline.campaign.verdict.alert_types import Notice
-from stopline.store import deliveries, webhooks
-from stopline.store.deliveries import NewDelivery
+from stopline.store.alerts import deliveries, webhooks
+from stopline.store.alerts.deliveries import NewDelivery
 from stopline.store.transaction import Transaction
 
 TEST_TYPE = "webhook.test"

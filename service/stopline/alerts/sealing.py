@@ -9,7 +9,7 @@ from cryptography.fernet import Fernet, InvalidToken, MultiFernet
 from pydantic import SecretStr
 
 from stopline.errors import Conflict
-from stopline.store.webhooks import Webhook
+from stopline.store.alerts.webhooks import Webhook
 
 # No URL that a webhook may have, and no secret, begins so.
 _PREFIX = "sealed:"

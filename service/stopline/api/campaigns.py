@@ -13,7 +13,7 @@ from stopline.campaign.verdict.overview import CampaignDocument, describe
 from stopline.monitor import listing
 from stopline.monitor.create import create_campaign
 from stopline.monitor.listing import ListedCampaign
-from stopline.store.listings import Outcome, Selection, Sort
+from stopline.store.listings import OutcomeFilter, Selection, Sort
 
 router = make_router("campaigns")
 
@@ -58,7 +58,7 @@ def list_campaigns(
     ] = "",
     archived: Annotated[bool, Query(description="The archived ones instead.")] = False,
     attention: Annotated[bool | None, Query(description="Whether they need a look.")] = None,
-    outcome: Outcome | None = None,
+    outcome: OutcomeFilter | None = None,
     sort: Annotated[Sort, Query(description="`attention` gives the most urgent first.")] = "id",
     order: Literal["asc", "desc"] = "asc",
 ) -> Page[ListedCampaign]:

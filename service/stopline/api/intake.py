@@ -8,7 +8,7 @@ import asyncio
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
-from stopline.monitor.grouping import Outcome, Posting, ingest_group
+from stopline.monitor.group_commit import IngestRequest, IngestResult, ingest_group
 from stopline.monitor.ingest import Receipt
 from stopline.monitor.monitor import Monitor
 
@@ -17,7 +17,7 @@ _THREADS = 12
 # A group that takes longer holds a heavy ingest, and the common queue does not wait for it.
 _PATIENCE_SECONDS = 0.1
 
-_Request = tuple[Posting, "asyncio.Future[Receipt]"]
+_Request = tuple[IngestRequest, "asyncio.Future[Receipt]"]
 
 
 @dataclass(slots=True)
@@ -36,7 +36,7 @@ class Intake:
         self._common = _Queue(None)
         self._of_held: dict[str, _Queue] = {}
 
-    def take(self, posting: Posting) -> "asyncio.Future[Receipt]":
+    def take(self, posting: IngestRequest) -> "asyncio.Future[Receipt]":
         receipt: asyncio.Future[Receipt] = asyncio.get_running_loop().create_future()
         queue = self._of_held.get(posting.campaign_id, self._common)
         queue.waiting.append((posting, receipt))
@@ -67,7 +67,7 @@ class Intake:
         outcomes = ingest_group(self._monitor, postings, wait=queue is not self._common)
         loop.call_soon_threadsafe(self._finish, queue, group, outcomes)
 
-    def _finish(self, queue: _Queue, group: list[_Request], outcomes: list[Outcome]) -> None:
+    def _finish(self, queue: _Queue, group: list[_Request], outcomes: list[IngestResult]) -> None:
         for (posting, receipt), outcome in zip(group, outcomes, strict=True):
             if outcome is None:
                 own = self._of_held.setdefault(posting.campaign_id, _Queue(posting.campaign_id))

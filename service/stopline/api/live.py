@@ -20,7 +20,7 @@ from stopline.campaign.record.events import Event, EventFields, parse_events
 from stopline.campaign.verdict.replies import Status
 from stopline.errors import InvalidInput, Refusal, TooLarge
 from stopline.monitor.access import Caller
-from stopline.monitor.grouping import Posting
+from stopline.monitor.group_commit import IngestRequest
 from stopline.monitor.ingest import Receipt, ingest
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.queries import read_status
@@ -98,7 +98,7 @@ async def post_events(campaign_id: str, request: Request) -> Response:
     dry_run = bool(request.scope["query_string"]) and _is_dry_run(request)
     try:
         if is_small and not dry_run:
-            posting = Posting(campaign_id, _events(sent, caller), caller.token_id)
+            posting = IngestRequest(campaign_id, _events(sent, caller), caller.token_id)
             receipt = await state.intake.take(posting)
         else:
             receipt = await run_in_threadpool(

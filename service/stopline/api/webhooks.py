@@ -15,8 +15,8 @@ from stopline.campaign.record.instants import format_instant, format_optional
 from stopline.campaign.verdict.alert_types import NoticeType
 from stopline.monitor import webhooks
 from stopline.monitor.webhooks import NewWebhook
-from stopline.store.deliveries import Delivery, State
-from stopline.store.webhooks import Format, Webhook
+from stopline.store.alerts.deliveries import Delivery, DeliveryState
+from stopline.store.alerts.webhooks import Format, Webhook
 
 router = make_router("alerts")
 
@@ -87,7 +87,7 @@ class DeliveryRow(TypedDict):
     webhook: str
     campaign: str | None
     type: str
-    state: State
+    state: DeliveryState
     attempts: int
     created_at: str
     last_attempt_at: str | None
@@ -195,7 +195,7 @@ def list_deliveries(
     webhook_id: str,
     monitor: TheMonitor,
     _: Admin,
-    state: State | None = None,
+    state: DeliveryState | None = None,
     cursor: NumberCursor = None,
     limit: Limit = DEFAULT_LIMIT,
 ) -> Page[DeliveryRow]:

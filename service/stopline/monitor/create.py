@@ -10,7 +10,7 @@ from stopline.campaign.tally.state import State
 from stopline.campaign.verdict.announced import Watch
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.errors import Conflict, NotFound
-from stopline.monitor.locking import Locked
+from stopline.monitor.locking import LockedCampaign
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.offload import offload
 from stopline.store import campaigns, listings
@@ -32,11 +32,13 @@ def create_campaign(
     with monitor.database.write() as tx:
         if added := campaigns.add(tx, campaign):
             key, head = added
-            held = Locked(monitor, tx, key, campaign, (State(), Watch(), head))
-            held.now = campaign.created_at
-            held.act("create", created_by, summary="Created the campaign.", campaign=campaign_id)
+            locked = LockedCampaign(monitor, tx, key, campaign, (State(), Watch(), head))
+            locked.now = campaign.created_at
+            locked.add_audit_entry(
+                "create", created_by, summary="Created the campaign.", campaign=campaign_id
+            )
             listings.save(tx, key, campaign, archived=False)
-            held.save(Announcer(campaign, held.status()))
+            locked.save(Announcer(campaign, locked.status()))
             return campaign, True
     return _existing(monitor, campaign_id, definition), False
 

@@ -13,7 +13,8 @@ from stopline.campaign.tally.units import Place, Unit, UnitStatus
 from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.record.names import Names
-from stopline.store import campaigns, events, units
+from stopline.store import campaigns, units
+from stopline.store.record import events
 from stopline.store.timeline import BEFORE_ALL, StoredTimeline
 from stopline.store.transaction import Transaction
 
@@ -133,7 +134,7 @@ def list_units(monitor: Monitor, campaign_id: str, first: str, limit: int) -> li
 def units_in(
     tx: Transaction, key: int, campaign: Campaign, now: int, first: str = "", limit: int = ALL_ROWS
 ) -> list[UnitRow]:
-    state, _ = campaigns.standing(tx, key).parse()
+    state, _ = campaigns.load_state(tx, key).parse()
     page = units.page(tx, key, first, limit)
     horizon, on_clock = state.horizon(now), campaign.definition.accrual == "clock"
     return [

@@ -13,7 +13,8 @@ from stopline.campaign.verdict.replies import DoubtDocument
 from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.record.names import Names
-from stopline.store import campaigns, doubts, events
+from stopline.store import campaigns, doubts
+from stopline.store.record import events
 from stopline.store.transaction import Transaction
 
 FIRST = ORIGIN, ""
@@ -52,7 +53,7 @@ def doubts_in(
     limit: int = ALL_ROWS,
 ) -> list[DoubtRow]:
     """In the order of the log."""
-    state, _ = campaigns.standing(tx, key).parse()
+    state, _ = campaigns.load_state(tx, key).parse()
     shelves: list[Shelf] = open_shelves(state, state.crossing(campaign.design.governing, now))
     shelves.append("waived")
     found = [doubt for shelf in shelves for doubt in doubts.on_shelf(tx, key, shelf, after, limit)]

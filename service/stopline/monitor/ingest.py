@@ -15,10 +15,10 @@ from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
 from stopline.errors import Conflict, Unavailable
 from stopline.monitor import silence
-from stopline.monitor.locking import Locked, locked
+from stopline.monitor.locking import LockedCampaign, lock_campaign
 from stopline.monitor.metrics import EVENTS
 from stopline.monitor.monitor import Monitor
-from stopline.store import events as stored_events
+from stopline.store.record import events as stored_events
 
 Result = TypeVar("Result")
 Steps = Generator[None, None, Result]
@@ -45,12 +45,12 @@ def ingest(
     dry_run: bool = False,
 ) -> Receipt:
     """Store all of the events or none. A refusal's field starts with the event's index."""
-    with locked(monitor, campaign_id, dry_run=dry_run, size=len(events)) as held:
-        return _to_the_end(ingesting(held, events, sent_by))
+    with lock_campaign(monitor, campaign_id, dry_run=dry_run, size=len(events)) as locked:
+        return _to_the_end(ingesting(locked, events, sent_by))
 
 
 def ingesting(
-    held: Locked, events: list[Event], sent_by: str | None, *, has_no_retry: bool = False
+    locked: LockedCampaign, events: list[Event], sent_by: str | None, *, has_no_retry: bool = False
 ) -> Steps[Receipt]:
     """`has_no_retry` says that the log is known to hold none of the events' ids."""
     given_ids = {event.id for event in events if event.id}
@@ -58,10 +58,10 @@ def ingesting(
         events = identify(events)
     with blaming(events):
         new = unseen(
-            events, stored_events.by_id(held.tx, held.key, () if has_no_retry else given_ids)
+            events, stored_events.by_id(locked.tx, locked.key, () if has_no_retry else given_ids)
         )
-        status = (yield from _taking(held, new, sent_by)) if new else held.status()
-    held.tx.after_commit(partial(EVENTS.inc, len(new)))
+        status = (yield from _taking(locked, new, sent_by)) if new else locked.status()
+    locked.tx.after_commit(partial(EVENTS.inc, len(new)))
     return Receipt(status, [str(event.id) for event in events], len(new))
 
 
@@ -85,9 +85,9 @@ def under_one_commit(
     return outcomes
 
 
-def take(held: Locked, events: list[Event], sent_by: str | None) -> Status:
+def add_events(locked: LockedCampaign, events: list[Event], sent_by: str | None) -> Status:
     """Work in events that are new and have ids, and save the campaign."""
-    return _to_the_end(_taking(held, events, sent_by))
+    return _to_the_end(_taking(locked, events, sent_by))
 
 
 def _to_the_end(steps: Steps[Result]) -> Result:
@@ -99,37 +99,37 @@ def _to_the_end(steps: Steps[Result]) -> Result:
         return result
 
 
-def _taking(held: Locked, events: list[Event], sent_by: str | None) -> Steps[Status]:
-    campaign, before = held.campaign, held.state
+def _taking(locked: LockedCampaign, events: list[Event], sent_by: str | None) -> Steps[Status]:
+    campaign, before = locked.campaign, locked.state
     if before.closed_at is not None:
         raise Conflict(
             f"The campaign {campaign.id} was closed at {format_instant(before.closed_at)} and "
             "takes no new events. Reopen it, or start a new campaign, to go on testing."
         )
-    held.catch_up_with_clock()
+    locked.catch_up_with_clock()
     batch = log.append(
         campaign.definition,
         events,
         after_seq=before.events,
         latest=before.latest,
-        now=held.now,
+        now=locked.now,
         sent_by=sent_by,
     )
     # Otherwise it is logged last, so that a refusal has written nothing and spares its group.
-    if is_logged_first := held.tx.is_staged:
-        held.log(batch)
+    if is_logged_first := locked.tx.is_staged:
+        locked.append_to_log(batch)
     yield
-    held.state, new_failures = apply(campaign, before, batch, held.timeline)
+    locked.state, new_failures = apply(campaign, before, batch, locked.timeline)
     yield
     if not is_logged_first:
-        held.log(batch)
-    resumed = silence.hear(held, batch)
+        locked.append_to_log(batch)
+    resumed = silence.hear(locked, batch)
     yield
-    announcer = Announcer(campaign, held.status())
+    announcer = Announcer(campaign, locked.status())
     yield
     for unit in resumed:
         announcer.resumed(unit)
     announcer.failures(new_failures, batch)
-    held.settle(announcer, partial(history.event_cause, batch, before.latest))
-    held.save(announcer)
+    locked.record_verdict(announcer, partial(history.event_cause, batch, before.latest))
+    locked.save(announcer)
     return announcer.status

@@ -46,10 +46,10 @@ def list_campaigns(
         )
     with monitor.database.read() as tx:
         page = listings.page(tx, selection, words, among, after, limit)
-        found = [monitor.as_of(tx, each.id, each.standing) for each in page]
+        found = [monitor.with_amendments(tx, each.id, each.stored) for each in page]
     rows: list[ListedCampaign] = []
-    for campaign, (campaign_id, sorted_by, standing) in zip(found, page, strict=True):
-        status, (_, watch) = status_from(monitor, campaign, standing), standing.parse()
+    for campaign, (campaign_id, sorted_by, stored) in zip(found, page, strict=True):
+        status, (_, watch) = status_from(monitor, campaign, stored), stored.parse()
         rows.append(
             {
                 **row_of(campaign, status),

@@ -22,7 +22,8 @@ from stopline.monitor.estimates.headline import check_wear, wear_check_due
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.record.names import Names
 from stopline.slices import slices
-from stopline.store import audit, campaigns, chain, decisions, events
+from stopline.store import campaigns
+from stopline.store.record import audit, chain, decisions, events
 from stopline.store.timeline import StoredTimeline
 from stopline.store.transaction import Transaction
 
@@ -32,7 +33,7 @@ LONG_CHANGE = 20_000
 _EVENTS_AT_ONCE = 10 * ROWS_IN_A_LINK
 
 
-class Locked:
+class LockedCampaign:
     """A campaign whose lock is held. Change `state` and `watch`, then `settle`, then `save`."""
 
     def __init__(
@@ -41,10 +42,10 @@ class Locked:
         tx: Transaction,
         key: int,
         campaign: Campaign,
-        standing: tuple[State, Watch, Head],
+        stored: tuple[State, Watch, Head],
     ) -> None:
         self.tx, self.key, self.campaign = tx, key, campaign
-        self.state, self.watch, self.head = standing
+        self.state, self.watch, self.head = stored
         self.timeline = StoredTimeline(tx, key)
         self._on_alerts_queued = monitor.on_alerts_queued
         now = monitor.clock()
@@ -55,17 +56,17 @@ class Locked:
         watch = self.watch
         watch.wear = check_wear(self.tx, self.key, self.campaign, self.state, watch.wear, self.now)
         status = status_of(self.campaign, self.state, self.now, watch.silent, watch.wear_out)
-        return campaigns.stamp(status, self.state, self.head)
+        return campaigns.add_record_fields(status, self.state, self.head)
 
     def verdict(self) -> Verdict:
         return verdict_of(self.campaign, self.state, self.campaign.design.governing, self.now)
 
-    def log(self, batch: list[Logged]) -> None:
+    def append_to_log(self, batch: list[Logged]) -> None:
         """Add events to the record."""
         for some in slices(batch, _EVENTS_AT_ONCE):
             self.head = chain.append(self.tx, self.key, self.head, "events", events.rows_of(some))
 
-    def act(
+    def add_audit_entry(
         self,
         action: Action,
         token: str | None,
@@ -91,7 +92,7 @@ class Locked:
         self.state = rebuilt.state
         self.watch.wear = None
 
-    def settle(
+    def record_verdict(
         self,
         announcer: Announcer,
         cause: Callable[[Verdict, Verdict], Cause],
@@ -117,7 +118,7 @@ class Locked:
         if enqueue(self.tx, self.campaign.id, announcer.notices, self.now):
             self.tx.after_commit(self._on_alerts_queued)
         self.watch.updated_at = self.now
-        status = campaigns.stamp(announcer.status, self.state, self.head)
+        status = campaigns.add_record_fields(announcer.status, self.state, self.head)
         campaigns.save(self.tx, self.key, self.state, self.watch, self.head, status, self._due_at())
 
     def catch_up_with_clock(self) -> None:
@@ -126,7 +127,7 @@ class Locked:
             return
         if self.watch.at_risk or self.verdict() != self.watch.verdict:
             announcer = Announcer(self.campaign, self.status())
-            self.settle(announcer, lambda *_: history.plain_cause("clock"))
+            self.record_verdict(announcer, lambda *_: history.plain_cause("clock"))
             self.save(announcer)
 
     def _due_at(self) -> int | None:
@@ -148,21 +149,21 @@ class _RollBack(Exception):
 
 
 @contextmanager
-def locked(
+def lock_campaign(
     monitor: Monitor, campaign_id: str, *, dry_run: bool = False, size: int = 0
-) -> Iterator[Locked]:
+) -> Iterator[LockedCampaign]:
     """A dry run does all the work, then takes it back. `size` is the events it may go through."""
     try:
         with monitor.write_to(campaign_id, is_long=size >= LONG_CHANGE) as tx:
-            key, campaign, standing = monitor.find_in(tx, campaign_id, lock=True)
-            yield Locked(monitor, tx, key, campaign, (*standing.parse(), standing.head))
+            key, campaign, stored = monitor.find_in(tx, campaign_id, lock=True)
+            yield LockedCampaign(monitor, tx, key, campaign, (*stored.parse(), stored.head))
             if dry_run:
                 raise _RollBack
     except _RollBack:
         pass
 
 
-def size_of(monitor: Monitor, campaign_id: str) -> int:
+def count_events(monitor: Monitor, campaign_id: str) -> int:
     """The length of its log."""
     with monitor.database.read() as tx:
         return monitor.find_in(tx, campaign_id)[2].parse()[0].events

@@ -16,7 +16,8 @@ from prometheus_client.registry import Collector
 from stopline.campaign.verdict.replies import Status
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.queries import list_statuses
-from stopline.store import campaigns, deliveries
+from stopline.store import campaigns
+from stopline.store.alerts import deliveries
 
 _CAMPAIGNS_SHOWN = 1000
 

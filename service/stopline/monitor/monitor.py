@@ -11,9 +11,10 @@ from stopline.campaign.record.fields import CAMPAIGN_ID
 from stopline.clock import wall_clock
 from stopline.errors import NotFound
 from stopline.settings import Settings
-from stopline.store import audit, campaigns
-from stopline.store.campaigns import Standing
+from stopline.store import campaigns
+from stopline.store.campaigns import StoredState
 from stopline.store.database import Database
+from stopline.store.record import audit
 from stopline.store.schema import migrate
 from stopline.store.transaction import Transaction
 from stopline.validation import quote
@@ -45,18 +46,18 @@ class Monitor:
         """A transaction in which to lock this one campaign."""
         if not (kept := self._kept.get(campaign_id)):
             with self.database.read() as tx:
-                kept = self.known(tx, campaign_id)
+                kept = self.find_cached(tx, campaign_id)
         return self.database.write_to(kept[0], is_long=is_long)
 
     def find_in(
         self, tx: Transaction, campaign_id: str, *, lock: bool = False
-    ) -> tuple[int, Campaign, Standing]:
+    ) -> tuple[int, Campaign, StoredState]:
         """The key, the campaign and its standing as the transaction sees them, in one query."""
-        key, _ = self.known(tx, campaign_id)
-        standing = campaigns.standing(tx, key, lock=lock)
-        return key, self.as_of(tx, campaign_id, standing), standing
+        key, _ = self.find_cached(tx, campaign_id)
+        stored = campaigns.load_state(tx, key, lock=lock)
+        return key, self.with_amendments(tx, campaign_id, stored), stored
 
-    def known(self, tx: Transaction, campaign_id: str) -> tuple[int, Campaign]:
+    def find_cached(self, tx: Transaction, campaign_id: str) -> tuple[int, Campaign]:
         """This process's copy, which may lack amendments."""
         if kept := self._kept.get(campaign_id):
             return kept
@@ -68,9 +69,9 @@ class Monitor:
             self._kept.popitem(last=False)
         return found
 
-    def as_of(self, tx: Transaction, campaign_id: str, standing: Standing) -> Campaign:
+    def with_amendments(self, tx: Transaction, campaign_id: str, stored: StoredState) -> Campaign:
         """A standing names its edition, so every process meets an amendment at its next read."""
-        (key, campaign), edition = self.known(tx, campaign_id), standing.head.edition
+        (key, campaign), edition = self.find_cached(tx, campaign_id), stored.head.edition
         if campaign.edition != edition:
             original = campaigns.original_definition(tx, key)
             definition = amended(original, audit.amendments(tx, key, edition))

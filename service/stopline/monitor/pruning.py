@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from stopline.campaign.record.instants import HOUR
 from stopline.monitor.monitor import Monitor
-from stopline.store import deliveries
+from stopline.store.alerts import deliveries
 
 # Small, so that ingest never waits long for the write lock.
 _BATCH = 500

@@ -12,8 +12,9 @@ from stopline.campaign.verdict.replies import DecisionRecord, Status
 from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.record.names import Names
-from stopline.store import decisions, events, listings
-from stopline.store.campaigns import Standing
+from stopline.store import listings
+from stopline.store.campaigns import StoredState
+from stopline.store.record import decisions, events
 from stopline.store.transaction import Transaction
 
 _EXPORT_PAGE = 5000
@@ -22,8 +23,8 @@ _EXPORT_PAGE = 5000
 def read_status(monitor: Monitor, campaign_id: str) -> Status:
     """The result may be shared with other readers: do not change it."""
     with monitor.database.read() as tx:
-        _, campaign, standing = monitor.find_in(tx, campaign_id)
-    return status_from(monitor, campaign, standing)
+        _, campaign, stored = monitor.find_in(tx, campaign_id)
+    return status_from(monitor, campaign, stored)
 
 
 def list_statuses(
@@ -32,20 +33,20 @@ def list_statuses(
     """Campaigns in the order of their ids."""
     with monitor.database.read() as tx:
         page = listings.page(tx, listings.Selection(closed), [], None, (after, after), limit)
-        found = [(monitor.as_of(tx, each.id, each.standing), each.standing) for each in page]
-    return [(campaign, status_from(monitor, campaign, standing)) for campaign, standing in found]
+        found = [(monitor.with_amendments(tx, each.id, each.stored), each.stored) for each in page]
+    return [(campaign, status_from(monitor, campaign, stored)) for campaign, stored in found]
 
 
-def status_from(monitor: Monitor, campaign: Campaign, standing: Standing) -> Status:
+def status_from(monitor: Monitor, campaign: Campaign, stored: StoredState) -> Status:
     if campaign.definition.accrual == "reported":
-        return _status_for_a_minute(campaign, standing, monitor.clock() // MINUTE)
-    return standing.status(campaign, monitor.clock())
+        return _status_for_a_minute(campaign, stored, monitor.clock() // MINUTE)
+    return stored.status(campaign, monitor.clock())
 
 
 @lru_cache(maxsize=1024)
-def _status_for_a_minute(campaign: Campaign, standing: Standing, minute: int) -> Status:
+def _status_for_a_minute(campaign: Campaign, stored: StoredState, minute: int) -> Status:
     """With reported time, only the calendar forecast reads the clock, and only to the minute."""
-    return standing.status(campaign, minute * MINUTE)
+    return stored.status(campaign, minute * MINUTE)
 
 
 def event_document(logged: Logged, sender: str | None = None) -> dict[str, Any]:
@@ -69,7 +70,7 @@ def list_events(
 ) -> list[dict[str, Any]]:
     """Events beyond the one whose `seq` is the cursor. With `ids` or a `unit`, only those."""
     with monitor.database.read() as tx:
-        key, _ = monitor.known(tx, campaign_id)
+        key, _ = monitor.find_cached(tx, campaign_id)
         if ids:
             low, high = (0, cursor or ALL_ROWS) if newest_first else (cursor or 0, ALL_ROWS)
             named = (each for each in events.by_id(tx, key, ids).values() if low < each.seq < high)
@@ -109,7 +110,7 @@ def list_decisions(
 ) -> list[DecisionRecord]:
     """Records beyond the one whose `number` is the cursor."""
     with monitor.database.read() as tx:
-        key, _ = monitor.known(tx, campaign_id)
+        key, _ = monitor.find_cached(tx, campaign_id)
         if newest_first:
             records = decisions.before(tx, key, cursor or ALL_ROWS, limit)
         else:

@@ -5,7 +5,8 @@ import logging
 from stopline.alerts.sealing import Seal, WrongKey, is_sealed
 from stopline.errors import InvalidInput
 from stopline.monitor.monitor import Monitor
-from stopline.store import alert_tables, webhooks
+from stopline.store.alerts import webhooks
+from stopline.store.tables import alert_tables
 
 logger = logging.getLogger(__name__)
 
@@ -14,7 +15,7 @@ def check_key(monitor: Monitor) -> None:
     """A service that could send no alert must not start as if all were well."""
     key = monitor.settings.secret_key
     with monitor.database.read() as tx:
-        stored = webhooks.every(tx)
+        stored = webhooks.list_all(tx)
     for webhook in stored:
         Seal(key).opened(webhook)
     if key and not all(map(is_sealed, stored)):
@@ -30,12 +31,12 @@ def seal_webhooks(monitor: Monitor, *, undo: bool = False) -> int:
         )
     seal = Seal(monitor.settings.secret_key)
     with monitor.database.write() as tx:
-        held = [webhooks.find(tx, each.id, lock=True) for each in webhooks.every(tx)]
+        held = [webhooks.find(tx, each.id, lock=True) for each in webhooks.list_all(tx)]
         opened = [seal.opened(each) for each in held if each]
         for webhook in opened:
             webhooks.set_secrets(tx, webhook if undo else seal.sealed(webhook))
     if not undo:
-        monitor.database.scrub(alert_tables.webhooks)
+        monitor.database.vacuum(alert_tables.webhooks)
     return len(opened)
 
 
@@ -43,7 +44,7 @@ def remove_unreadable(monitor: Monitor) -> list[str]:
     """Remove the webhooks whose key is lost, and give their ids."""
     seal, removed = Seal(monitor.settings.secret_key), []
     with monitor.database.write() as tx:
-        for webhook in webhooks.every(tx):
+        for webhook in webhooks.list_all(tx):
             try:
                 seal.opened(webhook)
             except WrongKey:

@@ -2,34 +2,34 @@
 
 from stopline.campaign.record.log import Logged
 from stopline.campaign.tally.state import MAX_NAMED_UNITS
-from stopline.monitor.locking import Locked
+from stopline.monitor.locking import LockedCampaign
 from stopline.store import units
 
 
-def hear(held: Locked, batch: list[Logged]) -> list[str]:
+def hear(locked: LockedCampaign, batch: list[Logged]) -> list[str]:
     """Note the units that sent this batch, and name those that had been silent."""
-    patience, watch = held.campaign.definition.silence, held.watch
+    patience, watch = locked.campaign.definition.silence, locked.watch
     if patience is None:
         return []
     names = {logged.event.unit for logged in batch if logged.instant is not None}
-    resumed = units.hear(held.tx, held.key, names, held.now)
+    resumed = units.hear(locked.tx, locked.key, names, locked.now)
     if watch.silent:
-        watch.silent = units.silent(held.tx, held.key, MAX_NAMED_UNITS)
+        watch.silent = units.silent(locked.tx, locked.key, MAX_NAMED_UNITS)
     if watch.silence_due is None:
-        watch.silence_due = held.now + patience
+        watch.silence_due = locked.now + patience
     return resumed
 
 
-def newly_silent(held: Locked) -> list[tuple[str, int]]:
+def newly_silent(locked: LockedCampaign) -> list[tuple[str, int]]:
     """Mark the units whose time is up, and give each with when it was last heard."""
-    patience, watch = held.campaign.definition.silence, held.watch
-    if patience is None or watch.silence_due is None or watch.silence_due > held.now:
+    patience, watch = locked.campaign.definition.silence, locked.watch
+    if patience is None or watch.silence_due is None or watch.silence_due > locked.now:
         return []
     if watch.verdict.is_final:
         return []
-    fallen = units.fall_silent(held.tx, held.key, held.now - patience, held.now)
+    fallen = units.fall_silent(locked.tx, locked.key, locked.now - patience, locked.now)
     if fallen:
-        watch.silent = units.silent(held.tx, held.key, MAX_NAMED_UNITS)
-    quiet_since = units.longest_quiet_since(held.tx, held.key)
+        watch.silent = units.silent(locked.tx, locked.key, MAX_NAMED_UNITS)
+    quiet_since = units.longest_quiet_since(locked.tx, locked.key)
     watch.silence_due = None if quiet_since is None else quiet_since + patience
     return fallen

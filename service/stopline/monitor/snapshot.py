@@ -17,7 +17,8 @@ from stopline.monitor.details import FailureRow, UnitRow, units_in, with_reviews
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.record.names import Names
 from stopline.monitor.unit_timelines import UnitTimeline, read_timeline
-from stopline.store import campaigns, decisions, events, units
+from stopline.store import campaigns, units
+from stopline.store.record import decisions, events
 from stopline.store.timeline import BEFORE_ALL, StoredTimeline
 from stopline.store.transaction import Transaction
 
@@ -42,8 +43,8 @@ class Snapshot:
         self.tx, self.key, self.campaign, self.now = tx, key, campaign, now
         self._past = StoredTimeline(tx, key)
         self._names = Names(tx)
-        standing = campaigns.standing(tx, key)
-        self.state, self.status = standing.parse()[0], standing.status(campaign, now)
+        stored = campaigns.load_state(tx, key)
+        self.state, self.status = stored.parse()[0], stored.status(campaign, now)
 
     @cached_property
     def horizon(self) -> int:

@@ -7,7 +7,7 @@ from stopline.campaign.verdict import history
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.errors import Unavailable
 from stopline.monitor import silence
-from stopline.monitor.locking import locked
+from stopline.monitor.locking import lock_campaign
 from stopline.monitor.monitor import Monitor
 from stopline.store import campaigns
 
@@ -36,12 +36,12 @@ def tick(monitor: Monitor) -> int | None:
 
 
 def _attend(monitor: Monitor, campaign_id: str) -> None:
-    with locked(monitor, campaign_id) as held:
-        if held.state.closed_at is not None:
+    with lock_campaign(monitor, campaign_id) as locked:
+        if locked.state.closed_at is not None:
             return
-        fallen = silence.newly_silent(held)
-        announcer = Announcer(held.campaign, held.status())
+        fallen = silence.newly_silent(locked)
+        announcer = Announcer(locked.campaign, locked.status())
         for unit, heard_at in fallen:
             announcer.silent(unit, heard_at)
-        held.settle(announcer, lambda *_: history.plain_cause("clock"))
-        held.save(announcer)
+        locked.record_verdict(announcer, lambda *_: history.plain_cause("clock"))
+        locked.save(announcer)

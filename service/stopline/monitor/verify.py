@@ -14,7 +14,8 @@ from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor, no_campaign
 from stopline.monitor.record.derivation import Derivation
 from stopline.monitor.record.imports_check import import_differences
-from stopline.store import campaigns, chain, imports, listings
+from stopline.store import campaigns, listings
+from stopline.store.record import chain, imports
 from stopline.store.timeline import StoredTimeline
 from stopline.store.transaction import Transaction
 
@@ -88,7 +89,7 @@ def tampering(tx: Transaction, key: int, record: Record) -> list[str]:
 def _at_the_head(tx: Transaction, key: int, record: Record) -> Iterator[str]:
     """A chain that has lost its end is sound in itself, so its head is kept apart."""
     try:
-        head = campaigns.standing(tx, key).head
+        head = campaigns.load_state(tx, key).head
         lost = head.links - (record.links[-1].number if record.links else 0)
     except UNREADABLE:
         yield "the chain's head, in standings, was removed or cannot be read"
@@ -103,12 +104,12 @@ def _at_the_head(tx: Transaction, key: int, record: Record) -> Iterator[str]:
 
 def drift(tx: Transaction, key: int, derived: Derivation) -> Iterator[str]:
     """Where the derived rows differ from what a sound record gives."""
-    standing, rebuilt = campaigns.standing(tx, key), derived.rebuilt
-    state, watch = standing.parse()
+    stored_state, rebuilt = campaigns.load_state(tx, key), derived.rebuilt
+    state, watch = stored_state.parse()
     yield from _differences("state", _by_field(state), _by_field(rebuilt.state))
     for kind, stored, derived_rows in StoredTimeline(tx, key).beside(rebuilt):
         yield from _differences(kind, stored, derived_rows)
-    yield from _differences("head", standing.head._asdict(), derived.head._asdict())
+    yield from _differences("head", stored_state.head._asdict(), derived.head._asdict())
     listing = listings.row_of(key, derived.campaign, derived.head.archived)
     yield from _differences(
         "the",

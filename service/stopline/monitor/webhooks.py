@@ -16,10 +16,10 @@ from stopline.campaign.record.instants import SECOND
 from stopline.campaign.verdict.alert_types import NoticeType
 from stopline.errors import Conflict, InvalidInput, NotFound
 from stopline.monitor.monitor import Monitor
-from stopline.store import deliveries, lanes, webhooks
-from stopline.store.deliveries import Delivery, State
+from stopline.store.alerts import deliveries, delivery_queues, webhooks
+from stopline.store.alerts.deliveries import Delivery, DeliveryState
+from stopline.store.alerts.webhooks import Format, Webhook
 from stopline.store.transaction import Transaction
-from stopline.store.webhooks import Format, Webhook
 from stopline.validation import quote
 
 # Each adds a signature to every request, and receivers limit the size of headers.
@@ -97,7 +97,7 @@ def enable_webhook(monitor: Monitor, webhook_id: str) -> Webhook:
     with monitor.database.write() as tx:
         _webhook(tx, webhook_id, lock=True)
         webhooks.enable(tx, webhook_id)
-        lanes.hurry_all(tx, webhook_id)
+        delivery_queues.retry_all_now(tx, webhook_id)
         webhook = _seal(monitor).opened(_webhook(tx, webhook_id))
     monitor.on_alerts_queued()
     return webhook
@@ -128,7 +128,7 @@ def send_test(monitor: Monitor, webhook_id: str) -> Scheduled:
 
 
 def list_deliveries(
-    monitor: Monitor, webhook_id: str, state: State | None, before: int | None, limit: int
+    monitor: Monitor, webhook_id: str, state: DeliveryState | None, before: int | None, limit: int
 ) -> list[Scheduled]:
     with monitor.database.snapshot() as tx:
         webhook = _webhook(tx, webhook_id)
@@ -146,9 +146,9 @@ def resend_delivery(monitor: Monitor, webhook_id: str, delivery_id: str) -> Sche
     with monitor.database.write() as tx:
         webhook, now = _enabled_webhook(tx, webhook_id), monitor.clock()
         delivery = _delivery(tx, webhook_id, delivery_id)
-        lanes.touch(tx, [delivery.lane], now)
+        delivery_queues.open_or_lock(tx, [delivery.lane], now)
         deliveries.set_state(tx, delivery.key, "pending")
-        lanes.hurry(tx, delivery.lane)
+        delivery_queues.retry_now(tx, delivery.lane)
         resent = _read(tx, webhook, delivery_id, now)
     monitor.on_alerts_queued()
     return resent
@@ -159,7 +159,7 @@ def skip_delivery(monitor: Monitor, webhook_id: str, delivery_id: str) -> Schedu
     with monitor.database.write() as tx:
         webhook, now = _webhook(tx, webhook_id, lock=True), monitor.clock()
         lane = _delivery(tx, webhook_id, delivery_id).lane
-        lanes.touch(tx, [lane], now)
+        delivery_queues.open_or_lock(tx, [lane], now)
         delivery = _delivery(tx, webhook_id, delivery_id)  # now that no sender can change it
         if delivery.state == "delivered":
             message = f"The delivery {delivery_id} has arrived, so there is nothing to skip."
@@ -170,8 +170,8 @@ def skip_delivery(monitor: Monitor, webhook_id: str, delivery_id: str) -> Schedu
                 field="delivery",
                 value=delivery_id,
             )
-        if delivery == deliveries.head(tx, lane):
-            lanes.schedule(tx, lane, due_at=0)
+        if delivery == deliveries.oldest_pending(tx, lane):
+            delivery_queues.schedule(tx, lane, due_at=0)
         deliveries.set_state(tx, delivery.key, "failed")
         skipped = _read(tx, webhook, delivery_id, now)
     monitor.on_alerts_queued()
@@ -246,7 +246,7 @@ def _read(tx: Transaction, webhook: Webhook, delivery_id: str, now: int) -> Sche
 def _scheduled(
     tx: Transaction, webhook: Webhook, found: list[Delivery], now: int
 ) -> list[Scheduled]:
-    due = lanes.due_times(tx, webhook.id, {delivery.campaign for delivery in found})
+    due = delivery_queues.due_times(tx, webhook.id, {delivery.campaign for delivery in found})
 
     def next_attempt(delivery: Delivery) -> int | None:
         at = max(due.get(delivery.campaign, 0), webhook.resting_until)

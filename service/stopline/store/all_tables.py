@@ -6,7 +6,7 @@ from importlib import import_module
 from sqlalchemy import MetaData
 
 from stopline import store
-from stopline.store.tables import metadata
+from stopline.store.tables.core import metadata
 
 
 def whole_schema() -> MetaData:

@@ -16,13 +16,13 @@ from stopline.campaign.verdict.attention import urgency
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.verdict.status import status_of
 from stopline.stats import Design
-from stopline.store import chain
+from stopline.store.record import chain
 from stopline.store.statements import Statement
-from stopline.store.tables import campaigns, standings
+from stopline.store.tables.core import campaigns, standings
 from stopline.store.transaction import Transaction
 
 
-class Standing(NamedTuple):
+class StoredState(NamedTuple):
     """A campaign's state, watch and head as stored. Equal text gives an equal status."""
 
     state_json: str
@@ -39,10 +39,10 @@ class Standing(NamedTuple):
     def status(self, campaign: Campaign, now: int) -> Status:
         state, watch = self.parse()
         status = status_of(campaign, state, now, watch.silent, watch.wear_out)
-        return stamp(status, state, self.head)
+        return add_record_fields(status, state, self.head)
 
 
-def stamp(status: Status, state: State, head: Head) -> Status:
+def add_record_fields(status: Status, state: State, head: Head) -> Status:
     """Fill in what the record knows and the log alone does not."""
     status["revision"] = state.revision + head.revisions
     status["archived"], status["digest"] = head.archived, head.digest
@@ -95,7 +95,7 @@ def add(tx: Transaction, campaign: Campaign) -> tuple[int, Head] | None:
     }
     row = tx.first(_ADD, **fields)
     return (
-        (row[0], chain.seal(tx, row[0], Head(), "campaigns", [(1, *fields.values())]))
+        (row[0], chain.add_links(tx, row[0], Head(), "campaigns", [(1, *fields.values())]))
         if row
         else None
     )
@@ -104,14 +104,14 @@ def add(tx: Transaction, campaign: Campaign) -> tuple[int, Head] | None:
 def find(tx: Transaction, campaign_id: str) -> tuple[int, Campaign] | None:
     """The campaign as it was created, with its key."""
     row = tx.first(_FIND, id=campaign_id)
-    return (row[0], from_sealed((1, campaign_id, *row[1:]))) if row else None
+    return (row[0], from_chain_row((1, campaign_id, *row[1:]))) if row else None
 
 
 def original_definition(tx: Transaction, key: int) -> Definition:
     return Definition.from_stored(tx.rows(_DEFINITION, key=key)[0][0])
 
 
-def from_sealed(row: Sequence[Any]) -> Campaign:
+def from_chain_row(row: Sequence[Any]) -> Campaign:
     _, campaign_id, definition, design, created_at = row
     return Campaign(
         campaign_id,
@@ -144,12 +144,12 @@ def set_closed_at(tx: Transaction, key: int, instant: int | None) -> None:
     tx.run(_CLOSE, campaign=key, now=instant)
 
 
-def standing(tx: Transaction, key: int, *, lock: bool = False) -> Standing:
+def load_state(tx: Transaction, key: int, *, lock: bool = False) -> StoredState:
     """The lock lasts until the transaction ends. On SQLite a writer already holds them all."""
     row = tx.first(_LOCK if lock else _READ, key=key)
     if row is None:
         raise ValueError("its row in standings is missing")
-    return Standing(*row)
+    return StoredState(*row)
 
 
 def lock(tx: Transaction, key: int) -> None:

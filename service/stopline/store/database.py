@@ -13,7 +13,7 @@ from stopline.store.sqlite import stages
 from stopline.store.sqlite.staging import Staging
 from stopline.store.sqlite.writer import SqliteWriter
 from stopline.store.statements import Statement
-from stopline.store.tables import campaigns
+from stopline.store.tables.core import campaigns
 from stopline.store.transaction import PostgresTransaction, Transaction
 from stopline.store.urls import parse_url
 
@@ -74,11 +74,11 @@ class Database:
             (self._staging.long if is_long else self._staging.short)(key)
         )
 
-    def sweep(self) -> None:
+    def discard_abandoned(self) -> None:
         """Discard what a long change left behind when its process died."""
         if self._staging:
             with self._reporting_outages(nullcontext()):
-                self._staging.sweep()
+                self._staging.discard_abandoned()
 
     def ping(self) -> None:
         """Raise `Unavailable` unless the database answers and would take a write."""
@@ -89,7 +89,7 @@ class Database:
             self.engine.dispose()  # new connections look for the primary
             raise Unavailable("The database is read-only, as a standby is. Connect to the primary.")
 
-    def scrub(self, table: Table) -> None:
+    def vacuum(self, table: Table) -> None:
         """Rewrite the storage, so that the table's overwritten values are gone from it."""
         with self._reporting_outages(self.engine.connect()) as connection:
             if self.backend == "postgresql":

@@ -9,8 +9,8 @@ from stopline.campaign.tally.doubts.doubt import Doubt, Shelf
 from stopline.store import rows
 from stopline.store.lookups import Lookup
 from stopline.store.statements import Statement
-from stopline.store.tables import campaign_in_index
-from stopline.store.tally_tables import doubts, spellings
+from stopline.store.tables.core import campaign_in_index
+from stopline.store.tables.tally_tables import doubts, spellings
 from stopline.store.transaction import Transaction
 
 _d, _s = doubts.c, spellings.c

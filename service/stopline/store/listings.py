@@ -9,15 +9,15 @@ from sqlalchemy import ColumnElement, Text, bindparam, select, tuple_
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import CALENDAR_END
 from stopline.campaign.verdict.attention import CALM
-from stopline.store.audit_tables import listings
-from stopline.store.campaigns import Standing
+from stopline.store.campaigns import StoredState
 from stopline.store.lookups import is_among, names_parameter
 from stopline.store.statements import Statement
-from stopline.store.tables import campaigns, standings
-from stopline.store.transaction import Row, Transaction
+from stopline.store.tables.audit_tables import listings
+from stopline.store.tables.core import campaigns, standings
+from stopline.store.transaction import SqlRow, Transaction
 
 Sort = Literal["id", "attention", "name", "created", "updated", "deadline"]
-Outcome = Literal["running", "accepted", "rejected", "undecided"]
+OutcomeFilter = Literal["running", "accepted", "rejected", "undecided"]
 
 # With an id it must fit into a cursor.
 _SORTED_LETTERS = 80
@@ -40,7 +40,7 @@ class Selection(NamedTuple):
     closed: bool | None = None
     archived: bool = False
     attention: bool | None = None
-    outcome: Outcome | None = None
+    outcome: OutcomeFilter | None = None
     sort: Sort = "id"
     descending: bool = False
 
@@ -48,10 +48,10 @@ class Selection(NamedTuple):
 class Listed(NamedTuple):
     id: str
     sorted_by: int | str
-    standing: Standing
+    stored: StoredState
 
 
-def row_of(key: int, campaign: Campaign, archived: bool) -> Row:
+def row_of(key: int, campaign: Campaign, archived: bool) -> SqlRow:
     definition = campaign.definition
     details = definition.details.model_dump(exclude_none=True) if definition.details else {}
     words = " ".join((campaign.id, definition.name or "", *details.values())).casefold()
@@ -63,7 +63,7 @@ def save(tx: Transaction, key: int, campaign: Campaign, archived: bool) -> None:
     tx.upsert(listings, [row_of(key, campaign, archived)])
 
 
-def stored_row(tx: Transaction, key: int) -> Row | None:
+def stored_row(tx: Transaction, key: int) -> SqlRow | None:
     return tx.first(_ROW, key=key)
 
 
@@ -80,7 +80,7 @@ def page(
     values["value"], values["id"] = after or (None, None)
     statement = _query(selection, len(words), among is not None, after is not None)
     found = tx.rows(statement, names=names_parameter(among or ()), limit=limit, **values)
-    return [Listed(row[0], row[1], Standing(*row[2:])) for row in found]
+    return [Listed(row[0], row[1], StoredState(*row[2:])) for row in found]
 
 
 def _pattern(word: str) -> str:

@@ -6,20 +6,22 @@ from sqlalchemy import bindparam, delete, select, update
 
 from stopline.campaign.tally.rebuild import Rebuild
 from stopline.errors import InvalidInput
-from stopline.store import campaigns, events, tables
+from stopline.store import campaigns
 from stopline.store.database import Database
+from stopline.store.record import events
 from stopline.store.statements import Statement
-from stopline.store.tally_tables import stale_tallies
+from stopline.store.tables import core
+from stopline.store.tables.tally_tables import stale_tallies
 from stopline.store.timeline import StoredTimeline
 from stopline.store.transaction import Transaction
 
 logger = logging.getLogger(__name__)
 
-_c, _s = tables.campaigns.c, tables.standings.c
+_c, _s = core.campaigns.c, core.standings.c
 _STALE = Statement(select(_c.key, _c.id).join(stale_tallies, stale_tallies.c.campaign == _c.key))
 _CLAIM = Statement(delete(stale_tallies).where(stale_tallies.c.campaign == bindparam("key")))
 _SAVE = Statement(
-    update(tables.standings)
+    update(core.standings)
     .where(_s.campaign == bindparam("key"))
     .values(state=bindparam("new_state"), watch=bindparam("new_watch"))
 )
@@ -39,7 +41,7 @@ def retally_stale(database: Database) -> None:
 
 
 def _retally(tx: Transaction, key: int, campaign_id: str) -> None:
-    state, watch = campaigns.standing(tx, key, lock=True).parse()
+    state, watch = campaigns.load_state(tx, key, lock=True).parse()
     found = campaigns.find(tx, campaign_id)
     assert found is not None
     rebuilt = Rebuild(found[1], list(events.whole_log(tx, key)))

@@ -13,17 +13,17 @@ from stopline.campaign.tally.doubts.doubt import Doubt, Flag
 from stopline.campaign.tally.sum_tree import Node
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.units import Budget, Entry, Grace, Life, Report, Unit, UnitState
-from stopline.store.transaction import Row
+from stopline.store.transaction import SqlRow
 
 _ITEM = "[%d,%d,%d,%d]"
 _USUAL = Report._fields.index("failures")
 _AS_USUAL = tuple(Report._field_defaults.values())
 
 
-def entry_row(key: int, entry: Entry) -> Row:
+def entry_row(key: int, entry: Entry) -> SqlRow:
     instant, seq, unit, report, accrual, state, on_rig, flags, fit, forfeited = entry
     added = accrual and _accrual_text(accrual)
-    body: Row = (
+    body: SqlRow = (
         report[:_USUAL] if report[_USUAL:] == _AS_USUAL else (*report,),
         added,
         # An ordinary report is its unit's window too, and is written once.
@@ -35,7 +35,7 @@ def entry_row(key: int, entry: Entry) -> Row:
     return key, instant, seq, unit, orjson.dumps(body).decode()
 
 
-def entry_from(row: Row) -> Entry:
+def entry_from(row: SqlRow) -> Entry:
     _, instant, seq, unit, body = row
     report, added, state, fit, *rare = orjson.loads(body)
     on_rig, flags, forfeited = rare or (None, (), 0)
@@ -54,7 +54,7 @@ def entry_from(row: Row) -> Entry:
     )
 
 
-def unit_row(key: int, name: str, unit: Unit) -> Row:
+def unit_row(key: int, name: str, unit: Unit) -> SqlRow:
     last, state, ticks, failures, raw_ticks, group = unit
     body = last, _state_fields(state), str(ticks), failures, str(raw_ticks), group
     return key, name, unit.owes_from, orjson.dumps(body).decode()
@@ -65,7 +65,7 @@ def unit_from(body: str) -> Unit:
     return Unit((instant, seq), _state_from(state), int(ticks), failures, int(raw_ticks), group)
 
 
-def failure_row(key: int, failure: Failure) -> Row:
+def failure_row(key: int, failure: Failure) -> SqlRow:
     instant, seq, unit, relevant, stamped, ticks, own_ticks = failure[:7]
     count, found, opened, opened_ticks, own_opened, is_timed, forfeited = failure[7:]
     window = count, found, opened, str(opened_ticks), str(own_opened), is_timed, str(forfeited)
@@ -73,7 +73,7 @@ def failure_row(key: int, failure: Failure) -> Row:
     return key, instant, seq, *fields, orjson.dumps(window).decode()
 
 
-def failure_from(row: Row) -> Failure:
+def failure_from(row: SqlRow) -> Failure:
     _, instant, seq, unit, relevant, stamped, ticks, own_ticks, window = row
     count, found, opened, opened_ticks, own_opened, is_timed, forfeited = orjson.loads(window)
     fell = instant, seq, unit, bool(relevant), bool(stamped), int(ticks), int(own_ticks)
@@ -82,13 +82,13 @@ def failure_from(row: Row) -> Failure:
     )
 
 
-def doubt_row(key: int, doubt: Doubt) -> Row:
+def doubt_row(key: int, doubt: Doubt) -> SqlRow:
     _, code, shelf, unit, events, message, instant, excess, seq, is_waived = doubt
     body = code, shelf, unit, events, message, excess and _accrual_text(excess), seq, is_waived
     return key, doubt.id, doubt.filed_on, instant, orjson.dumps(body).decode()
 
 
-def doubt_from(row: Row) -> Doubt:
+def doubt_from(row: SqlRow) -> Doubt:
     _, id_, _, instant, body = row
     code, shelf, unit, events, message, excess, seq, is_waived = orjson.loads(body)
     excess = excess and _accrual_from(excess)
@@ -103,7 +103,7 @@ def node_from(body: str) -> Node:
     return list(map(tuple, json.loads(body)))
 
 
-def _accrual_text(accrual: Accrual) -> Row:
+def _accrual_text(accrual: Accrual) -> SqlRow:
     start, end, ticks, slope = accrual
     return start, end, str(ticks), slope and str(slope)
 
@@ -113,7 +113,7 @@ def _accrual_from(fields: list[Any]) -> Accrual:
     return Accrual(start, end, int(ticks), int(slope))
 
 
-def _state_fields(state: UnitState, window_as: bool | None = None) -> Row:
+def _state_fields(state: UnitState, window_as: bool | None = None) -> SqlRow:
     window, failed_at, budget, grace, is_overdue, life = state[8:]
     return (
         *state[:4],

@@ -35,7 +35,7 @@ def _known_revisions() -> list[str]:
 def migrate(database: Database) -> None:
     """Bring the schema up to date, and then what is derived. Refuse a later release's schema."""
     _apply_migrations(database)
-    database.sweep()
+    database.discard_abandoned()
     retally_stale(database)
 
 

@@ -15,11 +15,12 @@ from stopline.campaign.tally.timeline import BEFORE_ALL, Change, Failure
 from stopline.campaign.tally.units import Entry, Place, Unit
 from stopline.limits import ALL_ROWS
 from stopline.slices import slices
-from stopline.store import campaigns, doubts, events, rows, units
-from stopline.store import tally_tables as tables
+from stopline.store import campaigns, doubts, rows, units
 from stopline.store.lookups import Lookup
+from stopline.store.record import events
 from stopline.store.statements import Statement
-from stopline.store.tables import campaign_in_index
+from stopline.store.tables import tally_tables as tables
+from stopline.store.tables.core import campaign_in_index
 from stopline.store.transaction import Transaction
 
 __all__ = ["BEFORE_ALL", "StoredTimeline"]
@@ -214,7 +215,7 @@ class StoredTimeline:
     @cached_property
     def _tree(self) -> SumTree:
         """For reading only: ingest makes its own, from the state that it holds."""
-        state, _ = campaigns.standing(self._tx, self._key).parse()
+        state, _ = campaigns.load_state(self._tx, self._key).parse()
         return SumTree(state.filing, self.node, self.save_nodes)
 
     def _entries(self, statement: Statement, **values: object) -> list[Entry]:

@@ -6,8 +6,8 @@ import orjson
 from sqlalchemy import bindparam, func, select, update
 
 from stopline.store.statements import Statement
-from stopline.store.tables import tokens
-from stopline.store.transaction import Row, Transaction
+from stopline.store.tables.core import tokens
+from stopline.store.transaction import SqlRow, Transaction
 
 Role = Literal["admin", "rig", "viewer"]
 
@@ -38,7 +38,7 @@ _REVOKE = Statement(
 )
 
 
-def _token_from(row: Row) -> Token:
+def _token_from(row: SqlRow) -> Token:
     token_id, name, role, campaigns, created_at, revoked_at = row
     return Token(
         token_id, name, role, campaigns and orjson.loads(campaigns), created_at, revoked_at

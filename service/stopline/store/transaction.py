@@ -19,7 +19,7 @@ from stopline.store.statements import (
     upsert_sql,
 )
 
-Row = tuple[Any, ...]
+SqlRow = tuple[Any, ...]
 
 _MOST_HELD = 2000
 
@@ -45,21 +45,21 @@ class Transaction:
         for action in self._after_commit:
             action()
 
-    def rows(self, statement: Statement, /, **values: Any) -> list[Row]:
-        rows: list[Row] = self._execute(statement, values).fetchall()
+    def rows(self, statement: Statement, /, **values: Any) -> list[SqlRow]:
+        rows: list[SqlRow] = self._execute(statement, values).fetchall()
         return rows
 
-    def first(self, statement: Statement, /, **values: Any) -> Row | None:
+    def first(self, statement: Statement, /, **values: Any) -> SqlRow | None:
         rows = self.rows(statement, **values)
         return rows[0] if rows else None
 
-    def stream(self, statement: Statement, size: int) -> Iterator[list[Row]]:
+    def stream(self, statement: Statement, size: int) -> Iterator[list[SqlRow]]:
         """The rows in lists of `size`. Run nothing else on this transaction meanwhile."""
         cursor = self._execute(statement, {})
         while rows := cursor.fetchmany(size):
             yield rows
 
-    def look_up(self, lookup: Lookup, names: Collection[str], /, **values: Any) -> list[Row]:
+    def look_up(self, lookup: Lookup, names: Collection[str], /, **values: Any) -> list[SqlRow]:
         if len(names) > 1:
             return self.rows(lookup.many, names=names_parameter(names), **values)
         return [row for name in names for row in self.rows(lookup.one, name=name, **values)]
@@ -76,7 +76,7 @@ class Transaction:
             bound = [statement.bind(self.backend, each) for each in values]
             self._cursor.executemany(bound[0][0], [parameters for _, parameters in bound])
 
-    def insert(self, table: Table, rows: Sequence[Row]) -> None:
+    def insert(self, table: Table, rows: Sequence[SqlRow]) -> None:
         """Insert whole rows, given in the table's column order."""
         self.writes += bool(rows)
         size = self._many_rows
@@ -87,7 +87,7 @@ class Transaction:
         if rest := rows[whole:]:
             self._cursor.executemany(insert_sql(table), rest)
 
-    def upsert(self, table: Table, rows: Sequence[Row]) -> None:
+    def upsert(self, table: Table, rows: Sequence[SqlRow]) -> None:
         """Insert or overwrite rows. Columns beyond those given keep their values."""
         if rows:
             self.writes += 1
@@ -109,9 +109,9 @@ class PostgresTransaction(Transaction):
 
     def __init__(self, cursor: Any) -> None:
         super().__init__(cursor)
-        self._held: dict[str, tuple[RowsAsJson, dict[object, Row]]] = {}
+        self._held: dict[str, tuple[RowsAsJson, dict[object, SqlRow]]] = {}
 
-    def insert(self, table: Table, rows: Sequence[Row]) -> None:
+    def insert(self, table: Table, rows: Sequence[SqlRow]) -> None:
         if len(rows) >= self._many_rows:
             self.flush()
             self.writes += 1
@@ -122,7 +122,7 @@ class PostgresTransaction(Transaction):
             held = self._held_for(rows_as_json(table, len(rows[0]), overwrite=False))
             held.update(enumerate(rows, len(held)))
 
-    def upsert(self, table: Table, rows: Sequence[Row]) -> None:
+    def upsert(self, table: Table, rows: Sequence[SqlRow]) -> None:
         for some in slices(rows, _MOST_HELD):
             write = rows_as_json(table, len(rows[0]), overwrite=True)
             # One statement may not overwrite a row twice.
@@ -135,7 +135,7 @@ class PostgresTransaction(Transaction):
             values = [orjson.dumps([*rows.values()], default=tuple).decode() for _, rows in held]
             self._cursor.execute(all_at_once(*(write.sql for write, _ in held)), values)
 
-    def _held_for(self, write: RowsAsJson) -> dict[object, Row]:
+    def _held_for(self, write: RowsAsJson) -> dict[object, SqlRow]:
         earlier, rows = self._held.get(write.table, (write, ()))
         # The parts of one statement do not see each other's rows.
         if earlier is not write or len(rows) >= _MOST_HELD:

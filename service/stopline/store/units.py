@@ -10,7 +10,7 @@ from stopline.limits import ALL_ROWS
 from stopline.store.lookups import Lookup
 from stopline.store.rows import unit_from
 from stopline.store.statements import Statement
-from stopline.store.tally_tables import units
+from stopline.store.tables.tally_tables import units
 from stopline.store.transaction import Transaction
 
 

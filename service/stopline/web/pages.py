@@ -12,7 +12,7 @@ from stopline.campaign.verdict.alert_types import NoticeType
 from stopline.importing import LAYOUTS, MAX_FILE_BYTES, ROLES, ImportOptions
 from stopline.stats import STANDARD_PLANS
 from stopline.stats.acceleration import MODELS
-from stopline.store.webhooks import Format
+from stopline.store.alerts.webhooks import Format
 from stopline.web import words
 from stopline.web.rendering import STATIC, STYLE_SOURCES, render
 

@@ -12,7 +12,7 @@ from tests.support.examples import at, failure, run
 def rhythm_of(lab):
     key, _ = lab.monitor.find(lab.campaign)
     with lab.monitor.database.read() as tx:
-        return campaigns.standing(tx, key).parse()[0].rhythm
+        return campaigns.load_state(tx, key).parse()[0].rhythm
 
 
 def random_event(rng, number, on_clock):

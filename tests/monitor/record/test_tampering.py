@@ -20,8 +20,8 @@ from stopline.monitor.record.audit import list_acts
 from stopline.monitor.record.reopen import reopen_campaign
 from stopline.monitor.verify import key_of, removed_campaigns, tampering, verify
 from stopline.settings import Settings
-from stopline.store import chain
 from stopline.store.all_tables import whole_schema
+from stopline.store.record import chain
 from tests.support.examples import at, failure, run
 from tests.support.lab import Lab
 from tests.support.shared import CHECKOUT
@@ -223,7 +223,7 @@ def test_a_printed_digest_catches_somebody_who_rewrote_the_whole_chain(lab, caps
         tx._cursor.execute("DELETE FROM links")
         for link in record.links:
             rows = [row for row in record.rows[link.table] if row[0] in link.marks_by_row()]
-            head = chain.seal(tx, 1, head, link.table, rows)
+            head = chain.add_links(tx, 1, head, link.table, rows)
     old = record.links[-1].digest
     execute(lab, f"UPDATE standings SET head = replace(head, '{old}', '{head.digest}')")
     assert main(["verify", "lot-42"]) == 0

@@ -10,7 +10,7 @@ import pytest
 
 from stopline.campaign.record.events import RefusedEvent, parse_events
 from stopline.errors import Unavailable
-from stopline.monitor.grouping import Posting, ingest_group
+from stopline.monitor.group_commit import IngestRequest, ingest_group
 from stopline.monitor.ingest import ingest
 from stopline.monitor.locking import LONG_CHANGE
 from stopline.monitor.monitor import Monitor
@@ -80,7 +80,7 @@ def test_others_write_meanwhile_and_readers_see_nothing_of_it(lab, monitor, midw
 
 
 def test_the_campaigns_own_writers_wait_for_it(lab, monitor, midway, monkeypatch):
-    posting = Posting(lab.campaign, parse_events([run(5, unit="B", at=at(300))]), None)
+    posting = IngestRequest(lab.campaign, parse_events([run(5, unit="B", at=at(300))]), None)
     with ThreadPoolExecutor(1) as pool:
         patient = []
 

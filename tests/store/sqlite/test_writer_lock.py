@@ -11,7 +11,7 @@ from sqlalchemy import exc
 
 from stopline.errors import Unavailable
 from stopline.store.database import Database
-from stopline.store.sqlite.turns import BlockingLock, PollingLock, Turns
+from stopline.store.sqlite.writer_lock import BlockingLock, PollingLock, WriterLock
 from tests.support.server import wait_until
 
 HOLDER = """
@@ -40,7 +40,7 @@ def is_held(path):
 
 
 def test_a_writer_who_has_just_finished_goes_behind_one_who_waits(file, lock):
-    busy, patient, order = Turns(file, lock), Turns(file, lock), []
+    busy, patient, order = WriterLock(file, lock), WriterLock(file, lock), []
 
     def write(turns):
         with turns.take(20):
@@ -57,7 +57,11 @@ def test_a_writer_who_has_just_finished_goes_behind_one_who_waits(file, lock):
 
 
 def test_waits_that_are_given_up_neither_pile_up_nor_keep_the_turn(file, lock):
-    holder, late, threads = Turns(file, lock), Turns(file, lock), set(threading.enumerate())
+    holder, late, threads = (
+        WriterLock(file, lock),
+        WriterLock(file, lock),
+        set(threading.enumerate()),
+    )
     with holder.take(0):
         assert set(threading.enumerate()) <= threads
         for _ in range(5):
@@ -72,7 +76,7 @@ def test_waits_that_are_given_up_neither_pile_up_nor_keep_the_turn(file, lock):
 def test_a_frozen_waiter_does_not_stop_the_others(file, lock):
     frozen = lock(file.with_name("stopline.db-next"), 0o600)
     assert frozen.acquire(0)
-    with Turns(file, lock).take(0.01):
+    with WriterLock(file, lock).take(0.01):
         assert is_held(f"{file}-turn")
 
 

@@ -24,8 +24,8 @@ from stopline.alerts.text import one_line
 from stopline.errors import InvalidInput
 from stopline.mailboxes import mail_address
 from stopline.settings import Settings
-from stopline.store.deliveries import Delivery
-from stopline.store.webhooks import Webhook
+from stopline.store.alerts.deliveries import Delivery
+from stopline.store.alerts.webhooks import Webhook
 
 _PERMANENT = 500
 _LONGEST_REPLY = 200

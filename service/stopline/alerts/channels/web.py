@@ -10,8 +10,8 @@ from stopline.alerts.sender import Sender
 from stopline.alerts.signing import signed_headers
 from stopline.campaign.record.instants import SECOND
 from stopline.settings import Settings
-from stopline.store.deliveries import Delivery
-from stopline.store.webhooks import Webhook
+from stopline.store.alerts.deliveries import Delivery
+from stopline.store.alerts.webhooks import Webhook
 
 
 class Web:

@@ -47,7 +47,7 @@ def read_evidence(monitor: Monitor, campaign_id: str) -> Evidence:
 
 def evidence_in(tx: Transaction, key: int, campaign: Campaign, now: int) -> Evidence:
     definition, design = campaign.definition, campaign.design
-    state, _ = campaigns.standing(tx, key).parse()
+    state, _ = campaigns.load_state(tx, key).parse()
     if state.failures > MOST_FAILURES:
         raise TooLarge(
             f"Estimates take at most {MOST_FAILURES:,} failures, and the campaign counts "

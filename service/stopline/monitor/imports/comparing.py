@@ -17,9 +17,9 @@ from stopline.importing.changes import (
 )
 from stopline.limits import ALL_ROWS
 from stopline.monitor.imports.withdrawals import CORRECTED, Fates
-from stopline.store import events as stored_events
-from stopline.store import imports
-from stopline.store.imports import StoredImport
+from stopline.store.record import events as stored_events
+from stopline.store.record import imports
+from stopline.store.record.imports import StoredImport
 from stopline.store.transaction import Transaction
 
 _LEAST_REACH = 500
@@ -146,7 +146,7 @@ class Comparison:
                     return
 
     def _storing(self, seqs: list[int]) -> list[StoredImport]:
-        around = imports.storing(self._tx, self._key, seqs[0], seqs[-1]) if seqs else []
+        around = imports.in_seq_range(self._tx, self._key, seqs[0], seqs[-1]) if seqs else []
         return [e for e in around if seqs[bisect_left(seqs, e.first_seq)] <= e.last_seq]
 
     def _missing(self, earlier: Iterator[Logged]) -> list[Logged]:

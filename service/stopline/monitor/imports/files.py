@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from stopline.importing import Destination, ImportOptions, Progress, Reading, read_events, write_csv
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.queries import iter_events
-from stopline.store import imports
+from stopline.store.record import imports
 
 
 def read_for(

@@ -8,8 +8,8 @@ from stopline.campaign.record.instants import format_instant
 from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.record.names import Names
-from stopline.store import imports
-from stopline.store.imports import StoredImport
+from stopline.store.record import imports
+from stopline.store.record.imports import StoredImport
 from stopline.store.transaction import Transaction
 
 

@@ -16,14 +16,14 @@ from stopline.importing.changes import ROWS_SHOWN, ChangedRow
 from stopline.limits import ALL_ROWS
 from stopline.monitor.imports.comparing import Comparison
 from stopline.monitor.imports.withdrawals import CORRECTED, Corrector, next_id
-from stopline.monitor.ingest import take
-from stopline.monitor.locking import Locked, locked
+from stopline.monitor.ingest import add_events
+from stopline.monitor.locking import LockedCampaign, lock_campaign
 from stopline.monitor.metrics import EVENTS
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.queries import event_document
-from stopline.store import events as stored_events
-from stopline.store import imports
-from stopline.store.imports import StoredImport
+from stopline.store.record import events as stored_events
+from stopline.store.record import imports
+from stopline.store.record.imports import StoredImport
 from stopline.validation import quote
 
 OnChange = Literal["apply", "add"]
@@ -71,7 +71,7 @@ def import_reading(
         permit(events)
         if not all(event.id for event in events):
             events = identify(events)
-        with locked(monitor, campaign_id, dry_run=dry_run, size=len(events)) as held:
+        with lock_campaign(monitor, campaign_id, dry_run=dry_run, size=len(events)) as held:
             comparison = Comparison(held.tx, held.key, reading, events)
             changes = _changes(comparison, reading)
             if changes and on_change is None:
@@ -136,7 +136,11 @@ def _corrected(changes: Changes) -> Conflict:
 
 
 def _batch(
-    held: Locked, comparison: Comparison, reading: Reading, way: OnChange | None, name: str | None
+    held: LockedCampaign,
+    comparison: Comparison,
+    reading: Reading,
+    way: OnChange | None,
+    name: str | None,
 ) -> tuple[list[Event], int]:
     """The events to store, and how many of the file's rows they add."""
     events, difference = comparison.events, comparison.difference
@@ -183,7 +187,7 @@ def _correction(comparison: Comparison, corrector: Corrector) -> list[Event]:
 
 
 def _facts(
-    held: Locked, reading: Reading, comparison: Comparison, batch: list[Event], added: int
+    held: LockedCampaign, reading: Reading, comparison: Comparison, batch: list[Event], added: int
 ) -> dict[str, Any]:
     file = reading.description
     totals = ("layout", "summary", "rows", "events", "failures", "operating_time", "units")
@@ -199,7 +203,7 @@ def _facts(
 
 
 def _record(
-    held: Locked, reading: Reading, comparison: Comparison, size: int, facts: dict[str, Any]
+    held: LockedCampaign, reading: Reading, comparison: Comparison, size: int, facts: dict[str, Any]
 ) -> int:
     latest = imports.before(held.tx, held.key, ALL_ROWS, 1)
     number = latest[0].number + 1 if latest else 1
@@ -209,7 +213,7 @@ def _record(
     made = StoredImport(number, *seqs, family, *file, dict(reading.given) or None, facts, None)
     imports.add(held.tx, held.key, made)
     doing = "Applied the corrections in" if facts["corrects"] else "Imported"
-    held.act(
+    held.add_audit_entry(
         "import",
         facts["sent_by"],
         facts["note"],
@@ -225,9 +229,11 @@ def _record(
     return number
 
 
-def _take(held: Locked, batch: list[Event], events: list[Event], sent_by: str | None) -> Status:
+def _take(
+    held: LockedCampaign, batch: list[Event], events: list[Event], sent_by: str | None
+) -> Status:
     try:
-        return take(held, batch, sent_by)
+        return add_events(held, batch, sent_by)
     except RefusedEvent as refusal:
         if refusal.event in events:
             refusal.field = f"[{events.index(refusal.event)}].{refusal.field}"

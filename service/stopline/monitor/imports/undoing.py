@@ -11,13 +11,13 @@ from stopline.campaign.verdict.replies import Status
 from stopline.campaign.wording import count_of
 from stopline.errors import Conflict, NotFound
 from stopline.monitor.imports.withdrawals import UNDO, Corrector, Fates, next_id
-from stopline.monitor.ingest import take
-from stopline.monitor.locking import Locked, locked, size_of
+from stopline.monitor.ingest import add_events
+from stopline.monitor.locking import LockedCampaign, count_events, lock_campaign
 from stopline.monitor.metrics import EVENTS
 from stopline.monitor.monitor import Monitor
-from stopline.store import events as stored_events
-from stopline.store import imports
-from stopline.store.imports import StoredImport
+from stopline.store.record import events as stored_events
+from stopline.store.record import imports
+from stopline.store.record.imports import StoredImport
 
 _Numbered = TypedDict("_Numbered", {"import": int})
 
@@ -32,7 +32,7 @@ class UndoReply(Status, _Numbered):
 def undo_import(
     monitor: Monitor, campaign_id: str, number: int, sent_by: str | None, note: str | None = None
 ) -> UndoReply:
-    with locked(monitor, campaign_id, size=size_of(monitor, campaign_id)) as held:
+    with lock_campaign(monitor, campaign_id, size=count_events(monitor, campaign_id)) as held:
         made = _to_undo(held, number)
         size = made.last_seq - made.first_seq + 1
         stored = stored_events.after(held.tx, held.key, made.first_seq - 1, size)
@@ -42,7 +42,7 @@ def undo_import(
         voids = [corrector.void(each.id) for each in standing]
         restored = _restored(held, made, stored, fates)
         name, voided = made.facts.get("file_name"), count_of(len(voids), "event")
-        held.act(
+        held.add_audit_entry(
             "undo_import",
             sent_by,
             note,
@@ -51,14 +51,14 @@ def undo_import(
             file=name,
             voided=len(voids),
         )
-        status = take(held, voids + restored, sent_by)
+        status = add_events(held, voids + restored, sent_by)
         how = {"at": held.now, "by": sent_by, "note": note or None}
         imports.mark_undone(held.tx, held.key, number, how)
         held.tx.after_commit(partial(EVENTS.inc, len(voids) + len(restored)))
     return {**status, "import": number, "voided": len(voids), "restored": len(restored)}
 
 
-def _to_undo(held: Locked, number: int) -> StoredImport:
+def _to_undo(held: LockedCampaign, number: int) -> StoredImport:
     found = imports.after(held.tx, held.key, number - 1, 1)
     if not found or found[0].number != number:
         message = f"{held.campaign.id} has no import {number}. See the list of its imports."
@@ -86,7 +86,9 @@ def _to_undo(held: Locked, number: int) -> StoredImport:
     return made
 
 
-def _restored(held: Locked, made: StoredImport, stored: list[Logged], fates: Fates) -> list[Event]:
+def _restored(
+    held: LockedCampaign, made: StoredImport, stored: list[Logged], fates: Fates
+) -> list[Event]:
     """A void cannot be voided, so what the import withdrew is sent again under a new id."""
     targets = {str(each.event.target) for each in stored if each.event.type == "void"}
     targets -= {each.id for each in stored}

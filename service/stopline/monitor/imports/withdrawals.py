@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterable
 from stopline.campaign.record.events import Event
 from stopline.campaign.record.log import Logged
 from stopline.limits import MAX_NAME_LENGTH
-from stopline.store import events as stored_events
+from stopline.store.record import events as stored_events
 from stopline.store.transaction import Transaction
 
 UNDO = "undo-"

@@ -10,7 +10,7 @@ from stopline.campaign.verdict import history
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
 from stopline.errors import Conflict
-from stopline.monitor.locking import Locked, locked, size_of
+from stopline.monitor.locking import LockedCampaign, count_events, lock_campaign
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.record.audit import announce
 from stopline.monitor.record.listening import listen_afresh
@@ -28,12 +28,14 @@ def amend_campaign(
     dry_run: bool = False,
 ) -> Status:
     """An amendment that changes nothing is not recorded, so a retry is safe."""
-    with locked(monitor, campaign_id, dry_run=dry_run, size=size_of(monitor, campaign_id)) as held:
-        amendment = propose(held.campaign.definition, changes)
+    with lock_campaign(
+        monitor, campaign_id, dry_run=dry_run, size=count_events(monitor, campaign_id)
+    ) as locked:
+        amendment = propose(locked.campaign.definition, changes)
         if not amendment.changes:
-            return held.status()
-        if held.state.closed_at is None:
-            held.catch_up_with_clock()
+            return locked.status()
+        if locked.state.closed_at is None:
+            locked.catch_up_with_clock()
         elif amendment.in_the_tally:
             name = amendment.in_the_tally[0]
             message = f"The campaign {campaign_id} is closed, and {name} can move its verdict."
@@ -44,26 +46,28 @@ def amend_campaign(
                 field=f"changes.{name}",
             )
         facts = {"changes": amendment.changes, "previous": amendment.previous}
-        act = held.act("amend", by, note, summary=amendment.summary(), **facts)
-        held.campaign = replace(
-            held.campaign, definition=amendment.definition, edition=held.head.edition
+        act = locked.add_audit_entry("amend", by, note, summary=amendment.summary(), **facts)
+        locked.campaign = replace(
+            locked.campaign, definition=amendment.definition, edition=locked.head.edition
         )
-        listings.save(held.tx, held.key, held.campaign, held.head.archived)
+        listings.save(locked.tx, locked.key, locked.campaign, locked.head.archived)
         if amendment.in_the_tally:
-            _retally(held)
+            _retally(locked)
         if "silent_after" in amendment.changes:
-            listen_afresh(held)
+            listen_afresh(locked)
         # A risk is judged anew against a new threshold or a new deadline.
         limits = {"p_accept": "at_risk_below", "deadline": "deadline"}
-        held.watch.at_risk = [r for r in held.watch.at_risk if limits[r] not in amendment.changes]
-        announcer = Announcer(held.campaign, held.status())
-        held.settle(announcer, lambda *_: history.plain_cause("amend", by, note))
-        return announce(held, announcer, act)
+        locked.watch.at_risk = [
+            r for r in locked.watch.at_risk if limits[r] not in amendment.changes
+        ]
+        announcer = Announcer(locked.campaign, locked.status())
+        locked.record_verdict(announcer, lambda *_: history.plain_cause("amend", by, note))
+        return announce(locked, announcer, act)
 
 
-def _retally(held: Locked) -> None:
+def _retally(locked: LockedCampaign) -> None:
     try:
-        held.retally()
+        locked.retally()
     except RefusedEvent as refusal:
         message = f"The log's event {quote(refusal.event.id)} would no longer fit: {refusal}"
         raise Conflict(

@@ -22,7 +22,8 @@ from stopline.monitor.queries import event_document
 from stopline.monitor.record.audit import audit_in
 from stopline.monitor.record.names import Names
 from stopline.monitor.snapshot import Snapshot, snapshot
-from stopline.store import campaigns, chain, decisions, events
+from stopline.store import campaigns
+from stopline.store.record import chain, decisions, events
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -74,7 +75,7 @@ def write_archive(
             log, acts = events.whole_log(tx, key), audit_in(tx, key)
             for name, chunks in copies(taken.campaign, log, history, acts, names).items():
                 add(name, chunks)
-            _, watch = campaigns.standing(tx, key).parse()
+            _, watch = campaigns.load_state(tx, key).parse()
         add("status.json", _json(taken.status))
         add("report.html", [render_report(report, EstimateOptions()).encode()])
         add("README.txt", [_README.encode()])

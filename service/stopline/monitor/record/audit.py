@@ -5,9 +5,9 @@ from stopline.campaign.verdict.alert_types import NoticeType
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
 from stopline.limits import ALL_ROWS
-from stopline.monitor.locking import Locked
+from stopline.monitor.locking import LockedCampaign
 from stopline.monitor.monitor import Monitor
-from stopline.store import audit
+from stopline.store.record import audit
 from stopline.store.transaction import Transaction
 
 _ALERTS: dict[Action, NoticeType] = {
@@ -29,7 +29,7 @@ def list_acts(
 ) -> list[Act]:
     """Acts beyond the one whose `number` is the cursor."""
     with monitor.database.read() as tx:
-        key, _ = monitor.known(tx, campaign_id)
+        key, _ = monitor.find_cached(tx, campaign_id)
         if newest_first:
             return audit.before(tx, key, cursor or ALL_ROWS, limit)
         return audit.after(tx, key, cursor or 0, limit)
@@ -41,11 +41,11 @@ def verdict_facts(status: Status) -> dict[str, object]:
     return {name: status.get(name) for name in kept}
 
 
-def announce(held: Locked, announcer: Announcer, act: Act) -> Status:
+def announce(locked: LockedCampaign, announcer: Announcer, act: Act) -> Status:
     """End a change with the act's alert, and save the campaign."""
     who = f" By {act['by']}." if act["by"] else ""
     why = f" Note: {act['note']}" if act["note"] else ""
-    announcer.status["digest"] = held.head.digest
+    announcer.status["digest"] = locked.head.digest
     announcer.act(_ALERTS[act["action"]], f"{act['summary']}{who}{why}", act)
-    held.save(announcer)
+    locked.save(announcer)
     return announcer.status

@@ -15,7 +15,8 @@ from stopline.campaign.tally.rebuild import Rebuild
 from stopline.campaign.verdict.decision import Verdict, verdict_of
 from stopline.campaign.verdict.replies import DecisionRecord, Status
 from stopline.campaign.verdict.status import decided_at
-from stopline.store import campaigns, events
+from stopline.store import campaigns
+from stopline.store.record import events
 
 
 class Derivation:
@@ -24,10 +25,10 @@ class Derivation:
         rows, last = record.rows, record.links[-1]
         self.acts: list[Act] = [orjson.loads(body) for _, _, body in rows["audit"]]
         self.history: list[DecisionRecord] = [orjson.loads(body) for _, body in rows["decisions"]]
-        self.log = list(map(events.from_sealed, rows["events"]))
+        self.log = list(map(events.from_chain_row, rows["events"]))
         actions = (act["action"] for act in self.acts)
         self.head = reduce(Head.after, actions, Head(last.digest, last.number))
-        created = campaigns.from_sealed(rows["campaigns"][0])
+        created = campaigns.from_chain_row(rows["campaigns"][0])
         changes = (act["changes"] for act in self.acts if act["action"] == "amend")
         definition = amended(created.definition, changes)
         self.campaign = replace(created, definition=definition, edition=self.head.edition)
@@ -35,7 +36,7 @@ class Derivation:
         self.rebuilt.state.closed_at = closed_at(self.acts)
 
     def status(self, now: int) -> Status:
-        return campaigns.stamp(
+        return campaigns.add_record_fields(
             status_of_rebuilt(self.campaign, self.rebuilt, now), self.rebuilt.state, self.head
         )
 

@@ -11,8 +11,8 @@ import orjson
 from stopline.campaign.record.chain_check import Record
 from stopline.campaign.record.instants import parse_instant
 from stopline.campaign.record.log import Logged
-from stopline.store import events, imports
-from stopline.store.imports import StoredImport
+from stopline.store.record import events, imports
+from stopline.store.record.imports import StoredImport
 
 _FROM_A_FILE = re.compile(r"file-.{20}-")
 
@@ -41,7 +41,7 @@ def _before_the_chain(record: Record) -> Iterator[StoredImport]:
     inherited = takewhile(lambda link: link.table != "audit", record.links)
     count = sum(len(link.marks_by_row()) for link in inherited if link.table == "events")
     files: dict[tuple[int, str | None], list[Logged]] = defaultdict(list)
-    for logged in map(events.from_sealed, record.rows["events"][:count]):
+    for logged in map(events.from_chain_row, record.rows["events"][:count]):
         if _FROM_A_FILE.match(logged.id):
             files[logged.received_at, logged.sent_by].append(logged)
     for number, ((received_at, sent_by), stored) in enumerate(files.items(), 1):

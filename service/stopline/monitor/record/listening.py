@@ -1,13 +1,13 @@
 """Starts the wait for silent units over."""
 
-from stopline.monitor.locking import Locked
+from stopline.monitor.locking import LockedCampaign
 from stopline.store import units
 
 
-def listen_afresh(held: Locked) -> None:
+def listen_afresh(locked: LockedCampaign) -> None:
     """Count every unit's silence from now: what was noted before no longer applies."""
-    patience = held.campaign.definition.silence
-    names = [each.name for each in units.page(held.tx, held.key)]
-    units.hear(held.tx, held.key, names, held.now)
-    held.watch.silent = []
-    held.watch.silence_due = None if patience is None else held.now + patience
+    patience = locked.campaign.definition.silence
+    names = [each.name for each in units.page(locked.tx, locked.key)]
+    units.hear(locked.tx, locked.key, names, locked.now)
+    locked.watch.silent = []
+    locked.watch.silence_due = None if patience is None else locked.now + patience

@@ -10,7 +10,7 @@ from stopline.campaign.verdict import history
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.wording import count_of, to_the_minute
-from stopline.monitor.locking import Locked, locked
+from stopline.monitor.locking import LockedCampaign, lock_campaign
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.record.audit import announce
 from stopline.monitor.record.listening import listen_afresh
@@ -21,47 +21,51 @@ _WHY_PAUSED = "No time counts while a campaign is closed. Void the stop if the u
 
 def reopen_campaign(monitor: Monitor, campaign_id: str, note: str, by: str | None = None) -> Status:
     """Reopening an open campaign changes nothing. An archived one comes back into the lists."""
-    with locked(monitor, campaign_id) as held:
-        closed_at = held.state.closed_at
+    with lock_campaign(monitor, campaign_id) as locked:
+        closed_at = locked.state.closed_at
         if closed_at is None:
-            return held.status()
+            return locked.status()
         summary = f"Reopened after its close of {to_the_minute(format_instant(closed_at))}."
-        if paused := _pause_the_clock(held):
+        if paused := _pause_the_clock(locked):
             summary += (
                 f" The time since then does not count for {count_of(paused, 'running unit')}."
             )
-        act = held.act("reopen", by, note, summary=summary)
-        campaigns.set_closed_at(held.tx, held.key, None)
-        listings.save(held.tx, held.key, held.campaign, held.head.archived)
-        held.state.closed_at = None
-        listen_afresh(held)
-        announcer = Announcer(held.campaign, held.status())
+        act = locked.add_audit_entry("reopen", by, note, summary=summary)
+        campaigns.set_closed_at(locked.tx, locked.key, None)
+        listings.save(locked.tx, locked.key, locked.campaign, locked.head.archived)
+        locked.state.closed_at = None
+        listen_afresh(locked)
+        announcer = Announcer(locked.campaign, locked.status())
         cause = history.plain_cause("reopen", by, note)
-        held.settle(announcer, lambda *_: cause, always=held.watch.verdict.crossing is None)
-        return announce(held, announcer, act)
+        locked.record_verdict(
+            announcer, lambda *_: cause, always=locked.watch.verdict.crossing is None
+        )
+        return announce(locked, announcer, act)
 
 
-def _pause_the_clock(held: Locked) -> int:
+def _pause_the_clock(locked: LockedCampaign) -> int:
     """Log a stop at the close and a start now for each unit that the clock would have credited.
 
     Being events, they are in every rebuild, and an admin can void them.
     """
-    definition, state = held.campaign.definition, held.state
-    since = state.horizon(held.now)
-    if definition.accrual != "clock" or since >= held.now:
+    definition, state = locked.campaign.definition, locked.state
+    since = state.horizon(locked.now)
+    if definition.accrual != "clock" or since >= locked.now:
         return 0
-    running = [u.name for u in units.page(held.tx, held.key) if u.unit.state.status == "running"]
+    running = [
+        u.name for u in units.page(locked.tx, locked.key) if u.unit.state.status == "running"
+    ]
     pause = [Event("stop", unit=name, at=since, note=_WHY_PAUSED) for name in running]
-    pause += [Event("start", unit=name, at=held.now, note="Reopened.") for name in running]
+    pause += [Event("start", unit=name, at=locked.now, note="Reopened.") for name in running]
     if pause:
         batch = log.append(
             definition,
             identify(pause),
             after_seq=state.events,
             latest=state.latest,
-            now=held.now,
+            now=locked.now,
             sent_by=SERVICE,
         )
-        held.state = apply(held.campaign, state, batch, held.timeline).state
-        held.log(batch)
+        locked.state = apply(locked.campaign, state, batch, locked.timeline).state
+        locked.append_to_log(batch)
     return len(running)

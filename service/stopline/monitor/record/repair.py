@@ -7,13 +7,14 @@ from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.wording import amount, count_of
 from stopline.errors import Conflict
-from stopline.monitor.locking import Locked
+from stopline.monitor.locking import LockedCampaign
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.record.audit import announce, verdict_facts
 from stopline.monitor.record.derivation import Derivation
 from stopline.monitor.record.listening import listen_afresh
 from stopline.monitor.verify import UNREADABLE, key_of, tampering
-from stopline.store import campaigns, chain, listings
+from stopline.store import campaigns, listings
+from stopline.store.record import chain
 
 
 def repair(monitor: Monitor, campaign_id: str, by: str | None = None) -> Act:
@@ -30,29 +31,31 @@ def repair(monitor: Monitor, campaign_id: str, by: str | None = None) -> Act:
                 code="record_tampered",
                 params={"campaign": campaign_id, "cause": found[0]},
             )
-        derived, standing = Derivation(record), campaigns.standing(tx, key)
+        derived, stored = Derivation(record), campaigns.load_state(tx, key)
         try:
-            watch, before = standing.parse()[1], standing.status(derived.campaign, monitor.clock())
+            watch, before = stored.parse()[1], stored.status(derived.campaign, monitor.clock())
         except UNREADABLE:
             watch, before = Watch(updated_at=monitor.clock()), None
         watch.records = len(derived.history)
         if not any(derived.history_differences(watch.updated_at)):
             watch.verdict = derived.verdict(watch.updated_at)
         sound = derived.rebuilt.state, watch, derived.head
-        held = Locked(monitor, tx, key, derived.campaign, sound)
-        held.retally()
-        listen_afresh(held)
-        listings.save(tx, key, held.campaign, held.head.archived)
-        after = held.status()
+        locked = LockedCampaign(monitor, tx, key, derived.campaign, sound)
+        locked.retally()
+        listen_afresh(locked)
+        listings.save(tx, key, locked.campaign, locked.head.archived)
+        after = locked.status()
         facts = {
             "verdict": verdict_facts(after),
             "verdict_before": before and verdict_facts(before),
         }
-        act = held.act("repair", by, summary=_summary(before, after), **facts)
-        announcer = Announcer(held.campaign, after)
-        is_untold = any(derived.history_differences(held.now))
-        held.settle(announcer, lambda *_: history.plain_cause("repair", by), always=is_untold)
-        announce(held, announcer, act)
+        act = locked.add_audit_entry("repair", by, summary=_summary(before, after), **facts)
+        announcer = Announcer(locked.campaign, after)
+        is_untold = any(derived.history_differences(locked.now))
+        locked.record_verdict(
+            announcer, lambda *_: history.plain_cause("repair", by), always=is_untold
+        )
+        announce(locked, announcer, act)
     return act
 
 

@@ -3,7 +3,7 @@
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
 from stopline.errors import Conflict
-from stopline.monitor.locking import locked
+from stopline.monitor.locking import lock_campaign
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.record.audit import announce
 from stopline.store import listings
@@ -17,18 +17,20 @@ def set_archived(
     by: str | None = None,
 ) -> Status:
     """Asking for what is so already changes nothing."""
-    with locked(monitor, campaign_id) as held:
-        if held.head.archived == archived:
-            return held.status()
-        if held.state.closed_at is None:
+    with lock_campaign(monitor, campaign_id) as locked:
+        if locked.head.archived == archived:
+            return locked.status()
+        if locked.state.closed_at is None:
             raise Conflict(
                 f"The campaign {campaign_id} is open. Close it before you archive it.",
                 code="campaign_open",
                 params={"campaign": campaign_id},
             )
         if archived:
-            act = held.act("archive", by, note, summary="Archived, and so hidden from the lists.")
+            act = locked.add_audit_entry(
+                "archive", by, note, summary="Archived, and so hidden from the lists."
+            )
         else:
-            act = held.act("restore", by, note, summary="Restored to the lists.")
-        listings.save(held.tx, held.key, held.campaign, archived)
-        return announce(held, Announcer(held.campaign, held.status()), act)
+            act = locked.add_audit_entry("restore", by, note, summary="Restored to the lists.")
+        listings.save(locked.tx, locked.key, locked.campaign, archived)
+        return announce(locked, Announcer(locked.campaign, locked.status()), act)

@@ -7,9 +7,9 @@ from sqlalchemy import Table
 
 from stopline.store.sqlite.stages import STAGED_TABLES, Stage
 from stopline.store.statements import Statement
-from stopline.store.transaction import Row, Transaction
+from stopline.store.transaction import SqlRow, Transaction
 
-_Write = Callable[[Table, Sequence[Row]], None]
+_Write = Callable[[Table, Sequence[SqlRow]], None]
 
 
 class StagedTransaction(Transaction):
@@ -26,16 +26,16 @@ class StagedTransaction(Transaction):
     ) -> None:
         super().__init__(reading._cursor)
         self._stage, self._put, self._finish = stage, put, finish
-        self._held: list[tuple[_Write, Table, Sequence[Row]]] = []
+        self._held: list[tuple[_Write, Table, Sequence[SqlRow]]] = []
 
-    def insert(self, table: Table, rows: Sequence[Row]) -> None:
+    def insert(self, table: Table, rows: Sequence[SqlRow]) -> None:
         if self.is_staged and table in STAGED_TABLES:
             seq, last_seq = table.c.keys().index("seq"), self._stage.last_seq
             self._put(table, [row for row in rows if row[seq] > last_seq])
             rows = [row for row in rows if row[seq] <= last_seq]
         self._write(super().insert, table, rows)
 
-    def upsert(self, table: Table, rows: Sequence[Row]) -> None:
+    def upsert(self, table: Table, rows: Sequence[SqlRow]) -> None:
         self._write(super().upsert, table, rows)
 
     def flush(self) -> None:
@@ -44,7 +44,7 @@ class StagedTransaction(Transaction):
             for write, table, rows in self._held:
                 write(table, rows)
 
-    def _write(self, write: _Write, table: Table, rows: Sequence[Row]) -> None:
+    def _write(self, write: _Write, table: Table, rows: Sequence[SqlRow]) -> None:
         if not self.is_staged:
             write(table, rows)
         elif rows:

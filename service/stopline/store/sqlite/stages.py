@@ -9,11 +9,11 @@ import orjson
 from sqlalchemy import Integer, Table, bindparam, delete, func, select, tuple_
 
 from stopline.errors import Unavailable
-from stopline.store.stage_tables import stages
 from stopline.store.statements import Statement
-from stopline.store.tables import events
-from stopline.store.tally_tables import timeline
-from stopline.store.transaction import Row, Transaction
+from stopline.store.tables.core import events
+from stopline.store.tables.stage_tables import stages
+from stopline.store.tables.tally_tables import timeline
+from stopline.store.transaction import SqlRow, Transaction
 
 STAGED_TABLES = events, timeline
 """Those that grow with every event. Each row names its event's `seq`."""
@@ -63,12 +63,12 @@ class Stage(NamedTuple):
     def end(self, tx: Transaction) -> None:
         tx.run(_REMOVE, key=self.key)
 
-    def staged_in(self, tx: Transaction, table: Table) -> list[Row]:
+    def staged_in(self, tx: Transaction, table: Table) -> list[SqlRow]:
         """The rows' primary keys."""
         return tx.rows(_STAGED[table], key=self.key, last_seq=self.last_seq)
 
 
-def discard(tx: Transaction, table: Table, keys: Sequence[Row]) -> None:
+def discard(tx: Transaction, table: Table, keys: Sequence[SqlRow]) -> None:
     tx.run(_DISCARD[table], keys=orjson.dumps(keys).decode())
 
 

@@ -22,7 +22,7 @@ from stopline.store.sqlite import stages
 from stopline.store.sqlite.staged_transaction import StagedTransaction
 from stopline.store.sqlite.stages import Stage
 from stopline.store.sqlite.writer import SqliteWriter
-from stopline.store.transaction import Row, Transaction
+from stopline.store.transaction import SqlRow, Transaction
 
 logger = logging.getLogger(__name__)
 
@@ -32,7 +32,7 @@ _GLANCE_SECONDS = 0.05
 # Python's locks are not fair: without a pause the next step would win the writer again.
 _PAUSE_SECONDS = 0.002
 
-_Write = Callable[[Transaction, Table, Sequence[Row]], None]
+_Write = Callable[[Transaction, Table, Sequence[SqlRow]], None]
 
 
 class Staging:
@@ -50,7 +50,7 @@ class Staging:
                 if key not in stages.every(tx):
                     yield tx
                     return
-            if self.sweep(_GLANCE_SECONDS):
+            if self.discard_abandoned(_GLANCE_SECONDS):
                 deadline = time.monotonic() + LOCK_WAIT_SECONDS
         raise exc.TimeoutError
 
@@ -73,7 +73,7 @@ class Staging:
                 self._tidy_up()
                 raise
 
-    def sweep(self, seconds: float = 0) -> bool:
+    def discard_abandoned(self, seconds: float = 0) -> bool:
         """Discard the stages whose owner has died. False if a live one was still at work."""
         if not self._stages():
             return True
@@ -102,7 +102,7 @@ class Staging:
             tx.flush()
         tx.committed()
 
-    def _in_steps(self, stage: Stage, write: _Write, table: Table, rows: Sequence[Row]) -> None:
+    def _in_steps(self, stage: Stage, write: _Write, table: Table, rows: Sequence[SqlRow]) -> None:
         for some in slices(rows, _ROWS_A_STEP):
             with self._step(stage) as tx:
                 write(tx, table, some)

@@ -10,7 +10,7 @@ from sqlalchemy import URL, PoolProxiedConnection, exc
 from sqlalchemy.engine.interfaces import DBAPICursor
 
 from stopline.store.engines import LOCK_WAIT_SECONDS, make_engine
-from stopline.store.sqlite.turns import Turns
+from stopline.store.sqlite.writer_lock import WriterLock
 from stopline.store.transaction import Transaction
 
 
@@ -18,7 +18,7 @@ class SqliteWriter:
     def __init__(self, url: URL) -> None:
         self._engine = make_engine(url, connections=1)
         self._among_threads = threading.RLock()
-        self._among_processes = Turns(Path(str(url.database)))
+        self._among_processes = WriterLock(Path(str(url.database)))
         self._connection: PoolProxiedConnection | None = None
         self._open: tuple[DBAPICursor, Transaction] | None = None
 

@@ -21,7 +21,7 @@ from stopline.monitor.offload import offload
 from stopline.monitor.record.audit import audit_in
 from stopline.monitor.snapshot import Correction, Snapshot, snapshot
 from stopline.stats import RULES
-from stopline.store import imports
+from stopline.store.record import imports
 from stopline.web.pictures.chart import Chart, draw_chart, read_chart
 from stopline.web.pictures.estimate import EstimatePlot, draw_estimate, read_estimate
 from stopline.web.pictures.lifetimes import draw_lifetimes

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from stopline.monitor.imports.withdrawals import UNDO
 from stopline.monitor.snapshot import Correction
-from stopline.store.imports import StoredImport
+from stopline.store.record.imports import StoredImport
 
 
 class Withdrawals(NamedTuple):

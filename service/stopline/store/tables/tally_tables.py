@@ -2,7 +2,13 @@
 
 from sqlalchemy import BigInteger, Column, Index, Integer, Table, Text, text
 
-from stopline.store.tables import Name, campaign_column, campaign_in_index, metadata, only_where
+from stopline.store.tables.core import (
+    Name,
+    campaign_column,
+    campaign_in_index,
+    metadata,
+    only_where,
+)
 
 timeline = Table(
     "timeline",

@@ -90,7 +90,7 @@ class PollingLock:
 _SYSTEM_LOCK = PollingLock if sys.platform == "win32" else BlockingLock
 
 
-class Turns:
+class WriterLock:
     """For one thread at a time."""
 
     def __init__(self, database: Path, lock: Callable[[Path, int], Lock] = _SYSTEM_LOCK) -> None:

@@ -7,7 +7,7 @@ order webhook, lane, delivery.
 
 from sqlalchemy import BigInteger, Column, Index, Integer, Table, Text
 
-from stopline.store.tables import Name, metadata
+from stopline.store.tables.core import Name, metadata
 
 webhooks = Table(
     "webhooks",

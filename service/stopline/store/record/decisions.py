@@ -5,8 +5,8 @@ from sqlalchemy import bindparam, select
 
 from stopline.campaign.verdict.replies import DecisionRecord
 from stopline.store.statements import Statement
-from stopline.store.tables import decisions
-from stopline.store.transaction import Row, Transaction
+from stopline.store.tables.core import decisions
+from stopline.store.transaction import SqlRow, Transaction
 
 _d = decisions.c
 _records = select(_d.body).where(_d.campaign == bindparam("key")).limit(bindparam("limit"))
@@ -14,7 +14,7 @@ _AFTER = Statement(_records.where(_d.number > bindparam("number")).order_by(_d.n
 _BEFORE = Statement(_records.where(_d.number < bindparam("number")).order_by(_d.number.desc()))
 
 
-def row_of(record: DecisionRecord) -> Row:
+def row_of(record: DecisionRecord) -> SqlRow:
     """As the chain seals and stores it."""
     return record["number"], orjson.dumps(record).decode()
 

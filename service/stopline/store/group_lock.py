@@ -10,11 +10,12 @@ from stopline.campaign.record.events import Event
 from stopline.campaign.tally.timeline import BEFORE_ALL, Change, Failure
 from stopline.campaign.tally.units import Place, Unit
 from stopline.limits import ALL_ROWS
-from stopline.store import campaigns, tally_tables
-from stopline.store.campaigns import Standing
+from stopline.store import campaigns
+from stopline.store.campaigns import StoredState
 from stopline.store.rows import failure_from, unit_from
 from stopline.store.sqlite import stages
 from stopline.store.statements import Statement
+from stopline.store.tables import tally_tables
 from stopline.store.timeline import StoredTimeline
 from stopline.store.transaction import Transaction
 
@@ -87,7 +88,7 @@ class ReadAhead(StoredTimeline):
 
 
 class Taken(NamedTuple):
-    standing: Standing
+    stored: StoredState
     read_ahead: ReadAhead | None
     """Given only if it is current, and the log holds none of the events' ids."""
 
@@ -96,7 +97,7 @@ def lock(tx: Transaction, coming: Mapping[int, list[Event]], *, wait: bool) -> d
     """By key. Unless it is to wait, it leaves out the campaigns that somebody else holds."""
     if tx.backend == "sqlite":
         free = coming.keys() - stages.every(tx)
-        return {key: Taken(campaigns.standing(tx, key), None) for key in coming if key in free}
+        return {key: Taken(campaigns.load_state(tx, key), None) for key in coming if key in free}
     names = {key: [*{event.unit for event in events}] for key, events in coming.items()}
     wanted = [
         {"key": key, "ids": [event.id for event in events if event.id], "units": names[key]}
@@ -107,7 +108,7 @@ def lock(tx: Transaction, coming: Mapping[int, list[Event]], *, wait: bool) -> d
         raise ValueError("a campaign's row in standings is missing")
     return {
         key: Taken(
-            Standing(state, watch, head),
+            StoredState(state, watch, head),
             ReadAhead(tx, key, names[key], *ahead) if is_plain else None,
         )
         for key, state, watch, head, is_plain, *ahead in found

@@ -7,24 +7,26 @@ from typing import NamedTuple
 from stopline.campaign.record.events import Event
 from stopline.errors import Refusal, Unavailable
 from stopline.monitor.ingest import Receipt, Steps, ingesting
-from stopline.monitor.locking import Locked
+from stopline.monitor.locking import LockedCampaign
 from stopline.monitor.monitor import Monitor
-from stopline.store import groups
+from stopline.store import group_lock
 from stopline.store.transaction import Transaction
 
-Outcome = Receipt | Exception | None
+IngestResult = Receipt | Exception | None
 """None if somebody else holds the campaign, so that nothing was done."""
 
 
-class Posting(NamedTuple):
+class IngestRequest(NamedTuple):
     campaign_id: str
     events: list[Event]
     sent_by: str | None
 
 
-def ingest_group(monitor: Monitor, postings: Sequence[Posting], *, wait: bool) -> list[Outcome]:
+def ingest_group(
+    monitor: Monitor, postings: Sequence[IngestRequest], *, wait: bool
+) -> list[IngestResult]:
     """To `wait` for locks, give the postings of one campaign: two such groups cannot deadlock."""
-    outcomes: dict[int, Outcome] = {}
+    outcomes: dict[int, IngestResult] = {}
     is_halfway = True
     try:
         with monitor.write_to(postings[0].campaign_id) if wait else monitor.database.write() as tx:
@@ -40,9 +42,9 @@ def ingest_group(monitor: Monitor, postings: Sequence[Posting], *, wait: bool) -
     return [outcome for each in postings for outcome in ingest_group(monitor, [each], wait=wait)]
 
 
-def _waves(postings: Sequence[Posting]) -> list[dict[int, Posting]]:
+def _waves(postings: Sequence[IngestRequest]) -> list[dict[int, IngestRequest]]:
     """By index: each campaign's first posting, then each one's second, and so on."""
-    waves: dict[int, dict[int, Posting]] = defaultdict(dict)
+    waves: dict[int, dict[int, IngestRequest]] = defaultdict(dict)
     seen: dict[str, int] = defaultdict(int)
     for index, posting in enumerate(postings):
         waves[seen[posting.campaign_id]][index] = posting
@@ -53,34 +55,36 @@ def _waves(postings: Sequence[Posting]) -> list[dict[int, Posting]]:
 def _begin(
     monitor: Monitor,
     tx: Transaction,
-    wave: Mapping[int, Posting],
-    outcomes: dict[int, Outcome],
+    wave: Mapping[int, IngestRequest],
+    outcomes: dict[int, IngestResult],
     wait: bool,
 ) -> dict[int, Steps[Receipt]]:
     """The ingests of the campaigns that can be locked. Unknown ones go into `outcomes`."""
     indexes: dict[int, int] = {}
     for index, posting in wave.items():
         try:
-            indexes[monitor.known(tx, posting.campaign_id)[0]] = index
+            indexes[monitor.find_cached(tx, posting.campaign_id)[0]] = index
         except Refusal as refusal:
             outcomes[index] = refusal
     begun = {}
-    locks = groups.lock(tx, {key: wave[index].events for key, index in indexes.items()}, wait=wait)
-    for key, (standing, read_ahead) in locks.items():
+    locks = group_lock.lock(
+        tx, {key: wave[index].events for key, index in indexes.items()}, wait=wait
+    )
+    for key, (stored, read_ahead) in locks.items():
         campaign_id, events, sent_by = wave[indexes[key]]
-        campaign = monitor.as_of(tx, campaign_id, standing)
-        held = Locked(monitor, tx, key, campaign, (*standing.parse(), standing.head))
-        held.timeline = read_ahead or held.timeline
-        begun[indexes[key]] = ingesting(held, events, sent_by, has_no_retry=bool(read_ahead))
+        campaign = monitor.with_amendments(tx, campaign_id, stored)
+        locked = LockedCampaign(monitor, tx, key, campaign, (*stored.parse(), stored.head))
+        locked.timeline = read_ahead or locked.timeline
+        begun[indexes[key]] = ingesting(locked, events, sent_by, has_no_retry=bool(read_ahead))
     return begun
 
 
-def _in_step(tx: Transaction, running: dict[int, Steps[Receipt]]) -> dict[int, Outcome]:
+def _in_step(tx: Transaction, running: dict[int, Steps[Receipt]]) -> dict[int, IngestResult]:
     """All take one step before any takes the next, which keeps its code in the processor's cache.
 
     That saves a sixth of the time.
     """
-    outcomes: dict[int, Outcome] = {}
+    outcomes: dict[int, IngestResult] = {}
     writes = dict.fromkeys(running, 0)
     while running:
         for index, steps in [*running.items()]:

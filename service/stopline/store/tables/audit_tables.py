@@ -2,7 +2,7 @@
 
 from sqlalchemy import BigInteger, Column, Integer, Table, Text
 
-from stopline.store.tables import Name, campaign_column, metadata
+from stopline.store.tables.core import Name, campaign_column, metadata
 
 # The record: rows are added and never changed.
 

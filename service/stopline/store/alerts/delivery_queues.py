@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from sqlalchemy import and_, bindparam, delete, exists, select, update
 
-from stopline.store.alert_tables import lanes, webhooks
 from stopline.store.lookups import Lookup
 from stopline.store.statements import Statement
+from stopline.store.tables.alert_tables import lanes, webhooks
 from stopline.store.transaction import Transaction
 
 
-class Lane(NamedTuple):
+class DeliveryQueue(NamedTuple):
     webhook: str
     campaign: str
 
@@ -53,7 +53,7 @@ _HURRY_ALL = Statement(update(lanes).where(_of_webhook, lanes.c.lease.is_(None))
 _CLOSE = Statement(delete(lanes).where(_this))
 
 
-def touch(tx: Transaction, touched: Iterable[Lane], now: int) -> None:
+def open_or_lock(tx: Transaction, touched: Iterable[DeliveryQueue], now: int) -> None:
     """Open the lanes, or lock those that are open, so that no sender closes one as empty."""
     tx.upsert(lanes, [(*lane, now) for lane in sorted(touched)])
 
@@ -67,33 +67,33 @@ def due_times(tx: Transaction, webhook_id: str, campaigns: Iterable[str]) -> dic
     return dict(tx.look_up(_WAITING, set(campaigns), webhook_id=webhook_id))
 
 
-def lock_due(tx: Transaction, webhook_id: str, now: int, limit: int) -> list[Lane]:
+def lock_due(tx: Transaction, webhook_id: str, now: int, limit: int) -> list[DeliveryQueue]:
     """The lanes that have been due longest, but for those another transaction holds."""
     rows = tx.rows(_LOCK_DUE, webhook_id=webhook_id, now=now, limit=limit)
-    return [Lane(webhook_id, campaign) for (campaign,) in rows]
+    return [DeliveryQueue(webhook_id, campaign) for (campaign,) in rows]
 
 
-def lock_leased(tx: Transaction, lane: Lane, lease: str) -> bool:
+def lock_leased(tx: Transaction, lane: DeliveryQueue, lease: str) -> bool:
     """False if the lane has passed to another sender, or its webhook was removed."""
     return tx.first(_LOCK_LEASED, **_key(lane), token=lease) is not None
 
 
-def schedule(tx: Transaction, lane: Lane, due_at: int, lease: str | None = None) -> None:
+def schedule(tx: Transaction, lane: DeliveryQueue, due_at: int, lease: str | None = None) -> None:
     tx.run(_SCHEDULE, **_key(lane), due=due_at, token=lease)
 
 
-def hurry(tx: Transaction, lane: Lane) -> None:
+def retry_now(tx: Transaction, lane: DeliveryQueue) -> None:
     """End the wait for a retry. A lane that is being sent is left alone."""
     tx.run(_HURRY, **_key(lane))
 
 
-def hurry_all(tx: Transaction, webhook_id: str) -> None:
+def retry_all_now(tx: Transaction, webhook_id: str) -> None:
     tx.run(_HURRY_ALL, webhook_id=webhook_id)
 
 
-def close(tx: Transaction, lane: Lane) -> None:
+def close(tx: Transaction, lane: DeliveryQueue) -> None:
     tx.run(_CLOSE, **_key(lane))
 
 
-def _key(lane: Lane) -> dict[str, str]:
+def _key(lane: DeliveryQueue) -> dict[str, str]:
     return {"webhook_id": lane.webhook, "campaign_id": lane.campaign}

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import orjson
 from sqlalchemy import Integer, bindparam, select, update
 
-from stopline.store.import_tables import imports
 from stopline.store.statements import Statement
-from stopline.store.transaction import Row, Transaction
+from stopline.store.tables.import_tables import imports
+from stopline.store.transaction import SqlRow, Transaction
 
 
 class StoredImport(NamedTuple):
@@ -49,7 +49,7 @@ _UNDO = Statement(
 _FIRST_DOCUMENT = StoredImport._fields.index("roles")
 
 
-def _from(rows: list[Row]) -> list[StoredImport]:
+def _from(rows: list[SqlRow]) -> list[StoredImport]:
     return [
         StoredImport(
             *row[:_FIRST_DOCUMENT], *(t and orjson.loads(t) for t in row[_FIRST_DOCUMENT:])
@@ -81,7 +81,7 @@ def before(tx: Transaction, key: int, number: int, limit: int) -> list[StoredImp
     return _from(tx.rows(_BEFORE, key=key, number=number, limit=limit))
 
 
-def storing(tx: Transaction, key: int, first: int, last: int) -> list[StoredImport]:
+def in_seq_range(tx: Transaction, key: int, first: int, last: int) -> list[StoredImport]:
     """Those, undone or not, that stored an event with a `seq` in this range."""
     return _from(tx.rows(_STORING, key=key, first=first, last=last))
 

@@ -6,13 +6,13 @@ from typing import Literal, NamedTuple, get_args
 
 from sqlalchemy import Column, MetaData, Table, bindparam, delete, func, select, update
 
-from stopline.store import lanes
-from stopline.store.alert_tables import deliveries
-from stopline.store.lanes import Lane
+from stopline.store.alerts import delivery_queues
+from stopline.store.alerts.delivery_queues import DeliveryQueue
 from stopline.store.statements import Statement
+from stopline.store.tables.alert_tables import deliveries
 from stopline.store.transaction import Transaction
 
-State = Literal["pending", "delivered", "failed"]
+DeliveryState = Literal["pending", "delivered", "failed"]
 
 _PAST_ALL_KEYS = 2**63 - 1
 
@@ -35,7 +35,7 @@ class Delivery:
     type: str
     payload: str
     created_at: int
-    state: State
+    state: DeliveryState
     attempts: int
     setbacks: int
     """Failed attempts since it was last queued: its place in the schedule of retries."""
@@ -44,8 +44,8 @@ class Delivery:
     last_error: str | None
 
     @property
-    def lane(self) -> Lane:
-        return Lane(self.webhook, self.campaign)
+    def lane(self) -> DeliveryQueue:
+        return DeliveryQueue(self.webhook, self.campaign)
 
 
 # The columns a writer gives. The database numbers the rows, in the order they are written.
@@ -98,7 +98,9 @@ _DELETE_EXPIRED = Statement(
 
 
 def add(tx: Transaction, new: Sequence[NewDelivery], now: int) -> None:
-    lanes.touch(tx, {Lane(delivery.webhook, delivery.campaign) for delivery in new}, now)
+    delivery_queues.open_or_lock(
+        tx, {DeliveryQueue(delivery.webhook, delivery.campaign) for delivery in new}, now
+    )
     tx.insert(_given, new)
 
 
@@ -107,14 +109,14 @@ def find(tx: Transaction, webhook_id: str, delivery_id: str) -> Delivery | None:
     return Delivery(*row) if row else None
 
 
-def head(tx: Transaction, lane: Lane) -> Delivery | None:
+def oldest_pending(tx: Transaction, lane: DeliveryQueue) -> Delivery | None:
     """The lane's oldest pending delivery."""
     row = tx.first(_HEAD, webhook=lane.webhook, campaign=lane.campaign)
     return delivery if row and (delivery := Delivery(*row)).lane == lane else None
 
 
 def page(
-    tx: Transaction, webhook_id: str, state: State | None, before: int | None, limit: int
+    tx: Transaction, webhook_id: str, state: DeliveryState | None, before: int | None, limit: int
 ) -> list[Delivery]:
     statement = _PAGE_IN_STATE if state else _PAGE
     rows = tx.rows(
@@ -125,7 +127,7 @@ def page(
 
 def count_by_state(tx: Transaction) -> dict[str, int]:
     """How many deliveries are in each state, zeros included."""
-    return dict.fromkeys(get_args(State), 0) | dict(tx.rows(_COUNT))
+    return dict.fromkeys(get_args(DeliveryState), 0) | dict(tx.rows(_COUNT))
 
 
 def record_attempt(
@@ -134,7 +136,7 @@ def record_attempt(
     tx.run(_RECORD, delivery=key, now=now, status=status, error=error)
 
 
-def set_state(tx: Transaction, key: int, state: State) -> None:
+def set_state(tx: Transaction, key: int, state: DeliveryState) -> None:
     """Move a delivery to a state, with its whole schedule of retries ahead of it."""
     tx.run(_SET_STATE, delivery=key, new_state=state)
 

@@ -2,7 +2,7 @@
 
 from sqlalchemy import BigInteger, Column, Table, Text
 
-from stopline.store.tables import campaign_column, metadata
+from stopline.store.tables.core import campaign_column, metadata
 
 stages = Table(
     "stages",

@@ -9,8 +9,8 @@ from stopline.campaign.record.events import Event
 from stopline.campaign.record.log import Logged
 from stopline.store.lookups import Lookup
 from stopline.store.statements import Statement
-from stopline.store.tables import campaign_in_index, events
-from stopline.store.transaction import Row, Transaction
+from stopline.store.tables.core import campaign_in_index, events
+from stopline.store.transaction import SqlRow, Transaction
 
 _PAGE_SIZE = 5000
 
@@ -30,12 +30,12 @@ _BEFORE = Statement(
 )
 
 
-def _logged_from(row: Row) -> Logged:
+def _logged_from(row: SqlRow) -> Logged:
     seq, event_id, body, instant, received_at, sent_by = row
     return Logged(seq, event_id, Event.from_content(body), instant, received_at, sent_by)
 
 
-def rows_of(batch: Sequence[Logged]) -> list[Row]:
+def rows_of(batch: Sequence[Logged]) -> list[SqlRow]:
     """As the chain seals and stores them."""
     return [
         (seq, event_id, event.content(), event.target, instant, received_at, sent_by)
@@ -43,7 +43,7 @@ def rows_of(batch: Sequence[Logged]) -> list[Row]:
     ]
 
 
-def from_sealed(row: Sequence[Any]) -> Logged:
+def from_chain_row(row: Sequence[Any]) -> Logged:
     return _logged_from((*row[:3], *row[4:]))
 
 

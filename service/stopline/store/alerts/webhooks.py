@@ -7,9 +7,9 @@ import orjson
 from sqlalchemy import bindparam, delete, or_, select, update
 
 from stopline.campaign.verdict.alert_types import NoticeType
-from stopline.store.alert_tables import deliveries, lanes, webhooks
 from stopline.store.statements import Statement
-from stopline.store.transaction import Row, Transaction
+from stopline.store.tables.alert_tables import deliveries, lanes, webhooks
+from stopline.store.transaction import SqlRow, Transaction
 
 Format = Literal["standard", "slack", "teams", "discord"]
 
@@ -99,7 +99,7 @@ def find(tx: Transaction, webhook_id: str, *, lock: bool = False) -> Webhook | N
     return _webhook(row) if row else None
 
 
-def every(tx: Transaction) -> list[Webhook]:
+def list_all(tx: Transaction) -> list[Webhook]:
     return [_webhook(row) for row in tx.rows(_ALL)]
 
 
@@ -127,7 +127,7 @@ def enable(tx: Transaction, webhook_id: str) -> None:
     tx.run(_ENABLE, webhook=webhook_id)
 
 
-def rest(tx: Transaction, webhook_id: str, until: int) -> None:
+def pause_until(tx: Transaction, webhook_id: str, until: int) -> None:
     tx.run(_REST, webhook=webhook_id, until=until)
 
 
@@ -136,7 +136,7 @@ def remove(tx: Transaction, webhook_id: str) -> None:
         tx.run(statement, webhook=webhook_id)
 
 
-def _webhook(row: Row) -> Webhook:
+def _webhook(row: SqlRow) -> Webhook:
     fields = dict(zip(webhooks.c.keys(), row, strict=True))
     fields["events"] = fields["events"] and orjson.loads(fields["events"])
     fields["old_secrets"] = orjson.loads(fields["old_secrets"])

@@ -6,15 +6,15 @@ from sqlalchemy import bindparam, literal_column, select, union
 
 from stopline.campaign.record.chain import Head, Link, Table, extend
 from stopline.campaign.record.chain_check import TABLES, Record
-from stopline.store import audit_tables, tables
 from stopline.store.statements import Statement
-from stopline.store.transaction import Row, Transaction
+from stopline.store.tables import audit_tables, core
+from stopline.store.transaction import SqlRow, Transaction
 
 _PAGE_SIZE = 5000
 
 _NUMBERED = {
-    "events": tables.events,
-    "decisions": tables.decisions,
+    "events": core.events,
+    "decisions": core.decisions,
     "audit": audit_tables.audit,
     "links": audit_tables.links,
 }
@@ -27,7 +27,7 @@ _PAGES = {
     )
     for name, table in _NUMBERED.items()
 }
-_c = tables.campaigns.c
+_c = core.campaigns.c
 _CAMPAIGN = Statement(
     select(literal_column("1"), _c.id, _c.definition, _c.design, _c.created_at).where(
         _c.key == bindparam("key")
@@ -37,24 +37,24 @@ _ORPHANS = Statement(
     union(
         *(
             select(table.c.campaign).where(table.c.campaign.not_in(select(_c.key)))
-            for table in (*_NUMBERED.values(), tables.standings)
+            for table in (*_NUMBERED.values(), core.standings)
         )
     )
 )
 
 
-def append(tx: Transaction, key: int, head: Head, table: Table, rows: Sequence[Row]) -> Head:
+def append(tx: Transaction, key: int, head: Head, table: Table, rows: Sequence[SqlRow]) -> Head:
     tx.insert(_NUMBERED[table], [(key, *row) for row in rows])
-    return seal(tx, key, head, table, rows)
+    return add_links(tx, key, head, table, rows)
 
 
-def seal(tx: Transaction, key: int, head: Head, table: Table, rows: Sequence[Row]) -> Head:
+def add_links(tx: Transaction, key: int, head: Head, table: Table, rows: Sequence[SqlRow]) -> Head:
     head, links = extend(head, table, rows)
     tx.insert(audit_tables.links, [(key, *link) for link in links])
     return head
 
 
-def rows(tx: Transaction, key: int, table: str) -> Iterator[Row]:
+def rows(tx: Transaction, key: int, table: str) -> Iterator[SqlRow]:
     """A table of the record, or `links`, in order and just as it is stored."""
     if table == "campaigns":
         yield from tx.rows(_CAMPAIGN, key=key)

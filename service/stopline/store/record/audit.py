@@ -6,9 +6,9 @@ import orjson
 from sqlalchemy import bindparam, select
 
 from stopline.campaign.record.audit import Act
-from stopline.store.audit_tables import audit
 from stopline.store.statements import Statement
-from stopline.store.transaction import Row, Transaction
+from stopline.store.tables.audit_tables import audit
+from stopline.store.transaction import SqlRow, Transaction
 
 _a = audit.c
 _acts = select(_a.body).where(_a.campaign == bindparam("key")).limit(bindparam("limit"))
@@ -17,7 +17,7 @@ _BEFORE = Statement(_acts.where(_a.number < bindparam("number")).order_by(_a.num
 _AMENDMENTS = Statement(_acts.where(_a.action == "amend").order_by(_a.number))
 
 
-def row_of(act: Act) -> Row:
+def row_of(act: Act) -> SqlRow:
     """As the chain seals and stores it."""
     return act["number"], act["action"], orjson.dumps(act).decode()
 
