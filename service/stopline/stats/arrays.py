@@ -14,6 +14,11 @@ def significant(x: float) -> float:
     return float(f"{x:.15g}")
 
 
+def quotable_ratio(ratio: float) -> float:
+    """Round a minimum ratio up to 4 decimals, so that the value in a message is large enough."""
+    return round(float(ratio) + 5e-5, 4)
+
+
 def round_up(x: float) -> float:
     """Round up to 6 significant digits: a least value that still works when a user types it."""
     return float(Context(prec=6, rounding=ROUND_CEILING).create_decimal(repr(float(x))))

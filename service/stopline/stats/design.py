@@ -11,9 +11,10 @@ from stopline.stats.engine.boundary import Boundary, BoundaryRule
 from stopline.stats.engine.rule import BoundaryRow, Rule
 from stopline.stats.laws import LAWS, Rounding
 from stopline.stats.requirement import Requirement
-from stopline.stats.risks import risk_warnings
+from stopline.stats.risks import risk_warning_params, risk_warnings
 from stopline.stats.rules import RULES, RuleName
 from stopline.stats.rules.entry import RuleEntry, RuleOptions
+from stopline.stats.rules.standard import ratio_warning_params
 from stopline.stats.rules.wald import WaldLines
 
 # Campaigns on one plan share one table.
@@ -51,6 +52,16 @@ class Design:
         if self.boundary is not None:
             rules[self.governing] = BoundaryRule(self.requirement, self.boundary)
         return rules
+
+    def warning_params(self, code: str) -> dict[str, Any]:
+        """Return the values that a design's warning quotes, or {} for any other code.
+
+        They are computed from the stored numbers, because a stored warning has only a code and a
+        message.
+        """
+        if code == "standard_ratio_differs" and self.standard_plan:
+            return ratio_warning_params(self.standard_plan, self.requirement)
+        return risk_warning_params(code, self.requirement, self.rules[self.governing].performance)
 
     def warm(self) -> None:
         """Build the tables that forecasts need, so that the first event does not wait for them."""
@@ -134,6 +145,8 @@ def _plan(
         missing = "accept_time" if accept_time is None else "reject_failures"
         raise InvalidInput(
             f"{missing} is missing. Give both accept_time and reject_failures, or neither.",
+            code="incomplete_fixed_plan",
+            params={"missing": missing},
             field=missing,
         )
     time = law.check_time("accept_time", accept_time)
@@ -141,6 +154,13 @@ def _plan(
     if not 1 <= reject_failures <= most:
         raise InvalidInput(
             f"reject_failures must be from 1 to {most:,}, not {reject_failures}.",
+            code="out_of_range",
+            params={
+                "field": "reject_failures",
+                "value": reject_failures,
+                "minimum": 1,
+                "maximum": most,
+            },
             field="reject_failures",
             value=reject_failures,
         )
@@ -156,6 +176,8 @@ def _check_readouts(design: Design) -> None:
         raise InvalidInput(
             f"readout_every must be from {least:.3g} to {most:.3g} for this plan, not {every:g}. "
             "It is summed over all units, like accept_time.",
+            code="out_of_range",
+            params={"field": "readout_every", "value": every, "minimum": least, "maximum": most},
             field="readout_every",
             value=every,
         )
@@ -164,23 +186,43 @@ def _check_readouts(design: Design) -> None:
 def _check_choice(field: str, value: str, choices: Iterable[str]) -> None:
     if value not in choices:
         raise InvalidInput(
-            f"{field} must be one of {', '.join(choices)}, not {value!r}.", field=field, value=value
+            f"{field} must be one of {', '.join(choices)}, not {value!r}.",
+            code="unknown_choice",
+            params={"field": field, "value": value, "choices": list(choices)},
+            field=field,
+            value=value,
         )
 
 
 def _check_rule(entry: RuleEntry, options: RuleOptions, requirement: Requirement) -> None:
     if requirement.kind not in entry.kinds:
-        others = ", ".join(name for name, each in RULES.items() if requirement.kind in each.kinds)
-        message = f"The {entry.name} rule is not made for {requirement.kind}. Use one of {others}."
-        raise InvalidInput(message, field="rule", value=entry.name)
+        others = [name for name, each in RULES.items() if requirement.kind in each.kinds]
+        message = (
+            f"The {entry.name} rule is not made for {requirement.kind}. "
+            f"Use one of {', '.join(others)}."
+        )
+        raise InvalidInput(
+            message,
+            code="rule_not_for_kind",
+            params={"rule": entry.name, "kind": requirement.kind, "choices": others},
+            field="rule",
+            value=entry.name,
+        )
     for owner in RULES.values():
         for field in owner.options:
             if (value := getattr(options, field)) is not None and field not in entry.options:
                 raise InvalidInput(
                     f"{field} belongs to the {owner.name} rule, and the rule is {entry.name}. "
                     f'Set "rule": "{owner.name}", or leave {field} out.',
+                    code="option_not_for_rule",
+                    params={"option": field, "rule": entry.name, "option_rule": owner.name},
                     field=field,
                     value=value if isinstance(value, str | int | float) else None,
                 )
     if entry.needs and getattr(options, entry.needs) is None:
-        raise InvalidInput(f"The {entry.name} rule needs {entry.needs}. Add it.", field=entry.needs)
+        raise InvalidInput(
+            f"The {entry.name} rule needs {entry.needs}. Add it.",
+            code="rule_option_missing",
+            params={"rule": entry.name, "option": entry.needs},
+            field=entry.needs,
+        )

@@ -40,6 +40,8 @@ class Requirement:
             raise InvalidInput(
                 f"acceptable_mtbf ({self.acceptable_mtbf:g}) must be greater than limit_mtbf "
                 f"({self.limit_mtbf:g}): it is the MTBF of a good lot. Are the two swapped?",
+                code="acceptable_not_better_than_limit",
+                params={"acceptable_mtbf": self.acceptable_mtbf, "limit_mtbf": self.limit_mtbf},
                 field="acceptable_mtbf",
                 value=self.acceptable_mtbf,
             )
@@ -54,6 +56,13 @@ class Requirement:
                 f"predicted_mtbf must be from {least:g} to {greatest:g}, within a factor of "
                 f"{PREDICTION_RANGE} of the requirement, not {self.predicted_mtbf}. "
                 "Check its unit, or leave it out.",
+                code="out_of_range",
+                params={
+                    "field": "predicted_mtbf",
+                    "value": self.predicted_mtbf,
+                    "minimum": least,
+                    "maximum": greatest,
+                },
                 field="predicted_mtbf",
                 value=self.predicted_mtbf,
             )
@@ -83,6 +92,13 @@ def _check_mtbf(field: str, value: float) -> None:
         raise InvalidInput(
             f"{field} must be from {LEAST_MTBF:g} to {GREATEST_MTBF:g}, not {value}. "
             "Give a positive time in the campaign's time unit.",
+            code="out_of_range",
+            params={
+                "field": field,
+                "value": value,
+                "minimum": LEAST_MTBF,
+                "maximum": GREATEST_MTBF,
+            },
             field=field,
             value=value,
         )
@@ -93,6 +109,8 @@ def _check_risk(field: str, value: float, least: float) -> None:
         raise InvalidInput(
             f"{field} must be from {least} to below {RISK_CEILING}, not {value}. "
             "Give a probability: 10 % is 0.1.",
+            code="risk_out_of_range",
+            params={"field": field, "value": value, "minimum": least, "below": RISK_CEILING},
             field=field,
             value=value,
         )

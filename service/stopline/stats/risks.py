@@ -17,12 +17,23 @@ def risk_warnings(requirement: Requirement, performance: Performance) -> Iterato
         ("consumer", performance.consumer_risk, requirement.consumer_risk),
     ):
         if true > nominal * (1 + RISK_TOLERANCE):
-            count = party == "producer" and requirement.allowed_failures is not None
-            mend = "allow more failures" if count else "choose a plan that keeps it"
+            count_is_fixed = party == "producer" and requirement.allowed_failures is not None
+            advice = "allow more failures" if count_is_fixed else "choose a plan that keeps it"
             if party == "producer" and requirement.readout_every:
-                mend = "read out more often"
+                advice = "read out more often"
             yield (
                 f"{party}_risk_exceeded",
                 f"{judged} true {party}'s risk is {100 * true:.4g} %, above the nominal "
-                f"{100 * nominal:.4g} %. Agree on the true risk, or {mend}.",
+                f"{100 * nominal:.4g} %. Agree on the true risk, or {advice}.",
             )
+
+
+def risk_warning_params(
+    code: str, requirement: Requirement, performance: Performance
+) -> dict[str, float]:
+    """Return the values that a warning of `risk_warnings` quotes, or {} for any other code."""
+    if code == "producer_risk_exceeded":
+        return {"true_risk": performance.producer_risk, "nominal_risk": requirement.producer_risk}
+    if code == "consumer_risk_exceeded":
+        return {"true_risk": performance.consumer_risk, "nominal_risk": requirement.consumer_risk}
+    return {}

@@ -128,3 +128,26 @@ def test_any_request_is_refused_or_answered_in_finite_numbers(limit, ratio, opti
     assert all(map(math.isfinite, numbers_in(comparison)))
     assert comparison.rules["optimal"].keeps_risks
     assert "nan" not in draw_plans(comparison)
+
+
+def test_a_warning_and_a_refusal_carry_the_values_that_they_quote():
+    request = {"acceptable_mtbf": 300, "limit_mtbf": 100, "standard_plan": "III-D"}
+    warnings = plan(PlanRequest(**request)).rules["standard"].warnings
+    assert {each.code: each.params for each in warnings}["standard_ratio_differs"] == {
+        "standard_plan": "III-D",
+        "plan_ratio": 2,
+        "ratio": 3,
+        "plan_acceptable_mtbf": 200,
+    }
+    (exceeded,) = plan(PlanRequest(**ROUZET)).rules["wald"].warnings
+    assert exceeded.params == {"true_risk": pytest.approx(0.1035, abs=5e-5), "nominal_risk": 0.1}
+    with pytest.raises(InvalidInput) as refusal:
+        plan(PlanRequest(**ROUZET, repair_time=3, replacement=False))
+    assert refusal.value.code == "repair_without_replacement"
+    assert refusal.value.params == {"repair_time": 3}
+
+
+def test_the_advice_names_the_recommended_rule_by_its_label():
+    answer = plan(PlanRequest(**ROUZET))
+    assert ", optimal is the shortest" in answer.explanation
+    assert ", “Optimal sequential” is the shortest" in answer.advice

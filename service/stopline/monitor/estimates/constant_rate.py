@@ -35,7 +35,11 @@ def constant_rate(observed: Observed, finding: Finding) -> ConstantRate:
 def notes_on_rate(observed: Observed, finding: Finding, tests: ConstantRate) -> Iterator[Note]:
     checks = [check for check in (tests.dispersion, tests.counts, tests.gaps) if check is not None]
     if finding.decided_by is not None:
-        yield Note(code="rate_not_constant", message=finding.summary)
+        yield Note(
+            code="rate_not_constant",
+            message=finding.summary,
+            params={"finding": finding.verdict, "decided_by": finding.decided_by},
+        )
     elif "laplace" in finding.counted and any(c.p_value < NOT_POISSON / 3 for c in checks):
         yield Note(
             code="not_poisson",
@@ -43,7 +47,14 @@ def notes_on_rate(observed: Observed, finding: Finding, tests: ConstantRate) -> 
             "than chance allows. Look for a common cause, or for failures logged in batches.",
         )
     if finding.ages_unknown:
-        yield Note(code="ages_unknown", message=finding.ages_unknown)
+        yield Note(
+            code="ages_unknown",
+            message=finding.ages_unknown,
+            params={
+                "failures": observed.scattered.failures,
+                "failures_without_age": int(observed.lives.ageless.sum()),
+            },
+        )
     elif observed.definition.replacement and _rises_uncounted(finding):
         yield Note(
             code="order_or_wear",

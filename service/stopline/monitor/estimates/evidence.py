@@ -51,7 +51,9 @@ def evidence_in(tx: Transaction, key: int, campaign: Campaign, now: int) -> Evid
     if state.failures > MOST_FAILURES:
         raise TooLarge(
             f"Estimates take at most {MOST_FAILURES:,} failures, and the campaign counts "
-            f"{state.failures:,}. Check the counts that were sent."
+            f"{state.failures:,}. Check the counts that were sent.",
+            code="too_many_failures_to_estimate",
+            params={"failures": state.failures, "limit": MOST_FAILURES},
         )
     failures, all_units = failures_and_units(tx, key)
     last = next((each for each in reversed(failures) if each.relevant), None)

@@ -61,9 +61,19 @@ def known_shape(evidence: Evidence, shown: Shown) -> KnownShape | None:
 
 
 def notes_on_shape(shape: KnownShape | None) -> Iterator[Note]:
-    if shape and shape.agrees is False:
+    if shape and (fitted := shape.fitted_shape) and shape.agrees is False:
         message = f"{shape.summary} The verdict and every bound rest on the assumed shape."
-        yield Note(code="shape_differs", message=message)
+        yield Note(
+            code="shape_differs",
+            message=message,
+            params={
+                "assumed_shape": shape.assumed_shape,
+                "fitted_shape": fitted.value,
+                "lower": fitted.lower,
+                "upper": fitted.upper,
+                "confidence": _SHAPE_CONFIDENCE,
+            },
+        )
 
 
 def _fitted_shape(lives: Lives) -> FittedParameter | None:

@@ -41,7 +41,11 @@ def notes_on_read_outs(evidence: Evidence) -> Iterator[Note]:
         message += " Each unnamed total is taken to count in full every unit that began it."
     if evidence.crossing:
         message += " The bounds at the decision are therefore close, not exact."
-    yield Note(code="found_at_read_outs", message=message)
+    yield Note(
+        code="found_at_read_outs",
+        message=message,
+        params={"found": int(evidence.observed.found.sum())},
+    )
 
 
 def _time_is_uncertain(evidence: Evidence) -> bool:

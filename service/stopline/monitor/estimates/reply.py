@@ -1,6 +1,6 @@
 """What a caller may ask about a campaign's MTBF, and the shape of the answer."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -62,8 +62,11 @@ class _Section(BaseModel):
 
 
 class Note(_Section):
+    """A caution about the estimates. `params` holds the values that `message` quotes."""
+
     code: str
     message: str
+    params: dict[str, Any] = Field(default_factory=dict)
 
 
 class Rates(_Section):

@@ -84,6 +84,7 @@ def _notes_on_bounds(record: Record, stop: Stop | None) -> Iterator[Note]:
             code="weak_point_estimate",
             message=f"With fewer than {estimates.ENOUGH_FAILURES} failures the point estimate is "
             "weak. The interval is what counts.",
+            params={"failures": record.failures, "minimum": estimates.ENOUGH_FAILURES},
         )
     if stop is None:
         yield Note(
@@ -109,4 +110,5 @@ def _notes_on_stopping(
         code="stopped_by_hand",
         message=f"{'The' if evidence.closed else 'If the'} test {how} not demonstrated {claim}. "
         "The classical bound reaches that value, but holds only for an end fixed beforehand.",
+        params={"mtbf": test.mtbf, "claim": claim, "closed": evidence.closed},
     )

@@ -29,6 +29,7 @@ class Boundary:
         if not self.accept_at or len(self.accept_at) != len(self.reject_until):
             raise InvalidInput(
                 "A boundary needs an accept_at and a reject_until for each count from 0 failures.",
+                code="boundary_incomplete",
                 field="boundary",
             )
         if self.reject_until[0] is not None:
@@ -75,7 +76,12 @@ class BoundaryRule(Rule):
 
     def __init__(self, requirement: Requirement, boundary: Boundary) -> None:
         if len(boundary.accept_at) > MAX_FAILURES:
-            raise InvalidInput(f"A boundary has at most {MAX_FAILURES} rows.", field="boundary")
+            raise InvalidInput(
+                f"A boundary has at most {MAX_FAILURES} rows.",
+                code="boundary_too_long",
+                params={"rows": len(boundary.accept_at), "limit": MAX_FAILURES},
+                field="boundary",
+            )
         super().__init__(requirement)
         self.boundary = boundary
 
@@ -141,6 +147,8 @@ def look_ahead(
 def _bad_time(k: int, column: str, value: float, wanted: str) -> InvalidInput:
     return InvalidInput(
         f"{column} for {k} failures is {value:g}; it must be {wanted}.",
+        code="invalid_boundary_time",
+        params={"failures": k, "column": column, "value": value},
         field=f"boundary[{k}].{column}",
         value=value,
     )

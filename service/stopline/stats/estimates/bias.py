@@ -65,6 +65,13 @@ def fixed_time_accuracy(estimator: Estimator, expected_failures: float) -> Accur
         raise InvalidInput(
             f"expected_failures is {expected_failures}; "
             f"give a number above 0 and up to {MOST_EXPECTED_FAILURES:g}",
+            code="out_of_range",
+            params={
+                "field": "expected_failures",
+                "value": expected_failures,
+                "above": 0,
+                "maximum": MOST_EXPECTED_FAILURES,
+            },
             field="expected_failures",
             value=expected_failures,
         )
@@ -95,6 +102,8 @@ def bias_without_replacement(units: int, duration_in_mtbfs: float) -> float:
         raise InvalidInput(
             f"{units} units ran for {duration_in_mtbfs} MTBFs; "
             "give at least one unit and a finite duration above 0",
+            code="invalid_sample",
+            params={"units": units, "duration_in_mtbfs": duration_in_mtbfs},
             field="duration_in_mtbfs",
             value=duration_in_mtbfs,
         )

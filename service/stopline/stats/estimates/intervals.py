@@ -78,6 +78,8 @@ def degrees_of_freedom(failures: int, ended_on: Ending) -> int:
     if failures < fewest:
         raise InvalidInput(
             f"failures is {failures}; data that end on {ended_on} hold at least {fewest}",
+            code="too_few_failures_for_ending",
+            params={"failures": failures, "ended_on": ended_on, "minimum": fewest},
             field="failures",
             value=failures,
         )
@@ -129,6 +131,8 @@ def count_only_interval(units: int, failures: int, duration: float, confidence: 
     if not 0 <= failures <= units:
         raise InvalidInput(
             f"failures is {failures}; without replacement it lies between 0 and the {units} units",
+            code="more_failures_than_units",
+            params={"failures": failures, "units": units},
             field="failures",
             value=failures,
         )
@@ -177,7 +181,13 @@ def demonstration(
     check_time(operating_time, "operating_time")
     check_probability(confidence, "confidence")
     if not 0 < mtbf < math.inf:
-        raise InvalidInput(f"mtbf is {mtbf}; give a finite time above 0", field="mtbf", value=mtbf)
+        raise InvalidInput(
+            f"mtbf is {mtbf}; give a finite time above 0",
+            code="out_of_range",
+            params={"field": "mtbf", "value": mtbf, "above": 0},
+            field="mtbf",
+            value=mtbf,
+        )
     shape = degrees_of_freedom(failures, ended_on) / 2
     p_value = float(special.gammaincc(shape, operating_time / mtbf))
     needed = ratio(mtbf * float(special.gammaincinv(shape, confidence)), 1)

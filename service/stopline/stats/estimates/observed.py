@@ -46,6 +46,12 @@ class Record:
             raise InvalidInput(
                 f"failure_times run from {times[0]} to {times[-1]}; "
                 f"each must lie between 0 and the operating time, {operating_time}",
+                code="failure_outside_operating_time",
+                params={
+                    "first": float(times[0]),
+                    "last": float(times[-1]),
+                    "operating_time": operating_time,
+                },
                 field="failure_times",
             )
         if not times.size:
@@ -230,7 +236,11 @@ def ratio(numerator: float | None, denominator: float | None) -> float | None:
 def check_time(value: float, field: str) -> None:
     if not 0 <= value < math.inf:
         raise InvalidInput(
-            f"{field} is {value}; give a finite time of 0 or more", field=field, value=value
+            f"{field} is {value}; give a finite time of 0 or more",
+            code="out_of_range",
+            params={"field": field, "value": value, "minimum": 0},
+            field=field,
+            value=value,
         )
 
 
@@ -238,6 +248,8 @@ def check_probability(value: float, field: str) -> None:
     if not 0 < value < 1:
         raise InvalidInput(
             f"{field} is {value}; give a fraction between 0 and 1, such as 0.9 for 90 %",
+            code="out_of_range",
+            params={"field": field, "value": value, "above": 0, "below": 1},
             field=field,
             value=value,
         )

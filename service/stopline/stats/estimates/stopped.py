@@ -35,6 +35,7 @@ def interval_at_decision(
     if decision == "continue":
         raise InvalidInput(
             "decision is 'continue'; use anytime_interval until the rule accepts or rejects",
+            code="not_decided",
             field="decision",
             value=decision,
         )

@@ -102,7 +102,13 @@ def demonstration(
     check_probability(confidence, "confidence")
     if not 1 < mtbf < math.inf:
         message = f"The value to test is {mtbf}; give the trials for each failure, above 1."
-        raise InvalidInput(message, field="test_mtbf", value=mtbf)
+        raise InvalidInput(
+            message,
+            code="out_of_range",
+            params={"field": "test_mtbf", "value": mtbf, "above": 1},
+            field="test_mtbf",
+            value=mtbf,
+        )
     shape = _failures_to_refute(trials, failures, ended_on)
     p_value = (
         1.0 if shape > trials else float(special.betaincc(shape, trials - shape + 1, 1 / mtbf))
@@ -114,7 +120,13 @@ def demonstration(
 def _failures_to_refute(trials: float, failures: int, ended_on: Ending) -> int:
     if not 0 <= failures <= trials:
         message = f"failures is {failures}; it lies between 0 and the {trials:g} trials"
-        raise InvalidInput(message, field="failures", value=failures)
+        raise InvalidInput(
+            message,
+            code="more_failures_than_trials",
+            params={"failures": failures, "trials": trials},
+            field="failures",
+            value=failures,
+        )
     return degrees_of_freedom(failures, ended_on) // 2
 
 

@@ -29,6 +29,8 @@ class Binomial(Law):
             raise InvalidInput(
                 f"{field} counts trials, so it must be a whole number from 1 to {MAX_TRIALS:,}, "
                 f"not {value:g}.",
+                code="invalid_trial_count",
+                params={"field": field, "value": value, "minimum": 1, "maximum": MAX_TRIALS},
                 field=field,
                 value=value,
             )
@@ -54,6 +56,8 @@ class Binomial(Law):
             raise InvalidInput(
                 f"This plan takes more than {MAX_TRIALS:,} trials, the limit. Ask for a lower "
                 "reliability or confidence, or allow fewer failures.",
+                code="plan_needs_too_many_trials",
+                params={"limit": MAX_TRIALS},
                 field="kind",
                 value="trials",
             )
@@ -71,6 +75,8 @@ class Binomial(Law):
             raise InvalidInput(
                 "A plan of trials always keeps both risks. Leave rounding out, or give your own "
                 "accept_time and reject_failures.",
+                code="not_for_trials",
+                params={"field": "rounding"},
                 field="rounding",
                 value=rounding,
             )
@@ -82,5 +88,7 @@ class Binomial(Law):
         raise InvalidInput(
             "Telling the two reliabilities apart at these risks takes more than "
             f"{MAX_FAILURES:,} failures, the limit. Set them further apart, or raise the risks.",
+            code="plan_needs_too_many_failures",
+            params={"limit": MAX_FAILURES},
             field="acceptable_reliability",
         )

@@ -6,7 +6,7 @@ import math
 from scipy import special
 
 from stopline.errors import InvalidInput
-from stopline.stats.arrays import Floats, significant
+from stopline.stats.arrays import Floats, quotable_ratio, significant
 from stopline.stats.engine import last_stretch
 from stopline.stats.engine.arrivals import MAX_FAILURES, ConstantRates, Posterior
 from stopline.stats.laws.law import Law, Rounding
@@ -63,6 +63,13 @@ def check_time(field: str, value: float) -> float:
         raise InvalidInput(
             f"{field} must be a positive time, from {LEAST_TIME:g} to {GREATEST_TIME:g}, "
             f"not {value}.",
+            code="out_of_range",
+            params={
+                "field": field,
+                "value": value,
+                "minimum": LEAST_TIME,
+                "maximum": GREATEST_TIME,
+            },
             field=field,
             value=value,
         )
@@ -95,10 +102,13 @@ def fixed_plan(requirement: Requirement, rounding: Rounding = "conservative") ->
         counts, True, key=lambda count: discrimination(requirement, count) <= requirement.ratio
     )
     if failures > MAX_FAILURES:
+        least = quotable_ratio(discrimination(requirement, MAX_FAILURES))
         raise InvalidInput(
             f"Telling apart MTBFs in the ratio {requirement.ratio:.6g} at these risks takes more "
             f"than {MAX_FAILURES:,} failures, the limit. Widen the ratio to at least "
-            f"{discrimination(requirement, MAX_FAILURES) + 5e-5:.4f}, or raise the risks.",
+            f"{least:.4f}, or raise the risks.",
+            code="plan_needs_too_many_failures",
+            params={"limit": MAX_FAILURES, "ratio": requirement.ratio, "minimum_ratio": least},
             field="acceptable_mtbf",
             value=requirement.acceptable_mtbf,
         )

@@ -18,8 +18,15 @@ def recommend(plans: Mapping[RuleName, RulePlan]) -> RuleName | None:
     return min(sound, key=lambda name: float(f"{plans[name].mean_expected_time:.9g}"), default=None)
 
 
-def explain(plans: Mapping[RuleName, RulePlan], usual: Design, terms: Terms, unit: str) -> str:
-    choice = _choice(plans, usual, unit)
+def explain(
+    plans: Mapping[RuleName, RulePlan],
+    usual: Design,
+    terms: Terms,
+    unit: str,
+    *,
+    labelled: bool = False,
+) -> str:
+    choice = _choice(plans, usual, unit, labelled)
     if usual.requirement.allowed_failures is None:
         return choice
     allowed = usual.reject_failures - 1
@@ -28,11 +35,12 @@ def explain(plans: Mapping[RuleName, RulePlan], usual: Design, terms: Terms, uni
     return f"{takes} {terms.odds} {choice}"
 
 
-def _choice(plans: Mapping[RuleName, RulePlan], usual: Design, unit: str) -> str:
+def _choice(plans: Mapping[RuleName, RulePlan], usual: Design, unit: str, labelled: bool) -> str:
     requirement = usual.requirement
     if (best := recommend(plans)) is not None:
+        name = f"“{plans[best].label}”" if labelled else best
         return (
-            f"Of the rules that fit and keep both risks, {best} is the shortest: "
+            f"Of the rules that fit and keep both risks, {name} is the shortest: "
             f"{amount(plans[best].mean_expected_time, unit)} on average."
         )
     none = "No rule both fits and keeps both risks"

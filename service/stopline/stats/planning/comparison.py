@@ -113,6 +113,7 @@ def compare_rules(
         weibull_shape=wear_out.shape if wear_out else None,
         readout_every=requirement.readout_every,
         governing=rule,
+        advice=advice.explain(plans, usual, terms, time_unit, labelled=True),
         labels={name: RULES[name].label for name in (*plans, *unavailable)},
     )
 
@@ -149,7 +150,10 @@ class _Bench:
             reason=reason,
             duration=fit.duration(rule, self.room, self.clock),
             units_needed=fit.units_needed(rule, self.room),
-            warnings=[PlanWarning(code, message) for code, message in design.warnings],
+            warnings=[
+                PlanWarning(code, message, design.warning_params(code))
+                for code, message in design.warnings
+            ],
             campaign_fields={"rule": entry.name, **options},
             boundary=rule.rows(),
             curves=Curves(mtbfs.tolist(), p_accept.tolist(), expected_time.tolist(), values),

@@ -28,12 +28,21 @@ class Resources:
         if self.units is not None and not 1 <= self.units <= MAX_UNITS:
             raise InvalidInput(
                 f"units must be from 1 to {MAX_UNITS:,}, not {self.units}.",
+                code="out_of_range",
+                params={"field": "units", "value": self.units, "minimum": 1, "maximum": MAX_UNITS},
                 field="units",
                 value=self.units,
             )
         if not 0 <= self.repair_time <= GREATEST_TIME:
             raise InvalidInput(
                 f"repair_time must be from 0 to {GREATEST_TIME:g}, not {self.repair_time}.",
+                code="out_of_range",
+                params={
+                    "field": "repair_time",
+                    "value": self.repair_time,
+                    "minimum": 0,
+                    "maximum": GREATEST_TIME,
+                },
                 field="repair_time",
                 value=self.repair_time,
             )
@@ -41,6 +50,8 @@ class Resources:
             raise InvalidInput(
                 "Without replacement no unit is repaired. Leave repair_time out, or set "
                 "replacement to true.",
+                code="repair_without_replacement",
+                params={"repair_time": self.repair_time},
                 field="repair_time",
                 value=self.repair_time,
             )
@@ -50,8 +61,10 @@ class Resources:
         for field in ("available_time", "repair_time"):
             if time := getattr(self, field):
                 raise InvalidInput(
-                    f"{field} speaks of time, and trials have none. To limit their number, give "
+                    f"{field} is a time, and trials have none. To limit their number, give "
                     "max_operating_time.",
+                    code="not_for_trials",
+                    params={"field": field},
                     field=field,
                     value=time,
                 )

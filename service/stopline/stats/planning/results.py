@@ -1,6 +1,7 @@
 """What the planner answers. Every time is in the request's unit, and unbounded is None."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from stopline.stats.acceleration import Stress
 from stopline.stats.engine.rule import BoundaryRow
@@ -27,8 +28,11 @@ class Risks:
 
 @dataclass(frozen=True, slots=True)
 class PlanWarning:
+    """A warning about a plan. `params` holds the values that `message` quotes."""
+
     code: str
     message: str
+    params: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -150,7 +154,8 @@ class Comparison:
 
     `test_time` is `accept_time` in real time on the rig, at the mildest of the `stresses`. Under
     wear-out it depends on the units: see `by_allowed_failures`. `governing` is the rule that the
-    request itself names or implies.
+    request itself names or implies. `advice` is `explanation` with the recommended
+    rule's label in place of its name.
     """
 
     recommended: RuleName | None
@@ -179,3 +184,4 @@ class Comparison:
     labels: dict[RuleName, str] = field(default_factory=dict)
     warnings: list[PlanWarning] = field(default_factory=list)
     governing: RuleName = "truncated_censored"
+    advice: str = ""

@@ -1,5 +1,6 @@
 """Between real time on the rig and the operating time that the rules count."""
 
+import math
 from dataclasses import dataclass, replace
 
 from stopline.errors import InvalidInput
@@ -29,6 +30,12 @@ class RigClock:
             raise InvalidInput(
                 f"In available_time a unit would earn an operating time of {available:.3g}, which "
                 "is out of range. Check its unit, the acceleration and the shape.",
+                code="equivalent_time_out_of_range",
+                params={
+                    "operating_time": available if math.isfinite(available) else None,
+                    "minimum": LEAST_TIME,
+                    "maximum": GREATEST_TIME,
+                },
                 field="available_time",
                 value=resources.available_time,
             )

@@ -24,6 +24,8 @@ def custom_boundary(rows: Sequence[BoundaryRow], law: Law = POISSON) -> Boundary
     if len(live) > MAX_FAILURES:
         raise TooLarge(
             f"boundary has {len(live):,} rows; the limit is {MAX_FAILURES:,}.",
+            code="boundary_too_long",
+            params={"rows": len(live), "limit": MAX_FAILURES},
             field="boundary",
             value=len(live),
         )
@@ -32,6 +34,8 @@ def custom_boundary(rows: Sequence[BoundaryRow], law: Law = POISSON) -> Boundary
             raise InvalidInput(
                 f"boundary[{k}].failures is {row.failures}; it must be {k}. "
                 "Give one row for each count, in order, from 0 failures.",
+                code="boundary_rows_out_of_order",
+                params={"index": k, "failures": row.failures},
                 field=f"boundary[{k}].failures",
                 value=row.failures,
             )
@@ -50,6 +54,8 @@ def _accept_time(row: BoundaryRow, law: Law) -> float:
     if row.accept_at is None:
         raise InvalidInput(
             f"{field} is missing. Only the last row, the count that always rejects, may lack it.",
+            code="boundary_accept_missing",
+            params={"failures": row.failures},
             field=field,
         )
     return law.check_time(field, row.accept_at)
@@ -69,6 +75,8 @@ def _check_rows_are_reachable(boundary: Boundary) -> None:
             raise InvalidInput(
                 f"{field} must be at least the row before's {latest:g}: one more failure cannot "
                 "make a lot look better.",
+                code="boundary_reject_decreases",
+                params={"failures": k, "minimum": latest},
                 field=field,
                 value=until,
             )
@@ -77,6 +85,12 @@ def _check_rows_are_reachable(boundary: Boundary) -> None:
                 f"{field} is {until:g}, not before the row before's accept_at "
                 f"({boundary.accept_at[k - 1]:g}), so failure {k} would always reject. Are the "
                 "columns swapped? If it should, make this the last row, with accept_at null.",
+                code="boundary_row_unreachable",
+                params={
+                    "failures": k,
+                    "reject_until": until,
+                    "previous_accept_at": boundary.accept_at[k - 1],
+                },
                 field=field,
                 value=until,
             )
@@ -90,6 +104,12 @@ def _check_closing_row(row: BoundaryRow, last_accept: float) -> None:
             f"{field} is {row.reject_until:g}, which leaves no way to decide a test whose failure "
             f"{row.failures} falls later. Raise it to {last_accept:g}, or give the row an "
             "accept_at.",
+            code="boundary_not_closed",
+            params={
+                "failures": row.failures,
+                "reject_until": row.reject_until,
+                "minimum": last_accept,
+            },
             field=field,
             value=row.reject_until,
         )

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from stopline.errors import InvalidInput
 from stopline.stats.engine.boundary import Boundary
+from stopline.stats.requirement import Requirement
 from stopline.stats.rules.entry import RuleEntry, RuleOptions
 
 if TYPE_CHECKING:
@@ -129,9 +130,22 @@ def find_standard_plan(name: str | int) -> StandardPlan:
     raise InvalidInput(
         f"There is no standard plan {name!r}. Give a name or a GJB 899A number: {known}. "
         "For any other table, use the custom rule.",
+        code="unknown_standard_plan",
+        params={"name": name, "choices": [plan.name for plan in STANDARD_PLANS]},
         field="standard_plan",
         value=name,
     )
+
+
+def ratio_warning_params(name: str, requirement: Requirement) -> dict[str, str | float]:
+    """Return the values that the warning `standard_ratio_differs` quotes."""
+    plan = find_standard_plan(name)
+    return {
+        "standard_plan": plan.name,
+        "plan_ratio": plan.ratio,
+        "ratio": requirement.ratio,
+        "plan_acceptable_mtbf": plan.ratio * requirement.limit_mtbf,
+    }
 
 
 def _draw(design: "Design", options: RuleOptions) -> "Design":

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from stopline.errors import InvalidInput
-from stopline.stats.arrays import Floats, significant
+from stopline.stats.arrays import Floats, quotable_ratio, significant
 from stopline.stats.engine import recursion
 from stopline.stats.engine.arrivals import Stretches
 from stopline.stats.engine.boundary import Boundary, look_ahead, value_table
@@ -53,13 +53,17 @@ class WaldLines:
             raise InvalidInput(
                 f"The two reliabilities are too close: Wald's test could take over {MAX_DEPTH:,} "
                 "failures, the limit. Set them further apart, or raise the risks.",
+                code="plan_needs_too_many_failures",
+                params={"limit": MAX_DEPTH},
                 field="acceptable_reliability",
             )
         if lines.width > MAX_WIDTH or lines.slope <= 0:
-            least = math.exp(log_ratio * lines.width / MAX_WIDTH)
+            least = quotable_ratio(math.exp(log_ratio * lines.width / MAX_WIDTH))
             raise InvalidInput(
                 f"The two MTBFs, in the ratio {requirement.ratio:.6g}, are too close for any test "
-                f"to tell apart at these risks. Widen the ratio to at least {least + 5e-5:.4f}.",
+                f"to tell apart at these risks. Widen the ratio to at least {least:.4f}.",
+                code="ratio_too_small",
+                params={"ratio": requirement.ratio, "minimum_ratio": least},
                 field="acceptable_mtbf",
                 value=requirement.acceptable_mtbf,
             )

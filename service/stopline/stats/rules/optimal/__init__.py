@@ -22,6 +22,13 @@ def check_weight(acceptable_weight: float | None) -> float:
         raise InvalidInput(
             f"acceptable_weight must be from 0 to 1, not {acceptable_weight}. Give 1 to shorten "
             "the tests of good lots only, and 0 for those of bad lots only.",
+            code="out_of_range",
+            params={
+                "field": "acceptable_weight",
+                "value": acceptable_weight,
+                "minimum": 0,
+                "maximum": 1,
+            },
             field="acceptable_weight",
             value=acceptable_weight,
         )

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from scipy import special
 
 from stopline.errors import InvalidInput
+from stopline.stats.arrays import quotable_ratio
 from stopline.stats.engine.arrivals import MAX_FAILURES
 from stopline.stats.engine.boundary import Boundary
 from stopline.stats.laws import LAWS
@@ -31,7 +32,13 @@ def optimisable_failures(requirement: Requirement) -> int:
         raise InvalidInput(
             f"The optimal rule is designed for plans of up to {MAX_OPTIMAL_FAILURES} failures, and "
             f"MTBFs in the ratio {requirement.ratio:.6g} need more at these risks. Widen the ratio "
-            f"to at least {closest + 5e-5:.4f}, or choose another rule.",
+            f"to at least {quotable_ratio(closest):.4f}, or choose another rule.",
+            code="plan_too_large_for_optimal",
+            params={
+                "limit": MAX_OPTIMAL_FAILURES,
+                "ratio": requirement.ratio,
+                "minimum_ratio": quotable_ratio(closest),
+            },
             field="rule",
             value="optimal",
         )

@@ -29,6 +29,8 @@ def optimal_boundary(requirement: Requirement, cap: float, acceptable_weight: fl
         raise InvalidInput(
             f"No test can keep both risks and always end by {cap:.10g}. The least "
             f"max_operating_time that works is {round_up(least):.10g}.",
+            code="max_operating_time_too_short",
+            params={"max_operating_time": cap, "minimum": round_up(least)},
             field="max_operating_time",
             value=cap,
         )

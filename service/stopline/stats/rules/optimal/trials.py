@@ -35,6 +35,8 @@ def optimal_on_trials(requirement: Requirement, cap: float, acceptable_weight: f
         raise InvalidInput(
             f"The optimal rule is designed for plans of up to {MAX_OPTIMAL_FAILURES} failures, and "
             f"this one takes {failures}. Choose another rule.",
+            code="plan_too_large_for_optimal",
+            params={"limit": MAX_OPTIMAL_FAILURES, "failures": failures},
             field="rule",
             value="optimal",
         )
@@ -42,6 +44,8 @@ def optimal_on_trials(requirement: Requirement, cap: float, acceptable_weight: f
         raise InvalidInput(
             f"The fixed plan takes {trials:,.0f} trials to keep both risks, and the optimal rule "
             f"needs as much room. The least max_operating_time that works is {trials:.0f}.",
+            code="max_operating_time_too_short",
+            params={"max_operating_time": cap, "minimum": trials},
             field="max_operating_time",
             value=cap,
         )
