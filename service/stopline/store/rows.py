@@ -31,7 +31,11 @@ def entry_row(key: int, entry: Entry) -> SqlRow:
         fit,
     )
     if on_rig or flags or forfeited:
-        body += on_rig and _accrual_text(on_rig), [(*flag,) for flag in flags], str(forfeited)
+        body += (
+            on_rig and _accrual_text(on_rig),
+            [(*flag[:4], *flag[5:], flag.params) for flag in flags],
+            str(forfeited),
+        )
     return key, instant, seq, unit, orjson.dumps(body).decode()
 
 
@@ -48,7 +52,7 @@ def entry_from(row: SqlRow) -> Entry:
         accrual,
         _state_from(state, accrual),
         on_rig and _accrual_from(on_rig),
-        tuple(Flag(*flag) for flag in flags),
+        tuple(Flag._make((*flag[:4], flag[7] if flag[7:] else {}, *flag[4:7])) for flag in flags),
         fit,
         int(forfeited),
     )
@@ -83,16 +87,38 @@ def failure_from(row: SqlRow) -> Failure:
 
 
 def doubt_row(key: int, doubt: Doubt) -> SqlRow:
-    _, code, shelf, unit, events, message, instant, excess, seq, is_waived = doubt
-    body = code, shelf, unit, events, message, excess and _accrual_text(excess), seq, is_waived
+    _, code, shelf, unit, events, message, params, instant, excess, seq, is_waived = doubt
+    body = (
+        code,
+        shelf,
+        unit,
+        events,
+        message,
+        excess and _accrual_text(excess),
+        seq,
+        is_waived,
+        params,
+    )
     return key, doubt.id, doubt.filed_on, instant, orjson.dumps(body).decode()
 
 
 def doubt_from(row: SqlRow) -> Doubt:
     _, id_, _, instant, body = row
-    code, shelf, unit, events, message, excess, seq, is_waived = orjson.loads(body)
+    code, shelf, unit, events, message, excess, seq, is_waived, *params = orjson.loads(body)
     excess = excess and _accrual_from(excess)
-    return Doubt(id_, code, shelf, unit, tuple(events), message, instant, excess, seq, is_waived)
+    return Doubt(
+        id_,
+        code,
+        shelf,
+        unit,
+        tuple(events),
+        message,
+        params[0] if params else {},
+        instant,
+        excess,
+        seq,
+        is_waived,
+    )
 
 
 def node_text(node: Node) -> str:

@@ -118,7 +118,9 @@ def _refold_units(
     if state.units_seen > MAX_UNITS:
         event = next(e.event for e in reversed(batch) if e.event.unit not in stored)
         message = f"A campaign holds at most {MAX_UNITS:,} units. Check the rigs' unit names."
-        raise RefusedEvent(event, "unit", message)
+        raise RefusedEvent(
+            event, "unit", message, code="too_many_units", params={"limit": MAX_UNITS}
+        )
     return units, changes
 
 

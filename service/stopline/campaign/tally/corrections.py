@@ -74,13 +74,18 @@ def _when_ruled(ruling: Logged) -> tuple[int, int]:
 def _check_target(correction: Logged, target: Logged | None) -> None:
     event, name = correction.event, quote(correction.event.target)
     if target is None:
+        code = "unknown_target"
         message = f"No event of this campaign has the id {name}. Check it, or send that one first."
     elif event.type == "reclassify" and not target.event.failure_count:
+        code = "target_not_a_failure"
         message = f"{name} has the type {target.event.type}. Only a failure can be reclassified."
     elif event.found is False and target.event.type != "failure":
+        code = "target_is_a_count"
         message = f"{name} gives only a count, so its failures stay found. Void it to place each."
     elif target.event.type == "void":
+        code = "target_is_a_void"
         message = f"{name} is itself a void. Send the withdrawn event again, under a new id."
     else:
         return
-    raise RefusedEvent(event, "target", message)
+    params = {"target": event.target, "target_type": target.event.type if target else None}
+    raise RefusedEvent(event, "target", message, code=code, params=params)

@@ -10,8 +10,8 @@ from stopline.validation import quote
 
 
 class NoOneGroup(Exception):
-    def __init__(self, message: str, group: str | None = None) -> None:
-        self.message, self.group = message, group
+    def __init__(self, message: str, code: str, params: dict[str, object]) -> None:
+        self.message, self.code, self.params = message, code, params
 
 
 def group_of(
@@ -35,8 +35,17 @@ def group_of(
             f"{the_unit(name)} is in the group {quote(groups[0])}, so it cannot be in "
             f"{quote(groups[1])}. Check its name, or void the events that named the wrong group."
         )
-        raise NoOneGroup(message, groups[1])
+        params: dict[str, object] = {
+            "unit": name or None,
+            "group": groups[0],
+            "other_group": groups[1],
+        }
+        raise NoOneGroup(message, "group_conflict", params)
     if not groups and any(reports.values()):
         known = ", ".join(map(quote, definition.groups or ()))
-        raise NoOneGroup(f"{the_unit(name)} is in no group. Send group, one of {known}.")
+        raise NoOneGroup(
+            f"{the_unit(name)} is in no group. Send group, one of {known}.",
+            "group_missing",
+            {"unit": name or None, "groups": list(definition.groups or ())},
+        )
     return groups[0] if groups else None

@@ -103,7 +103,7 @@ class State:
         return State(*_values_of(self))
 
     def to_json(self) -> str:
-        text = _encode(dict(zip(self.__slots__, _values_of(self), strict=True)))
+        text = _encode(dict(zip(_STORED_KEYS, _values_of(self), strict=True)))
         if len(_just_written) >= _MOST_KEPT:
             _just_written.clear()
         _just_written[text] = self.copy()
@@ -113,7 +113,7 @@ class State:
     def from_json(cls, text: str) -> "State":
         if state := _just_written.pop(text, None):
             return state
-        state = cls(**json.loads(text))
+        state = cls(**{_FIELD_OF[key]: value for key, value in json.loads(text).items()})
         state.rhythm = Rhythm.from_json(state.rhythm)
         state.total, state.test_total = Line(*state.total), Line(*state.test_total)
         state.crossings = {rule: Crossing(*each) for rule, each in state.crossings.items()}
@@ -124,6 +124,29 @@ class State:
 
 
 _encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+_STORED_KEYS = (
+    "events",
+    "closed_at",
+    "latest",
+    "latest_failure",
+    "ledger_received_at",
+    "total",
+    "failures",
+    "crossings",
+    "units_seen",
+    "units_running",
+    "pooled_failures",
+    "pace",
+    "owing",
+    "test_total",
+    "excused",
+    "census",
+    "fleet",
+    "doubts",
+    "filing",
+    "rhythm",
+)
+_FIELD_OF = dict(zip(_STORED_KEYS, State.__slots__, strict=True))
 _values_of = attrgetter(*State.__slots__)
 
 # A campaign's next event mostly finds the text that its last one wrote, and need not decode it.
@@ -132,4 +155,4 @@ _MOST_KEPT = 256
 
 
 def _summary(counts: Any, shelves: Any, shown: Any, *rest: Any) -> Summary:
-    return Summary(counts, shelves, [Shown(*each) for each in shown], *rest)
+    return Summary(counts, shelves, [Shown._make([*each, {}][:7]) for each in shown], *rest)

@@ -17,6 +17,7 @@ def document(definition: Definition, state: State, doubt: Doubt | Shown) -> Doub
         "unit": doubt.unit or None,
         "events": list(doubt.events),
         "message": doubt.message,
+        "params": doubt.params,
     }
 
 

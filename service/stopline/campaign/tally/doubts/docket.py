@@ -68,7 +68,13 @@ class Docket:
                     f"This campaign has no doubt {quote(waiver.event.target)}. Take the id from "
                     "the status's doubts. An event is withdrawn with void."
                 )
-                raise RefusedEvent(waiver.event, "target", message)
+                raise RefusedEvent(
+                    waiver.event,
+                    "target",
+                    message,
+                    code="unknown_doubt",
+                    params={"target": waiver.event.target},
+                )
         self.put(doubts)
 
     def _of_type(self, kind: str, stored: list[Logged]) -> list[Logged]:

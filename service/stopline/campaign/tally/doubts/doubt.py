@@ -1,7 +1,7 @@
 """A doubt, and what the status needs to know of a campaign's doubts."""
 
 import hashlib
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from stopline.campaign.tally.accrual import Accrual
 
@@ -15,6 +15,7 @@ Code = Literal[
     "unit_names",
     "unreviewed_failure",
 ]
+Params = dict[str, Any]
 Side = Literal["accept", "reject"]
 
 Shelf = Literal["accept", "reject", "clock", "short", "listed", "dormant", "waived"]
@@ -31,6 +32,7 @@ class Flag(NamedTuple):
     finding: str
     advice: str
     """Our own words only, with `{}` for the event's id."""
+    params: Params
     since: int
     """The first instant that the mistake would bear on."""
     is_measured: bool = False
@@ -45,6 +47,7 @@ class Doubt(NamedTuple):
     unit: str
     events: tuple[str, ...]
     message: str
+    params: Params
     instant: int
     excess: Accrual | None = None
     """The operating time that is in doubt. With none, no other reading can be worked out."""
@@ -68,6 +71,7 @@ class Shown(NamedTuple):
     unit: str
     events: list[str]
     message: str
+    params: Params
 
 
 class Summary(NamedTuple):

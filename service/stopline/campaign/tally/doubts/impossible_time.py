@@ -8,8 +8,13 @@ from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import CALENDAR_END, DAY, HOUR
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.census import Census
-from stopline.campaign.tally.doubts.doubt import Flag
-from stopline.campaign.tally.doubts.phrases import VOID_AND_RESEND, elapsed, reported
+from stopline.campaign.tally.doubts.doubt import Flag, Params
+from stopline.campaign.tally.doubts.phrases import (
+    VOID_AND_RESEND,
+    elapsed,
+    reported,
+    reported_params,
+)
 from stopline.campaign.tally.units import Budget, Report, UnitState, capacity
 
 _NEW = Budget()
@@ -70,12 +75,21 @@ def check(
 
     origin = "its last report" if usual else "it started"
     finding = f"{reported(definition, unit, sent)} in the {elapsed(gap)} since {origin}"
-    flags: tuple[Flag, ...] = (_flag(f"{finding}.", sent, is_measured=True),)
+    params = {
+        "reason": "exceeds_gap",
+        **reported_params(definition, sent),
+        "elapsed_hours": gap / HOUR,
+    }
+    flags: tuple[Flag, ...] = (_flag(f"{finding}.", params, sent, is_measured=True),)
     if strain >= _DOUBTED and not definition.declares_its_clock:
         # A rig that always does this would otherwise raise a doubt with every report.
         verdict = _DOUBTED_AGAIN
         finding += ", again too much. This doubt stands for the like reports that follow it."
-        flags = (_flag(finding, sent, is_measured=False),) if strain == _DOUBTED else ()
+        flags = (
+            (_flag(finding, params | {"reason": "exceeds_gap_again"}, sent, is_measured=False),)
+            if strain == _DOUBTED
+            else ()
+        )
     return Budget(instant, spare, usual, verdict, read_at, undated), flags, -1
 
 
@@ -112,11 +126,19 @@ def _against_arrival(
         f"{reported(definition, unit, sent)}, which makes {elapsed(total)} of running in the "
         f"{elapsed(passed)} from started_at to its arrival."
     )
-    return budget, (_flag(finding, sent, is_measured=True),), 0
+    params = {
+        "reason": "exceeds_arrival",
+        **reported_params(definition, sent),
+        "total_hours": total / HOUR,
+        "elapsed_hours": passed / HOUR,
+    }
+    return budget, (_flag(finding, params, sent, is_measured=True),), 0
 
 
-def _flag(finding: str, sent: Accrual, is_measured: bool) -> Flag:
+def _flag(finding: str, params: Params, sent: Accrual, is_measured: bool) -> Flag:
     advice = (
         VOID_AND_RESEND if is_measured else "Void {} and those, or waive this if they are right."
     )
-    return Flag("impossible_time", "clock", finding, advice, sent.first_instant, is_measured)
+    return Flag(
+        "impossible_time", "clock", finding, advice, params, sent.first_instant, is_measured
+    )

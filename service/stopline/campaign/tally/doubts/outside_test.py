@@ -1,11 +1,11 @@
 """An event is dated before `started_at`, or after `deadline`."""
 
 from stopline.campaign.record.definition import Definition
-from stopline.campaign.record.instants import MINUTE
+from stopline.campaign.record.instants import HOUR, MINUTE, format_instant
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.doubts.doubt import Flag
 from stopline.campaign.tally.doubts.impossible_time import slack
-from stopline.campaign.tally.doubts.phrases import elapsed, reported, when
+from stopline.campaign.tally.doubts.phrases import elapsed, reported, reported_params, when
 from stopline.campaign.tally.units import Report, UnitState, capacity
 from stopline.campaign.wording import the_unit
 
@@ -26,7 +26,15 @@ def check(
             f"{reported(definition, unit, sent)} up to {when(sent.end)}, but the test started on "
             f"{when(start)}."
         )
-        flags += (Flag("outside_test", "accept", finding, _ADVICE, sent.first_instant, True),)
+        params = {
+            "reason": "time_before_start",
+            **reported_params(definition, sent),
+            "at": format_instant(sent.end),
+            "started_at": format_instant(start),
+        }
+        flags += (
+            Flag("outside_test", "accept", finding, _ADVICE, params, sent.first_instant, True),
+        )
     matters = bool(sent.ticks or report.failures)
     is_overdue, late = _overdue(definition, unit, before, sent.end, matters)
     return is_overdue, flags + late
@@ -43,7 +51,14 @@ def check_on_clock(
             f"{the_unit(unit)} was started {elapsed(start - instant)} before the test, which "
             f"started on {when(start)}."
         )
-        flags += (Flag("outside_test", "accept", finding, _ADVICE, instant + 1, True, start),)
+        params = {
+            "reason": "unit_started_early",
+            "elapsed_hours": (start - instant) / HOUR,
+            "started_at": format_instant(start),
+        }
+        flags += (
+            Flag("outside_test", "accept", finding, _ADVICE, params, instant + 1, True, start),
+        )
     is_overdue, late = _overdue(definition, unit, before, instant, is_running or is_started)
     return is_overdue, flags + late
 
@@ -64,7 +79,12 @@ def _early_failure(
     if start is None or instant >= start or not report.relevant:
         return ()
     finding = f"{the_unit(unit)} failed on {when(instant)}, but the test started on {when(start)}."
-    return (Flag("outside_test", "reject", finding, _ADVICE, instant),)
+    params = {
+        "reason": "failure_before_start",
+        "at": format_instant(instant),
+        "started_at": format_instant(start),
+    }
+    return (Flag("outside_test", "reject", finding, _ADVICE, params, instant),)
 
 
 def _overdue(
@@ -79,4 +99,9 @@ def _overdue(
         "and its later events count."
     )
     advice = "Void {} and those if the test had ended, or amend the deadline."
-    return True, (Flag("outside_test", "listed", finding, advice, instant),)
+    params = {
+        "reason": "after_deadline",
+        "at": format_instant(instant),
+        "deadline": format_instant(end),
+    }
+    return True, (Flag("outside_test", "listed", finding, advice, params, instant),)

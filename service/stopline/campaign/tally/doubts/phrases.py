@@ -4,6 +4,7 @@ from stopline.campaign.record.amounts import from_ticks
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import HOUR, MINUTE, SECOND, format_instant
 from stopline.campaign.tally.accrual import Accrual
+from stopline.campaign.tally.doubts.doubt import Params
 from stopline.campaign.wording import amount, the_unit, to_the_minute
 
 VOID_AND_RESEND = "Void {} and send the right figure."
@@ -11,6 +12,10 @@ VOID_AND_RESEND = "Void {} and send the right figure."
 
 def reported(definition: Definition, unit: str, sent: Accrual) -> str:
     return f"{the_unit(unit)} reported {amount(from_ticks(sent.ticks), definition.time_unit)}"
+
+
+def reported_params(definition: Definition, sent: Accrual) -> Params:
+    return {"reported": from_ticks(sent.ticks), "time_unit": definition.time_unit}
 
 
 def elapsed(microseconds: int) -> str:

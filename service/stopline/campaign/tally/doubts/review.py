@@ -94,6 +94,7 @@ def _raised_by(
             entry.unit,
             (event_id,),
             f"{flag.finding} {flag.advice.format(event_id)}",
+            {"unit": entry.unit or None, "event": event_id, **flag.params, "finding": flag.finding},
             flag.since,
             _excess(definition, entry, group, flag) if _is_measured(definition, flag) else None,
             entry.seq,
@@ -139,5 +140,5 @@ def _first_on(shelves: list[Shelf], past: Timeline) -> list[Shown]:
     shown: list[Shown] = []
     for shelf in shelves:
         for doubt in past.doubts_on(shelf, ORIGIN, MOST_SHOWN - len(shown)):
-            shown.append(Shown(*doubt[:4], list(doubt.events), doubt.message))
+            shown.append(Shown(*doubt[:4], list(doubt.events), doubt.message, doubt.params))
     return shown

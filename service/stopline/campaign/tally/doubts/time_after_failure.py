@@ -5,7 +5,7 @@ from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import CALENDAR_END, DAY
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.doubts.doubt import Flag
-from stopline.campaign.tally.doubts.phrases import reported
+from stopline.campaign.tally.doubts.phrases import reported, reported_params
 from stopline.campaign.tally.units import Budget, Grace, Report, UnitState, is_lost
 
 _ANY_LENGTH = CALENDAR_END
@@ -33,7 +33,15 @@ def check(
         left = 0 if grace.microseconds == _ANY_LENGTH else max(0, grace.microseconds - claimed)
         return Grace(left, False), ()
     finding = f"{reported(definition, unit, sent)} after it failed, and units are not replaced."
-    flag = Flag("time_after_failure", "accept", finding, _ADVICE, sent.first_instant, True)
+    flag = Flag(
+        "time_after_failure",
+        "accept",
+        finding,
+        _ADVICE,
+        reported_params(definition, sent),
+        sent.first_instant,
+        True,
+    )
     return Grace(0, False), (flag,)
 
 

@@ -44,8 +44,8 @@ def _id(key: str) -> str:
 def _doubt(key: str, names: list[str]) -> Doubt | None:
     if len(names) < 2:
         return None
-    message = (
-        f"{some_of([quote(name) for name in names])} count as {len(names):,} units, but look like "
-        "one. If they are, void the events of the wrong spelling and send them again."
-    )
-    return Doubt(_id(key), "unit_names", "listed", names[0], (), message, ORIGIN)
+    quoted = some_of([quote(name) for name in names])
+    finding = f"{quoted} count as {len(names):,} units, but look like one."
+    message = f"{finding} If they are, void the events of the wrong spelling and send them again."
+    params = {"units": names[:100], "count": len(names), "finding": finding}
+    return Doubt(_id(key), "unit_names", "listed", names[0], (), message, params, ORIGIN)

@@ -2,7 +2,7 @@
 
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import UNNAMED
-from stopline.campaign.record.instants import MINUTE
+from stopline.campaign.record.instants import HOUR, MINUTE, format_instant
 from stopline.campaign.tally.doubts.doubt import Doubt, Flag, Shelf
 from stopline.campaign.tally.doubts.phrases import elapsed, when
 from stopline.campaign.tally.sum_tree import SumTree
@@ -24,7 +24,16 @@ def check(
     if unit == UNNAMED and report.type == "stop" and report.vouches:
         finding = f"A stop on {when(instant)} names no unit, so the named units run on."
         advice = "Void {} and send a stop for each unit."
-        flags += (Flag("unobserved_time", "dormant", finding, advice, instant + 1),)
+        flags += (
+            Flag(
+                "unobserved_time",
+                "dormant",
+                finding,
+                advice,
+                {"reason": "stop_without_unit", "at": format_instant(instant)},
+                instant + 1,
+            ),
+        )
     return flags
 
 
@@ -36,7 +45,17 @@ def _repair(unit: str, failed_at: int | None, instant: int, report: Report) -> t
         f"{elapsed(instant - failed_at)} later with no stop between, so its repair counts."
     )
     advice = "Send a stop dated at the failure, or void {} if it never stood still."
-    return (Flag("unobserved_time", "accept", finding, advice, failed_at + 1, True),)
+    return (
+        Flag(
+            "unobserved_time",
+            "accept",
+            finding,
+            advice,
+            _period("repair", failed_at, instant),
+            failed_at + 1,
+            True,
+        ),
+    )
 
 
 def _silence(definition: Definition, unit: str, heard_at: int, instant: int) -> tuple[Flag, ...]:
@@ -49,7 +68,26 @@ def _silence(definition: Definition, unit: str, heard_at: int, instant: int) -> 
     advice = (
         "If it was off before {}, send a stop and a start with their times; if not, waive this."
     )
-    return (Flag("unobserved_time", "accept", finding, advice, heard_at + 1, True),)
+    return (
+        Flag(
+            "unobserved_time",
+            "accept",
+            finding,
+            advice,
+            _period("silence", heard_at, instant),
+            heard_at + 1,
+            True,
+        ),
+    )
+
+
+def _period(reason: str, start: int, end: int) -> dict[str, object]:
+    return {
+        "reason": reason,
+        "from": format_instant(start),
+        "to": format_instant(end),
+        "elapsed_hours": (end - start) / HOUR,
+    }
 
 
 def stray_stops(since: int, has_named: bool, tree: SumTree, past: Timeline) -> dict[str, Doubt]:
