@@ -24,12 +24,24 @@ def check_rare_fields(definition: Definition, event: Event) -> None:
             f"This campaign counts time, in {definition.time_unit}, and not trials. Send "
             'operating_time and failure, or create a campaign with "kind": "trials".'
         )
-        raise RefusedEvent(event, "type", message)
+        raise RefusedEvent(
+            event,
+            "type",
+            message,
+            code="trials_in_time_campaign",
+            params={"time_unit": definition.time_unit},
+        )
     if event.group is not None and event.group not in (definition.groups or ()):
         known = ", ".join(map(quote, definition.groups or ()))
         mend = f"Use one of {known}." if known else "It has none: leave group out."
         message = f"This campaign has no group {quote(event.group)}. {mend}"
-        raise RefusedEvent(event, "group", message)
+        raise RefusedEvent(
+            event,
+            "group",
+            message,
+            code="unknown_group",
+            params={"group": event.group, "groups": list(definition.groups or ())},
+        )
 
 
 def _time_given(event: Event) -> str | None:
@@ -42,7 +54,7 @@ def _refuse_reported_time(_: Definition, event: Event) -> None:
             f"This campaign takes its time from the clock, so {name} would count it twice. "
             "Send start, stop, heartbeat and failure with no time."
         )
-        raise RefusedEvent(event, name, message)
+        raise RefusedEvent(event, name, message, code="time_in_clock_campaign")
 
 
 def _refuse_all_but_trials(_: Definition, event: Event) -> None:
@@ -51,7 +63,7 @@ def _refuse_all_but_trials(_: Definition, event: Event) -> None:
             'This campaign counts trials. Send {"type": "trials", "passed": 9, "failed": 1}, '
             "with your own counts."
         )
-        raise RefusedEvent(event, "type", message)
+        raise RefusedEvent(event, "type", message, code="time_in_trials_campaign")
 
 
 def _refuse_unnamed_ages(_: Definition, event: Event) -> None:
@@ -60,4 +72,4 @@ def _refuse_unnamed_ages(_: Definition, event: Event) -> None:
             "With weibull_shape, what time is worth depends on the unit's age. Name the unit, "
             "and report each unit by itself."
         )
-        raise RefusedEvent(event, "unit", message)
+        raise RefusedEvent(event, "unit", message, code="unit_required_for_wear_out")

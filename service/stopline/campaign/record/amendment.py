@@ -12,6 +12,9 @@ _BESIDE_THE_VERDICT = ("name", "details", "at_risk_below")
 _IN_THE_TALLY = ("deadline", "started_at", "units", "silent_after", "min_time_per_unit", "checks")
 AMENDABLE = _BESIDE_THE_VERDICT + _IN_THE_TALLY
 
+_MIN_SIMILARITY = 0.7
+"""How alike a misspelt field and a known one must be. This admits a typo or two."""
+
 
 class Amendment(NamedTuple):
     definition: Definition
@@ -38,10 +41,12 @@ def propose(definition: Definition, wanted: Mapping[str, Any]) -> Amendment:
     """Null clears a field. The details that are not named stay as they are."""
     if not wanted:
         message = f"changes is empty. Name one of {', '.join(AMENDABLE)}."
-        raise InvalidInput(message, field="changes")
+        raise InvalidInput(
+            message, code="no_changes", params={"amendable": AMENDABLE}, field="changes"
+        )
     for name, value in wanted.items():
         if name not in AMENDABLE:
-            raise InvalidInput(_why_not(name), field=f"changes.{shorten(name)}", value=value)
+            raise _not_amendable(name, value)
     before = definition.model_dump(exclude_none=True)
     if isinstance(details := wanted.get("details"), dict):
         wanted = {**wanted, "details": before.get("details", {}) | details}
@@ -67,15 +72,27 @@ def amended(definition: Definition, amendments: Iterable[Mapping[str, Any]]) -> 
     return validate(type(definition), fields)
 
 
-def _why_not(name: str) -> str:
+def _not_amendable(name: str, value: object) -> InvalidInput:
+    """Return the refusal of a change to a field that is fixed, or that does not exist."""
+    field = f"changes.{shorten(name)}"
     if name in Definition.model_fields:
-        return (
-            f"{name} cannot be amended: a test whose terms move proves nothing. Create a new "
-            f"campaign with the right {name}, and import this one's events into it."
+        return InvalidInput(
+            f"{name} cannot be amended: a test proves nothing if its terms change. Create a new "
+            f"campaign with the right {name}, and import this one's events into it.",
+            code="field_not_amendable",
+            params={"name": name, "amendable": AMENDABLE},
+            field=field,
+            value=value,
         )
-    near = get_close_matches(name, AMENDABLE, n=1, cutoff=0.7)
-    mend = f"Did you mean {near[0]}?" if near else f"Name one of {', '.join(AMENDABLE)}."
-    return f"{quote(name)} is not a known field. {mend}"
+    similar = get_close_matches(name, AMENDABLE, n=1, cutoff=_MIN_SIMILARITY)
+    advice = f"Did you mean {similar[0]}?" if similar else f"Name one of {', '.join(AMENDABLE)}."
+    return InvalidInput(
+        f"{quote(name)} is not a known field. {advice}",
+        code="unknown_field",
+        params={"name": name, "suggestion": similar[0] if similar else None},
+        field=field,
+        value=value,
+    )
 
 
 def _value(fields: Mapping[str, Any], name: str) -> Any:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from stopline.campaign.record.definition import Definition
-from stopline.stats import Design
+from stopline.stats import Design, Rule
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -18,3 +18,8 @@ class Campaign:
     @property
     def name(self) -> str:
         return self.definition.name or self.id
+
+    @property
+    def governing_rule(self) -> Rule:
+        """The rule that gives the verdict. The others are only shown for comparison."""
+        return self.design.rules[self.design.governing]

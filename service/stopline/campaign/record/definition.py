@@ -59,16 +59,34 @@ class Definition(RequirementFields):
     def _check_calendar(self) -> Self:
         if self.accrual == "clock" and self.time_unit not in MICROSECONDS_IN:
             message = f"A clock cannot count {self.time_unit!r}. Use s, min, h or d as time_unit."
-            raise InvalidInput(message, field="time_unit", value=self.time_unit)
+            raise InvalidInput(
+                message,
+                code="time_unit_not_time",
+                params={"time_unit": self.time_unit},
+                field="time_unit",
+                value=self.time_unit,
+            )
         if self.start is not None and self.end is not None and self.end <= self.start:
             message = f"deadline is {self.deadline}. It must be after started_at."
-            raise InvalidInput(message, field="deadline", value=self.deadline)
+            raise InvalidInput(
+                message,
+                code="deadline_before_start",
+                params={"deadline": self.deadline, "started_at": self.started_at},
+                field="deadline",
+                value=self.deadline,
+            )
         if self.accrual == "clock" and self.weibull_shape is not None:
             message = (
                 "With weibull_shape an hour's worth changes with age, which the clock cannot "
                 "follow. Leave accrual out, and report each unit's time."
             )
-            raise InvalidInput(message, field="accrual", value=self.accrual)
+            raise InvalidInput(
+                message,
+                code="conflicting_fields",
+                params={"names": ["weibull_shape", "accrual"]},
+                field="accrual",
+                value=self.accrual,
+            )
         return self
 
     @cached_property

@@ -148,15 +148,28 @@ def parse_events(items: object) -> list[Event]:
     try:
         batch = _BATCH.validate_python(items)
     except ValidationError as error:
-        raise explain(error.errors(), Event._fields) from None
+        errors = error.errors()
+        refusal = explain(errors, Event._fields)
+        # Validation stops at the first bad event, so all the errors are about that one.
+        if location := errors[0]["loc"]:
+            field = (refusal.field or "").partition(".")[2] or None
+            refusal.params |= {"index": location[0], "field": field}
+        raise refusal from None
     events = []
     for index, fields in enumerate(batch):
         try:
             events.append(_event(fields))
         except InvalidInput as refusal:
-            refusal.field = f"[{index}].{refusal.field}"
+            refusal.params |= {"event": fields.get("id"), "unit": fields.get("unit")}
+            add_event_index(refusal, index)
             raise
     return events
+
+
+def add_event_index(refusal: InvalidInput, index: int) -> None:
+    """Add the refused event's position in its batch to the refusal's `params` and `field`."""
+    refusal.params |= {"index": index, "field": refusal.field}
+    refusal.field = f"[{index}].{refusal.field}"
 
 
 def _event(fields: EventFields) -> Event:
@@ -168,22 +181,47 @@ def _event(fields: EventFields) -> Event:
     times = 3 - (duration, meter, age).count(None)
     if times > 1:
         *_, name = given = [name for name in _TIMES if get(name) is not None]
-        raise InvalidInput(f"Give only one of {' and '.join(given)}.", field=name, value=get(name))
+        raise InvalidInput(
+            f"Give only one of {' and '.join(given)}.",
+            code="conflicting_fields",
+            params={"names": given},
+            field=name,
+            value=get(name),
+        )
     if not times and kind == "operating_time":
-        raise InvalidInput("An operating_time event needs duration or meter.", field="duration")
+        raise InvalidInput(
+            "An operating_time event needs duration or meter.",
+            code="missing_field",
+            params={"name": "duration", "type": kind, "one_of": ["duration", "meter"]},
+            field="duration",
+        )
     if age is not None and at is not None:
         message = "age places an event by itself. Leave out at, or send meter instead of age."
-        raise InvalidInput(message, field="age", value=age)
+        raise InvalidInput(
+            message,
+            code="conflicting_fields",
+            params={"names": ["at", "age"]},
+            field="age",
+            value=age,
+        )
     event_id, unit, target = get("id"), get("unit") or UNNAMED, get("target")
     names = f"{event_id}{unit}{target}"
     if not names.isprintable() and CONTROL_CHARACTERS.search(names):
         name = next(n for n in ("id", "unit", "target") if CONTROL_CHARACTERS.search(f"{get(n)}"))
         message = f"{name} must have no control characters; got {quote(get(name))}."
-        raise InvalidInput(message, field=name, value=get(name))
+        raise InvalidInput(
+            message, code="control_characters", params={"name": name}, field=name, value=get(name)
+        )
     try:
         instant = None if at is None else parse_instant(at)
     except ValueError as rule:
-        raise InvalidInput(f"at {rule}; got {quote(at)}.", field="at", value=at) from None
+        raise InvalidInput(
+            f"at {rule}; got {quote(at)}.",
+            code="invalid_timestamp",
+            params={"name": "at", "rule": str(rule)},
+            field="at",
+            value=at,
+        ) from None
     relevant = get("relevant") is not False if kind == "failure" else get("relevant")
     note = get("note") or None
     usual = kind, event_id, unit, instant, duration, meter, age, relevant, target, note
@@ -197,11 +235,24 @@ def _check_fields_suit_type(fields: EventFields) -> None:
     kind = fields["type"]
     for name, value in fields.items():
         if value is not None and name not in _ALLOWED[kind]:
-            owners = " or ".join(other for other, names in _ALLOWED.items() if name in names)
-            message = f"{name} does not go with {kind}. Remove it, or send it with {owners}."
-            raise InvalidInput(message, field=name, value=value)
+            owners = [other for other, names in _ALLOWED.items() if name in names]
+            message = (
+                f"{name} does not go with {kind}. Remove it, or send it with {' or '.join(owners)}."
+            )
+            raise InvalidInput(
+                message,
+                code="field_not_for_type",
+                params={"name": name, "type": kind, "types": owners},
+                field=name,
+                value=value,
+            )
     for names in _REQUIRED.get(kind, ()):
         is_blank_note = names == ("note",) and not (fields.get("note") or "").strip()
         if is_blank_note or all(fields.get(name) is None for name in names):
             message = f"A {kind} event needs {' or '.join(names)}. Add it."
-            raise InvalidInput(message, field=names[0])
+            raise InvalidInput(
+                message,
+                code="missing_field",
+                params={"name": names[0], "type": kind, "one_of": names},
+                field=names[0],
+            )

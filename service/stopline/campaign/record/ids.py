@@ -4,7 +4,7 @@ import secrets
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from stopline.campaign.record.events import Event, RefusedEvent
+from stopline.campaign.record.events import Event, RefusedEvent, add_event_index
 from stopline.campaign.record.log import Logged
 from stopline.errors import Conflict
 from stopline.validation import quote
@@ -34,6 +34,15 @@ def unseen(events: list[Event], stored: Mapping[str, Logged]) -> list[Event]:
                 f"The id {quote(event.id)} is taken by an event whose {name} is "
                 f"{quote(earlier.fields().get(name))}, not {quote(event.fields().get(name))}. "
                 "Give a new event a new id. To correct the old one, void it.",
+                code="event_id_conflict",
+                params={
+                    "id": event.id,
+                    "index": index,
+                    "field": "id",
+                    "name": name,
+                    "stored": earlier.fields().get(name),
+                    "sent": event.fields().get(name),
+                },
                 field=f"[{index}].id",
                 value=event.id,
             )
@@ -46,7 +55,5 @@ def blaming(events: list[Event]) -> Iterator[None]:
     try:
         yield
     except RefusedEvent as refusal:
-        index = events.index(refusal.event)
-        refusal.params |= {"index": index, "field": refusal.field}
-        refusal.field = f"[{index}].{refusal.field}"
+        add_event_index(refusal, events.index(refusal.event))
         raise

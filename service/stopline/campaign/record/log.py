@@ -61,7 +61,7 @@ def _place_without_clock(definition: Definition, event: Event, latest: int) -> i
     instant = age_instant(definition, event.age)
     if instant > _LAST_AGE:
         message = f"age is {event.age}, over 200 million times the limit MTBF. Check its unit."
-        raise RefusedEvent(event, "age", message)
+        raise RefusedEvent(event, "age", message, code="age_too_large", params={"age": event.age})
     return instant
 
 
@@ -72,4 +72,10 @@ def _in_the_future(event: Event, instant: int, now: int) -> RefusedEvent:
         f"at is {format_instant(instant)}, more than 5 minutes after the server's time, "
         f"{format_instant(now)}. Check the rig's clock, offset and epoch (LabVIEW counts from "
         "1904).",
+        code="event_in_future",
+        params={
+            "at": format_instant(instant),
+            "server_time": format_instant(now),
+            "tolerance_minutes": _CLOCK_TOLERANCE // MINUTE,
+        },
     )

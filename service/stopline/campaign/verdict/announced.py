@@ -1,6 +1,7 @@
 """What has already been recorded and announced, so that each thing is said once."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import orjson
 
@@ -29,12 +30,43 @@ class Watch:
         return self.wear.message if self.wear else None
 
     def to_json(self) -> str:
-        return orjson.dumps(self, default=tuple).decode()
+        """Encode for the `standings` row. The keys and array orders are part of the schema."""
+        crossing = self.verdict.crossing
+        stored = {
+            "verdict": (crossing and tuple(crossing), self.verdict.provisional),
+            "records": self.records,
+            "at_risk": self.at_risk,
+            "silent": self.silent,
+            "silence_due": self.silence_due,
+            "updated_at": self.updated_at,
+            "doubts": self.doubts,
+            "wear": self.wear and _encode_wear_check(self.wear),
+        }
+        return orjson.dumps(stored).decode()
 
     @classmethod
     def from_json(cls, text: str) -> "Watch":
-        watch = cls(**orjson.loads(text))
-        crossing, provisional = watch.verdict
-        watch.verdict = Verdict(crossing and Crossing(*crossing), provisional)
-        watch.wear = watch.wear and WearCheck(*watch.wear)
-        return watch
+        """Decode what any release stored. A key that release 1.0 did not have needs a default."""
+        stored = orjson.loads(text)
+        crossing, provisional = stored["verdict"]
+        return cls(
+            verdict=Verdict(crossing and Crossing(*crossing), provisional),
+            records=stored["records"],
+            at_risk=stored["at_risk"],
+            silent=stored["silent"],
+            silence_due=stored["silence_due"],
+            updated_at=stored["updated_at"],
+            doubts=stored.get("doubts", []),
+            wear=_decode_wear_check(stored.get("wear")),
+        )
+
+
+def _encode_wear_check(check: WearCheck) -> list[Any]:
+    return [check.message, check.at, check.revision, check.failures, check.stage]
+
+
+def _decode_wear_check(stored: list[Any] | None) -> WearCheck | None:
+    if stored is None:
+        return None
+    message, at, revision, failures, stage = stored
+    return WearCheck(message=message, at=at, revision=revision, failures=failures, stage=stage)

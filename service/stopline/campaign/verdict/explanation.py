@@ -1,4 +1,6 @@
-"""Says why a status reads as it does, and what else its reader must know."""
+"""Writes the explanation of a status: the decision, its reason, and what else matters."""
+
+from typing import NamedTuple
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.tally.state import Crossing
@@ -9,71 +11,87 @@ from stopline.campaign.wording import (
     count_of,
     some_of,
 )
-from stopline.stats import Rule
 from stopline.stats.wording import percentage
 
-_IN_THE_HEADLINE = ("closed_in_doubt", "wear_out", "cannot_reject")
+_WARNINGS_IN_EXPLANATION = ("closed_in_doubt", "wear_out", "cannot_reject")
+"""These weaken the verdict itself, so a person who reads only the explanation must see them."""
 
 
-def explain(campaign: Campaign, status: Status, crossing: Crossing | None) -> str:
-    """`crossing` is the governing rule's."""
-    sentences = [_decided(campaign, status, crossing) if crossing else _undecided(campaign, status)]
+class Explanation(NamedTuple):
+    full: str
+    reason: str
+    """A short form, for a page that shows the decision, doubts and warnings separately."""
+
+
+def explain(campaign: Campaign, status: Status, crossing: Crossing | None) -> Explanation:
+    """Explain a status that has its warnings. `crossing` is the governing rule's."""
+    if crossing is None:
+        heading = "Undecided" if status["closed"] else "Continue"
+        cause = _why_undecided(campaign, status)
+    else:
+        decision = status["decision"]
+        heading = f"Provisional {decision}" if status["provisional"] else decision.capitalize()
+        cause = _why_decided(campaign, status, crossing)
+
+    if held_by := status["held_by"]:
+        sentences = [f"{heading}: {cause}; held by {holding(status['doubts'], held_by)}"]
+        reason = f"{cause}; held by {holding([], held_by)}"
+    else:
+        sentences, reason = [f"{heading}: {cause}."], f"{cause}."
+
     if campaign.definition.target is not None:
-        sentences.append(_against_the_target(campaign, status))
+        if shortfall := _confidence_shortfall(campaign, status):
+            reason += f" {shortfall}"
+        sentences.append(shortfall or _requirement_sentence(campaign, status))
     if excused := status["excused_failures"]:
         were = "was excused and does" if excused == 1 else "were excused and do"
         sentences.append(f"{count_of(excused, 'more failure')} {were} not count.")
-    warned = {warning["code"]: warning["message"] for warning in status["warnings"]}
-    return " ".join(sentences + [warned[code] for code in _IN_THE_HEADLINE if code in warned])
+    warnings = {warning["code"]: warning["message"] for warning in status["warnings"]}
+    sentences += [warnings[code] for code in _WARNINGS_IN_EXPLANATION if code in warnings]
+    return Explanation(" ".join(sentences), reason[0].upper() + reason[1:])
 
 
-def _decided(campaign: Campaign, status: Status, crossing: Crossing) -> str:
+def _why_decided(campaign: Campaign, status: Status, crossing: Crossing) -> str:
+    """Say which line was crossed, and which units the decision still waits for."""
     decision, unit = status["decision"], status["time_unit"]
     if crossing.is_read_out and decision == "reject":
-        reason = (
+        cause = (
             f"the read-out at {amount(crossing.operating_time, unit)} brought the count to "
             f"{count_of(crossing.failures, 'failure')}, which is too many"
         )
     else:
-        reason = _governing(campaign).why_decided(
-            decision, crossing.operating_time, crossing.failures, unit
-        )
-    if not status["provisional"]:
-        return f"{decision.capitalize()}: {reason}."
+        rule = campaign.governing_rule
+        cause = rule.why_decided(decision, crossing.operating_time, crossing.failures, unit)
     if status["waiting_for"]:
-        reason += f"; waiting for {some_of(status['waiting_for'])}"
-    if status["held_by"]:
-        doubts = holding(status["doubts"], status["held_by"])
-        return f"Provisional {decision}: {reason}; held by {doubts}"
-    return f"Provisional {decision}: {reason}."
+        cause += f"; waiting for {some_of(status['waiting_for'])}"
+    return cause
 
 
-def _undecided(campaign: Campaign, status: Status) -> str:
-    so_far = (
-        f"{count_of(status['failures'], 'failure')} in "
-        f"{amount(status['operating_time'], status['time_unit'])}"
-    )
+def _why_undecided(campaign: Campaign, status: Status) -> str:
+    """Give the totals so far and, for an open campaign, what would decide it."""
+    time, failures, unit = status["operating_time"], status["failures"], status["time_unit"]
+    so_far = f"{count_of(failures, 'failure')} in {amount(time, unit)}"
     if campaign.definition.earns_use_time:
-        so_far += f", earned in {amount(status['test_time'], status['time_unit'])} on test"
+        so_far += f", earned in {amount(status['test_time'], unit)} on test"
     if status["closed"]:
-        return f"Undecided: the campaign was closed with {so_far}, before any boundary was met."
-    position = status["operating_time"], status["failures"], status["time_unit"]
-    return f"Continue: {so_far}; {_governing(campaign).what_would_decide(*position)}."
+        return f"the campaign was closed with {so_far}, before any boundary was met"
+    return f"{so_far}; {campaign.governing_rule.what_would_decide(time, failures, unit)}"
 
 
-def _against_the_target(campaign: Campaign, status: Status) -> str:
+def _confidence_shortfall(campaign: Campaign, status: Status) -> str | None:
+    """Return a sentence if a final accept comes from a plan too short for the stated confidence."""
+    is_accepted = status["decision"] == "accept" and not status["provisional"]
+    if not (is_accepted and "consumer_risk_exceeded" in (w["code"] for w in status["warnings"])):
+        return None
+    demand = campaign.definition.terms.demand
+    confidence = percentage(1 - campaign.governing_rule.performance.consumer_risk)
+    return f"The requirement is {demand}, but this plan gives only {confidence} confidence."
+
+
+def _requirement_sentence(campaign: Campaign, status: Status) -> str:
+    """State the requirement and, once the decision is final, whether it is met."""
     demand = campaign.definition.terms.demand
     if status["decision"] == "continue" or status["provisional"]:
         return f"The requirement is {demand}."
-    if status["decision"] == "accept" and "consumer_risk_exceeded" in dict(
-        campaign.design.warnings
-    ):
-        true = percentage(1 - _governing(campaign).performance.consumer_risk)
-        return f"The requirement is {demand}, but this plan gives only {true} confidence."
-    return (
-        f"The requirement, {demand}, is {'met' if status['decision'] == 'accept' else 'not shown'}."
-    )
-
-
-def _governing(campaign: Campaign) -> Rule:
-    return campaign.design.rules[campaign.design.governing]
+    result = "met" if status["decision"] == "accept" else "not shown"
+    return f"The requirement, {demand}, is {result}."

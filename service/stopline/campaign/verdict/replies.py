@@ -79,6 +79,8 @@ class Status(TypedDict):
     units_on_test: int | None
     silent_units: list[str]
     explanation: str
+    reason: str
+    """The explanation's main sentence alone: without the decision, doubts' messages or warnings."""
     warnings: list[Caution]
     rules: dict[str, RuleStatus]
     doubts: list[DoubtDocument]

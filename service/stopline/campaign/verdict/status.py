@@ -73,6 +73,7 @@ def status_of(
         "units_on_test": units,
         "silent_units": [unit_label(unit) for unit in silent],
         "explanation": "",
+        "reason": "",
         "warnings": [],
         "rules": rules,
         "doubts": doubts,
@@ -88,7 +89,8 @@ def status_of(
         "digest": None,
     }
     status["warnings"] = warn(campaign, state, status, unsettled, wear_out, now)
-    status["explanation"] = explain(campaign, status, verdicts[design.governing].crossing)
+    explanation = explain(campaign, status, verdicts[design.governing].crossing)
+    status["explanation"], status["reason"] = explanation.full, explanation.reason
     return status
 
 

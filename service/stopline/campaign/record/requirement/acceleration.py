@@ -54,11 +54,22 @@ class AccelerationModel(Strict):
         given, wanted = self._inputs(), MODELS[self.model or "stated"].inputs
         if self.model is None and set(given) != {"factor"}:
             message = "An acceleration needs a factor alone, or a model: arrhenius, peck or power."
-            raise InvalidInput(message, field="model")
+            raise InvalidInput(message, code="acceleration_model_missing", field="model")
         takes = f"The {self.model} model takes {', '.join(wanted)}."
         for name in sorted(set(given) ^ set(wanted)):
             fault = "does not belong" if name in given else "is missing"
-            raise InvalidInput(f"{name} {fault}. {takes}", field=name, value=given.get(name))
+            raise InvalidInput(
+                f"{name} {fault}. {takes}",
+                code="acceleration_inputs_mismatch",
+                params={
+                    "name": name,
+                    "is_missing": name not in given,
+                    "model": self.model,
+                    "inputs": list(wanted),
+                },
+                field=name,
+                value=given.get(name),
+            )
         return self
 
     def _inputs(self) -> dict[str, float]:
@@ -93,7 +104,9 @@ def _within_range(
     if not LEAST_FACTOR <= factor <= GREATEST_FACTOR:
         raise InvalidInput(
             f"The acceleration factor comes to {factor:.4g}; it must be from {LEAST_FACTOR:g} to "
-            f"{GREATEST_FACTOR:g}. Check the inputs: °C, % RH and eV."
+            f"{GREATEST_FACTOR:g}. Check the inputs: °C, % RH and eV.",
+            code="acceleration_out_of_range",
+            params={"factor": factor, "min": LEAST_FACTOR, "max": GREATEST_FACTOR},
         )
     return acceleration
 

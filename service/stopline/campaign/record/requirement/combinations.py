@@ -61,10 +61,22 @@ def with_implied(given: dict[str, Any]) -> dict[str, Any]:
 def _check_confidence(confidence: float, risk: object) -> None:
     if not 0.5 <= confidence <= 0.9999:
         message = "confidence must be from 0.5 to 0.9999. Give a probability: 90 % is 0.9."
-        raise InvalidInput(message, field="confidence", value=confidence)
+        raise InvalidInput(
+            message,
+            code="confidence_out_of_range",
+            params={"min": 0.5, "max": 0.9999},
+            field="confidence",
+            value=confidence,
+        )
     if risk is not None and not (isinstance(risk, float) and math.isclose(1 - risk, confidence)):
         message = "consumer_risk is not 1 − confidence. Give only one of the two."
-        raise InvalidInput(message, field="consumer_risk", value=risk)
+        raise InvalidInput(
+            message,
+            code="inconsistent_fields",
+            params={"names": ["confidence", "consumer_risk"]},
+            field="consumer_risk",
+            value=risk,
+        )
 
 
 def check_combinations(fields: RequirementFields) -> None:
@@ -74,10 +86,21 @@ def check_combinations(fields: RequirementFields) -> None:
         _check_time(fields)
     for one, other, why in _RIVALS:
         if getattr(fields, one) is not None and getattr(fields, other) is not None:
-            raise InvalidInput(f"{other} does not go with {one}: {why}. Give one.", field=other)
+            raise InvalidInput(
+                f"{other} does not go with {one}: {why}. Give one.",
+                code="conflicting_fields",
+                params={"names": [one, other]},
+                field=other,
+            )
     if fields.hours_per_year and not (fields.target and fields.target.afr):
         message = "hours_per_year goes with a target given as afr. Leave it out."
-        raise InvalidInput(message, field="hours_per_year", value=fields.hours_per_year)
+        raise InvalidInput(
+            message,
+            code="field_needs_another",
+            params={"name": "hours_per_year", "needs": "target.afr"},
+            field="hours_per_year",
+            value=fields.hours_per_year,
+        )
 
 
 def _check_trials(fields: RequirementFields) -> None:
@@ -87,14 +110,27 @@ def _check_trials(fields: RequirementFields) -> None:
         raise InvalidInput(
             f"target.{name} speaks of time, and trials have none. Give a reliability alone, such "
             'as {"reliability": 0.9}, or leave kind out.',
+            code="field_not_for_trials",
+            params={"name": f"target.{name}"},
             field=f"target.{name}",
         )
     for name, mend in _NOT_ON_TRIALS.items():
         if getattr(fields, name) is not None:
-            raise InvalidInput(f"{name} speaks of time, and trials have none. {mend}", field=name)
+            raise InvalidInput(
+                f"{name} speaks of time, and trials have none. {mend}",
+                code="field_not_for_trials",
+                params={"name": name},
+                field=name,
+            )
     if fields.time_unit != "trials":
         message = f"Trials are counted, not measured in {fields.time_unit}. Leave time_unit out."
-        raise InvalidInput(message, field="time_unit", value=fields.time_unit)
+        raise InvalidInput(
+            message,
+            code="field_not_for_trials",
+            params={"name": "time_unit", "time_unit": fields.time_unit},
+            field="time_unit",
+            value=fields.time_unit,
+        )
 
 
 def _check_time(fields: RequirementFields) -> None:
@@ -104,12 +140,15 @@ def _check_time(fields: RequirementFields) -> None:
             raise InvalidInput(
                 f'{name} has no time to refer to. Set "kind": "trials", or give a target such as '
                 '{"reliability": 0.9, "at": 500}.',
+                code="reliability_needs_time",
+                params={"name": name},
                 field=name,
             )
     if fields.weibull_shape and not fields.wear_out:
         raise InvalidInput(
             "weibull_shape needs a target that names an age, since under wear-out the rate is not "
             "constant. Give the target as reliability with at, as b10, or as mtbf (the mean life).",
+            code="shape_needs_target_age",
             field="weibull_shape",
             value=fields.weibull_shape,
         )

@@ -40,7 +40,13 @@ def requirement_of(fields: RequirementFields) -> Requirement:
     allowed = _allowed_failures(fields, acceptable)
     if allowed is None and fields.confidence == RISK_CEILING:
         message = "A confidence of 0.5 suits only one target with its allowed failures. Raise it."
-        raise InvalidInput(message, field="confidence", value=fields.confidence)
+        raise InvalidInput(
+            message,
+            code="confidence_too_low",
+            params={"confidence": fields.confidence},
+            field="confidence",
+            value=fields.confidence,
+        )
     if acceptable is None:
         acceptable = _implied_acceptable(fields, limit, allowed)
     elif acceptable <= limit and (fields.target or fields.limit_reliability):
@@ -48,6 +54,8 @@ def requirement_of(fields: RequirementFields) -> Requirement:
         raise InvalidInput(
             f"{field} must be better than the limit, {_named(measure, limit)}: it describes a good "
             "lot. Are the two swapped?",
+            code="acceptable_not_above_limit",
+            params={"name": field, "limit": measure.of_mtbf(limit)},
             field=field,
             value=getattr(fields, field),
         )
@@ -74,6 +82,8 @@ def _limit(fields: RequirementFields, measure: Measure) -> float:
     if not LEAST_MTBF <= mtbf <= GREATEST_MTBF:
         raise InvalidInput(
             f"No test can be planned for {_named(measure, mtbf)}. Check the target and its unit.",
+            code="target_out_of_range",
+            params={"measure": fields.target.name, "target": fields.target.value},
             field=f"target.{fields.target.name}",
             value=fields.target.value,
         )
@@ -90,7 +100,13 @@ def _stated(fields: RequirementFields, measure: Measure, which: str) -> float | 
         return rate and 1 / rate
     if rate is not None and not math.isclose(mtbf * rate, 1):
         message = f"{which}_rate is {rate}, which is not 1/{which}_mtbf. Give only one of the two."
-        raise InvalidInput(message, field=f"{which}_rate", value=rate)
+        raise InvalidInput(
+            message,
+            code="inconsistent_fields",
+            params={"names": [f"{which}_mtbf", f"{which}_rate"], "rate": rate},
+            field=f"{which}_rate",
+            value=rate,
+        )
     return Life.mean(fields.time_unit, fields.wear_out).to_mtbf(mtbf)
 
 
@@ -115,7 +131,7 @@ def _implied_acceptable(fields: RequirementFields, limit: float, allowed: int | 
     mtbf = law.mtbf_to_pass(max(time, fields.accept_time or 0), fields.producer_risk, failures)
     if mtbf > GREATEST_MTBF:
         message = "The target is too high for a test to be planned. Check it and its unit."
-        raise InvalidInput(message, field="target")
+        raise InvalidInput(message, code="target_out_of_range", field="target")
     # A hair more, so that rounding leaves the plan inside the producer's risk.
     return significant(mtbf * (1 + 1e-12))
 
@@ -124,7 +140,7 @@ def _missing(fields: RequirementFields, which: str) -> float:
     field = f"{which}_reliability" if fields.kind == "trials" else f"{which}_mtbf"
     others = "" if fields.kind == "trials" else f", or {which}_rate"
     message = f"{field} is missing. Give it{others}, or give one target and a confidence."
-    raise InvalidInput(message, field=field)
+    raise InvalidInput(message, code="missing_field", params={"name": field}, field=field)
 
 
 def _field(fields: RequirementFields, which: str) -> str:

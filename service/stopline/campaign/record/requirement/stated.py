@@ -159,7 +159,13 @@ class RequirementFields(Strict):
             return 1.0
         mend = f"Use one of {', '.join(self.groups)}." if self.groups else "Leave group out."
         message = f"The campaign has no group {quote(group)}. {mend}"
-        raise InvalidInput(message, field="group", value=group)
+        raise InvalidInput(
+            message,
+            code="unknown_group",
+            params={"group": group, "groups": list(self.groups or ())},
+            field="group",
+            value=group,
+        )
 
     @property
     def input_warnings(self) -> tuple[tuple[str, str], ...]:

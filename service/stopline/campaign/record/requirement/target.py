@@ -40,11 +40,19 @@ class Target(Strict):
         if len(given := self._given()) != 1:
             raise InvalidInput(
                 f"target has {' and '.join(given) or 'no measure'}. Give one of mtbf, rate, fit, "
-                "afr, reliability and b10."
+                "afr, reliability and b10.",
+                code="target_needs_one_measure",
+                params={"given": list(given)},
             )
         if self.at is not None and self.reliability is None:
             message = f"at goes with reliability, not with {self.name}. Leave it out."
-            raise InvalidInput(message, field="at", value=self.at)
+            raise InvalidInput(
+                message,
+                code="field_needs_another",
+                params={"name": "at", "needs": "reliability", "measure": self.name},
+                field="at",
+                value=self.at,
+            )
         return self
 
     def _given(self) -> dict[str, float]:
@@ -82,6 +90,8 @@ class Target(Strict):
             raise InvalidInput(
                 'A reliability needs the time that it is for: add "at" to the target. For '
                 'pass/fail trials, set "kind": "trials".',
+                code="reliability_needs_time",
+                params={"name": "target.reliability"},
                 field="target.at",
             )
         return targets.Survival(self.at, time_unit)
@@ -91,6 +101,8 @@ class Target(Strict):
             raise InvalidInput(
                 f"{self.name.upper()} is defined in hours, and {time_unit!r} cannot be turned into "
                 "hours. Use s, min, h or d as time_unit, or give the target as a rate.",
+                code="time_unit_not_time",
+                params={"time_unit": time_unit, "measure": self.name},
                 field=f"target.{self.name}",
                 value=self.value,
             )
