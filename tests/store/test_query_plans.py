@@ -8,8 +8,8 @@ import pytest
 
 from stopline.monitor.monitor import Monitor
 from stopline.settings import Settings
-from stopline.store import timeline
 from stopline.store.record import events
+from stopline.store.tally import timeline
 
 SEARCHES = {
     "(<expr>=? AND id=?)": events._BY_ID.many,

@@ -13,7 +13,7 @@ ROUNDS = [run(20, unit=unit, at=at(24 * day)) for day in range(1, 6) for unit in
 @pytest.fixture(params=[5, 1000], ids=["long", "short"])
 def lab(monitor, monkeypatch, request):
     monkeypatch.setattr("stopline.monitor.locking._EVENTS_AT_ONCE", 3)
-    monkeypatch.setattr("stopline.store.timeline._ENTRIES_AT_ONCE", 3)
+    monkeypatch.setattr("stopline.store.tally.timeline._ENTRIES_AT_ONCE", 3)
     monkeypatch.setattr("stopline.monitor.locking.LONG_CHANGE", request.param)
     return Lab(monitor)
 

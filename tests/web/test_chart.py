@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from stopline.campaign.record.definition import Definition
-from stopline.store.timeline import StoredTimeline
+from stopline.store.tally.timeline import StoredTimeline
 from stopline.web.pictures.regions import regions_of, window_for
 from tests.support.drawing import Drawing
 from tests.support.examples import LOT, ROUZET, at, failure, ok, run

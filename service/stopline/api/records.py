@@ -21,7 +21,7 @@ from stopline.campaign.record.fields import Line
 from stopline.campaign.verdict.replies import DecisionRecord
 from stopline.errors import InvalidInput
 from stopline.monitor.details import FailureRow, UnitRow, list_failures, list_units
-from stopline.monitor.doubts import FIRST, DoubtRow, list_doubts
+from stopline.monitor.doubts import FIRST_CURSOR, DoubtRow, list_doubts
 from stopline.monitor.queries import list_decisions, list_events
 
 router = make_router("campaigns")
@@ -92,7 +92,7 @@ def get_doubts(
     limit: Limit = DEFAULT_LIMIT,
 ) -> Page[DoubtRow]:
     """Every doubt in the order of the log, with the waivers of those that were waived."""
-    after = (_instant_in(cursor), cursor.partition("_")[2]) if cursor else FIRST
+    after = (_instant_in(cursor), cursor.partition("_")[2]) if cursor else FIRST_CURSOR
     return paged(
         list_doubts(monitor, campaign_id, after, limit + 1), limit, lambda row: row["cursor"]
     )

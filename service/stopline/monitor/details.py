@@ -13,9 +13,10 @@ from stopline.campaign.tally.units import Place, Unit, UnitStatus
 from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.record.names import Names
-from stopline.store import campaigns, units
+from stopline.store import campaigns
 from stopline.store.record import events
-from stopline.store.timeline import BEFORE_ALL, StoredTimeline
+from stopline.store.tally import units
+from stopline.store.tally.timeline import BEFORE_ALL, StoredTimeline
 from stopline.store.transaction import Transaction
 
 
@@ -92,7 +93,7 @@ def with_reviews(tx: Transaction, key: int, failures: list[Failure]) -> list[Fai
         {
             "id": source.id,
             "unit": failure.unit or None,
-            "at": format_instant(failure.instant) if failure.stamped else None,
+            "at": format_instant(failure.instant) if failure.dated else None,
             "operating_time": from_ticks(failure.ticks),
             "unit_operating_time": from_ticks(failure.own_ticks),
             "relevant": failure.relevant,
@@ -101,9 +102,11 @@ def with_reviews(tx: Transaction, key: int, failures: list[Failure]) -> list[Fai
             "sent_by_name": name_of(source.sent_by),
             "count": failure.count,
             "found": failure.found,
-            "window_start": from_ticks(failure.opened_ticks) if failure.found else None,
-            "unit_window_start": from_ticks(failure.own_opened_ticks) if failure.found else None,
-            "unit_window_end": from_ticks(failure.own_closed_ticks) if failure.found else None,
+            "window_start": from_ticks(failure.window_start_ticks) if failure.found else None,
+            "unit_window_start": from_ticks(failure.own_window_start_ticks)
+            if failure.found
+            else None,
+            "unit_window_end": from_ticks(failure.own_window_end_ticks) if failure.found else None,
             "reviews": reviews.get(source.id, []),
             "cursor": f"{failure.instant}_{failure.seq}",
         }
@@ -159,4 +162,4 @@ def units_in(
 def _way_of_reporting(unit: Unit) -> Literal["meter", "age", "duration"] | None:
     if unit.state.meter is not None:
         return "meter"
-    return "age" if unit.state.age else "duration" if unit.raw_ticks else None
+    return "age" if unit.state.age else "duration" if unit.test_ticks else None

@@ -6,18 +6,19 @@ from typing_extensions import TypedDict
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import ORIGIN, format_instant
-from stopline.campaign.tally.doubts.doubt import Doubt, Shelf
-from stopline.campaign.tally.doubts.shelves import open_shelves
+from stopline.campaign.tally.doubts.categories import open_categories
+from stopline.campaign.tally.doubts.doubt import Doubt, DoubtCategory
 from stopline.campaign.verdict.doubts import document
 from stopline.campaign.verdict.replies import DoubtDocument
 from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.record.names import Names
-from stopline.store import campaigns, doubts
+from stopline.store import campaigns
 from stopline.store.record import events
+from stopline.store.tally import doubts
 from stopline.store.transaction import Transaction
 
-FIRST = ORIGIN, ""
+FIRST_CURSOR = ORIGIN, ""
 
 
 class Waiver(TypedDict):
@@ -37,7 +38,7 @@ class DoubtRow(DoubtDocument):
 
 
 def list_doubts(
-    monitor: Monitor, campaign_id: str, after: tuple[int, str] = FIRST, limit: int = ALL_ROWS
+    monitor: Monitor, campaign_id: str, after: tuple[int, str] = FIRST_CURSOR, limit: int = ALL_ROWS
 ) -> list[DoubtRow]:
     with monitor.database.snapshot() as tx:
         key, campaign, _ = monitor.find_in(tx, campaign_id)
@@ -49,12 +50,14 @@ def doubts_in(
     key: int,
     campaign: Campaign,
     now: int,
-    after: tuple[int, str] = FIRST,
+    after: tuple[int, str] = FIRST_CURSOR,
     limit: int = ALL_ROWS,
 ) -> list[DoubtRow]:
     """In the order of the log."""
     state, _ = campaigns.load_state(tx, key).parse()
-    shelves: list[Shelf] = open_shelves(state, state.crossing(campaign.design.governing, now))
+    shelves: list[DoubtCategory] = open_categories(
+        state, state.crossing(campaign.design.governing, now)
+    )
     shelves.append("waived")
     found = [doubt for shelf in shelves for doubt in doubts.on_shelf(tx, key, shelf, after, limit)]
     page = sorted(found, key=lambda doubt: (doubt.instant, doubt.id))[:limit]

@@ -24,7 +24,7 @@ from stopline.monitor.record.names import Names
 from stopline.slices import slices
 from stopline.store import campaigns
 from stopline.store.record import audit, chain, decisions, events
-from stopline.store.timeline import StoredTimeline
+from stopline.store.tally.timeline import StoredTimeline
 from stopline.store.transaction import Transaction
 
 LONG_CHANGE = 20_000

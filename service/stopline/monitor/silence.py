@@ -3,7 +3,7 @@
 from stopline.campaign.record.log import Logged
 from stopline.campaign.tally.state import MAX_NAMED_UNITS
 from stopline.monitor.locking import LockedCampaign
-from stopline.store import units
+from stopline.store.tally import units
 
 
 def hear(locked: LockedCampaign, batch: list[Logged]) -> list[str]:
@@ -12,9 +12,9 @@ def hear(locked: LockedCampaign, batch: list[Logged]) -> list[str]:
     if patience is None:
         return []
     names = {logged.event.unit for logged in batch if logged.instant is not None}
-    resumed = units.hear(locked.tx, locked.key, names, locked.now)
+    resumed = units.mark_heard(locked.tx, locked.key, names, locked.now)
     if watch.silent:
-        watch.silent = units.silent(locked.tx, locked.key, MAX_NAMED_UNITS)
+        watch.silent = units.silent_names(locked.tx, locked.key, MAX_NAMED_UNITS)
     if watch.silence_due is None:
         watch.silence_due = locked.now + patience
     return resumed
@@ -27,9 +27,9 @@ def newly_silent(locked: LockedCampaign) -> list[tuple[str, int]]:
         return []
     if watch.verdict.is_final:
         return []
-    fallen = units.fall_silent(locked.tx, locked.key, locked.now - patience, locked.now)
+    fallen = units.mark_silent(locked.tx, locked.key, locked.now - patience, locked.now)
     if fallen:
-        watch.silent = units.silent(locked.tx, locked.key, MAX_NAMED_UNITS)
-    quiet_since = units.longest_quiet_since(locked.tx, locked.key)
+        watch.silent = units.silent_names(locked.tx, locked.key, MAX_NAMED_UNITS)
+    quiet_since = units.earliest_heard_at(locked.tx, locked.key)
     watch.silence_due = None if quiet_since is None else quiet_since + patience
     return fallen

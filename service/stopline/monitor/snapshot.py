@@ -9,17 +9,18 @@ from typing import NamedTuple
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import CALENDAR_END, CALENDAR_START
 from stopline.campaign.record.log import Logged
-from stopline.campaign.tally.judging import is_in_a_row
 from stopline.campaign.tally.timeline import Failure
+from stopline.campaign.tally.trajectory import all_trials_failed
 from stopline.campaign.verdict.replies import DecisionRecord
 from stopline.limits import ALL_ROWS
 from stopline.monitor.details import FailureRow, UnitRow, units_in, with_reviews
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.record.names import Names
 from stopline.monitor.unit_timelines import UnitTimeline, read_timeline
-from stopline.store import campaigns, units
+from stopline.store import campaigns
 from stopline.store.record import decisions, events
-from stopline.store.timeline import BEFORE_ALL, StoredTimeline
+from stopline.store.tally import units
+from stopline.store.tally.timeline import BEFORE_ALL, StoredTimeline
 from stopline.store.transaction import Transaction
 
 MOST_FAILURES = 20_000
@@ -114,7 +115,7 @@ class Snapshot:
 
     def _as_shown(self, failure: Failure) -> Failure:
         """Trials that failed in a row each have their place, and so no window."""
-        is_placed = self.campaign.definition.counts_trials and is_in_a_row(failure)
+        is_placed = self.campaign.definition.counts_trials and all_trials_failed(failure)
         return failure._replace(found=False) if is_placed else failure
 
 

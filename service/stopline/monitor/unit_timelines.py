@@ -7,7 +7,7 @@ from typing import NamedTuple
 from stopline.campaign.record.amounts import from_ticks
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.tally.units import Entry, Unit
-from stopline.store.timeline import BEFORE_ALL, StoredTimeline
+from stopline.store.tally.timeline import BEFORE_ALL, StoredTimeline
 
 Span = tuple[int, int]
 
@@ -24,7 +24,7 @@ class UnitTimeline(NamedTuple):
     spans: list[Span]
     """The instants between which it was on test. They may overlap."""
     last: int
-    owes_from: int | None
+    unreported_since: int | None
     """It is still on test, and has not reported its time since then."""
     sampled: bool
     """Not every entry was read, so a short pause may have been missed."""
@@ -40,14 +40,14 @@ def read_timeline(
         step = (last - start) // samples + 1
         instants = reversed(range(last + 1, start, -step))
         entries += filter(None, (past.entry_before(name, (at, 0)) for at in instants))
-    timed = [entry for entry in entries if entry.raw or entry.report.failures]
+    timed = [entry for entry in entries if entry.test_accrual or entry.event.failures]
     on_clock = definition.accrual == "clock"
-    known_until = horizon if on_clock else max(unit.state.accounted, entries[0].instant)
+    known_until = horizon if on_clock else max(unit.state.known_until, entries[0].instant)
     return UnitTimeline(
         name,
         from_ticks(unit.total(definition).at(horizon)),
         unit.failures,
-        all(entry.report.stamped for entry in timed or entries),
+        all(entry.event.dated for entry in timed or entries),
         sorted(_spans(entries, known_until)),
         last,
         known_until if unit.state.status == "running" else None,
@@ -57,10 +57,10 @@ def read_timeline(
 
 def _spans(entries: list[Entry], until: int) -> Iterator[Span]:
     for entry in entries:
-        if entry.raw and entry.raw.ticks:
-            yield entry.raw.start, entry.raw.end
+        if entry.test_accrual and entry.test_accrual.ticks:
+            yield entry.test_accrual.start, entry.test_accrual.end
     for before, after in pairwise(entries):
-        reported_nothing = after.report.type == "operating_time" and not after.raw
+        reported_nothing = after.event.type == "operating_time" and not after.test_accrual
         if before.state.status == "running" and not reported_nothing and before.instant < until:
             yield before.instant, min(after.instant, until)
     if entries[-1].state.status == "running" and entries[-1].instant < until:

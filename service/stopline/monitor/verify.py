@@ -16,7 +16,7 @@ from stopline.monitor.record.derivation import Derivation
 from stopline.monitor.record.imports_check import import_differences
 from stopline.store import campaigns, listings
 from stopline.store.record import chain, imports
-from stopline.store.timeline import StoredTimeline
+from stopline.store.tally.timeline import StoredTimeline
 from stopline.store.transaction import Transaction
 
 UNREADABLE = ValueError, TypeError, LookupError, AttributeError, OverflowError
@@ -107,7 +107,7 @@ def drift(tx: Transaction, key: int, derived: Derivation) -> Iterator[str]:
     stored_state, rebuilt = campaigns.load_state(tx, key), derived.rebuilt
     state, watch = stored_state.parse()
     yield from _differences("state", _by_field(state), _by_field(rebuilt.state))
-    for kind, stored, derived_rows in StoredTimeline(tx, key).beside(rebuilt):
+    for kind, stored, derived_rows in StoredTimeline(tx, key).compare_with(rebuilt):
         yield from _differences(kind, stored, derived_rows)
     yield from _differences("head", stored_state.head._asdict(), derived.head._asdict())
     listing = listings.row_of(key, derived.campaign, derived.head.archived)

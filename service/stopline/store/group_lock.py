@@ -7,16 +7,16 @@ import orjson
 from sqlalchemy import text
 
 from stopline.campaign.record.events import Event
-from stopline.campaign.tally.timeline import BEFORE_ALL, Change, Failure
+from stopline.campaign.tally.timeline import BEFORE_ALL, EntryChange, Failure
 from stopline.campaign.tally.units import Place, Unit
 from stopline.limits import ALL_ROWS
 from stopline.store import campaigns
 from stopline.store.campaigns import StoredState
-from stopline.store.rows import failure_from, unit_from
 from stopline.store.sqlite import stages
 from stopline.store.statements import Statement
 from stopline.store.tables import tally_tables
-from stopline.store.timeline import StoredTimeline
+from stopline.store.tally.rows import decode_failure, decode_unit
+from stopline.store.tally.timeline import StoredTimeline
 from stopline.store.transaction import Transaction
 
 _LATEST_FAILURES = 2
@@ -68,10 +68,10 @@ class ReadAhead(StoredTimeline):
         if not (self._is_current and self._names.issuperset(names)):
             return super().units(names)
         bodies = orjson.loads(self._units)
-        return {name: unit_from(bodies[name]) for name in names if name in bodies}
+        return {name: decode_unit(bodies[name]) for name in names if name in bodies}
 
     def failures_after(self, place: Place = BEFORE_ALL, limit: int = ALL_ROWS) -> list[Failure]:
-        latest = sorted(map(failure_from, orjson.loads(self._failures)))
+        latest = sorted(map(decode_failure, orjson.loads(self._failures)))
         later = [failure for failure in latest if (failure.instant, failure.seq) > place]
         if self._is_current and len(later) < _LATEST_FAILURES:
             return later[:limit]
@@ -79,7 +79,7 @@ class ReadAhead(StoredTimeline):
 
     def save(
         self,
-        changes: Sequence[Change],
+        changes: Sequence[EntryChange],
         units: Mapping[str, Unit | None],
         failures: Mapping[Place, Failure | None],
     ) -> None:

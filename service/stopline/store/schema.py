@@ -11,7 +11,7 @@ from sqlalchemy import Connection, exc
 
 from stopline.errors import Conflict
 from stopline.store.database import Database, unavailable
-from stopline.store.retally import retally_stale
+from stopline.store.tally.retally import retally_stale
 
 _MIGRATION_LOCK = 0x53544F50
 

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from stopline.campaign.tally.rhythm import DAYS
+from stopline.campaign.tally.daily_activity import WINDOW_DAYS
 from stopline.store import campaigns
 from tests.support.examples import at, failure, run
 
@@ -12,7 +12,7 @@ from tests.support.examples import at, failure, run
 def rhythm_of(lab):
     key, _ = lab.monitor.find(lab.campaign)
     with lab.monitor.database.read() as tx:
-        return campaigns.load_state(tx, key).parse()[0].rhythm
+        return campaigns.load_state(tx, key).parse()[0].activity
 
 
 def random_event(rng, number, on_clock):
@@ -39,5 +39,5 @@ def test_the_rhythm_is_the_same_in_any_order_and_of_fixed_size(lab, accrual):
         lab.post(*voids)
         rhythms.append(rhythm_of(lab))
     assert rhythms[0] == rhythms[1]
-    assert len(rhythms[0].run) == DAYS
+    assert len(rhythms[0].run) == WINDOW_DAYS
     assert any(rhythms[0].run)

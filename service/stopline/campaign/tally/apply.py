@@ -12,14 +12,14 @@ from stopline.campaign.tally import refusals
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.corrections import resolve_corrections
 from stopline.campaign.tally.crossings import Locator, find_crossings
-from stopline.campaign.tally.doubts.review import review_doubts
+from stopline.campaign.tally.doubts.update import review_doubts
 from stopline.campaign.tally.failures import first_touched, review_failures, shift_failures
 from stopline.campaign.tally.groups import NoOneGroup
-from stopline.campaign.tally.refold import Edits, refold
-from stopline.campaign.tally.reported import MeterFell
+from stopline.campaign.tally.reported_time import MeterFell
 from stopline.campaign.tally.state import MAX_NAMED_UNITS, State
 from stopline.campaign.tally.sum_tree import SumTree
-from stopline.campaign.tally.timeline import Change, Failure, Timeline
+from stopline.campaign.tally.timeline import EntryChange, Failure, Timeline
+from stopline.campaign.tally.unit_replay import Edits, refold
 from stopline.campaign.tally.units import Place, Report, Unit, is_pool
 from stopline.limits import MAX_UNITS
 
@@ -36,7 +36,7 @@ def apply(campaign: Campaign, before: State, batch: list[Logged], past: Timeline
     units_before = past.units(edits)
     units, changes = _refold_units(definition, state, batch, edits, units_before, past)
     difference = [accrual for change in changes for accrual in change.difference()]
-    failing = [c for c in changes if (entry := c.new or c.old) and entry.report.failures]
+    failing = [c for c in changes if (entry := c.new or c.old) and entry.event.failures]
     since = _first_changed_instant(failing, difference)
     tree = SumTree(before.filing, past.node, past.save_nodes)
 
@@ -54,8 +54,8 @@ def apply(campaign: Campaign, before: State, batch: list[Logged], past: Timeline
     tree.add(difference)
     past.save(changes, units, _altered(stored, failures))
 
-    state.filing, state.census = tree.filing, before.census.after(changes)
-    state.rhythm = before.rhythm.after(state.latest, changes, units_before, units)
+    state.filing, state.log_counts = tree.filing, before.log_counts.after(changes)
+    state.activity = before.activity.after(state.latest, changes, units_before, units)
     state.total = state.test_total = before.total.plus(difference)
     if definition.earns_use_time:
         state.test_total = before.test_total.plus(a for c in changes for a in c.raw_difference())
@@ -95,10 +95,10 @@ def _refold_units(
     edits: Mapping[str, Edits],
     stored: Mapping[str, Unit],
     past: Timeline,
-) -> tuple[dict[str, Unit | None], list[Change]]:
+) -> tuple[dict[str, Unit | None], list[EntryChange]]:
     """Refold each unit that the batch touches, and bring the state's unit counts up to date."""
     units: dict[str, Unit | None] = {}
-    changes: list[Change] = []
+    changes: list[EntryChange] = []
     for name, unit_edits in edits.items():
         try:
             units[name], unit_changes = refold(definition, name, stored.get(name), unit_edits, past)
@@ -134,11 +134,11 @@ def _edits(
     for correction in resolve_corrections(batch, past):
         subject = correction.subject
         assert subject.instant is not None
-        edits[subject.event.unit][subject.instant, subject.seq] = correction.report(definition)
+        edits[subject.event.unit][subject.instant, subject.seq] = correction.event(definition)
     return edits
 
 
-def _first_changed_instant(failing: list[Change], difference: list[Accrual]) -> int | None:
+def _first_changed_instant(failing: list[EntryChange], difference: list[Accrual]) -> int | None:
     """The trajectory is as it was before this instant; None if it is so throughout."""
     instants = [first_touched(entry) for change in failing for entry in change if entry]
     return min(instants + [accrual.first_instant for accrual in difference], default=None)
@@ -155,6 +155,6 @@ def _altered(stored: list[Failure], failures: dict[Place, Failure]) -> dict[Plac
 
 def _owing(definition: Definition, state: State, past: Timeline) -> list[tuple[str, int]]:
     awaited = [c.instant for c in state.crossings.values() if state.waits_for_time(definition, c)]
-    if awaited and state.doubts.settled_at is not None:
-        awaited.append(state.doubts.settled_at)
+    if awaited and state.doubts.confirmed_at is not None:
+        awaited.append(state.doubts.confirmed_at)
     return past.owing(max(awaited), MAX_NAMED_UNITS) if awaited else []

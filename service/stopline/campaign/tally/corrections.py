@@ -19,7 +19,7 @@ class Correction(NamedTuple):
     rulings: list[Logged]
     """Those that stand, the latest last."""
 
-    def report(self, definition: Definition) -> Report | None:
+    def event(self, definition: Definition) -> Report | None:
         if self.withdrawn:
             return None
         report = Report.of(self.subject, definition)

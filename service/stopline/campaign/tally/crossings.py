@@ -6,10 +6,10 @@ from stopline.campaign.record.amounts import from_ticks
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import CALENDAR_START, ORIGIN
 from stopline.campaign.tally.accrual import projected
-from stopline.campaign.tally.judging import Ending, first_ending, marks_of
 from stopline.campaign.tally.state import Crossing, State
 from stopline.campaign.tally.sum_tree import SumTree
 from stopline.campaign.tally.timeline import Failure, Timeline
+from stopline.campaign.tally.trajectory import Ending, first_ending, marks_of
 
 
 class Locator:
@@ -25,7 +25,7 @@ class Locator:
         decision, operating_time, failures, mark = ending
         if mark:
             is_read_out = mark.earliest is not None
-            return Crossing(*ending[:3], mark.instant, mark.stamped, is_read_out)
+            return Crossing(*ending[:3], mark.instant, mark.dated, is_read_out)
         instant = self.instant_of(operating_time)
         if instant is None:
             return None
@@ -39,10 +39,10 @@ class Locator:
 
     def _is_stamped(self, instant: int) -> bool:
         """Whether timestamped events took operating time there, and no ledger event."""
-        if instant < CALENDAR_START or not self._state.census.undated:
+        if instant < CALENDAR_START or not self._state.log_counts.undated:
             return instant >= CALENDAR_START
         return not any(
-            entry.instant == instant and entry.accrual and not entry.report.stamped
+            entry.instant == instant and entry.accrual and not entry.event.dated
             for entry in self._past.entries_beside((instant, 0), 1)
         )
 

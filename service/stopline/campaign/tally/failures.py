@@ -6,7 +6,7 @@ from itertools import chain
 
 from stopline.campaign.record.instants import CALENDAR_START, ORIGIN
 from stopline.campaign.tally.accrual import Accrual, Curve, Line, added_by
-from stopline.campaign.tally.timeline import BEFORE_ALL, Change, Failure, Timeline
+from stopline.campaign.tally.timeline import BEFORE_ALL, EntryChange, Failure, Timeline
 from stopline.campaign.tally.units import Entry, Place
 
 
@@ -18,12 +18,12 @@ def window_opens(entry: Entry) -> int:
 
 def first_touched(entry: Entry) -> int:
     """The earliest instant at which an entry's failures bear on a rule."""
-    return window_opens(entry) if entry.report.found else entry.instant
+    return window_opens(entry) if entry.event.found else entry.instant
 
 
 def review_failures(
     stored: list[Failure],
-    changes: list[Change],
+    changes: list[EntryChange],
     together: Callable[[int], int],
     unit_totals: Mapping[str, tuple[Line, int]],
     past: Timeline,
@@ -40,16 +40,16 @@ def review_failures(
         elif old:
             del failures[old.instant, old.seq]
     for unit, entries in by_unit.items():
-        first = min(first_touched(entry) - entry.report.found for entry in entries)
+        first = min(first_touched(entry) - entry.event.found for entry in entries)
         alone = _own_curve(unit, unit_totals.get(unit), first, entries[-1].instant, past)
         for entry in entries:
-            place, report, opened = (entry.instant, entry.seq), entry.report, window_opens(entry)
+            place, report, opened = (entry.instant, entry.seq), entry.event, window_opens(entry)
             known = failures.get(place)
             failures[place] = Failure(
                 *place,
                 unit,
                 bool(report.relevant),
-                report.stamped,
+                report.dated,
                 known.ticks if known else together(entry.instant),
                 known.own_ticks if known else alone.at(entry.instant),
                 report.failures,
@@ -57,7 +57,7 @@ def review_failures(
                 opened,
                 together(opened - 1) if report.found else 0,
                 alone.at(opened - 1) if report.found else 0,
-                report.is_timed,
+                report.gives_time,
                 entry.forfeited,
             )
     return failures
@@ -79,14 +79,14 @@ def _own_curve(
         entry = next(from_the_start)
         if entry.accrual:
             # Dated reports follow one another, so no later one reaches back past this one.
-            if entry.report.stamped and entry.accrual.start > last >= CALENDAR_START:
+            if entry.event.dated and entry.accrual.start > last >= CALENDAR_START:
                 return Curve(Line(), early)
             early.append(entry.accrual)
     return Curve.ending_on(line, late)
 
 
 def shift_failures(
-    failures: dict[Place, Failure], changes: list[Change], difference: list[Accrual]
+    failures: dict[Place, Failure], changes: list[EntryChange], difference: list[Accrual]
 ) -> None:
     """Move each failure by the time that the changes add before it."""
     if not failures or not difference:
@@ -103,17 +103,24 @@ def shift_failures(
 
     asked: dict[str, list[int]] = defaultdict(list)
     for failure in failures.values():
-        asked[failure.unit] += failure.instant, *([failure.opened - 1] if failure.found else [])
+        asked[failure.unit] += (
+            failure.instant,
+            *([failure.window_start - 1] if failure.found else []),
+        )
     together = added_by(difference, chain.from_iterable(asked.values()))
     alone = {unit: added_by(accruals, asked[unit]) for unit, accruals in by_unit.items()}
     for (instant, seq), failure in failures.items():
-        own, opened = alone[failure.unit], failure.opened - 1
+        own, opened = alone[failure.unit], failure.window_start - 1
         # A unit's reports with equal timestamps keep their order, so time that counts whole at
         # the failure's instant, but was sent after it, does not come before it.
         after = sum(lump for other, lump in lumps.get((failure.unit, instant), ()) if other > seq)
         failures[instant, seq] = failure._replace(
             ticks=failure.ticks + together[instant] - after,
             own_ticks=failure.own_ticks + own[instant] - after,
-            opened_ticks=failure.opened_ticks + together[opened] if failure.found else 0,
-            own_opened_ticks=failure.own_opened_ticks + own[opened] if failure.found else 0,
+            window_start_ticks=failure.window_start_ticks + together[opened]
+            if failure.found
+            else 0,
+            own_window_start_ticks=failure.own_window_start_ticks + own[opened]
+            if failure.found
+            else 0,
         )

@@ -24,7 +24,7 @@ class Fleet(NamedTuple):
         load = to_ticks(_load(definition, unit.group))
         return Fleet(self.load + sign * load, self.worn + sign * worn)
 
-    def time_each(
+    def time_left_per_unit(
         self, definition: Definition, running: int, units: int, remaining: float
     ) -> tuple[float, float]:
         """How long each unit must run for all to earn `remaining`: in use, and on the rig.

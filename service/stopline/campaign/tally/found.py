@@ -2,7 +2,7 @@
 
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.tally.accrual import Accrual
-from stopline.campaign.tally.earning import earn
+from stopline.campaign.tally.equivalent_time import earn
 from stopline.campaign.tally.units import Report, UnitState, is_lost
 
 
@@ -21,7 +21,7 @@ def counted(
         if is_found_dead and window and window.ticks > 0 and before.grace is None:
             return window.negated(), window.negated()
         return None, window
-    if window and window.ticks < 0 and sent.end == before.failed_at and report.stamped:
+    if window and window.ticks < 0 and sent.end == before.failed_at and report.dated:
         # The read-out's hours came just after its failure, so they are the window instead.
         return window.negated(), sent._replace(ticks=0)
     if is_found_dead:

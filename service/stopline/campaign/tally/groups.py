@@ -26,7 +26,7 @@ def group_of(
     named = [unit.group] if unit and unit.group else []
     if unit and None in edits.values():
         # A void may have taken the only event that named the group.
-        stored = {(e.instant, e.seq): e.report for e in past.entries_from(name, BEFORE_ALL)}
+        stored = {(e.instant, e.seq): e.event for e in past.entries_from(name, BEFORE_ALL)}
         reports, named = stored | reports, []
     named += [report.group for report in reports.values() if report and report.group]
     groups = list(dict.fromkeys(named))

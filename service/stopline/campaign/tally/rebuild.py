@@ -8,10 +8,10 @@ from functools import cached_property
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.log import Logged
 from stopline.campaign.tally.apply import apply
-from stopline.campaign.tally.doubts.doubt import Doubt, Shelf
+from stopline.campaign.tally.doubts.doubt import Doubt, DoubtCategory
 from stopline.campaign.tally.state import State
 from stopline.campaign.tally.sum_tree import Node
-from stopline.campaign.tally.timeline import BEFORE_ALL, Change, Failure
+from stopline.campaign.tally.timeline import BEFORE_ALL, EntryChange, Failure
 from stopline.campaign.tally.units import Entry, Place, Unit
 from stopline.limits import ALL_ROWS
 
@@ -65,15 +65,15 @@ class Rebuild:
 
     def owing(self, before: int, count: int) -> list[tuple[str, int]]:
         debts = sorted(
-            (unit.owes_from, name)
+            (unit.unreported_since, name)
             for name, unit in self.all_units.items()
-            if unit.owes_from is not None and unit.owes_from < before
+            if unit.unreported_since is not None and unit.unreported_since < before
         )
         return [(name, instant) for instant, name in debts[:count]]
 
     def save(
         self,
-        changes: Sequence[Change],
+        changes: Sequence[EntryChange],
         units: Mapping[str, Unit | None],
         failures: Mapping[Place, Failure | None],
     ) -> None:
@@ -90,7 +90,7 @@ class Rebuild:
     def doubts(self, ids: Collection[str]) -> dict[str, Doubt]:
         return {id_: self.all_doubts[id_] for id_ in ids if id_ in self.all_doubts}
 
-    def doubts_on(self, shelf: Shelf, since: int, limit: int) -> list[Doubt]:
+    def doubts_on(self, shelf: DoubtCategory, since: int, limit: int) -> list[Doubt]:
         found = (d for d in self.all_doubts.values() if d.filed_on == shelf and d.instant >= since)
         return sorted(found, key=lambda doubt: (doubt.instant, doubt.id))[:limit]
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import CALENDAR_START, ORIGIN
 from stopline.campaign.tally.accrual import Line
-from stopline.campaign.tally.census import Census
+from stopline.campaign.tally.daily_activity import NO_RHYTHM, DailyActivity
 from stopline.campaign.tally.doubts.doubt import NO_DOUBTS, Shown, Summary
 from stopline.campaign.tally.fleet import Fleet
-from stopline.campaign.tally.rhythm import NO_RHYTHM, Rhythm
+from stopline.campaign.tally.log_counts import Census
 from stopline.campaign.tally.sum_tree import Filing
 from stopline.stats import Decision
 
@@ -25,7 +25,7 @@ class Crossing(NamedTuple):
     operating_time: float
     failures: int
     instant: int
-    stamped: bool
+    dated: bool
     is_read_out: bool = False
     """Whether it came with failures that were found, not seen."""
 
@@ -55,12 +55,12 @@ class State:
     test_total: Line = field(default_factory=Line)
     """As `total`, in time on the rig."""
     excused: int = 0
-    census: Census = field(default_factory=Census)
+    log_counts: Census = field(default_factory=Census)
     fleet: Fleet = field(default_factory=Fleet)
     doubts: Summary = NO_DOUBTS
     filing: Filing = field(default_factory=Filing, compare=False)
     """How the sum tree is stored depends on the order of arrival. What it holds does not."""
-    rhythm: Rhythm = NO_RHYTHM
+    activity: DailyActivity = NO_RHYTHM
 
     @property
     def revision(self) -> int:
@@ -80,9 +80,9 @@ class State:
 
     def waits_for_units(self, definition: Definition, crossing: Crossing) -> bool:
         """Whether a declared unit that has sent nothing could still change the crossing."""
-        if crossing.stamped:
+        if crossing.dated:
             return not definition.counts_trials
-        census = self.census
+        census = self.log_counts
         is_on_one_axis = census.aged or (census.dated and census.undated)
         is_exempt = definition.placed_as_in_1_0 or definition.counts_trials
         return bool(definition.units and is_on_one_axis) and not (
@@ -91,13 +91,13 @@ class State:
 
     def waits_for_time(self, definition: Definition, crossing: Crossing) -> bool:
         """Whether a unit that has not got as far as the crossing could. A ledger waits for none."""
-        is_by_age = self.census.aged and crossing.instant < CALENDAR_START
-        return bool(crossing.stamped or is_by_age) and self.waits_for_units(definition, crossing)
+        is_by_age = self.log_counts.aged and crossing.instant < CALENDAR_START
+        return bool(crossing.dated or is_by_age) and self.waits_for_units(definition, crossing)
 
-    def to_account_for(self, instant: int) -> int:
+    def must_report_until(self, instant: int) -> int:
         """How far a unit must have reported. Each event with no age steps just past the oldest."""
-        is_by_age = self.census.aged and instant < CALENDAR_START
-        return instant - (self.census.undated - self.census.aged) if is_by_age else instant
+        is_by_age = self.log_counts.aged and instant < CALENDAR_START
+        return instant - (self.log_counts.undated - self.log_counts.aged) if is_by_age else instant
 
     def copy(self) -> "State":
         return State(*_values_of(self))
@@ -114,11 +114,11 @@ class State:
         if state := _just_written.pop(text, None):
             return state
         state = cls(**{_FIELD_OF[key]: value for key, value in json.loads(text).items()})
-        state.rhythm = Rhythm.from_json(state.rhythm)
+        state.activity = DailyActivity.from_json(state.activity)
         state.total, state.test_total = Line(*state.total), Line(*state.test_total)
         state.crossings = {rule: Crossing(*each) for rule, each in state.crossings.items()}
         state.owing = [(unit, instant) for unit, instant in state.owing]
-        state.census, state.fleet = Census(*state.census), Fleet(*state.fleet)
+        state.log_counts, state.fleet = Census(*state.log_counts), Fleet(*state.fleet)
         state.doubts, state.filing = _summary(*state.doubts), Filing(*state.filing)
         return state
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 from stopline.campaign.record.instants import ORIGIN
 from stopline.campaign.record.log import Logged
 from stopline.campaign.tally.accrual import Accrual
-from stopline.campaign.tally.doubts.doubt import Doubt, Shelf
+from stopline.campaign.tally.doubts.doubt import Doubt, DoubtCategory
 from stopline.campaign.tally.sum_tree import Node
 from stopline.campaign.tally.units import Entry, Place, Unit
 
@@ -20,30 +20,30 @@ class Failure(NamedTuple):
     seq: int
     unit: str
     relevant: bool
-    stamped: bool
+    dated: bool
     ticks: int
     """The operating time of all units together when it fell, or was found."""
     own_ticks: int
     """The operating time of its unit alone."""
     count: int = 1  # type: ignore[assignment]
     found: bool = False
-    opened: int = ORIGIN
+    window_start: int = ORIGIN
     """The first instant of its window: the time that it gives, or its unit's last report."""
-    opened_ticks: int = 0
+    window_start_ticks: int = 0
     """As `ticks`, when the window opened. Kept for found failures only."""
-    own_opened_ticks: int = 0
-    is_timed: bool = True
+    own_window_start_ticks: int = 0
+    gives_time: bool = True
     """Whether the event gave a duration, a reading or an age."""
     forfeited: int = 0
     """The time of its window, where that does not count because the unit was found dead."""
 
     @property
-    def own_closed_ticks(self) -> int:
+    def own_window_end_ticks(self) -> int:
         """The unit's own time at the end of its window, had it run through."""
         return self.own_ticks + self.forfeited
 
 
-class Change(NamedTuple):
+class EntryChange(NamedTuple):
     """An entry added (no `old`), withdrawn (no `new`) or altered."""
 
     old: Entry | None
@@ -55,7 +55,7 @@ class Change(NamedTuple):
 
     def raw_difference(self) -> list[Accrual]:
         """What it adds to time on the rig."""
-        return _difference(self.old and self.old.raw, self.new and self.new.raw)
+        return _difference(self.old and self.old.test_accrual, self.new and self.new.test_accrual)
 
 
 def _difference(removed: Accrual | None, added: Accrual | None) -> list[Accrual]:
@@ -91,7 +91,7 @@ class Timeline(Protocol):
 
     def save(
         self,
-        changes: Sequence[Change],
+        changes: Sequence[EntryChange],
         units: Mapping[str, Unit | None],
         failures: Mapping[Place, Failure | None],
     ) -> None:
@@ -103,7 +103,7 @@ class Timeline(Protocol):
 
     def doubts(self, ids: Collection[str]) -> dict[str, Doubt]: ...
 
-    def doubts_on(self, shelf: Shelf, since: int, limit: int) -> list[Doubt]:
+    def doubts_on(self, shelf: DoubtCategory, since: int, limit: int) -> list[Doubt]:
         """In the order of their instants, then of their ids."""
 
     def save_doubts(self, doubts: Mapping[str, Doubt | None], /) -> None: ...

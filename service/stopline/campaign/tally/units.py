@@ -21,7 +21,7 @@ class Report(NamedTuple):
     """What counts of an event, after corrections."""
 
     type: EventType
-    stamped: bool
+    dated: bool
     duration: float | None
     meter: float | None
     age: float | None
@@ -63,7 +63,7 @@ class Report(NamedTuple):
         )
 
     @property
-    def is_timed(self) -> bool:
+    def gives_time(self) -> bool:
         return not (self.duration is None and self.meter is None and self.age is None)
 
 
@@ -104,7 +104,7 @@ class UnitState(NamedTuple):
     status: UnitStatus = "running"
     anchor: int | None = None
     """The last timestamped report or start: the next report is spread from here."""
-    accounted: int = ORIGIN
+    known_until: int = ORIGIN
     """The unit's time is known up to this instant."""
     meter: float | None = None
     credit: int = 0
@@ -136,7 +136,7 @@ class Entry(NamedTuple):
     instant: int
     seq: int
     unit: str
-    report: Report
+    event: Report
     accrual: Accrual | None
     """In the time that the rules run on. It ends at or before `instant`."""
     state: UnitState
@@ -149,7 +149,7 @@ class Entry(NamedTuple):
     """The ticks that a unit found dead would have earned in its window."""
 
     @property
-    def raw(self) -> Accrual | None:
+    def test_accrual(self) -> Accrual | None:
         return self.on_rig or self.accrual
 
 
@@ -160,7 +160,7 @@ class Unit(NamedTuple):
     state: UnitState
     ticks: int
     failures: int
-    raw_ticks: int
+    test_ticks: int
     group: str | None
 
     def total(self, definition: Definition) -> Line:
@@ -171,11 +171,11 @@ class Unit(NamedTuple):
     def test_time(self, definition: Definition) -> Line:
         """As `total`, in time on the rig."""
         is_ticking = definition.accrual == "clock" and self.state.status == "running"
-        return Line(self.raw_ticks, definition.full_pace if is_ticking else 0)
+        return Line(self.test_ticks, definition.full_pace if is_ticking else 0)
 
     @property
-    def owes_from(self) -> int | None:
-        return self.state.accounted if self.state.status == "running" else None
+    def unreported_since(self) -> int | None:
+        return self.state.known_until if self.state.status == "running" else None
 
 
 def is_pool(definition: Definition, unit: str) -> bool:

@@ -89,7 +89,7 @@ class Announcer:
                 count=failure.count,
                 found=failure.found,
                 note=logged.event.note,
-                at=format_instant(failure.instant) if failure.stamped else None,
+                at=format_instant(failure.instant) if failure.dated else None,
                 failure_operating_time=operating_time,
             )
 

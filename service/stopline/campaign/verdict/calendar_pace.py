@@ -18,13 +18,13 @@ _LONG_ENOUGH = 11 * DAY
 
 def usual_pace(campaign: Campaign, state: State) -> Week | None:
     """The working week if the log shows one, and else an even pace; None if there is neither."""
-    definition, rhythm, shifts = campaign.definition, state.rhythm, works_shifts(state)
+    definition, activity, shifts = campaign.definition, state.activity, works_shifts(state)
     units, on_clock = units_on_test(definition, state), definition.accrual == "clock"
     if shifts or (units and not on_clock):
-        reported = latest_round(rhythm)
-        until = reported.first_open_day if reported and not on_clock else rhythm.today
+        reported = latest_round(activity)
+        until = reported.first_open_day if reported and not on_clock else activity.today
         survivors = None if definition.replaces_failures or shifts else units
-        if week := usual_week(rhythm, until, survivors):
+        if week := usual_week(activity, until, survivors):
             return week
     return Week.even(state.test_total.slope if on_clock else _even_pace(campaign, state, units))
 

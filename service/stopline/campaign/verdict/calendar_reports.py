@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import CALENDAR_START, DAY, HOUR, MINUTE
-from stopline.campaign.tally.rhythm import DAYS, Rhythm
+from stopline.campaign.tally.daily_activity import WINDOW_DAYS, DailyActivity
 from stopline.campaign.tally.state import State
 from stopline.campaign.verdict.calendar_week import WEEK
 
@@ -24,13 +24,15 @@ class Round(NamedTuple):
     first_open_day: int
 
 
-def latest_round(rhythm: Rhythm) -> Round | None:
+def latest_round(activity: DailyActivity) -> Round | None:
     """A unit that has missed its round by far is left out: it is not about to catch up."""
-    if not rhythm.heard:
+    if not activity.last_reports:
         return None
-    _, count, instants = rhythm.heard[-1]
-    earliest = instants // count - _patience(rhythm)
-    days, counts, sums = zip(*(d for d in rhythm.heard if d[2] // d[1] >= earliest), strict=True)
+    _, count, instants = activity.last_reports[-1]
+    earliest = instants // count - _patience(activity)
+    days, counts, sums = zip(
+        *(d for d in activity.last_reports if d[2] // d[1] >= earliest), strict=True
+    )
     return Round(sum(counts), sum(sums), days[0])
 
 
@@ -53,8 +55,8 @@ def _known_until(campaign: Campaign, state: State, now: int) -> int:
     definition, start = campaign.definition, planned_start(campaign)
     if definition.accrual == "clock":
         return state.horizon(now) if state.events else max(start, now)
-    reported = latest_round(state.rhythm)
-    if reported and any(state.rhythm.run):
+    reported = latest_round(state.activity)
+    if reported and any(state.activity.run):
         unheard = unheard_units(campaign, state) if definition.started_at else 0
         return (reported.instants + unheard * start) // (reported.units + unheard)
     if state.ledger_received_at is not None:
@@ -64,7 +66,9 @@ def _known_until(campaign: Campaign, state: State, now: int) -> int:
 
 def unheard_units(campaign: Campaign, state: State) -> int:
     """Declared units that have yet to join a first round. One rig alone may speak for them all."""
-    is_first_round = sum(state.rhythm.reports) <= state.units_seen and not any(state.rhythm.run[:1])
+    is_first_round = sum(state.activity.reports) <= state.units_seen and not any(
+        state.activity.run[:1]
+    )
     is_own_time = state.pace <= campaign.definition.full_pace * state.units_running * 1.05
     if state.units_seen < 2 or not (is_first_round and is_own_time):
         return 0
@@ -73,7 +77,7 @@ def unheard_units(campaign: Campaign, state: State) -> int:
 
 def works_shifts(state: State) -> bool:
     """Whether units are stopped and started again as a matter of course."""
-    return sum(state.rhythm.stops) > state.units_seen
+    return sum(state.activity.stops) > state.units_seen
 
 
 def planned_start(campaign: Campaign) -> int:
@@ -91,15 +95,15 @@ def is_history(campaign: Campaign, state: State) -> bool:
 
 def stalled_since(campaign: Campaign, state: State, now: int) -> int | None:
     """When time was last run, if that is clearly longer ago than this campaign's habit."""
-    definition, rhythm = campaign.definition, state.rhythm
+    definition, activity = campaign.definition, state.activity
     if state.total.slope or is_history(campaign, state):
         return None
-    if active := [index for index, run in enumerate(rhythm.run) if run > 0]:
-        midnight = (rhythm.first_day + active[-1] + 1) * DAY
+    if active := [index for index, run in enumerate(activity.run) if run > 0]:
+        midnight = (activity.first_day + active[-1] + 1) * DAY
         since = state.latest if state.latest <= midnight else midnight - 1
-        patience = _patience(rhythm)
+        patience = _patience(activity)
     elif state.ledger_received_at is None and state.total.offset and state.latest >= CALENDAR_START:
-        since, patience = (state.latest // DAY - DAYS + 1) * DAY, 0
+        since, patience = (state.latest // DAY - WINDOW_DAYS + 1) * DAY, 0
     elif definition.units or definition.started_at or definition.deadline:
         since, patience = max(campaign.created_at, planned_start(campaign)), _BLIND_PATIENCE
     else:
@@ -110,11 +114,13 @@ def stalled_since(campaign: Campaign, state: State, now: int) -> int | None:
 
 
 @lru_cache(maxsize=64)
-def _patience(rhythm: Rhythm) -> int:
+def _patience(activity: DailyActivity) -> int:
     """Half as long again as the longest recent wait between reports, and two days more."""
-    days = rhythm.active_days
+    days = activity.active_days
     waits = [(later - earlier) * DAY for earlier, later in pairwise(days)]
-    waits += [span * MINUTE // n for span, n in zip(rhythm.spans, rhythm.reports, strict=True) if n]
+    waits += [
+        span * MINUTE // n for span, n in zip(activity.spans, activity.reports, strict=True) if n
+    ]
     has_habit = bool(days) and days[-1] - days[0] >= WEEK
     least = _LEAST_PATIENCE if has_habit else _EARLY_PATIENCE
     return max(least, max(waits, default=0) * 3 // 2 + 2 * DAY)

@@ -4,7 +4,7 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 from stopline.campaign.record.instants import DAY, MINUTE
-from stopline.campaign.tally.rhythm import DAYS, TICKS_PER_GRAIN, Rhythm
+from stopline.campaign.tally.daily_activity import TICKS_PER_GRAIN, WINDOW_DAYS, DailyActivity
 
 WEEK = 7
 # A long weekend upsets less than this share of a week's time; a change of pace soon upsets more.
@@ -43,29 +43,29 @@ class Week(NamedTuple):
         return max(start, (weeks * WEEK + day + (left and left / self.days[day % WEEK])) * DAY)
 
 
-def usual_week(rhythm: Rhythm, until: int, survivors: int | None) -> Week | None:
+def usual_week(activity: DailyActivity, until: int, survivors: int | None) -> Week | None:
     """From the days before the day `until`. None if they are too few, or idle.
 
     Where failed units are not replaced, each day is scaled to the `survivors` that are left.
     """
-    run = [float(max(grains, 0) * TICKS_PER_GRAIN) for grains in rhythm.run]
-    if survivors and any(rhythm.failures):
+    run = [float(max(grains, 0) * TICKS_PER_GRAIN) for grains in activity.run]
+    if survivors and any(activity.failures):
         lost = 0
         for index in reversed(range(len(run))):
-            run[index] *= survivors / (survivors + lost + rhythm.failures[index] / 2)
-            lost += rhythm.failures[index]
-    days = run[_first_whole_day(rhythm) : max(0, until - rhythm.first_day)]
-    habit = _WEEKLY if sum(rhythm.spans) > _WEEKLY_SPAN * sum(rhythm.reports) else _DAILY
+            run[index] *= survivors / (survivors + lost + activity.failures[index] / 2)
+            lost += activity.failures[index]
+    days = run[_first_whole_day(activity) : max(0, until - activity.first_day)]
+    habit = _WEEKLY if sum(activity.spans) > _WEEKLY_SPAN * sum(activity.reports) else _DAILY
     if len(days) < habit.fewest_days:
         return None
     week = _at_changed_pace(days, habit.unusual) or _mean_week(days)
     return Week(tuple(week[(n - until) % WEEK] for n in range(WEEK))) if any(week) else None
 
 
-def _first_whole_day(rhythm: Rhythm) -> int:
+def _first_whole_day(activity: DailyActivity) -> int:
     """A first report covers a stretch unlike the others, or one that is only guessed."""
-    first = next(iter(rhythm.active_days), DAYS)
-    return 0 if first >= WEEK and rhythm.run and rhythm.run[0] else first + 1
+    first = next(iter(activity.active_days), WINDOW_DAYS)
+    return 0 if first >= WEEK and activity.run and activity.run[0] else first + 1
 
 
 def _mean_week(days: list[float]) -> list[float]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import ORIGIN
-from stopline.campaign.tally.doubts.shelves import open_shelves, side_held
+from stopline.campaign.tally.doubts.categories import open_categories, side_held
 from stopline.campaign.tally.state import Crossing, State
 from stopline.campaign.wording import count_of, unit_label
 from stopline.stats import Decision
@@ -27,7 +27,7 @@ class Verdict(NamedTuple):
         """Without what nobody can see, such as the instant of a crossing that has no timestamp."""
         if self.crossing is None:
             return self
-        instant = self.crossing.instant if self.crossing.stamped else ORIGIN
+        instant = self.crossing.instant if self.crossing.dated else ORIGIN
         return self._replace(crossing=self.crossing._replace(instant=instant, is_read_out=False))
 
 
@@ -46,7 +46,7 @@ def verdict_of(campaign: Campaign, state: State, rule: str, now: int) -> Verdict
         return Verdict(crossing, any(reservations(campaign, state, now, most_units=1)))
     # No other reading is worked out for a rule that is only shown, so any doubt holds it.
     definition = campaign.definition
-    sides = (side_held(definition, state, shelf) for shelf in open_shelves(state, crossing))
+    sides = (side_held(definition, state, shelf) for shelf in open_categories(state, crossing))
     is_owed = bool(_awaited(definition, state, crossing, crossing.instant, 1))
     return Verdict(crossing, is_owed or any(side == crossing.decision for side in sides))
 
@@ -58,7 +58,7 @@ def reservations(
     crossing = state.crossing(campaign.design.governing, now)
     if crossing is None:
         return Reservations([], [])
-    held_by, settled_at = state.doubts.held_by, state.doubts.settled_at
+    held_by, settled_at = state.doubts.held_by, state.doubts.confirmed_at
     is_settled = settled_at is not None and settled_at <= state.horizon(now)
     until = max(crossing.instant, settled_at or ORIGIN) if is_settled else crossing.instant
     waiting_for = _awaited(campaign.definition, state, crossing, until, most_units)
@@ -71,7 +71,7 @@ def _awaited(
     if not state.waits_for_units(definition, crossing):
         return []
     owing = state.owing[:most] if state.waits_for_time(definition, crossing) else []
-    until = state.to_account_for(until)
+    until = state.must_report_until(until)
     names = sorted(unit_label(unit) for unit, accounted in owing if accounted < until)
     missing = state.missing_units(definition)
     return [*names, f"{count_of(missing, 'unit')} not yet heard from"] if missing else names

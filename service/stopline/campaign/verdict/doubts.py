@@ -2,8 +2,8 @@
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
+from stopline.campaign.tally.doubts.categories import open_categories, side_held
 from stopline.campaign.tally.doubts.doubt import Doubt, Shown
-from stopline.campaign.tally.doubts.shelves import open_shelves, side_held
 from stopline.campaign.tally.state import State
 from stopline.campaign.verdict.replies import DoubtDocument
 from stopline.campaign.wording import count_of
@@ -23,13 +23,13 @@ def document(definition: Definition, state: State, doubt: Doubt | Shown) -> Doub
 
 def open_doubts(campaign: Campaign, state: State, now: int) -> tuple[list[DoubtDocument], int]:
     """The first hundred, and how many there are."""
-    shelves = open_shelves(state, state.crossing(campaign.design.governing, now))
+    shelves = open_categories(state, state.crossing(campaign.design.governing, now))
     shown = (doubt for doubt in state.doubts.shown if doubt.shelf in shelves)
     count = sum(map(state.doubts.on, shelves))
     return [document(campaign.definition, state, doubt) for doubt in shown], count
 
 
-def holding(shown: list[DoubtDocument], held_by: list[str]) -> str:
+def describe_holding_doubts(shown: list[DoubtDocument], held_by: list[str]) -> str:
     """Completes "held by", with the first doubt's own message."""
     count = "a doubt" if len(held_by) == 1 else count_of(len(held_by), "doubt")
     first = next((doubt for doubt in shown if doubt["id"] in held_by), None)

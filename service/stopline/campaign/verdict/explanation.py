@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.tally.state import Crossing
-from stopline.campaign.verdict.doubts import holding
+from stopline.campaign.verdict.doubts import describe_holding_doubts
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.wording import (
     amount,
@@ -34,8 +34,10 @@ def explain(campaign: Campaign, status: Status, crossing: Crossing | None) -> Ex
         cause = _why_decided(campaign, status, crossing)
 
     if held_by := status["held_by"]:
-        sentences = [f"{heading}: {cause}; held by {holding(status['doubts'], held_by)}"]
-        reason = f"{cause}; held by {holding([], held_by)}"
+        sentences = [
+            f"{heading}: {cause}; held by {describe_holding_doubts(status['doubts'], held_by)}"
+        ]
+        reason = f"{cause}; held by {describe_holding_doubts([], held_by)}"
     else:
         sentences, reason = [f"{heading}: {cause}."], f"{cause}."
 

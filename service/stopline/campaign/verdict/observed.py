@@ -70,7 +70,7 @@ class Observed:
             lives = _lives_side_by_side(definition.units or 0, time, opened, closed)
         else:
             lives = []
-        is_dated = all(each.stamped for each in counted)
+        is_dated = all(each.dated for each in counted)
         return cls(definition, time, opened, closed, found, Lives.of(lives), is_dated)
 
     @property
@@ -89,7 +89,7 @@ class Observed:
 
 def _window(failure: Failure) -> tuple[float, float]:
     closed = from_ticks(failure.ticks)
-    return from_ticks(failure.opened_ticks) if failure.found else closed, closed
+    return from_ticks(failure.window_start_ticks) if failure.found else closed, closed
 
 
 def _lives_by_name(counted: list[Failure], totals: Mapping[str, int]) -> list[_Life]:
@@ -100,9 +100,9 @@ def _lives_by_name(counted: list[Failure], totals: Mapping[str, int]) -> list[_L
     lives: list[_Life] = []
     for unit, total in totals.items():
         born = 0
-        for failure in sorted(by_unit[unit], key=lambda each: each.own_closed_ticks):
-            ended = failure.own_closed_ticks
-            opened = failure.own_opened_ticks if failure.found else ended
+        for failure in sorted(by_unit[unit], key=lambda each: each.own_window_end_ticks):
+            ended = failure.own_window_end_ticks
+            opened = failure.own_window_start_ticks if failure.found else ended
             if failure.count > 1 or opened < born == ended:
                 return []
             lives.append((unit, from_ticks(ended - born), True, from_ticks(ended - opened)))

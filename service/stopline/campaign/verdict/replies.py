@@ -4,7 +4,7 @@ from typing import Any, Literal, NotRequired
 
 from typing_extensions import TypedDict
 
-from stopline.campaign.tally.doubts.doubt import Code, Side
+from stopline.campaign.tally.doubts.doubt import DoubtCode, Side
 from stopline.stats import Decision, RuleName
 
 
@@ -43,7 +43,7 @@ class DoubtDocument(TypedDict):
     """`holds` is the side that the mistake would favour, or null if the doubt is only listed."""
 
     id: str
-    code: Code
+    code: DoubtCode
     holds: Side | None
     unit: str | None
     events: list[str]

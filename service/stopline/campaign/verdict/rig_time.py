@@ -11,7 +11,7 @@ def time_each(
     """In use, and on the rig."""
     if not definition.earns_use_time:
         return remaining / units, remaining / units
-    return state.fleet.time_each(definition, state.units_running, units, remaining)
+    return state.fleet.time_left_per_unit(definition, state.units_running, units, remaining)
 
 
 def on_rig(definition: Definition, state: State, remaining: float) -> float:

@@ -49,7 +49,7 @@ def status_of(
     )
     unsettled = reservations(campaign, state, now)
     doubts, doubt_count = open_doubts(campaign, state, now)
-    dated, undated = state.census[:2]
+    dated, undated = state.log_counts[:2]
     status: Status = {
         "campaign": campaign.id,
         "revision": state.revision,
@@ -98,7 +98,7 @@ def decided_at(crossing: Crossing | None) -> DecidedAt | None:
     return crossing and {
         "operating_time": crossing.operating_time,
         "failures": crossing.failures,
-        "at": format_instant(crossing.instant) if crossing.stamped else None,
+        "at": format_instant(crossing.instant) if crossing.dated else None,
     }
 
 

@@ -6,7 +6,7 @@ from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.tally.state import State
 from stopline.campaign.verdict.calendar_warnings import obstacles
 from stopline.campaign.verdict.decision import Reservations
-from stopline.campaign.verdict.doubts import holding
+from stopline.campaign.verdict.doubts import describe_holding_doubts
 from stopline.campaign.verdict.replies import Caution, Status
 from stopline.campaign.wording import count_of, some_of
 from stopline.stats import MAX_FAILURES
@@ -61,6 +61,8 @@ def plan_warnings(campaign: Campaign) -> tuple[tuple[str, str], ...]:
 def _closed_in_doubt(status: Status, unsettled: Reservations) -> str:
     reasons = [f"waited for {some_of(unsettled.waiting_for)}"] if unsettled.waiting_for else []
     if unsettled.held_by:
-        reasons.append(f"was held by {holding(status['doubts'], unsettled.held_by)}")
+        reasons.append(
+            f"was held by {describe_holding_doubts(status['doubts'], unsettled.held_by)}"
+        )
     sentence = f"The campaign was closed in doubt: the {status['decision']} {' and '.join(reasons)}"
     return sentence.removesuffix(".") + "."

@@ -12,8 +12,9 @@ from stopline.campaign.verdict.observed import MOST_FAILURES, Observed
 from stopline.errors import TooLarge
 from stopline.monitor.monitor import Monitor
 from stopline.stats import Design
-from stopline.store import campaigns, units
-from stopline.store.timeline import StoredTimeline
+from stopline.store import campaigns
+from stopline.store.tally import units
+from stopline.store.tally.timeline import StoredTimeline
 from stopline.store.transaction import Transaction
 
 
@@ -77,4 +78,4 @@ def failures_and_units(tx: Transaction, key: int) -> tuple[list[Failure], dict[s
 
 
 def _is_timed(definition: Definition, failure: Failure) -> bool:
-    return not failure.found and (failure.is_timed or definition.accrual == "clock")
+    return not failure.found and (failure.gives_time or definition.accrual == "clock")

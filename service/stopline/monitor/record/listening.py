@@ -1,13 +1,13 @@
 """Starts the wait for silent units over."""
 
 from stopline.monitor.locking import LockedCampaign
-from stopline.store import units
+from stopline.store.tally import units
 
 
 def listen_afresh(locked: LockedCampaign) -> None:
     """Count every unit's silence from now: what was noted before no longer applies."""
     patience = locked.campaign.definition.silence
     names = [each.name for each in units.page(locked.tx, locked.key)]
-    units.hear(locked.tx, locked.key, names, locked.now)
+    units.mark_heard(locked.tx, locked.key, names, locked.now)
     locked.watch.silent = []
     locked.watch.silence_due = None if patience is None else locked.now + patience

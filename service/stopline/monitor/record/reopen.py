@@ -14,7 +14,8 @@ from stopline.monitor.locking import LockedCampaign, lock_campaign
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.record.audit import announce
 from stopline.monitor.record.listening import listen_afresh
-from stopline.store import campaigns, listings, units
+from stopline.store import campaigns, listings
+from stopline.store.tally import units
 
 _WHY_PAUSED = "No time counts while a campaign is closed. Void the stop if the unit ran on."
 

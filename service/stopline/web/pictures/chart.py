@@ -109,7 +109,7 @@ def _one_by_one(failures: list[Failure]) -> Iterator[_Fall]:
         end = from_ticks(failure.ticks)
         for to_come in reversed(range(failure.count)):
             if failure.found:
-                yield _Fall(end, from_ticks(failure.opened_ticks), True)
+                yield _Fall(end, from_ticks(failure.window_start_ticks), True)
             else:
                 # Several that were not found are trials that failed in a row.
                 yield _Fall(end - to_come, end - to_come, False)

@@ -87,10 +87,10 @@ def draw_units(plot: UnitsPlot, width: int) -> str:
 def _window(plot: UnitsPlot, failure: Failure) -> tuple[float, float]:
     if plot.dated:
         # With no report before it, a window opens before the calendar.
-        has_window = failure.found and failure.opened >= CALENDAR_START
-        return failure.opened if has_window else failure.instant, failure.instant
+        has_window = failure.found and failure.window_start >= CALENDAR_START
+        return failure.window_start if has_window else failure.instant, failure.instant
     if failure.found:
-        return from_ticks(failure.own_opened_ticks), from_ticks(failure.own_closed_ticks)
+        return from_ticks(failure.own_window_start_ticks), from_ticks(failure.own_window_end_ticks)
     return from_ticks(failure.own_ticks), from_ticks(failure.own_ticks)
 
 
@@ -101,7 +101,11 @@ def _stretches(plot: UnitsPlot) -> tuple[list[Stretch], list[Stretch]]:
         return [(row, 0, timeline.total) for row, timeline in rows], []
     return (
         [(row, *span) for row, timeline in rows for span in timeline.spans],
-        [(row, each.owes_from, plot.horizon) for row, each in rows if each.owes_from is not None],
+        [
+            (row, each.unreported_since, plot.horizon)
+            for row, each in rows
+            if each.unreported_since is not None
+        ],
     )
 
 

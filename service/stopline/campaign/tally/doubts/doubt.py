@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from stopline.campaign.tally.accrual import Accrual
 
-Code = Literal[
+DoubtCode = Literal[
     "impossible_time",
     "time_after_failure",
     "unobserved_time",
@@ -18,7 +18,7 @@ Code = Literal[
 Params = dict[str, Any]
 Side = Literal["accept", "reject"]
 
-Shelf = Literal["accept", "reject", "clock", "short", "listed", "dormant", "waived"]
+DoubtCategory = Literal["accept", "reject", "clock", "short", "listed", "dormant", "waived"]
 """Doubts are filed by what they do. `accept` and `reject` hold that side. `clock` holds an accept
 if the log tells the clock the truth, `short` is heard only once there is an accept, and `dormant`
 is no doubt as the log stands."""
@@ -27,8 +27,8 @@ is no doubt as the log stands."""
 class Flag(NamedTuple):
     """A doubt that one event raises by itself."""
 
-    code: Code
-    shelf: Shelf
+    code: DoubtCode
+    shelf: DoubtCategory
     finding: str
     advice: str
     """Our own words only, with `{}` for the event's id."""
@@ -42,8 +42,8 @@ class Flag(NamedTuple):
 
 class Doubt(NamedTuple):
     id: str
-    code: Code
-    shelf: Shelf
+    code: DoubtCode
+    shelf: DoubtCategory
     unit: str
     events: tuple[str, ...]
     message: str
@@ -55,7 +55,7 @@ class Doubt(NamedTuple):
     is_waived: bool = False
 
     @property
-    def filed_on(self) -> Shelf:
+    def filed_on(self) -> DoubtCategory:
         return "waived" if self.is_waived and self.shelf != "dormant" else self.shelf
 
 
@@ -66,8 +66,8 @@ def doubt_id(*subject: str) -> str:
 
 class Shown(NamedTuple):
     id: str
-    code: Code
-    shelf: Shelf
+    code: DoubtCode
+    shelf: DoubtCategory
     unit: str
     events: list[str]
     message: str
@@ -77,17 +77,17 @@ class Shown(NamedTuple):
 class Summary(NamedTuple):
     counts: dict[str, int]
     """By `shelf code`."""
-    shelves: list[Shelf]
+    shelves: list[DoubtCategory]
     """Those that `shown` was taken from."""
     shown: list[Shown]
     passing: list[str]
     """The doubts about the log as a whole, which are worked out afresh each time."""
     held_by: list[str]
     """The doubts without which the governing rule would not have decided when it did."""
-    settled_at: int | None = None
+    confirmed_at: int | None = None
     """When their other reading came to the same decision, if it has."""
 
-    def on(self, shelf: Shelf) -> int:
+    def on(self, shelf: DoubtCategory) -> int:
         return sum(count for key, count in self.counts.items() if key.startswith(shelf))
 
 

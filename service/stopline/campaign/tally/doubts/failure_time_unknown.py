@@ -64,14 +64,14 @@ def _other_place(
             "in the time reported next",
             'Void each, and send it with its own time, or as "failures" on the next report.',
         )
-    precede_every_report = all(f.stamped and f.opened == ORIGIN for f in unplaced)
-    if crossing.stamped and precede_every_report and may_be_a_lots_total(definition):
+    precede_every_report = all(f.dated and f.window_start == ORIGIN for f in unplaced)
+    if crossing.dated and precede_every_report and may_be_a_lots_total(definition):
         return (
             "in_first_report",
             "early in the first report",
             "Amend the campaign to give its started_at.",
         )
-    if all(failure.opened > crossing.instant for failure in unplaced):
+    if all(failure.window_start > crossing.instant for failure in unplaced):
         return (
             "earlier_in_round",
             "while the other units ran the time listed before",

@@ -7,14 +7,14 @@ What is left over fades, or a weekend's idle hours would hide a typo for ever.
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import CALENDAR_END, DAY, HOUR
 from stopline.campaign.tally.accrual import Accrual
-from stopline.campaign.tally.census import Census
 from stopline.campaign.tally.doubts.doubt import Flag, Params
-from stopline.campaign.tally.doubts.phrases import (
+from stopline.campaign.tally.doubts.messages import (
     VOID_AND_RESEND,
     elapsed,
     reported,
     reported_params,
 )
+from stopline.campaign.tally.log_counts import Census
 from stopline.campaign.tally.units import Budget, Report, UnitState, capacity
 
 _NEW = Budget()
@@ -39,10 +39,10 @@ def check(
 ) -> _Checked:
     """The unit's budget after the event, its flags, and whether it fits the clock."""
     budget, instant = before.budget, sent.end
-    if not definition.full_pace or not (report.stamped or report.received_at):
+    if not definition.full_pace or not (report.dated or report.received_at):
         return budget, (), 0
     claimed = sent.ticks // capacity(definition, unit)
-    if not report.stamped:
+    if not report.dated:
         return _against_arrival(definition, unit, budget or _NEW, report, sent, claimed)
     if report.meter is not None and (before.meter is None or report.type == "start"):
         return (budget or _NEW)._replace(since=instant, spare=0, read_at=instant), (), 0

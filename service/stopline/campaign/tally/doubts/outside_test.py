@@ -5,7 +5,7 @@ from stopline.campaign.record.instants import HOUR, MINUTE, format_instant
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.doubts.doubt import Flag
 from stopline.campaign.tally.doubts.impossible_time import slack
-from stopline.campaign.tally.doubts.phrases import elapsed, reported, reported_params, when
+from stopline.campaign.tally.doubts.messages import elapsed, reported, reported_params, when
 from stopline.campaign.tally.units import Report, UnitState, capacity
 from stopline.campaign.wording import the_unit
 
@@ -18,7 +18,7 @@ def check(
 ) -> tuple[bool, tuple[Flag, ...]]:
     """Whether the unit has gone past the deadline, and the event's flags."""
     start, end = definition.start, definition.end
-    if not report.stamped or ((start is None or sent.start >= start) and end is None):
+    if not report.dated or ((start is None or sent.start >= start) and end is None):
         return before.is_overdue, ()
     flags = _early_failure(definition, unit, sent.end, report)
     if start is not None and sent.ticks and _ran_early(definition, unit, sent, start):

@@ -25,7 +25,7 @@ def first_round(entries: Iterable[Entry]) -> list[Entry]:
 def is_ledger_of_units(definition: Definition, state: State) -> bool:
     """With `units` at 1, several names took turns."""
     are_several = state.units_seen > 1 and definition.units != 1 and not definition.counts_trials
-    return are_several and state.census.undated > state.census.aged
+    return are_several and state.log_counts.undated > state.log_counts.aged
 
 
 def round_after(place: Place, state: State, past: Timeline) -> list[Entry]:

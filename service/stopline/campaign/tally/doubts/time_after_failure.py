@@ -5,7 +5,7 @@ from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import CALENDAR_END, DAY
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.doubts.doubt import Flag
-from stopline.campaign.tally.doubts.phrases import reported, reported_params
+from stopline.campaign.tally.doubts.messages import reported, reported_params
 from stopline.campaign.tally.units import Budget, Grace, Report, UnitState, is_lost
 
 _ANY_LENGTH = CALENDAR_END
@@ -48,11 +48,11 @@ def check(
 def _grace(definition: Definition, budget: Budget | None, report: Report, instant: int) -> Grace:
     """The time since its last report, what that report left over, and a figure's rounding."""
     rounding = MICROSECONDS_IN.get(definition.time_unit, 0)
-    is_awaited = not report.is_timed
+    is_awaited = not report.gives_time
     since, spare = (budget.since, max(0, budget.spare)) if budget else (None, 0)
     since = definition.start if since is None else since
-    if not (report.stamped and rounding and since is not None):
-        is_open = is_awaited and (report.stamped or not report.found)
+    if not (report.dated and rounding and since is not None):
+        is_open = is_awaited and (report.dated or not report.found)
         return Grace(_ANY_LENGTH if is_open else 0, is_awaited)
     unreported = max(0, instant - since)
     return Grace(unreported + unreported // 20 + spare + rounding, is_awaited)
@@ -67,5 +67,5 @@ def _may_precede(before: UnitState, report: Report, instant: int, claimed: int) 
     if is_awaited:
         # The round before may have been dated late. Only a part of a round is given that benefit.
         return claimed <= allowed + (usual // 2 if 50 * claimed < 49 * usual else 0)
-    is_soon = report.stamped and instant - before.failed_at < DAY
+    is_soon = report.dated and instant - before.failed_at < DAY
     return claimed <= allowed and (is_soon or 50 * claimed < 49 * usual)

@@ -39,7 +39,7 @@ def check(definition: Definition, units: Mapping[str, Unit | None]) -> dict[str,
 def unheard(definition: Definition, state: State) -> Doubt | None:
     """Declared units that no event names have run nothing."""
     missing = state.missing_units(definition)
-    if definition.min_time_per_unit is None or not missing or state.census.unnamed_reports:
+    if definition.min_time_per_unit is None or not missing or state.log_counts.unnamed_reports:
         return None
     finding = f"{count_of(missing, 'declared unit')} reported no time"
     return _doubt(

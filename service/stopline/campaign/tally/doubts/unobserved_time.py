@@ -3,8 +3,8 @@
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import UNNAMED
 from stopline.campaign.record.instants import HOUR, MINUTE, format_instant
-from stopline.campaign.tally.doubts.doubt import Doubt, Flag, Shelf
-from stopline.campaign.tally.doubts.phrases import elapsed, when
+from stopline.campaign.tally.doubts.doubt import Doubt, DoubtCategory, Flag
+from stopline.campaign.tally.doubts.messages import elapsed, when
 from stopline.campaign.tally.sum_tree import SumTree
 from stopline.campaign.tally.timeline import Timeline
 from stopline.campaign.tally.units import Report, UnitState
@@ -92,7 +92,7 @@ def _period(reason: str, start: int, end: int) -> dict[str, object]:
 
 def stray_stops(since: int, has_named: bool, tree: SumTree, past: Timeline) -> dict[str, Doubt]:
     """A stop that names no unit is in doubt only while it leaves some unit running."""
-    shelves: tuple[Shelf, ...] = ("accept", "dormant", "waived")
+    shelves: tuple[DoubtCategory, ...] = ("accept", "dormant", "waived")
     return {
         doubt.id: doubt._replace(
             shelf="accept" if has_named and tree.line_at(doubt.instant - 1).slope else "dormant"

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from stopline.campaign.record.definition import Definition
-from stopline.campaign.tally.judging import is_in_a_row
 from stopline.campaign.tally.state import Crossing, State
 from stopline.campaign.tally.sum_tree import SumTree
 from stopline.campaign.tally.timeline import Failure, Timeline
+from stopline.campaign.tally.trajectory import all_trials_failed
 from stopline.campaign.tally.units import Place
 
 Moves = dict[Place, Failure | None]
@@ -24,12 +24,12 @@ class Scene(NamedTuple):
 
 
 def is_bare(failure: Failure) -> bool:
-    return not (failure.stamped or failure.is_timed or failure.found)
+    return not (failure.dated or failure.gives_time or failure.found)
 
 
 def is_lumped(failure: Failure) -> bool:
     """Several failed trials and no pass: likely a batch's failures, sent apart from its passes."""
-    return failure.relevant and failure.count > 1 and is_in_a_row(failure)
+    return failure.relevant and failure.count > 1 and all_trials_failed(failure)
 
 
 def may_be_a_lots_total(definition: Definition) -> bool:

@@ -15,7 +15,7 @@ def moved_on(scene: Scene, failures: list[Failure]) -> Moves:
         return _into_the_next_batch(scene, failures)
     unplaced = [f for f in failures if f.relevant and (is_bare(f) or _is_at_zero(f))]
     from_the_crossing = (f for f in failures if f.instant >= scene.crossing.instant)
-    found = [f for f in from_the_crossing if f.found and f.relevant and not f.stamped]
+    found = [f for f in from_the_crossing if f.found and f.relevant and not f.dated]
     deciding_round = _deciding_round(scene) if unplaced or found else []
     moves = _to_the_rounds_end(scene, found, deciding_round) if found and deciding_round else {}
     next_reports: dict[str, Entry | None] = {}
@@ -35,12 +35,12 @@ def moved_on(scene: Scene, failures: list[Failure]) -> Moves:
 
 
 def _is_at_zero(failure: Failure) -> bool:
-    return not failure.ticks and not (failure.found and failure.opened > ORIGIN)
+    return not failure.ticks and not (failure.found and failure.window_start > ORIGIN)
 
 
 def _deciding_round(scene: Scene) -> list[Entry]:
     """In a ledger, a unit's report ends only when those of the units beside it have."""
-    if scene.crossing.stamped or not rounds.is_ledger_of_units(scene.definition, scene.state):
+    if scene.crossing.dated or not rounds.is_ledger_of_units(scene.definition, scene.state):
         return []
     place = scene.crossing.instant, 0
     return rounds.first_round(rounds.round_after(place, scene.state, scene.past))
@@ -56,7 +56,7 @@ def _to_the_rounds_end(scene: Scene, found: list[Failure], reports: list[Entry])
         if not (is_deciding or moves):
             break
         last = reports[-1].instant if is_deciding else state.latest
-        ticks = min(units * failure.own_closed_ticks, tree.at(last))
+        ticks = min(units * failure.own_window_end_ticks, tree.at(last))
         if ticks > failure.ticks:
             instant = max(failure.instant, tree.first_reaching(from_ticks(ticks), ORIGIN, last))
             moves[failure.instant, failure.seq] = failure._replace(instant=instant, ticks=ticks)
@@ -68,7 +68,7 @@ def _next_report(failure: Failure, past: Timeline) -> Entry | None:
     place = failure.instant, failure.seq
     own = islice(past.entries_from(failure.unit, place), rounds.LONGEST_ROUND)
     report = next(filter(rounds.adds_time, own), None)
-    if report is None and (failure.opened == ORIGIN or not failure.ticks):
+    if report is None and (failure.window_start == ORIGIN or not failure.ticks):
         later = rounds.first_round(past.entries_beside(place, rounds.LONGEST_ROUND))
         return next(reversed(later), None)
     return report
@@ -80,5 +80,5 @@ def _into_the_next_batch(scene: Scene, failures: list[Failure]) -> Moves:
         for f in failures
         if f.instant == scene.crossing.instant and is_lumped(f)
         for entry in scene.past.entries_beside((f.instant, f.seq), 1)
-        if rounds.adds_time(entry) and not entry.report.failures
+        if rounds.adds_time(entry) and not entry.event.failures
     }

@@ -53,6 +53,6 @@ def _renewed(
         return life._replace(ticks=0, renewals=()) if is_new else life
     if not (report.failures and definition.replacement):
         return life
-    if report.stamped and not (report.is_timed or report.found):
+    if report.dated and not (report.gives_time or report.found):
         return life._replace(renewals=(*life.renewals, instant))
     return life._replace(ticks=0, renewals=())

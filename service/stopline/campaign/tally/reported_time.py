@@ -12,7 +12,7 @@ from stopline.campaign.tally.doubts import (
     time_after_failure,
     unreviewed_failure,
 )
-from stopline.campaign.tally.earning import earn
+from stopline.campaign.tally.equivalent_time import earn
 from stopline.campaign.tally.units import (
     Entry,
     Place,
@@ -46,10 +46,10 @@ def step(
     ticks, meter, credit, may_reset, age = _read(before, place, report)
     anchor, recent, start = before.anchor, before.recent, instant
     if report.type == "start":
-        anchor, recent = instant if report.stamped else anchor, None
+        anchor, recent = instant if report.dated else anchor, None
     elif report.age is not None:
         start = age_instant(definition, before.age)
-    elif report.stamped and report.is_timed:
+    elif report.dated and report.gives_time:
         start = _spread_from(definition, unit, anchor, instant, report, ticks)
         anchor, recent = instant, _recent(recent, start, instant, ticks)
     # Trials are whole, so they are never spread.
@@ -132,11 +132,11 @@ def _standing(
     definition: Definition, unit: str, before: UnitState, instant: int, report: Report, ticks: int
 ) -> tuple[UnitStatus, int]:
     """The unit's status after the event, and the instant up to which its time is known."""
-    status, accounted = before.status, before.accounted
+    status, accounted = before.status, before.known_until
     # Time reported at the very instant of a stop was run before it.
     if ticks and status == "stopped" and instant > accounted:
         status = "running"
-    if report.type in ("start", "stop") or report.is_timed:
+    if report.type in ("start", "stop") or report.gives_time:
         accounted = instant
     if report.failures or report.type in ("start", "stop"):
         status = status_after(definition, unit, status, report)

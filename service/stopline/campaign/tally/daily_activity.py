@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 
 from stopline.campaign.record.instants import CALENDAR_START, DAY, MINUTE
 from stopline.campaign.tally.accrual import Accrual
-from stopline.campaign.tally.timeline import Change
+from stopline.campaign.tally.timeline import EntryChange
 from stopline.campaign.tally.units import Unit
 
-DAYS = 23
+WINDOW_DAYS = 23
 """Two whole weeks, behind a weekly round that is a day late and half typed in."""
 TICKS_PER_GRAIN = 10**18
 """Coarser than a tick to keep the stored state short, and still fine enough for a pace."""
 
 
-class Rhythm(NamedTuple):
+class DailyActivity(NamedTuple):
     """Each of the first five has a figure for every UTC day up to `today`, or is empty."""
 
     run: tuple[int, ...] = ()
@@ -31,12 +31,12 @@ class Rhythm(NamedTuple):
     today: int = 0
     ticking: int = 0
     """Grains a microsecond, from the clocks that run."""
-    heard: tuple[tuple[int, int, int], ...] = ()
+    last_reports: tuple[tuple[int, int, int], ...] = ()
     """A day, the running units that last reported on it, and the sum of those instants."""
 
     @property
     def first_day(self) -> int:
-        return self.today - DAYS + 1
+        return self.today - WINDOW_DAYS + 1
 
     @property
     def active_days(self) -> list[int]:
@@ -44,7 +44,7 @@ class Rhythm(NamedTuple):
         return [n for n, mark in enumerate(self.reports if any(self.reports) else self.run) if mark]
 
     @classmethod
-    def from_json(cls, fields: Sequence[Any]) -> "Rhythm":
+    def from_json(cls, fields: Sequence[Any]) -> "DailyActivity":
         run, reports, spans, stops, failures = map(tuple, fields[:5])
         today, ticking, heard = fields[5:]
         return cls(run, reports, spans, stops, failures, today, ticking, tuple(map(tuple, heard)))
@@ -52,43 +52,43 @@ class Rhythm(NamedTuple):
     def after(
         self,
         latest: int,
-        changes: Sequence[Change],
+        changes: Sequence[EntryChange],
         units_before: Mapping[str, Unit],
         units: Mapping[str, Unit | None],
-    ) -> "Rhythm":
+    ) -> "DailyActivity":
         """The rhythm once a batch has made these changes. Undated events play no part."""
         if latest < CALENDAR_START:
             return self
         draft = _Draft(self, latest // DAY)
         for old, new in changes:
             for sign, entry in ((-1, old), (1, new)):
-                if entry is None or not entry.report.stamped:
+                if entry is None or not entry.event.dated:
                     continue
-                if raw := entry.raw:
+                if raw := entry.test_accrual:
                     draft.accrue(sign, raw)
-                if entry.report.relevant:
-                    draft.count(draft.failures, entry.instant, sign * entry.report.failures)
-                elif entry.report.type == "stop":
+                if entry.event.relevant:
+                    draft.count(draft.failures, entry.instant, sign * entry.event.failures)
+                elif entry.event.type == "stop":
                     draft.count(draft.stops, entry.instant, sign)
         draft.hear(-1, units_before.values())
         draft.hear(1, units.values())
         return draft.finished()
 
 
-NO_RHYTHM = Rhythm()
+NO_RHYTHM = DailyActivity()
 
 
 class _Draft:
-    def __init__(self, was: Rhythm, today: int) -> None:
-        self._today, self._first, self._ticking = today, today - DAYS + 1, was.ticking
-        moved = min(today - was.today, DAYS) if was.run else DAYS
+    def __init__(self, was: DailyActivity, today: int) -> None:
+        self._today, self._first, self._ticking = today, today - WINDOW_DAYS + 1, was.ticking
+        moved = min(today - was.today, WINDOW_DAYS) if was.run else WINDOW_DAYS
         self._run = [*was.run[moved:], *[was.ticking * DAY] * moved]
         self._reports, self._spans, self.stops, self.failures = (
             [*column[moved:], *[0] * moved] for column in was[1:5]
         )
         self._pace_changes: dict[int, int] = {}
         self._heard: dict[int, tuple[int, int]] = {}
-        for day, count, instants in was.heard:
+        for day, count, instants in was.last_reports:
             self._add_heard(day, count, instants)
 
     def accrue(self, sign: int, accrual: Accrual) -> None:
@@ -120,10 +120,10 @@ class _Draft:
             if unit and unit.state.status == "running" and unit.state.anchor is not None:
                 self._add_heard(unit.state.anchor // DAY, sign, sign * unit.state.anchor)
 
-    def finished(self) -> Rhythm:
+    def finished(self) -> DailyActivity:
         if self._pace_changes:
             pace = 0
-            for day in range(DAYS):
+            for day in range(WINDOW_DAYS):
                 pace += self._pace_changes.get(day, 0)
                 self._run[day] += pace * DAY
         heard = tuple(sorted((day, *sums) for day, sums in self._heard.items() if sums[0]))
@@ -131,7 +131,9 @@ class _Draft:
         if not (heard or self._ticking or any(map(any, columns))):
             return NO_RHYTHM
         run, reports, spans, stops, failures = map(tuple, columns)
-        return Rhythm(run, reports, spans, stops, failures, self._today, self._ticking, heard)
+        return DailyActivity(
+            run, reports, spans, stops, failures, self._today, self._ticking, heard
+        )
 
     def _change_pace(self, instant: int, pace: int) -> None:
         """Applies from the day's start, less the part of the day before the instant."""

@@ -8,12 +8,12 @@ from stopline.campaign.record.instants import ORIGIN
 from stopline.campaign.tally.accrual import Curve, Line
 from stopline.campaign.tally.crossings import Locator
 from stopline.campaign.tally.doubts import failure_time_unknown, unplaced_early, unplaced_late
-from stopline.campaign.tally.doubts.docket import Docket
-from stopline.campaign.tally.doubts.doubt import Doubt, Shelf
+from stopline.campaign.tally.doubts.doubt import Doubt, DoubtCategory
+from stopline.campaign.tally.doubts.doubt_store import Docket
 from stopline.campaign.tally.doubts.unplaced import Moves, Scene
-from stopline.campaign.tally.judging import first_ending, marks_of
 from stopline.campaign.tally.state import Crossing, State
 from stopline.campaign.tally.timeline import BEFORE_ALL, Failure, Timeline
+from stopline.campaign.tally.trajectory import first_ending, marks_of
 
 # Reading no further keeps the cost flat. Beyond these, a decision is taken not to stand.
 _MOST_DOUBTS = 200
@@ -24,7 +24,7 @@ _FAILURES_AT_A_GLANCE = 5
 class Challenge(NamedTuple):
     unplaced: Doubt | None = None
     held_by: tuple[str, ...] = ()
-    settled_at: int | None = None
+    confirmed_at: int | None = None
 
 
 class OtherReading:
@@ -35,7 +35,7 @@ class OtherReading:
         self._locator, self._past = locator, past
         self._failures: list[Failure] | None = None
 
-    def challenge(self, shelves: list[Shelf], docket: Docket) -> Challenge:
+    def challenge(self, shelves: list[DoubtCategory], docket: Docket) -> Challenge:
         """`shelves` are those whose doubts hold the side reached."""
         most = self._crossing.failures + self._state.excused + _FAILURES_AT_A_GLANCE
         if self._crossing.decision == "reject" and self._state.failures > most:
@@ -47,7 +47,7 @@ class OtherReading:
             self._failures = None
         return self._challenge(shelves, docket)
 
-    def _challenge(self, shelves: list[Shelf], docket: Docket) -> Challenge:
+    def _challenge(self, shelves: list[DoubtCategory], docket: Docket) -> Challenge:
         moves, unplaced = self._moves(docket), None
         if moves and self._settles(moves, []) is None:
             failures = [f for f in self._trajectory() if (f.instant, f.seq) in moves]
@@ -126,5 +126,7 @@ class OtherReading:
 def _without(spurious: Curve, failure: Failure) -> Failure:
     return failure._replace(
         ticks=max(0, failure.ticks - spurious.at(failure.instant)),
-        opened_ticks=max(0, failure.opened_ticks - spurious.at(failure.opened - 1)),
+        window_start_ticks=max(
+            0, failure.window_start_ticks - spurious.at(failure.window_start - 1)
+        ),
     )

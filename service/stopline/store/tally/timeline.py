@@ -8,19 +8,20 @@ from sqlalchemy import Integer, Text, bindparam, delete, select, tuple_
 
 from stopline.campaign.record.instants import ORIGIN
 from stopline.campaign.record.log import Logged
-from stopline.campaign.tally.doubts.doubt import Doubt, Shelf
+from stopline.campaign.tally.doubts.doubt import Doubt, DoubtCategory
 from stopline.campaign.tally.rebuild import Rebuild
 from stopline.campaign.tally.sum_tree import Node, SumTree
-from stopline.campaign.tally.timeline import BEFORE_ALL, Change, Failure
+from stopline.campaign.tally.timeline import BEFORE_ALL, EntryChange, Failure
 from stopline.campaign.tally.units import Entry, Place, Unit
 from stopline.limits import ALL_ROWS
 from stopline.slices import slices
-from stopline.store import campaigns, doubts, rows, units
+from stopline.store import campaigns
 from stopline.store.lookups import Lookup
 from stopline.store.record import events
 from stopline.store.statements import Statement
 from stopline.store.tables import tally_tables as tables
 from stopline.store.tables.core import campaign_in_index
+from stopline.store.tally import doubts, rows, units
 from stopline.store.transaction import Transaction
 
 __all__ = ["BEFORE_ALL", "StoredTimeline"]
@@ -103,7 +104,7 @@ class StoredTimeline:
 
     def units(self, names: Collection[str]) -> dict[str, Unit]:
         found = self._tx.look_up(_UNITS, names, key=self._key)
-        return {name: rows.unit_from(body) for name, body in found}
+        return {name: rows.decode_unit(body) for name, body in found}
 
     def entry_before(self, unit: str, place: Place) -> Entry | None:
         found = self._entries(_ENTRY_BEFORE, unit=unit, instant=place[0], seq=place[1])
@@ -127,7 +128,7 @@ class StoredTimeline:
 
     def failures_after(self, place: Place = BEFORE_ALL, limit: int = ALL_ROWS) -> list[Failure]:
         found = self._tx.rows(_FAILURES, key=self._key, instant=place[0], seq=place[1], limit=limit)
-        return list(map(rows.failure_from, found))
+        return list(map(rows.decode_failure, found))
 
     def owing(self, before: int, count: int) -> list[tuple[str, int]]:
         found = self._tx.rows(_OWING, key=self._key, before=before, limit=count)
@@ -135,7 +136,7 @@ class StoredTimeline:
 
     def save(
         self,
-        changes: Sequence[Change],
+        changes: Sequence[EntryChange],
         units: Mapping[str, Unit | None],
         failures: Mapping[Place, Failure | None],
     ) -> None:
@@ -171,7 +172,7 @@ class StoredTimeline:
     def doubts(self, ids: Collection[str]) -> dict[str, Doubt]:
         return doubts.by_id(self._tx, self._key, ids)
 
-    def doubts_on(self, shelf: Shelf, since: int, limit: int) -> list[Doubt]:
+    def doubts_on(self, shelf: DoubtCategory, since: int, limit: int) -> list[Doubt]:
         return doubts.on_shelf(self._tx, self._key, shelf, (since, ""), limit)
 
     def save_doubts(self, changed: Mapping[str, Doubt | None], /) -> None:
@@ -190,7 +191,7 @@ class StoredTimeline:
             self._tx.run(statement, key=self._key)
         gone = {name: None for (name,) in self._tx.rows(_UNIT_NAMES, key=self._key)}
         self.save(
-            [Change(None, entry) for entry in rebuilt.entries],
+            [EntryChange(None, entry) for entry in rebuilt.entries],
             {**gone, **rebuilt.all_units},
             {(failure.instant, failure.seq): failure for failure in rebuilt.failures},
         )
@@ -198,7 +199,7 @@ class StoredTimeline:
         self.save_doubts(rebuilt.all_doubts)
         self.respell(rebuilt.spellings, {})
 
-    def beside(
+    def compare_with(
         self, rebuilt: Rebuild
     ) -> Iterator[tuple[str, Mapping[Any, object], Mapping[Any, object]]]:
         """For each kind of row: its name, what is stored, and what the log gives."""
@@ -219,7 +220,7 @@ class StoredTimeline:
         return SumTree(state.filing, self.node, self.save_nodes)
 
     def _entries(self, statement: Statement, **values: object) -> list[Entry]:
-        return list(map(rows.entry_from, self._tx.rows(statement, key=self._key, **values)))
+        return list(map(rows.decode_entry, self._tx.rows(statement, key=self._key, **values)))
 
 
 def _by_seq(found: Sequence[Entry | Failure]) -> dict[int, object]:

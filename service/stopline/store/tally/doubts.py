@@ -5,12 +5,12 @@ from collections.abc import Collection, Mapping
 
 from sqlalchemy import Integer, Text, bindparam, delete, select, tuple_
 
-from stopline.campaign.tally.doubts.doubt import Doubt, Shelf
-from stopline.store import rows
+from stopline.campaign.tally.doubts.doubt import Doubt, DoubtCategory
 from stopline.store.lookups import Lookup
 from stopline.store.statements import Statement
 from stopline.store.tables.core import campaign_in_index
 from stopline.store.tables.tally_tables import doubts, spellings
+from stopline.store.tally import rows
 from stopline.store.transaction import Transaction
 
 _d, _s = doubts.c, spellings.c
@@ -42,7 +42,7 @@ def by_id(tx: Transaction, key: int, ids: Collection[str]) -> dict[str, Doubt]:
 
 
 def on_shelf(
-    tx: Transaction, key: int, shelf: Shelf, after: tuple[int, str], limit: int
+    tx: Transaction, key: int, shelf: DoubtCategory, after: tuple[int, str], limit: int
 ) -> list[Doubt]:
     """Those after an instant and an id, in that order."""
     found = tx.rows(_ON_SHELF, key=key, shelf=shelf, instant=after[0], after=after[1], limit=limit)

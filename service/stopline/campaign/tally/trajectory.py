@@ -19,7 +19,7 @@ class Mark(NamedTuple):
     operating_time: float
     suspected: int
     certain: int
-    stamped: bool
+    dated: bool
     earliest: float | None = None
     """For a read-out, the operating time at which its window opened."""
 
@@ -37,20 +37,20 @@ def marks_of(failures: Iterable[Failure], counts_trials: bool) -> list[Mark]:
     return sorted(marks, key=lambda mark: mark[:5])
 
 
-def is_in_a_row(failure: Failure) -> bool:
+def all_trials_failed(failure: Failure) -> bool:
     """Whether every trial of a window failed, so that the place of each is known."""
-    return failure.ticks - failure.opened_ticks == failure.count * TICKS_PER_UNIT
+    return failure.ticks - failure.window_start_ticks == failure.count * TICKS_PER_UNIT
 
 
 def _marks(failure: Failure, counts_trials: bool) -> Iterator[Mark]:
-    instant, count, stamped = failure.instant, failure.count, failure.stamped
+    instant, count, stamped = failure.instant, failure.count, failure.dated
     fell = from_ticks(failure.ticks)
     if not failure.found:
         yield Mark(instant, fell, count, count, stamped)
         return
-    opened = from_ticks(failure.opened_ticks)
-    yield Mark(failure.opened - 1, opened, count, 0, stamped)
-    if counts_trials and is_in_a_row(failure):
+    opened = from_ticks(failure.window_start_ticks)
+    yield Mark(failure.window_start - 1, opened, count, 0, stamped)
+    if counts_trials and all_trials_failed(failure):
         yield from (Mark(instant, opened + k, 0, 1, stamped) for k in range(1, count + 1))
     else:
         yield Mark(instant, fell, 0, count, stamped, opened)

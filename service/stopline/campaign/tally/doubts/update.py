@@ -10,20 +10,20 @@ from stopline.campaign.record.use_time import earned_by
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.crossings import Locator
 from stopline.campaign.tally.doubts import unit_names, unit_short, unobserved_time
-from stopline.campaign.tally.doubts.docket import Docket
+from stopline.campaign.tally.doubts.categories import open_categories, side_held
 from stopline.campaign.tally.doubts.doubt import (
     NO_DOUBTS,
     Doubt,
+    DoubtCategory,
     Flag,
-    Shelf,
     Shown,
     Summary,
     doubt_id,
 )
-from stopline.campaign.tally.doubts.other_reading import Challenge, OtherReading
-from stopline.campaign.tally.doubts.shelves import open_shelves, side_held
+from stopline.campaign.tally.doubts.doubt_store import Docket
+from stopline.campaign.tally.doubts.recheck import Challenge, OtherReading
 from stopline.campaign.tally.state import State
-from stopline.campaign.tally.timeline import Change, Timeline
+from stopline.campaign.tally.timeline import EntryChange, Timeline
 from stopline.campaign.tally.units import Entry, Unit
 
 MOST_SHOWN = 100
@@ -33,7 +33,7 @@ def review_doubts(
     campaign: Campaign,
     state: State,
     batch: list[Logged],
-    changes: list[Change],
+    changes: list[EntryChange],
     units: tuple[Mapping[str, Unit], Mapping[str, Unit | None]],
     locator: Locator,
     past: Timeline,
@@ -56,7 +56,7 @@ def review_doubts(
             unit = units[1][new.unit]
             doubts |= {d.id: d for d in _raised_by(definition, new, unit and unit.group, docket)}
     docket.put(doubts | of_units)
-    if definition.accrual == "clock" and state.census.unnamed_stops and changes:
+    if definition.accrual == "clock" and state.log_counts.unnamed_stops and changes:
         since = min(entry.instant for change in changes for entry in change if entry)
         has_named = state.units_seen > 1
         docket.put(unobserved_time.stray_stops(since, has_named, locator.tree, past))
@@ -73,7 +73,7 @@ def review_doubts(
 
     state.doubts = before._replace(counts=docket.counts)
     crossing = state.crossings.get(campaign.design.governing)
-    shelves, shown = open_shelves(state, crossing), before.shown
+    shelves, shown = open_categories(state, crossing), before.shown
     if shelves != before.shelves or docket.touched.intersection(shelves):
         shown = _first_on(shelves, past)
     if definition.checks == "warn":
@@ -129,14 +129,14 @@ def _challenge(
         return Challenge()
     shelves = [
         shelf
-        for shelf in open_shelves(state, crossing)
+        for shelf in open_categories(state, crossing)
         if side_held(campaign.definition, state, shelf) == crossing.decision
     ]
     reading = OtherReading(campaign, state, crossing, locator, past)
     return reading.challenge(shelves, docket)
 
 
-def _first_on(shelves: list[Shelf], past: Timeline) -> list[Shown]:
+def _first_on(shelves: list[DoubtCategory], past: Timeline) -> list[Shown]:
     shown: list[Shown] = []
     for shelf in shelves:
         for doubt in past.doubts_on(shelf, ORIGIN, MOST_SHOWN - len(shown)):

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from stopline.campaign.record.events import RefusedEvent
 from stopline.campaign.record.log import Logged
 from stopline.campaign.tally.corrections import target_of, targets
-from stopline.campaign.tally.doubts.doubt import Doubt, Shelf
+from stopline.campaign.tally.doubts.doubt import Doubt, DoubtCategory
 from stopline.campaign.tally.timeline import Timeline
 from stopline.validation import quote
 
@@ -16,7 +16,7 @@ class Docket:
         self._batch, self._past = batch, past
         self._corrections = [logged for logged in batch if logged.instant is None]
         self._counts = Counter(counts)
-        self.touched: set[Shelf] = set()
+        self.touched: set[DoubtCategory] = set()
 
     @property
     def counts(self) -> dict[str, int]:

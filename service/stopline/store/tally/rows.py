@@ -39,7 +39,7 @@ def entry_row(key: int, entry: Entry) -> SqlRow:
     return key, instant, seq, unit, orjson.dumps(body).decode()
 
 
-def entry_from(row: SqlRow) -> Entry:
+def decode_entry(row: SqlRow) -> Entry:
     _, instant, seq, unit, body = row
     report, added, state, fit, *rare = orjson.loads(body)
     on_rig, flags, forfeited = rare or (None, (), 0)
@@ -61,10 +61,10 @@ def entry_from(row: SqlRow) -> Entry:
 def unit_row(key: int, name: str, unit: Unit) -> SqlRow:
     last, state, ticks, failures, raw_ticks, group = unit
     body = last, _state_fields(state), str(ticks), failures, str(raw_ticks), group
-    return key, name, unit.owes_from, orjson.dumps(body).decode()
+    return key, name, unit.unreported_since, orjson.dumps(body).decode()
 
 
-def unit_from(body: str) -> Unit:
+def decode_unit(body: str) -> Unit:
     (instant, seq), state, ticks, failures, raw_ticks, group = orjson.loads(body)
     return Unit((instant, seq), _state_from(state), int(ticks), failures, int(raw_ticks), group)
 
@@ -77,7 +77,7 @@ def failure_row(key: int, failure: Failure) -> SqlRow:
     return key, instant, seq, *fields, orjson.dumps(window).decode()
 
 
-def failure_from(row: SqlRow) -> Failure:
+def decode_failure(row: SqlRow) -> Failure:
     _, instant, seq, unit, relevant, stamped, ticks, own_ticks, window = row
     count, found, opened, opened_ticks, own_opened, is_timed, forfeited = orjson.loads(window)
     fell = instant, seq, unit, bool(relevant), bool(stamped), int(ticks), int(own_ticks)

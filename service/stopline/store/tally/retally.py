@@ -12,7 +12,7 @@ from stopline.store.record import events
 from stopline.store.statements import Statement
 from stopline.store.tables import core
 from stopline.store.tables.tally_tables import stale_tallies
-from stopline.store.timeline import StoredTimeline
+from stopline.store.tally.timeline import StoredTimeline
 from stopline.store.transaction import Transaction
 
 logger = logging.getLogger(__name__)

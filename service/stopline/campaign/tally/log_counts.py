@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from stopline.campaign.record.events import UNNAMED
-from stopline.campaign.tally.timeline import Change
+from stopline.campaign.tally.timeline import EntryChange
 
 
 class Census(NamedTuple):
@@ -16,11 +16,11 @@ class Census(NamedTuple):
     """Reports that fit the clock."""
     unfitting: int = 0
 
-    def after(self, changes: list[Change]) -> "Census":
+    def after(self, changes: list[EntryChange]) -> "Census":
         dated, undated, aged, unnamed_reports, unnamed_stops, fitting, unfitting = self
         for sign, entries in ((-1, [c.old for c in changes]), (1, [c.new for c in changes])):
             for _, _, unit, report, accrual, _, _, _, fit, _ in filter(None, entries):
-                if report.stamped:
+                if report.dated:
                     dated += sign
                 else:
                     undated += sign

@@ -8,9 +8,9 @@ from sqlalchemy import bindparam, func, select, update
 from stopline.campaign.tally.units import Unit
 from stopline.limits import ALL_ROWS
 from stopline.store.lookups import Lookup
-from stopline.store.rows import unit_from
 from stopline.store.statements import Statement
 from stopline.store.tables.tally_tables import units
+from stopline.store.tally.rows import decode_unit
 from stopline.store.transaction import Transaction
 
 
@@ -52,26 +52,26 @@ _LONGEST_QUIET = Statement(select(func.min(_u.heard_at)).where(_expected))
 
 def page(tx: Transaction, key: int, first: str = "", limit: int = ALL_ROWS) -> list[StoredUnit]:
     found = tx.rows(_PAGE, key=key, first=first, limit=limit)
-    return [StoredUnit(name, unit_from(body), silent_since) for name, body, silent_since in found]
+    return [StoredUnit(name, decode_unit(body), silent_since) for name, body, silent_since in found]
 
 
-def hear(tx: Transaction, key: int, names: Collection[str], now: int) -> list[str]:
+def mark_heard(tx: Transaction, key: int, names: Collection[str], now: int) -> list[str]:
     """Note that these units have just reported, and name those that had fallen silent."""
     resumed = sorted(name for (name,) in tx.look_up(_SILENT_AMONG, names, key=key))
     tx.look_up(_HEAR, names, key=key, now=now)
     return resumed
 
 
-def fall_silent(tx: Transaction, key: int, heard_by: int, now: int) -> list[tuple[str, int]]:
+def mark_silent(tx: Transaction, key: int, heard_by: int, now: int) -> list[tuple[str, int]]:
     """Mark the running units last heard by an instant, and give each with when that was."""
     found = tx.rows(_FALL_SILENT, key=key, heard_by=heard_by, now=now)
     return sorted((name, heard_at) for name, heard_at in found)
 
 
-def silent(tx: Transaction, key: int, limit: int) -> list[str]:
+def silent_names(tx: Transaction, key: int, limit: int) -> list[str]:
     return [name for (name,) in tx.rows(_SILENT, key=key, limit=limit)]
 
 
-def longest_quiet_since(tx: Transaction, key: int) -> int | None:
+def earliest_heard_at(tx: Transaction, key: int) -> int | None:
     instant: int | None = tx.rows(_LONGEST_QUIET, key=key)[0][0]
     return instant

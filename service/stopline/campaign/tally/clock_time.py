@@ -40,7 +40,7 @@ def step(
     state = UnitState(
         status,
         anchor=instant,
-        accounted=instant if report.vouches else before.accounted,
+        known_until=instant if report.vouches else before.known_until,
         window=window,
         failed_at=instant if report.failures else failed_at,
         is_overdue=is_overdue,
