@@ -17,8 +17,8 @@ from pydantic import (
 )
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from stopline.email_addresses import parse_email_address
 from stopline.errors import InvalidInput
-from stopline.mailboxes import mail_address
 
 _WEB_PORTS = {"http": 80, "https": 443}
 _SUB_PATH = re.compile(r"(/[\w~-][\w.~-]*)*", re.ASCII)
@@ -79,7 +79,7 @@ def _proxy_url(secret: SecretStr) -> SecretStr:
 
 
 def _sender(text: str) -> str:
-    if not text.isprintable() or not mail_address(parseaddr(text)[1]):
+    if not text.isprintable() or not parse_email_address(parseaddr(text)[1]):
         raise ValueError("Write it as stopline@lab.example or Stopline <stopline@lab.example>")
     return text
 

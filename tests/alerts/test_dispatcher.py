@@ -10,7 +10,7 @@ from stopline.alerts import retries
 from stopline.alerts.dispatcher import Dispatcher
 from stopline.alerts.leases import Leases
 from stopline.alerts.outbox import enqueue
-from stopline.alerts.sender import Outcome
+from stopline.alerts.sender import AttemptResult
 from stopline.alerts.signing import new_secret
 from stopline.campaign.record.instants import HOUR, SECOND
 from stopline.campaign.verdict.alert_types import Notice
@@ -179,8 +179,8 @@ def test_a_dead_senders_lease_lapses_within_30_s_and_its_late_report_is_ignored(
     clock[0] += 9 * SECOND
     (taken_over,) = leases.take(busy=())
     assert taken_over.delivery.id == abandoned.delivery.id
-    leases.settle(abandoned, Outcome(500, "late"), go_on=False)
-    leases.settle(taken_over, Outcome(200), go_on=False)
+    leases.settle(abandoned, AttemptResult(500, "late"), go_on=False)
+    leases.settle(taken_over, AttemptResult(200), go_on=False)
     assert [(each.state, each.attempts) for each in history(database)] == [("delivered", 1)]
 
 

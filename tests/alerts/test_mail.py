@@ -9,10 +9,10 @@ from types import SimpleNamespace
 import pytest
 import trustme
 
-from stopline.alerts.channels.mail import Mail as Channel
+from stopline.alerts.attempt import AttemptResult
+from stopline.alerts.channels.mail import MailChannel as Channel
+from stopline.alerts.channels.mail_message import build_email
 from stopline.alerts.endpoints import recipients
-from stopline.alerts.letter import write_letter
-from stopline.alerts.outcome import Outcome
 from stopline.errors import InvalidInput
 from stopline.settings import Settings
 from tests.support.examples import LOT, ROUZET, at, failure, ok, run
@@ -35,7 +35,7 @@ def delivery(alert_type="decision.reached", **changes):
 
 def written(*arguments, **changes):
     sender, to = ("", "s@lab.example"), ["a@lab.example"]
-    return Mail("", [], write_letter(delivery(*arguments, **changes), sender, to, None), False)
+    return Mail("", [], build_email(delivery(*arguments, **changes), sender, to, None), False)
 
 
 def send(port, start="smtp://", to="a@lab.example", **settings):
@@ -113,7 +113,7 @@ def test_anything_but_addresses_is_refused(listed):
 @pytest.mark.parametrize(("scheme", "option"), [("smtp", "tls_context"), ("smtps", "ssl_context")])
 def test_a_password_travels_under_tls(tls, scheme, option):
     with Mailbox(password="p@ss/1", **{option: tls}) as box:
-        assert send(box.port, f"{scheme}://me@lab:p%40ss%2F1@") == Outcome(250)
+        assert send(box.port, f"{scheme}://me@lab:p%40ss%2F1@") == AttemptResult(250)
         wrong = send(box.port, f"{scheme}://me:SECRET@")
     assert box.logins[0] == ("me@lab", "p@ss/1")
     assert [mail.encrypted for mail in box.mails] == [True]
@@ -124,13 +124,13 @@ def test_with_no_starttls_mail_goes_in_the_clear_but_a_password_does_not():
     with Mailbox() as box:
         assert "offers no STARTTLS" in send(box.port, "smtp://me:SECRET@").error
         assert "speaks smtps on this port" in send(box.port, "smtps://").error
-        assert send(box.port) == Outcome(250)
+        assert send(box.port) == AttemptResult(250)
     assert (box.logins, [mail.encrypted for mail in box.mails]) == ([], [False])
 
 
 def test_starttls_is_used_where_offered_and_an_unknown_certificate_stops_the_mail(tls, tmp_path):
     with Mailbox(tls_context=tls) as box:
-        assert send(box.port) == Outcome(250)
+        assert send(box.port) == AttemptResult(250)
         trustme.CA().cert_pem.write_to_path(tmp_path / "ca.pem")
         assert "mail server's certificate was refused" in send(box.port).error
     assert [mail.encrypted for mail in box.mails] == [True]

@@ -6,11 +6,11 @@ import pytest
 from fastapi.testclient import TestClient
 from standardwebhooks import Webhook
 
-from stopline.alerts.sealing import WrongKey
+from stopline.alerts.encryption import WrongSecretKey
 from stopline.api.app import create_app
 from stopline.cli import main
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.sealing import check_key
+from stopline.monitor.webhook_encryption import check_secret_key
 from stopline.monitor.webhooks import NewWebhook, create_webhook, list_webhooks, send_test
 from stopline.settings import Settings
 from stopline.store.alerts import webhooks
@@ -52,7 +52,7 @@ def test_with_a_key_new_secrets_are_sealed_and_clear_ones_still_work(monitor, re
         for webhook_id in (made["id"], clear.id):
             ok(client.post(f"/v1/webhooks/{webhook_id}/test"))
         requests = {request.path: request for request in receiver.wait_for(2)}
-        check_key(keyed)
+        check_secret_key(keyed)
     assert "Run `stopline seal`" in caplog.text
     assert ("CHAT-SECRET" in stored(monitor), stored(monitor).count("whsec_")) == (False, 1)
     signers = {
@@ -71,8 +71,8 @@ def test_seal_leaves_no_clear_copy_changes_the_key_and_can_be_undone(monitor, se
     for secret in ("CHAT-SECRET", webhook.secret):
         assert secret.encode() not in on_disk + stored(monitor).encode()
     assert (seal(OTHER_KEY), seal(f"{OTHER_KEY}, {KEY}")) == (2, 0)
-    with with_key(monitor, KEY) as old, pytest.raises(WrongKey, match="does not open it"):
-        check_key(old)
+    with with_key(monitor, KEY) as old, pytest.raises(WrongSecretKey, match="does not open it"):
+        check_secret_key(old)
     assert seal(OTHER_KEY, "--undo") == 0
     assert list_webhooks(monitor, "", 10) == [webhook]
 

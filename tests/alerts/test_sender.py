@@ -11,9 +11,9 @@ from shutil import which
 import pytest
 import trustme
 
-from stopline.alerts.connections import explain
+from stopline.alerts.connections import explain_connection_error
 from stopline.alerts.policy import AddressPolicy
-from stopline.alerts.sender import Outcome, Sender
+from stopline.alerts.sender import AttemptResult, Sender
 from tests.support.receiver import Receiver, Reply, Tunnel
 
 
@@ -45,7 +45,7 @@ def lookups(monkeypatch):
 
 def test_a_name_is_resolved_once_so_the_address_checked_is_the_address_reached(lookups):
     with Receiver() as receiver:
-        assert post(f"http://me:p%40ss@lab.test:{receiver.port}/a%2Fb?sig=1") == Outcome(200)
+        assert post(f"http://me:p%40ss@lab.test:{receiver.port}/a%2Fb?sig=1") == AttemptResult(200)
     (request,) = receiver.requests
     assert lookups == [b"lab.test"]
     assert request.path == "/a%2Fb?sig=1"
@@ -74,7 +74,7 @@ def test_the_certificate_is_verified_for_the_name_in_the_url(lookups, tls, tmp_p
         monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "absent.pem"))
         assert "SSL_CERT_FILE does not name" in post(f"https://lab.test:{receiver.port}/").error
         monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "ca.pem"))
-        assert post(f"https://lab.test:{receiver.port}/") == Outcome(200)
+        assert post(f"https://lab.test:{receiver.port}/") == AttemptResult(200)
         assert "mismatch" in post(f"https://other.test:{receiver.port}/").error
     assert len(receiver.requests) == 1
 
@@ -102,7 +102,7 @@ def test_a_ca_with_no_key_usage_is_told_the_mend_which_works(tmp_path):
         with pytest.raises(ssl.SSLCertVerificationError) as refusal:
             connect(receiver.port)
         mend = "keyUsage=critical,keyCertSign,cRLSign"
-        assert f"again with {mend}" in explain(refusal.value, "receiver", "https")
+        assert f"again with {mend}" in explain_connection_error(refusal.value, "receiver", "https")
         openssl(f"req -x509 -key ca.key -subj /CN=Lab -addext {mend} -out ca.pem")
         connect(receiver.port)
 
@@ -113,7 +113,7 @@ def test_the_named_proxy_carries_outside_names_and_tls_runs_through_it(
     monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "ca.pem"))
     with Receiver(tls=tls) as receiver, Tunnel(receiver.port, login="me:p@ss") as tunnel:
         proxy = f"http://me:p%40ss@127.0.0.1:{tunnel.port}"
-        assert post("https://outside.test/SECRET", proxy=proxy, local=False) == Outcome(200)
+        assert post("https://outside.test/SECRET", proxy=proxy, local=False) == AttemptResult(200)
         assert "mismatch" in post("https://elsewhere.test/", proxy=proxy).error
         refused = post("https://outside.test/", proxy=proxy.replace("p%40ss", "wrong")).error
     assert tunnel.asked == ["outside.test:443", "elsewhere.test:443", "outside.test:443"]
@@ -150,7 +150,7 @@ def test_a_proxy_in_the_environment_is_not_used(monkeypatch):
     with Receiver() as proxy, Receiver() as receiver:
         monkeypatch.setenv("HTTP_PROXY", f"http://127.0.0.1:{proxy.port}")
         monkeypatch.setenv("NO_PROXY", "")
-        assert post(receiver.url) == Outcome(200)
+        assert post(receiver.url) == AttemptResult(200)
     assert (len(proxy.requests), len(receiver.requests)) == (0, 1)
 
 
@@ -171,7 +171,7 @@ def test_the_deadline_is_for_the_whole_attempt_so_trickled_headers_do_not_extend
 )
 def test_a_200_is_a_success_whatever_its_body(reply):
     with Receiver(reply) as receiver:
-        assert post(receiver.url) == Outcome(200)
+        assert post(receiver.url) == AttemptResult(200)
 
 
 @pytest.mark.parametrize(
@@ -188,4 +188,4 @@ def test_a_closed_port_is_told_as_a_refused_connection():
     with socket.socket() as unlistening:
         unlistening.bind(("127.0.0.1", 0))
         outcome = post(f"http://127.0.0.1:{unlistening.getsockname()[1]}/")
-    assert outcome == Outcome(error="The connection failed: Connection refused.")
+    assert outcome == AttemptResult(error="The connection failed: Connection refused.")

@@ -12,7 +12,7 @@ from stopline.cli import main
 from stopline.monitor.access import Access
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.queries import iter_events, list_decisions, read_status
-from stopline.monitor.verify import campaign_ids, verify
+from stopline.monitor.verification.database_check import campaign_ids, verify
 from stopline.settings import Settings
 from stopline.store.alerts import deliveries
 from tests.support.examples import ROUZET, ok, run

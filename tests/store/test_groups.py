@@ -14,7 +14,7 @@ from stopline.monitor.group_commit import IngestRequest, ingest_group
 from stopline.monitor.ingest import add_events, ingest
 from stopline.monitor.locking import lock_campaign
 from stopline.monitor.queries import iter_events
-from stopline.monitor.verify import verify
+from stopline.monitor.verification.database_check import verify
 from tests.support.examples import ROUZET, at, failure, ok, run
 from tests.support.lab import Lab
 from tests.support.server import wait_until

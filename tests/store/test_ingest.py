@@ -9,7 +9,7 @@ from stopline.campaign.record.events import parse_events
 from stopline.cli import main
 from stopline.monitor.ingest import ingest
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.verify import verify
+from stopline.monitor.verification.database_check import verify
 from tests.support.examples import at, failure, run
 from tests.support.lab import Lab
 

@@ -10,7 +10,7 @@ import pytest
 from stopline.campaign.record.events import parse_events
 from stopline.errors import Unavailable
 from stopline.monitor.ingest import ingest, under_one_commit
-from stopline.monitor.verify import verify
+from stopline.monitor.verification.database_check import verify
 from tests.support.examples import LOT, ROUZET, ok, run
 from tests.support.lab import Lab
 

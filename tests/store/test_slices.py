@@ -3,7 +3,7 @@
 import pytest
 
 from stopline.campaign.record.events import RefusedEvent
-from stopline.monitor.verify import verify
+from stopline.monitor.verification.database_check import verify
 from tests.support.examples import at, run
 from tests.support.lab import Lab
 

@@ -5,12 +5,12 @@ import json
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import parse_events
 from stopline.campaign.record.instants import parse_instant
-from stopline.monitor.close import close_campaign
-from stopline.monitor.create import create_campaign
+from stopline.monitor.actions.close import close_campaign
+from stopline.monitor.actions.create import create_campaign
 from stopline.monitor.ingest import ingest
 from stopline.monitor.queries import list_decisions, read_status
 from stopline.monitor.tick import tick
-from stopline.monitor.verify import verify
+from stopline.monitor.verification.database_check import verify
 from stopline.validation import validate
 from tests.support.examples import ROUZET, at
 

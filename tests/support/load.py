@@ -10,7 +10,7 @@ import httpx
 
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.queries import iter_events, read_status
-from stopline.monitor.verify import verify
+from stopline.monitor.verification.database_check import verify
 from stopline.settings import Settings
 from tests.support.examples import LOT, at, failure, run
 from tests.support.server import wait_until

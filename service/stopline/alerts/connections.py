@@ -23,7 +23,7 @@ _MENDS = {
 }
 
 
-def trust() -> ssl.SSLContext:
+def create_tls_context() -> ssl.SSLContext:
     try:
         tls = httpx.create_ssl_context()
     except OSError:
@@ -35,7 +35,7 @@ def trust() -> ssl.SSLContext:
     return tls
 
 
-def explain(error: BaseException, peer: str, handshake: str | None) -> str | None:
+def explain_connection_error(error: BaseException, peer: str, handshake: str | None) -> str | None:
     """The cause, if it is a known one. `handshake` is the protocol, if TLS was being set up."""
     cause: BaseException | None = error
     while cause is not None:

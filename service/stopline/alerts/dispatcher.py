@@ -9,12 +9,12 @@ from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
-from stopline.alerts.channels.mail import Mail
-from stopline.alerts.channels.web import Web
+from stopline.alerts.attempt import AttemptResult
+from stopline.alerts.channels.mail import MailChannel
+from stopline.alerts.channels.web import WebChannel
+from stopline.alerts.encryption import WebhookCipher
 from stopline.alerts.endpoints import is_mailto
 from stopline.alerts.leases import Lease, Leases
-from stopline.alerts.outcome import Outcome
-from stopline.alerts.sealing import Seal
 from stopline.errors import Refusal, Unavailable
 from stopline.settings import Settings
 from stopline.store.alerts.delivery_queues import DeliveryQueue
@@ -39,8 +39,8 @@ class Dispatcher:
         self, database: Database, settings: Settings, is_local: Callable[[], bool]
     ) -> None:
         self._is_local = is_local
-        self._seal = Seal(settings.secret_key)
-        self._web, self._mail = Web(settings), Mail(settings)
+        self._seal = WebhookCipher(settings.secret_key)
+        self._web, self._mail = WebChannel(settings), MailChannel(settings)
         # Not the loop's own executor, in which a dead name server can hold every thread.
         self._database_threads = ThreadPoolExecutor(_DATABASE_THREADS, "stopline-outbox")
         self._leases = Leases(database, settings.webhook_timeout)
@@ -126,20 +126,20 @@ class Dispatcher:
             del self._tasks[lane]
             self._woken.set()
 
-    async def _attempt(self, lease: Lease) -> Outcome:
+    async def _attempt(self, lease: Lease) -> AttemptResult:
         try:
-            webhook = self._seal.opened(lease.webhook)
+            webhook = self._seal.decrypt(lease.webhook)
             if is_mailto(webhook.url):
                 return await self._mail.deliver(webhook, lease.delivery)
             local = await self._in_thread(self._is_local)
             return await self._web.deliver(webhook, lease.delivery, local=local)
         except Refusal as error:
-            return Outcome(error=error.message)
+            return AttemptResult(error=error.message)
         except Exception as error:
             # Only the kind is told: the message may quote the URL.
-            return Outcome(error=f"The alert could not be sent ({type(error).__name__}).")
+            return AttemptResult(error=f"The alert could not be sent ({type(error).__name__}).")
 
-    async def _settle(self, lease: Lease, outcome: Outcome, *, go_on: bool) -> Lease | None:
+    async def _settle(self, lease: Lease, outcome: AttemptResult, *, go_on: bool) -> Lease | None:
         """Outlast an outage of the database: to forget a success is to send the alert twice."""
         while True:
             try:

@@ -9,8 +9,8 @@ from urllib.parse import unquote
 import httpx
 
 from stopline.alerts.policy import Address, AddressPolicy
+from stopline.email_addresses import parse_email_address
 from stopline.errors import InvalidInput
-from stopline.mailboxes import mail_address
 from stopline.validation import quote
 
 _LONGEST_URL = 2048
@@ -56,7 +56,7 @@ def recipients(text: str) -> list[str]:
     """The addresses of a `mailto:` URL (RFC 6068), which may have no header fields."""
     found = []
     for each in text[len(_MAILTO) :].split(","):
-        if not (address := mail_address(unquote(each).strip(" "))):
+        if not (address := parse_email_address(unquote(each).strip(" "))):
             message = (
                 f"{quote(each)} is not an email address. Write url as mailto:a@lab.example,"
                 "b@lab.example, with no names and nothing after the addresses."

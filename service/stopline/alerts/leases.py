@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from http import HTTPStatus
 
 from stopline.alerts import retries
+from stopline.alerts.attempt import AttemptResult
 from stopline.alerts.outbox import TEST_TYPE
-from stopline.alerts.outcome import Outcome
 from stopline.campaign.record.instants import SECOND
 from stopline.clock import wall_clock
 from stopline.store.alerts import deliveries, delivery_queues, webhooks
@@ -58,7 +58,7 @@ class Leases:
             ]
         return [lease for lease in taken if lease]
 
-    def settle(self, lease: Lease, outcome: Outcome, *, go_on: bool) -> Lease | None:
+    def settle(self, lease: Lease, outcome: AttemptResult, *, go_on: bool) -> Lease | None:
         """Record an attempt. After a success, and if asked to, lease the lane's next delivery."""
         lane = lease.delivery.lane
         with self._database.write() as tx:
@@ -103,7 +103,7 @@ def _rooms(due: list[str], busy: Collection[DeliveryQueue]) -> dict[str, int]:
     return rooms
 
 
-def _obey(tx: Transaction, webhook: Webhook, outcome: Outcome, now: int) -> None:
+def _obey(tx: Transaction, webhook: Webhook, outcome: AttemptResult, now: int) -> None:
     """Some replies speak for the whole endpoint, not for one alert."""
     if reason := _why_gone(webhook, outcome):
         log.warning("Webhook %s is disabled. %s", webhook.id, reason)
@@ -112,7 +112,7 @@ def _obey(tx: Transaction, webhook: Webhook, outcome: Outcome, now: int) -> None
         webhooks.pause_until(tx, webhook.id, now + round(outcome.retry_after * SECOND))
 
 
-def _why_gone(webhook: Webhook, outcome: Outcome) -> str | None:
+def _why_gone(webhook: Webhook, outcome: AttemptResult) -> str | None:
     if outcome.status == HTTPStatus.GONE:
         return "The receiver answered 410 Gone."
     # Elsewhere a 404 may pass, as during a deployment. Discord restricts senders that repeat one.
@@ -121,7 +121,7 @@ def _why_gone(webhook: Webhook, outcome: Outcome) -> str | None:
     return None
 
 
-def _record(tx: Transaction, delivery: Delivery, outcome: Outcome, now: int) -> float:
+def _record(tx: Transaction, delivery: Delivery, outcome: AttemptResult, now: int) -> float:
     """Write down the attempt, and give the seconds that its lane must wait."""
     fault = outcome.error or outcome.remark
     deliveries.record_attempt(tx, delivery.key, now, outcome.status, fault)

@@ -14,14 +14,14 @@ from contextlib import suppress
 
 import httpx
 
-from stopline.alerts.connections import explain, trust
+from stopline.alerts.attempt import AttemptResult
+from stopline.alerts.connections import create_tls_context, explain_connection_error
 from stopline.alerts.endpoints import LOOKUP_SECONDS, look_up
-from stopline.alerts.outcome import Outcome
 from stopline.alerts.policy import Address, AddressPolicy
 from stopline.alerts.retries import read_retry_after
 from stopline.errors import InvalidInput
 
-__all__ = ["Outcome", "Sender"]
+__all__ = ["AttemptResult", "Sender"]
 
 _REPLY_BYTES = 64 * 1024
 _REPLY_SECONDS = 0.5
@@ -34,18 +34,18 @@ class Sender:
 
     async def post(
         self, url: str, headers: Mapping[str, str], body: bytes, policy: AddressPolicy
-    ) -> Outcome:
+    ) -> AttemptResult:
         """Resolve, check, connect and send, all within one deadline."""
         deadline = asyncio.get_running_loop().time() + self._timeout
         try:
             async with asyncio.timeout_at(deadline):
                 response = await self._exchange(httpx.URL(url), headers, body, policy)
         except InvalidInput as refusal:
-            return Outcome(error=refusal.message)
+            return AttemptResult(error=refusal.message)
         except (TimeoutError, httpx.TimeoutException):
-            return Outcome(error=f"The receiver did not answer within {self._timeout:g} s.")
+            return AttemptResult(error=f"The receiver did not answer within {self._timeout:g} s.")
         except (OSError, httpx.TransportError) as error:
-            return Outcome(error=_explain(error))
+            return AttemptResult(error=_explain(error))
         await _drain(response, deadline)
         return _judge(response)
 
@@ -95,7 +95,9 @@ class Sender:
         if (scheme, proxy) not in self._transports:
             self._transports[scheme, proxy] = httpx.AsyncHTTPTransport(
                 # Loading the authorities is slow, and plain http has no use for them.
-                verify=trust() if scheme == "https" else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
+                verify=create_tls_context()
+                if scheme == "https"
+                else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
                 proxy=proxy,
                 # None is kept: pooled by address, it could serve a name it was not verified for.
                 limits=httpx.Limits(max_connections=None, max_keepalive_connections=0),
@@ -139,15 +141,15 @@ async def _drain(response: httpx.Response, deadline: float) -> None:
         await response.aclose()
 
 
-def _judge(response: httpx.Response) -> Outcome:
+def _judge(response: httpx.Response) -> AttemptResult:
     status = response.status_code
     if response.is_success:
-        return Outcome(status)
+        return AttemptResult(status)
     error = f"The receiver answered {_status_line(status)}."
     if response.is_redirect:
         error += " Redirects are not followed: create a webhook with the final URL."
     asked = read_retry_after(response.headers.get("retry-after", ""), time.time())
-    return Outcome(status, error, asked)
+    return AttemptResult(status, error, asked)
 
 
 def _status_line(status: int) -> str:
@@ -156,7 +158,7 @@ def _status_line(status: int) -> str:
 
 def _explain(error: BaseException, peer: str = "receiver") -> str:
     connecting = isinstance(error, httpx.ConnectError)
-    if known := explain(error, peer, "https" if connecting else None):
+    if known := explain_connection_error(error, peer, "https" if connecting else None):
         return known
     if connecting:
         return "The connection failed."

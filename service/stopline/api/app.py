@@ -9,27 +9,27 @@ from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 
-from stopline.api import (
+from stopline.api.intake import Intake
+from stopline.api.middleware.head import HeadMiddleware
+from stopline.api.middleware.local_mode import LocalModeMiddleware
+from stopline.api.middleware.request_log import RequestLogMiddleware
+from stopline.api.middleware.sub_path import SubPathMiddleware
+from stopline.api.problems import install_problem_handlers
+from stopline.api.routes import (
+    campaign_lists,
     campaigns,
+    dashboard,
     estimates,
     files,
     health,
     live,
     log_lines,
-    pages,
     plans,
-    records,
     reports,
     rig_client,
     tokens,
     webhooks,
 )
-from stopline.api.head import AnswerHead
-from stopline.api.intake import Intake
-from stopline.api.local_mode import RefuseForeignPages
-from stopline.api.observing import Observe
-from stopline.api.problems import install_problem_handlers
-from stopline.api.sub_path import UnderSubPath
 from stopline.monitor import timer
 from stopline.monitor.access import Access
 from stopline.monitor.monitor import Monitor
@@ -39,7 +39,7 @@ from stopline.settings import Settings
 _ROUTERS = [
     live.router,
     campaigns.router,
-    records.router,
+    campaign_lists.router,
     files.router,
     log_lines.router,
     estimates.router,
@@ -49,7 +49,7 @@ _ROUTERS = [
     health.router,
     rig_client.router,
     reports.router,
-    pages.router,
+    dashboard.router,
 ]
 
 
@@ -91,11 +91,11 @@ def _add_middleware(app: FastAPI, settings: Settings, access: Access) -> None:
             allow_headers=["*"],
             expose_headers=["Content-Disposition", "ETag", "Location", "Retry-After"],
         )
-    app.add_middleware(RefuseForeignPages, access=access)
-    app.add_middleware(Observe)
-    app.add_middleware(AnswerHead)
+    app.add_middleware(LocalModeMiddleware, access=access)
+    app.add_middleware(RequestLogMiddleware)
+    app.add_middleware(HeadMiddleware)
     if settings.root_path:
-        app.add_middleware(UnderSubPath, root_path=settings.root_path)
+        app.add_middleware(SubPathMiddleware, root_path=settings.root_path)
 
 
 def _declare_bearer_tokens(app: FastAPI) -> None:

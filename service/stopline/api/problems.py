@@ -61,7 +61,7 @@ PROBLEM_RESPONSES: dict[int | str, dict[str, Any]] = {
 }
 
 
-def problem(
+def problem_response(
     status: int,
     detail: str,
     headers: Mapping[str, str] | None = None,
@@ -84,13 +84,15 @@ def problem(
     return Response(json.dumps(document), status, headers or _HEADERS.get(status), _MEDIA_TYPE)
 
 
-def refused(refusal: errors.Refusal) -> Response:
+def refusal_response(refusal: errors.Refusal) -> Response:
     """Build the problem document of a refusal."""
     status = next(status for kind, status in _STATUSES.items() if isinstance(refusal, kind))
     more = dict(refusal.more)
     if refusal.field is not None:
         more |= {"field": shorten(refusal.field), "value": _as_scalar(refusal.value)}
-    return problem(status, refusal.message, None, code=refusal.code, params=refusal.params, **more)
+    return problem_response(
+        status, refusal.message, None, code=refusal.code, params=refusal.params, **more
+    )
 
 
 def _as_scalar(value: object) -> object:
@@ -120,19 +122,19 @@ def install_problem_handlers(app: FastAPI) -> None:
     async def on_refusal(_: Request, refusal: errors.Refusal) -> Response:
         if isinstance(refusal, errors.Unavailable):
             logger.warning("%s", refusal)
-        return refused(refusal)
+        return refusal_response(refusal)
 
     @app.exception_handler(RequestValidationError)
     async def on_invalid(request: Request, invalid: RequestValidationError) -> Response:
         found = [{**error, "loc": error["loc"][1:]} for error in invalid.errors()]
         body = getattr(request.scope.get("route"), "body_field", None)
         known = getattr(body and body.field_info.annotation, "model_fields", ())
-        return refused(explain(found, known))
+        return refusal_response(explain(found, known))
 
     @app.exception_handler(HTTPException)
     async def on_http_error(request: Request, error: HTTPException) -> Response:
         path = shorten(request.scope["path"])
-        return problem(
+        return problem_response(
             error.status_code,
             f"{error.detail}: {request.method} {path}. See /docs.",
             error.headers,
@@ -142,9 +144,11 @@ def install_problem_handlers(app: FastAPI) -> None:
 
     @app.exception_handler(ClientDisconnect)
     async def on_disconnect(_: Request, __: ClientDisconnect) -> Response:
-        return problem(400, "The connection ended before the body did.", code="body_incomplete")
+        return problem_response(
+            400, "The connection ended before the body did.", code="body_incomplete"
+        )
 
     @app.exception_handler(Exception)
     async def on_unexpected(_: Request, __: Exception) -> Response:
         detail = "Stopline had an internal error. The server's log has the details."
-        return problem(500, detail, code="internal_error")
+        return problem_response(500, detail, code="internal_error")

@@ -9,16 +9,16 @@ from stopline.campaign.verdict.overview import describe
 from stopline.cli.campaign_doors import Document
 from stopline.cli.common import local_user
 from stopline.limits import ALL_ROWS
-from stopline.monitor.close import close_campaign
-from stopline.monitor.create import create_campaign
+from stopline.monitor.actions.amend import amend_campaign
+from stopline.monitor.actions.archive import set_archived
+from stopline.monitor.actions.audit import list_acts
+from stopline.monitor.actions.close import close_campaign
+from stopline.monitor.actions.create import create_campaign
+from stopline.monitor.actions.reopen import reopen_campaign
+from stopline.monitor.campaign_list import list_campaigns
 from stopline.monitor.estimates.reply import EstimateOptions
-from stopline.monitor.listing import list_campaigns
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.record.amend import amend_campaign
-from stopline.monitor.record.archive import write_archive
-from stopline.monitor.record.audit import list_acts
-from stopline.monitor.record.reopen import reopen_campaign
-from stopline.monitor.record.shelve import set_archived
+from stopline.monitor.verification.customer_archive import write_archive
 from stopline.store.listings import Selection
 from stopline.validation import validate
 from stopline.web.report.document import read_report, render_report, write_report

@@ -17,12 +17,12 @@ def local_user() -> str:
     """Whom the record names for a command that works on the database directly."""
     import getpass
 
-    from stopline.monitor.record.names import as_login
+    from stopline.monitor.sender_names import login_sender
 
     try:
-        return as_login(getpass.getuser())
+        return login_sender(getpass.getuser())
     except (KeyError, OSError):
-        return as_login("unknown user")
+        return login_sender("unknown user")
 
 
 def open_monitor(*, create: bool = False) -> "closing[Monitor]":

@@ -20,12 +20,14 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from stopline.monitor.sealing import remove_unreadable, seal_webhooks
+    from stopline.monitor.webhook_encryption import encrypt_webhooks, remove_unreadable
 
     with open_monitor() as monitor:
         if options.remove_unreadable:
             print(f"Webhooks removed: {', '.join(remove_unreadable(monitor)) or 'none'}.")
         elif options.undo:
-            print(f"Webhooks stored in the clear: {seal_webhooks(monitor, undo=True)}.")
+            print(f"Webhooks stored in the clear: {encrypt_webhooks(monitor, undo=True)}.")
         else:
-            print(f"Webhooks sealed: {seal_webhooks(monitor)}. Earlier backups are as they were.")
+            print(
+                f"Webhooks sealed: {encrypt_webhooks(monitor)}. Earlier backups are as they were."
+            )

@@ -32,7 +32,7 @@ def run(options: argparse.Namespace) -> None:
 
     from stopline.cli.logs import configure_logs
     from stopline.monitor.access import Access
-    from stopline.monitor.sealing import check_key
+    from stopline.monitor.webhook_encryption import check_secret_key
 
     # Worker processes read their settings from the environment.
     for name in ("host", "port", "workers"):
@@ -41,8 +41,8 @@ def run(options: argparse.Namespace) -> None:
     with open_monitor(create=True) as monitor:
         settings = monitor.settings
         configure_logs(settings)
-        Access(monitor).check_fit_to_serve()
-        check_key(monitor)
+        Access(monitor).check_safe_to_serve()
+        check_secret_key(monitor)
     _check_free(settings.host, settings.port)
     uvicorn.run(
         f"{__name__}:{application.__name__}",

@@ -14,9 +14,14 @@ from stopline.cli.campaign_acts import print_status
 from stopline.cli.common import Commands, local_user, open_monitor
 from stopline.errors import Conflict, InvalidInput, NotFound
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.record.archive_check import check_archive
-from stopline.monitor.record.repair import repair
-from stopline.monitor.verify import campaign_ids, look_for_digest, removed_campaigns, verify
+from stopline.monitor.verification.archive_check import check_archive
+from stopline.monitor.verification.database_check import (
+    campaign_ids,
+    look_for_digest,
+    removed_campaigns,
+    verify,
+)
+from stopline.monitor.verification.repair import repair
 
 _DIFFERENCES_SHOWN = 10
 _NOT_THE_SERVER = (

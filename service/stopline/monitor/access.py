@@ -12,7 +12,7 @@ from stopline.campaign.record.fields import CampaignId, Line, Strict
 from stopline.errors import Conflict, InvalidInput, NotFound, Unauthenticated
 from stopline.hosts import is_loopback
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.record.names import ENVIRONMENT_TOKEN
+from stopline.monitor.sender_names import ENVIRONMENT_TOKEN
 from stopline.store import tokens
 from stopline.store.tokens import Role, Token
 from stopline.validation import quote
@@ -101,7 +101,7 @@ class Access:
             self._local_until = time.monotonic() + _LOCAL_MODE_SECONDS
         return self._may_be_local
 
-    def check_fit_to_serve(self) -> None:
+    def check_safe_to_serve(self) -> None:
         host = self._monitor.settings.host
         if not is_loopback(host) and not self._has_admin():
             message = f"Others can reach {host}, so serving there needs an admin token."

@@ -12,7 +12,7 @@ from stopline.campaign.verdict.doubts import document
 from stopline.campaign.verdict.replies import DoubtDocument
 from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.record.names import Names
+from stopline.monitor.sender_names import SenderNames
 from stopline.store import campaigns
 from stopline.store.record import events
 from stopline.store.tally import doubts
@@ -77,7 +77,7 @@ def _waivers(tx: Transaction, key: int, page: list[Doubt]) -> dict[str | None, l
     sent = events.by_target(tx, key, [doubt.id for doubt in page if doubt.is_waived])
     voided = {void.event.target for void in events.by_target(tx, key, [each.id for each in sent])}
     waivers: dict[str | None, list[Waiver]] = defaultdict(list)
-    name_of = Names(tx)
+    name_of = SenderNames(tx)
     for _, id_, event, _, received_at, sent_by in sent:
         if event.type == "waive" and id_ not in voided:
             waivers[event.target].append(

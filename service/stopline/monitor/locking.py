@@ -20,7 +20,7 @@ from stopline.campaign.verdict.replies import Cause, Status
 from stopline.campaign.verdict.status import status_of
 from stopline.monitor.estimates.headline import check_wear, wear_check_due
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.record.names import Names
+from stopline.monitor.sender_names import SenderNames
 from stopline.slices import slices
 from stopline.store import campaigns
 from stopline.store.record import audit, chain, decisions, events
@@ -78,7 +78,7 @@ class LockedCampaign:
     ) -> Act:
         """Add to the audit."""
         head = self.head.after(action)
-        who = {"at": format_instant(self.now), "by": Names(self.tx)(token), "token": token}
+        who = {"at": format_instant(self.now), "by": SenderNames(self.tx)(token), "token": token}
         what = {"note": note or None, "summary": summary, **facts}
         act = cast(Act, {"number": head.acts, "action": action, **who, **what})
         self.head = chain.append(self.tx, self.key, head, "audit", [audit.row_of(act)])
@@ -105,7 +105,7 @@ class LockedCampaign:
         watch.verdict = verdict
         if always or verdict.as_shown() != was.as_shown():
             watch.records += 1
-            why = Names(self.tx).beside(cause(was, verdict))
+            why = SenderNames(self.tx).add_to_cause(cause(was, verdict))
             record = history.record(watch.records, was, verdict, status, why, self.now)
             row = decisions.row_of(record)
             self.head = chain.append(self.tx, self.key, self.head, "decisions", [row])

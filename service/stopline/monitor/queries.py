@@ -11,7 +11,7 @@ from stopline.campaign.record.log import Logged
 from stopline.campaign.verdict.replies import DecisionRecord, Status
 from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.record.names import Names
+from stopline.monitor.sender_names import SenderNames
 from stopline.store import listings
 from stopline.store.campaigns import StoredState
 from stopline.store.record import decisions, events
@@ -80,7 +80,7 @@ def list_events(
         page = list(islice((each for each in found if unit in (None, each.event.unit)), limit))
         corrections = events.by_target(tx, key, [logged.id for logged in page])
         voided = {each.event.target for each in corrections if each.event.type == "void"}
-        names = Names(tx)
+        names = SenderNames(tx)
         return [
             event_document(logged, names(logged.sent_by)) | {"voided": logged.id in voided}
             for logged in page
@@ -115,7 +115,7 @@ def list_decisions(
             records = decisions.before(tx, key, cursor or ALL_ROWS, limit)
         else:
             records = decisions.after(tx, key, cursor or 0, limit)
-        names = Names(tx)
+        names = SenderNames(tx)
         for record in records:
-            record["cause"] = names.beside(record["cause"])
+            record["cause"] = names.add_to_cause(record["cause"])
     return records

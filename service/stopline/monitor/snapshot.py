@@ -13,9 +13,9 @@ from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.trajectory import all_trials_failed
 from stopline.campaign.verdict.replies import DecisionRecord
 from stopline.limits import ALL_ROWS
-from stopline.monitor.details import FailureRow, UnitRow, units_in, with_reviews
+from stopline.monitor.failures_and_units import FailureRow, UnitRow, failure_rows, unit_rows
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.record.names import Names
+from stopline.monitor.sender_names import SenderNames
 from stopline.monitor.unit_timelines import UnitTimeline, read_timeline
 from stopline.store import campaigns
 from stopline.store.record import decisions, events
@@ -23,7 +23,7 @@ from stopline.store.tally import units
 from stopline.store.tally.timeline import BEFORE_ALL, StoredTimeline
 from stopline.store.transaction import Transaction
 
-MOST_FAILURES = 20_000
+MAX_PLOTTED_FAILURES = 20_000
 """A picture reads no more than these."""
 
 _SAMPLES_IN_ALL, _FEWEST_SAMPLES, _MOST_SAMPLES = 2000, 20, 400
@@ -43,7 +43,7 @@ class Snapshot:
     def __init__(self, tx: Transaction, key: int, campaign: Campaign, now: int) -> None:
         self.tx, self.key, self.campaign, self.now = tx, key, campaign, now
         self._past = StoredTimeline(tx, key)
-        self._names = Names(tx)
+        self._names = SenderNames(tx)
         stored = campaigns.load_state(tx, key)
         self.state, self.status = stored.parse()[0], stored.status(campaign, now)
 
@@ -59,7 +59,7 @@ class Snapshot:
         """In the order in which they fell, until `count` of them are counted."""
         failures: list[Failure] = []
         place, size = BEFORE_ALL, count
-        while count > 0 and len(failures) < MOST_FAILURES:
+        while count > 0 and len(failures) < MAX_PLOTTED_FAILURES:
             page = self._past.failures_after(place, size)
             failures += map(self._as_shown, page)
             if len(page) < size:
@@ -85,10 +85,10 @@ class Snapshot:
 
     def failures(self) -> list[FailureRow]:
         failures = list(map(self._as_shown, self._past.failures_after()))
-        return with_reviews(self.tx, self.key, failures)
+        return failure_rows(self.tx, self.key, failures)
 
     def units(self) -> list[UnitRow]:
-        return units_in(self.tx, self.key, self.campaign, self.now)
+        return unit_rows(self.tx, self.key, self.campaign, self.now)
 
     def period(self) -> list[int]:
         """The instants of the first and the last event on the calendar, if there are any."""
@@ -111,7 +111,9 @@ class Snapshot:
 
     def decisions(self) -> list[DecisionRecord]:
         records = decisions.after(self.tx, self.key, 0, ALL_ROWS)
-        return [{**record, "cause": self._names.beside(record["cause"])} for record in records]
+        return [
+            {**record, "cause": self._names.add_to_cause(record["cause"])} for record in records
+        ]
 
     def _as_shown(self, failure: Failure) -> Failure:
         """Trials that failed in a row each have their place, and so no window."""

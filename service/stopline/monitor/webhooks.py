@@ -7,9 +7,9 @@ from pydantic import ConfigDict, Field
 
 from stopline.alerts import outbox
 from stopline.alerts.channels.mail import check_can_mail
+from stopline.alerts.encryption import WebhookCipher
 from stopline.alerts.endpoints import check_url, is_mailto, recipients
 from stopline.alerts.policy import AddressPolicy
-from stopline.alerts.sealing import Seal
 from stopline.alerts.signing import new_secret
 from stopline.campaign.record.fields import CampaignId, Line, Strict
 from stopline.campaign.record.instants import SECOND
@@ -71,23 +71,23 @@ def create_webhook(monitor: Monitor, new: NewWebhook, *, local: bool) -> Webhook
         created_at=monitor.clock(),
     )
     with monitor.database.write() as tx:
-        webhooks.add(tx, _seal(monitor).sealed(webhook))
+        webhooks.add(tx, _seal(monitor).encrypt(webhook))
     return webhook
 
 
 def list_webhooks(monitor: Monitor, after: str, limit: int) -> list[Webhook]:
     with monitor.database.read() as tx:
-        return list(map(_seal(monitor).opened, webhooks.page(tx, after, limit)))
+        return list(map(_seal(monitor).decrypt, webhooks.page(tx, after, limit)))
 
 
 def read_webhook(monitor: Monitor, webhook_id: str) -> Webhook:
     with monitor.database.read() as tx:
-        return _seal(monitor).opened(_webhook(tx, webhook_id))
+        return _seal(monitor).decrypt(_webhook(tx, webhook_id))
 
 
 def remove_webhook(monitor: Monitor, webhook_id: str) -> Webhook:
     with monitor.database.write() as tx:
-        webhook = _seal(monitor).opened(_webhook(tx, webhook_id, lock=True))
+        webhook = _seal(monitor).decrypt(_webhook(tx, webhook_id, lock=True))
         webhooks.remove(tx, webhook_id)
     return webhook
 
@@ -98,7 +98,7 @@ def enable_webhook(monitor: Monitor, webhook_id: str) -> Webhook:
         _webhook(tx, webhook_id, lock=True)
         webhooks.enable(tx, webhook_id)
         delivery_queues.retry_all_now(tx, webhook_id)
-        webhook = _seal(monitor).opened(_webhook(tx, webhook_id))
+        webhook = _seal(monitor).decrypt(_webhook(tx, webhook_id))
     monitor.on_alerts_queued()
     return webhook
 
@@ -106,7 +106,7 @@ def enable_webhook(monitor: Monitor, webhook_id: str) -> Webhook:
 def rotate_secret(monitor: Monitor, webhook_id: str, overlap_seconds: int) -> Webhook:
     """Make a new secret. No earlier one signs for longer than the overlap."""
     with monitor.database.write() as tx:
-        webhook, now = _seal(monitor).opened(_webhook(tx, webhook_id, lock=True)), monitor.clock()
+        webhook, now = _seal(monitor).decrypt(_webhook(tx, webhook_id, lock=True)), monitor.clock()
         end = now + overlap_seconds * SECOND
         earlier = webhook.old_secrets | {webhook.secret: end}
         signing = [
@@ -115,7 +115,7 @@ def rotate_secret(monitor: Monitor, webhook_id: str, overlap_seconds: int) -> We
         webhook = replace(
             webhook, secret=new_secret(), old_secrets=dict(signing[-_OLD_SECRETS_KEPT:])
         )
-        webhooks.set_secrets(tx, _seal(monitor).sealed(webhook))
+        webhooks.set_secrets(tx, _seal(monitor).encrypt(webhook))
     return webhook
 
 
@@ -192,8 +192,8 @@ def _check_mailto(monitor: Monitor, new: NewWebhook) -> None:
     check_can_mail(monitor.settings)
 
 
-def _seal(monitor: Monitor) -> Seal:
-    return Seal(monitor.settings.secret_key)
+def _seal(monitor: Monitor) -> WebhookCipher:
+    return WebhookCipher(monitor.settings.secret_key)
 
 
 def _webhook(tx: Transaction, webhook_id: str, *, lock: bool = False) -> Webhook:

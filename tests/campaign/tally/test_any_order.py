@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from stopline.campaign.record.events import parse_events
 from stopline.monitor.ingest import ingest
-from stopline.monitor.verify import verify
+from stopline.monitor.verification.database_check import verify
 from tests.support import oracle
 from tests.support.examples import at
 

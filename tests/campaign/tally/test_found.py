@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from stopline.monitor.details import list_failures
+from stopline.monitor.failures_and_units import list_failures
 from stopline.monitor.planning import PlanRequest, plan
 from tests.support.examples import at, failure, run
 from tests.support.honest_logs import status_after

@@ -3,7 +3,7 @@
 import pytest
 
 from stopline.errors import InvalidInput
-from stopline.monitor.details import list_failures
+from stopline.monitor.failures_and_units import list_failures
 from tests.support.examples import at, failure, run
 from tests.support.lab import NO_PLAN
 

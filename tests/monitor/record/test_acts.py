@@ -9,14 +9,14 @@ import pytest
 
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import parse_events
-from stopline.monitor.create import create_campaign
+from stopline.monitor.actions.amend import amend_campaign
+from stopline.monitor.actions.audit import list_acts
+from stopline.monitor.actions.create import create_campaign
+from stopline.monitor.actions.reopen import reopen_campaign
 from stopline.monitor.ingest import ingest
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.queries import iter_events, read_status
-from stopline.monitor.record.amend import amend_campaign
-from stopline.monitor.record.audit import list_acts
-from stopline.monitor.record.reopen import reopen_campaign
-from stopline.monitor.verify import verify
+from stopline.monitor.verification.database_check import verify
 from stopline.settings import Settings
 from tests.support.examples import LOT, ROUZET, at, failure, ok, run
 from tests.support.lab import Lab

@@ -13,12 +13,17 @@ import pytest
 from stopline.campaign.record.chain import Head, extend
 from stopline.cli import main
 from stopline.importing import ImportOptions
+from stopline.monitor.actions.amend import amend_campaign
+from stopline.monitor.actions.audit import list_acts
+from stopline.monitor.actions.reopen import reopen_campaign
 from stopline.monitor.imports import import_reading, read_for, undo_import
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.record.amend import amend_campaign
-from stopline.monitor.record.audit import list_acts
-from stopline.monitor.record.reopen import reopen_campaign
-from stopline.monitor.verify import key_of, removed_campaigns, tampering, verify
+from stopline.monitor.verification.database_check import (
+    find_tampering,
+    removed_campaigns,
+    stored_campaign_key,
+    verify,
+)
 from stopline.settings import Settings
 from stopline.store.all_tables import whole_schema
 from stopline.store.record import chain
@@ -154,11 +159,11 @@ def test_a_file_that_release_1_0_imported_is_held_against_its_events(tmp_path):
         as_imported = "id = 'file-' || printf('%020d', seq) || '-1'"
         database.execute(f"UPDATE events SET {as_imported}")
     with closing(Monitor(Settings(database_url=path))) as monitor, monitor.database.write() as tx:
-        key = key_of(tx, "ages")
+        key = stored_campaign_key(tx, "ages")
         record = chain.record(tx, key)
-        assert tampering(tx, key, record) == []
+        assert find_tampering(tx, key, record) == []
         tx._cursor.execute("UPDATE imports SET first_seq = 0 WHERE number = 1")
-        assert tampering(tx, key, record) == ["import 1 was edited"]
+        assert find_tampering(tx, key, record) == ["import 1 was edited"]
 
 
 def test_no_table_that_holds_a_campaigns_rows_escapes_the_check(lab):

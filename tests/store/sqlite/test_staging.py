@@ -15,7 +15,7 @@ from stopline.monitor.ingest import ingest
 from stopline.monitor.locking import LONG_CHANGE
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.queries import read_status
-from stopline.monitor.verify import verify
+from stopline.monitor.verification.database_check import verify
 from stopline.settings import Settings
 from stopline.store.copying import back_up, copy_into
 from stopline.store.database import Database

@@ -16,13 +16,13 @@ from aiosmtplib import (
     SMTPResponseException,
 )
 
-from stopline.alerts.connections import explain, trust
+from stopline.alerts.attempt import AttemptResult
+from stopline.alerts.channels.mail_message import build_email
+from stopline.alerts.connections import create_tls_context, explain_connection_error
 from stopline.alerts.endpoints import recipients
-from stopline.alerts.letter import write_letter
-from stopline.alerts.outcome import Outcome
 from stopline.alerts.text import one_line
+from stopline.email_addresses import parse_email_address
 from stopline.errors import InvalidInput
-from stopline.mailboxes import mail_address
 from stopline.settings import Settings
 from stopline.store.alerts.deliveries import Delivery
 from stopline.store.alerts.webhooks import Webhook
@@ -40,19 +40,19 @@ def check_can_mail(settings: Settings) -> tuple[SplitResult, str]:
     return urlsplit(settings.smtp_url.get_secret_value()), settings.mail_from
 
 
-class Mail:
+class MailChannel:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
 
     @cached_property
     def _tls(self) -> ssl.SSLContext:
-        return trust()
+        return create_tls_context()
 
-    async def deliver(self, webhook: Webhook, delivery: Delivery) -> Outcome:
+    async def deliver(self, webhook: Webhook, delivery: Delivery) -> AttemptResult:
         server, sender = check_can_mail(self._settings)
         name, address = parseaddr(sender)
-        address, to = str(mail_address(address)), recipients(webhook.url)
-        letter = write_letter(delivery, (name, address), to, self._settings.dashboard_url)
+        address, to = str(parse_email_address(address)), recipients(webhook.url)
+        letter = build_email(delivery, (name, address), to, self._settings.dashboard_url)
         seconds = self._settings.webhook_timeout
         with closing(self._client(server)) as smtp:
             try:
@@ -60,9 +60,9 @@ class Mail:
                     await _open(smtp, server)
                     outcome = await _hand_over(smtp, address, to, letter)
             except TimeoutError:
-                return Outcome(error=f"The mail server did not answer within {seconds:g} s.")
+                return AttemptResult(error=f"The mail server did not answer within {seconds:g} s.")
             except InvalidInput as refusal:
-                return Outcome(error=refusal.message)
+                return AttemptResult(error=refusal.message)
             except (SMTPException, OSError) as error:
                 return _failure(error, server.scheme)
             with suppress(SMTPException, OSError):  # the outcome stands, however this ends
@@ -93,7 +93,7 @@ async def _open(smtp: SMTP, server: SplitResult) -> None:
         await smtp.login(unquote(server.username), unquote(server.password))
 
 
-async def _hand_over(smtp: SMTP, sender: str, to: list[str], letter: bytes) -> Outcome:
+async def _hand_over(smtp: SMTP, sender: str, to: list[str], letter: bytes) -> AttemptResult:
     """An address that is refused for good is passed over. One refused for now holds the letter.
 
     Sent to the others meanwhile, it would reach them again at every retry.
@@ -106,20 +106,20 @@ async def _hand_over(smtp: SMTP, sender: str, to: list[str], letter: bytes) -> O
         except SMTPRecipientRefused as refusal:
             refusals.append(f"The mail server refused {address}: {_reply(refusal)}")
             if refusal.code < _PERMANENT or len(refusals) == len(to):
-                return Outcome(refusal.code, " ".join(refusals))
+                return AttemptResult(refusal.code, " ".join(refusals))
     taken = await smtp.data(letter)
-    return Outcome(taken.code, remark=" ".join(refusals) or None)
+    return AttemptResult(taken.code, remark=" ".join(refusals) or None)
 
 
-def _failure(error: Exception, scheme: str) -> Outcome:
+def _failure(error: Exception, scheme: str) -> AttemptResult:
     if isinstance(error, SMTPAuthenticationError):
         # Its reply is left out, since it may quote what it was sent.
         message = "The mail server refused the user or the password in STOPLINE_SMTP_URL."
-        return Outcome(error.code, message)
+        return AttemptResult(error.code, message)
     if isinstance(error, SMTPResponseException) and error.code > 0:
-        return Outcome(error.code, f"The mail server answered {_reply(error)}")
-    known = explain(error, "mail server", scheme)
-    return Outcome(error=known or f"The mail server failed: {_sentence(str(error))}")
+        return AttemptResult(error.code, f"The mail server answered {_reply(error)}")
+    known = explain_connection_error(error, "mail server", scheme)
+    return AttemptResult(error=known or f"The mail server failed: {_sentence(str(error))}")
 
 
 def _reply(refusal: SMTPResponseException) -> str:

@@ -2,9 +2,9 @@
 
 import time
 
+from stopline.alerts.attempt import AttemptResult
 from stopline.alerts.channels import discord
 from stopline.alerts.formats import render
-from stopline.alerts.outcome import Outcome
 from stopline.alerts.policy import AddressPolicy
 from stopline.alerts.sender import Sender
 from stopline.alerts.signing import signed_headers
@@ -14,13 +14,13 @@ from stopline.store.alerts.deliveries import Delivery
 from stopline.store.alerts.webhooks import Webhook
 
 
-class Web:
+class WebChannel:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         proxy = settings.webhook_proxy.get_secret_value() if settings.webhook_proxy else None
         self._sender = Sender(settings.webhook_timeout, proxy)
 
-    async def deliver(self, webhook: Webhook, delivery: Delivery, *, local: bool) -> Outcome:
+    async def deliver(self, webhook: Webhook, delivery: Delivery, *, local: bool) -> AttemptResult:
         url = discord.address(webhook.url) if webhook.format == "discord" else webhook.url
         body = render(webhook.format, delivery.payload, self._settings.dashboard_url)
         now = time.time()

@@ -7,7 +7,7 @@ from typing_extensions import TypedDict
 from stopline.campaign.record.instants import format_instant
 from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.record.names import Names
+from stopline.monitor.sender_names import SenderNames
 from stopline.store.record import imports
 from stopline.store.record.imports import StoredImport
 from stopline.store.transaction import Transaction
@@ -60,7 +60,7 @@ def imports_in(tx: Transaction, key: int) -> list[ImportRecord]:
 
 
 def _records(tx: Transaction, stored: list[StoredImport]) -> list[ImportRecord]:
-    names, records = Names(tx), []
+    names, records = SenderNames(tx), []
     for each in stored:
         facts, how = each.facts, each.undone
         record = {name: facts.get(name) for name in ImportRecord.__annotations__} | {

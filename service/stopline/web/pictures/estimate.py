@@ -12,7 +12,7 @@ from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.verdict.replies import Status
 from stopline.monitor.estimates.bounds import DEFAULT_CONFIDENCE, anytime_bounds
-from stopline.monitor.snapshot import MOST_FAILURES, Snapshot
+from stopline.monitor.snapshot import MAX_PLOTTED_FAILURES, Snapshot
 from stopline.stats.wording import percentage
 from stopline.web.pictures.axes import Axis, QuantityAxis
 from stopline.web.pictures.drawing import draw, draw_notice
@@ -48,7 +48,9 @@ class _Look(NamedTuple):
 
 
 def read_estimate(snapshot: Snapshot) -> EstimatePlot:
-    return EstimatePlot(snapshot.campaign, snapshot.status, snapshot.first_failures(MOST_FAILURES))
+    return EstimatePlot(
+        snapshot.campaign, snapshot.status, snapshot.first_failures(MAX_PLOTTED_FAILURES)
+    )
 
 
 def draw_estimate(plot: EstimatePlot, confidence: float | None, width: int) -> str:
@@ -128,5 +130,8 @@ def _legend(
             "",
             "A unit found dead counts to its window's start, so the line errs on the poor side.",
         )
-    if len(plot.failures) >= MOST_FAILURES:
-        yield "", f"After the first {MOST_FAILURES:,} failures the lines run straight to the end."
+    if len(plot.failures) >= MAX_PLOTTED_FAILURES:
+        yield (
+            "",
+            f"After the first {MAX_PLOTTED_FAILURES:,} failures the lines run straight to the end.",
+        )

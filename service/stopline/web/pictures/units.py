@@ -7,7 +7,7 @@ from stopline.campaign.record.amounts import from_ticks
 from stopline.campaign.record.instants import CALENDAR_START, MINUTE, format_instant
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.wording import count_of, unit_label
-from stopline.monitor.snapshot import MOST_FAILURES, Snapshot
+from stopline.monitor.snapshot import MAX_PLOTTED_FAILURES, Snapshot
 from stopline.monitor.unit_timelines import UnitTimeline
 from stopline.web.pictures.axes import Axis, CalendarAxis, RowAxis
 from stopline.web.pictures.drawing import draw, draw_notice, shortened
@@ -40,7 +40,7 @@ class UnitsPlot:
 
 def read_units(snapshot: Snapshot, first: str | None = None, limit: int = USUAL_ROWS) -> UnitsPlot:
     """By name from `first` on. Without it, those that failed are chosen before the others."""
-    failures = snapshot.first_failures(MOST_FAILURES)
+    failures = snapshot.first_failures(MAX_PLOTTED_FAILURES)
     failed = [] if first is not None else [failure.unit for failure in failures]
     return UnitsPlot(
         vocabulary_of(snapshot.campaign.definition),
@@ -154,5 +154,5 @@ def _legend(plot: UnitsPlot, shown: set[str]) -> Iterator[tuple[str, str]]:
         yield "", f"{len(plot.timelines):,} of {plot.units_seen:,} units: {order}."
     if plot.dated and any(timeline.sampled for timeline in plot.timelines):
         yield "", "A long log is sampled, so a short pause may not show."
-    if len(plot.failures) >= MOST_FAILURES:
-        yield "", f"Only the campaign's first {MOST_FAILURES:,} failures are marked."
+    if len(plot.failures) >= MAX_PLOTTED_FAILURES:
+        yield "", f"Only the campaign's first {MAX_PLOTTED_FAILURES:,} failures are marked."

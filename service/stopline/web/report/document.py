@@ -10,15 +10,15 @@ from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.details import Details
 from stopline.campaign.verdict.replies import DecisionRecord, Status
 from stopline.limits import ALL_ROWS
-from stopline.monitor.details import FailureRow, UnitRow
+from stopline.monitor.actions.audit import read_audit
 from stopline.monitor.doubts import DoubtRow, doubts_in
 from stopline.monitor.estimates.evidence import Evidence, evidence_in
 from stopline.monitor.estimates.reply import EstimateOptions, Estimates
 from stopline.monitor.estimates.sections import estimate
+from stopline.monitor.failures_and_units import FailureRow, UnitRow
 from stopline.monitor.imports import ImportRecord, imports_in
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.offload import offload
-from stopline.monitor.record.audit import audit_in
 from stopline.monitor.snapshot import Correction, Snapshot, snapshot
 from stopline.stats import RULES
 from stopline.store.record import imports
@@ -86,7 +86,7 @@ def read_report(taken: Snapshot) -> Report:
         withdrawals=withdrawals_of(voids, imports.after(tx, key, 0, ALL_ROWS)),
         waivers=waivers,
         decisions=taken.decisions(),
-        acts=audit_in(tx, key),
+        acts=read_audit(tx, key),
     )
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from stopline.campaign.record.events import UNNAMED
 from stopline.campaign.wording import unit_label
-from stopline.monitor.details import UnitRow
+from stopline.monitor.failures_and_units import UnitRow
 from stopline.monitor.snapshot import natural_order
 
 _MOST_SINGLE_ROWS = 60

@@ -15,9 +15,14 @@ from stopline.campaign.record.chain_check import TABLES, Record, Sighting, break
 from stopline.campaign.record.instants import parse_instant
 from stopline.campaign.verdict.replies import Status
 from stopline.errors import InvalidInput, TooLarge
-from stopline.monitor.record.archive import FORMAT, MANIFEST, copies, sealed_in
-from stopline.monitor.record.derivation import Derivation
-from stopline.monitor.verify import UNREADABLE
+from stopline.monitor.verification.customer_archive import (
+    FORMAT,
+    MANIFEST,
+    readable_files,
+    record_file_name,
+)
+from stopline.monitor.verification.database_check import DAMAGED_ROW_ERRORS
+from stopline.monitor.verification.rebuilt_campaign import RebuiltCampaign
 
 _LARGEST_UNPACKED = 4 * 10**9
 _OF_THE_VERDICT = (
@@ -26,7 +31,7 @@ _OF_THE_VERDICT = (
 )
 
 
-class Checked(NamedTuple):
+class ArchiveCheck(NamedTuple):
     differences: list[str]
     status: Status | None = None
     """Derived from the record, if that holds."""
@@ -34,7 +39,7 @@ class Checked(NamedTuple):
     caveat: str = ""
 
 
-def check_archive(path: Path, digest: str | None = None) -> Checked:
+def check_archive(path: Path, digest: str | None = None) -> ArchiveCheck:
     with _open(path) as archive:
         try:
             manifest = orjson.loads(archive.read(MANIFEST))
@@ -47,8 +52,15 @@ def check_archive(path: Path, digest: str | None = None) -> Checked:
             return _check(archive, manifest, digest)
         except InvalidInput:
             raise
-        except (*UNREADABLE, BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
-            return Checked([f"it cannot be read or replayed: {error}"])
+        except (
+            *DAMAGED_ROW_ERRORS,
+            BadZipFile,
+            zlib.error,
+            EOFError,
+            OSError,
+            RuntimeError,
+        ) as error:
+            return ArchiveCheck([f"it cannot be read or replayed: {error}"])
 
 
 def _open(path: Path) -> ZipFile:
@@ -77,16 +89,16 @@ def _open(path: Path) -> ZipFile:
     return archive
 
 
-def _check(archive: ZipFile, manifest: dict[str, Any], digest: str | None) -> Checked:
+def _check(archive: ZipFile, manifest: dict[str, Any], digest: str | None) -> ArchiveCheck:
     def rows(table: str) -> list[Any]:
-        with archive.open(sealed_in(table)) as lines:
+        with archive.open(record_file_name(table)) as lines:
             return [*map(orjson.loads, lines)]
 
     record = Record([Link(*row) for row in rows("links")], {table: rows(table) for table in TABLES})
     found = [*_against_checksums(archive, manifest["sha256"])]
     if broken := [*breaks(record)]:
-        return Checked(broken + found)
-    derived = Derivation(record)
+        return ArchiveCheck(broken + found)
+    derived = RebuiltCampaign(record)
     status = derived.status(parse_instant(manifest["exported_at"]))
     stated, rebuilt = orjson.loads(archive.read("status.json")), dict[str, object](status)
     found += [
@@ -98,14 +110,14 @@ def _check(archive: ZipFile, manifest: dict[str, Any], digest: str | None) -> Ch
     caveat = "Compare this verdict and digest with the signed report."
     if manifest["version"] == version("stopline"):
         names = manifest["names"].get
-        due = copies(derived.campaign, derived.log, derived.history, derived.acts, names)
+        due = readable_files(derived.campaign, derived.log, derived.history, derived.acts, names)
         differing = (name for name in due if b"".join(due[name]) != archive.read(name))
         found += [f"{name} is not what the record gives" for name in differing]
     else:
         caveat += (
             " Another release wrote the file, so only its checksums cover the readable copies."
         )
-    return Checked(found, status, find_digest(record, digest) if digest else None, caveat)
+    return ArchiveCheck(found, status, find_digest(record, digest) if digest else None, caveat)
 
 
 def _against_checksums(archive: ZipFile, checksums: dict[str, str]) -> Iterator[str]:

@@ -6,20 +6,20 @@ from urllib.parse import urlsplit
 from fastapi.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from stopline.api.problems import refused
+from stopline.api.problems import refusal_response
 from stopline.errors import Forbidden, Refusal, Unavailable
 from stopline.hosts import is_loopback
 from stopline.monitor.access import Access
 from stopline.validation import quote
 
 
-class RefuseForeignPages:
+class LocalModeMiddleware:
     def __init__(self, app: ASGIApp, access: Access) -> None:
         self._app, self._access = app, access
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         refusal = await self._refusal(scope) if scope["type"] == "http" else None
-        answer = self._app if refusal is None else refused(refusal)
+        answer = self._app if refusal is None else refusal_response(refusal)
         await answer(scope, receive, send)
 
     async def _refusal(self, scope: Scope) -> Refusal | None:

@@ -16,12 +16,12 @@ from stopline.api.remarks import WITH_A_REMARK, read_note
 from stopline.api.routing import TheMonitor, make_router
 from stopline.campaign.record.audit import Act, Amending, Reopening
 from stopline.campaign.verdict.replies import Status
-from stopline.monitor.close import close_campaign
-from stopline.monitor.record.amend import amend_campaign
-from stopline.monitor.record.archive import write_archive
-from stopline.monitor.record.audit import list_acts
-from stopline.monitor.record.reopen import reopen_campaign
-from stopline.monitor.record.shelve import set_archived
+from stopline.monitor.actions.amend import amend_campaign
+from stopline.monitor.actions.archive import set_archived
+from stopline.monitor.actions.audit import list_acts
+from stopline.monitor.actions.close import close_campaign
+from stopline.monitor.actions.reopen import reopen_campaign
+from stopline.monitor.verification.customer_archive import write_archive
 from stopline.web.report.document import read_report, render_report
 
 router = make_router("campaigns")

@@ -19,7 +19,7 @@ from stopline.store import campaigns
 from stopline.store.record import events
 
 
-class Derivation:
+class RebuiltCampaign:
     def __init__(self, record: Record) -> None:
         """The record's chain must hold."""
         rows, last = record.rows, record.links[-1]

@@ -20,7 +20,7 @@ _ALERTS: dict[Action, NoticeType] = {
 }
 
 
-def audit_in(tx: Transaction, key: int) -> list[Act]:
+def read_audit(tx: Transaction, key: int) -> list[Act]:
     return audit.after(tx, key, 0, ALL_ROWS)
 
 
@@ -41,7 +41,7 @@ def verdict_facts(status: Status) -> dict[str, object]:
     return {name: status.get(name) for name in kept}
 
 
-def announce(locked: LockedCampaign, announcer: Announcer, act: Act) -> Status:
+def announce_and_save(locked: LockedCampaign, announcer: Announcer, act: Act) -> Status:
     """End a change with the act's alert, and save the campaign."""
     who = f" By {act['by']}." if act["by"] else ""
     why = f" Note: {act['note']}" if act["note"] else ""

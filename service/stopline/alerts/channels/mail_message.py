@@ -16,7 +16,7 @@ _SEVEN_BIT = SMTP.clone(cte_type="7bit")
 _LONGEST_NAME = 60
 
 
-def write_letter(
+def build_email(
     delivery: Delivery, sender: tuple[str, str], to: list[str], public_url: str | None
 ) -> bytes:
     """The same bytes at every attempt, so that a mailbox can drop a repeat by its Message-ID."""

@@ -16,11 +16,11 @@ from stopline.campaign.record.log import Logged
 from stopline.campaign.verdict.replies import DecisionRecord
 from stopline.importing import write_csv
 from stopline.limits import ALL_ROWS
+from stopline.monitor.actions.audit import read_audit
 from stopline.monitor.estimates.reply import EstimateOptions
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.queries import event_document
-from stopline.monitor.record.audit import audit_in
-from stopline.monitor.record.names import Names
+from stopline.monitor.sender_names import SenderNames
 from stopline.monitor.snapshot import Snapshot, snapshot
 from stopline.store import campaigns
 from stopline.store.record import chain, decisions, events
@@ -70,10 +70,13 @@ def write_archive(
         with snapshot(monitor, campaign_id) as taken:
             tx, key, report = taken.tx, taken.key, read_report(taken)
             for table in (*TABLES, "links"):
-                add(sealed_in(table), (line_of(row) + b"\n" for row in chain.rows(tx, key, table)))
-            history, names = decisions.after(tx, key, 0, ALL_ROWS), Names(tx)
-            log, acts = events.whole_log(tx, key), audit_in(tx, key)
-            for name, chunks in copies(taken.campaign, log, history, acts, names).items():
+                add(
+                    record_file_name(table),
+                    (line_of(row) + b"\n" for row in chain.rows(tx, key, table)),
+                )
+            history, names = decisions.after(tx, key, 0, ALL_ROWS), SenderNames(tx)
+            log, acts = events.whole_log(tx, key), read_audit(tx, key)
+            for name, chunks in readable_files(taken.campaign, log, history, acts, names).items():
                 add(name, chunks)
             _, watch = campaigns.load_state(tx, key).parse()
         add("status.json", _json(taken.status))
@@ -90,11 +93,11 @@ def write_archive(
         add(MANIFEST, _json(manifest))
 
 
-def sealed_in(table: str) -> str:
+def record_file_name(table: str) -> str:
     return f"record/{table}.jsonl"
 
 
-def copies(
+def readable_files(
     campaign: Campaign,
     log: Iterable[Logged],
     history: list[DecisionRecord],

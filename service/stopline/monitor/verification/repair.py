@@ -7,12 +7,16 @@ from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.wording import amount, count_of
 from stopline.errors import Conflict
+from stopline.monitor.actions.audit import announce_and_save, verdict_facts
+from stopline.monitor.actions.silence_timers import restart_silence_timers
 from stopline.monitor.locking import LockedCampaign
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.record.audit import announce, verdict_facts
-from stopline.monitor.record.derivation import Derivation
-from stopline.monitor.record.listening import listen_afresh
-from stopline.monitor.verify import UNREADABLE, key_of, tampering
+from stopline.monitor.verification.database_check import (
+    DAMAGED_ROW_ERRORS,
+    find_tampering,
+    stored_campaign_key,
+)
+from stopline.monitor.verification.rebuilt_campaign import RebuiltCampaign
 from stopline.store import campaigns, listings
 from stopline.store.record import chain
 
@@ -20,21 +24,21 @@ from stopline.store.record import chain
 def repair(monitor: Monitor, campaign_id: str, by: str | None = None) -> Act:
     """The act says what the status was before, and what it is after."""
     with monitor.database.read() as tx:
-        key = key_of(tx, campaign_id)
+        key = stored_campaign_key(tx, campaign_id)
     with monitor.database.write_to(key, is_long=True) as tx:
         campaigns.lock(tx, key)
         record = chain.record(tx, key)
-        if found := tampering(tx, key, record):
+        if found := find_tampering(tx, key, record):
             raise Conflict(
                 f"The record of {campaign_id} fails its chain: {found[0]}. A repair would make "
                 "that look right, so nothing was changed. Restore the database from a backup.",
                 code="record_tampered",
                 params={"campaign": campaign_id, "cause": found[0]},
             )
-        derived, stored = Derivation(record), campaigns.load_state(tx, key)
+        derived, stored = RebuiltCampaign(record), campaigns.load_state(tx, key)
         try:
             watch, before = stored.parse()[1], stored.status(derived.campaign, monitor.clock())
-        except UNREADABLE:
+        except DAMAGED_ROW_ERRORS:
             watch, before = Watch(updated_at=monitor.clock()), None
         watch.records = len(derived.history)
         if not any(derived.history_differences(watch.updated_at)):
@@ -42,7 +46,7 @@ def repair(monitor: Monitor, campaign_id: str, by: str | None = None) -> Act:
         sound = derived.rebuilt.state, watch, derived.head
         locked = LockedCampaign(monitor, tx, key, derived.campaign, sound)
         locked.retally()
-        listen_afresh(locked)
+        restart_silence_timers(locked)
         listings.save(tx, key, locked.campaign, locked.head.archived)
         after = locked.status()
         facts = {
@@ -55,7 +59,7 @@ def repair(monitor: Monitor, campaign_id: str, by: str | None = None) -> Act:
         locked.record_verdict(
             announcer, lambda *_: history.plain_cause("repair", by), always=is_untold
         )
-        announce(locked, announcer, act)
+        announce_and_save(locked, announcer, act)
     return act
 
 

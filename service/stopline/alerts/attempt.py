@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class AttemptResult:
     status: int | None = None
     """The reply's code, in HTTP or SMTP."""
     error: str | None = None

@@ -3,9 +3,9 @@
 from stopline.campaign.verdict import history
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
+from stopline.monitor.actions.audit import announce_and_save, verdict_facts
 from stopline.monitor.locking import lock_campaign
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.record.audit import announce, verdict_facts
 from stopline.store import campaigns
 
 
@@ -28,4 +28,4 @@ def close_campaign(
         announcer = Announcer(locked.campaign, status)
         cause = history.plain_cause("close", closed_by, note)
         locked.record_verdict(announcer, lambda *_: cause, always=status["outcome"] == "undecided")
-        return announce(locked, announcer, act)
+        return announce_and_save(locked, announcer, act)

@@ -3,9 +3,9 @@
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
 from stopline.errors import Conflict
+from stopline.monitor.actions.audit import announce_and_save
 from stopline.monitor.locking import lock_campaign
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.record.audit import announce
 from stopline.store import listings
 
 
@@ -33,4 +33,4 @@ def set_archived(
         else:
             act = locked.add_audit_entry("restore", by, note, summary="Restored to the lists.")
         listings.save(locked.tx, locked.key, locked.campaign, archived)
-        return announce(locked, Announcer(locked.campaign, locked.status()), act)
+        return announce_and_save(locked, Announcer(locked.campaign, locked.status()), act)

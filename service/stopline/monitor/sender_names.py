@@ -11,7 +11,7 @@ _BUILT_IN = dict([ENVIRONMENT_TOKEN, (SERVICE, "Stopline")])
 _LOGIN = "login:"
 
 
-class Names:
+class SenderNames:
     """Gives a token's name for its id. A token keeps its name, also when it is revoked."""
 
     def __init__(self, tx: Transaction) -> None:
@@ -25,7 +25,7 @@ class Names:
             self.known[sent_by] = self._look_up(sent_by)
         return self.known[sent_by]
 
-    def beside(self, cause: Cause) -> Cause:
+    def add_to_cause(self, cause: Cause) -> Cause:
         if cause["sent_by"] is None:
             return cause
         return {**cause, "sent_by_name": cause.get("sent_by_name") or self(cause["sent_by"])}
@@ -36,6 +36,6 @@ class Names:
         return _BUILT_IN.get(sent_by) or tokens.name_of(self._tx, sent_by)
 
 
-def as_login(user: str) -> str:
+def login_sender(user: str) -> str:
     """The `sent_by` of somebody who works on the database directly, and so has no token."""
     return f"{_LOGIN}{user}"

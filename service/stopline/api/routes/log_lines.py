@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 
 from stopline.api.access import Sender
 from stopline.api.bodies import json_reply, read_body
-from stopline.api.files import room_for
+from stopline.api.routes.files import large_import_slot
 from stopline.api.routing import TheMonitor, make_router
 from stopline.campaign.record.events import parse_events
 from stopline.errors import InvalidInput
@@ -60,7 +60,7 @@ async def read_lines(
 
 def _read(monitor: Monitor, campaign_id: str, body: bytes, options: ImportOptions) -> ReadLines:
     try:
-        with room_for(body):
+        with large_import_slot(body):
             reading = read_for(monitor, campaign_id, body, options)
     except InvalidInput as refusal:
         if not refusal.message.startswith(_NO_ROWS_YET):

@@ -4,15 +4,15 @@ from typing import Annotated, Literal
 
 from fastapi import Body, Query, Response
 
-from stopline.api import audit
 from stopline.api.access import Admin, AnyCaller, Reader
 from stopline.api.paging import DEFAULT_LIMIT, Limit, NameCursor, Page, paged
+from stopline.api.routes import admin_actions
 from stopline.api.routing import TheMonitor, make_router
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.verdict.overview import CampaignDocument, describe
-from stopline.monitor import listing
-from stopline.monitor.create import create_campaign
-from stopline.monitor.listing import ListedCampaign
+from stopline.monitor import campaign_list
+from stopline.monitor.actions.create import create_campaign
+from stopline.monitor.campaign_list import ListedCampaign
 from stopline.store.listings import OutcomeFilter, Selection, Sort
 
 router = make_router("campaigns")
@@ -64,7 +64,9 @@ def list_campaigns(
 ) -> Page[ListedCampaign]:
     """Flat rows, for the campaigns that the token covers."""
     selection = Selection(closed, archived, attention, outcome, sort, order == "desc")
-    rows = listing.list_campaigns(monitor, selection, search, cursor, limit + 1, caller.campaigns)
+    rows = campaign_list.list_campaigns(
+        monitor, selection, search, cursor, limit + 1, caller.campaigns
+    )
     return paged(rows, limit, lambda row: row["cursor"])
 
 
@@ -74,4 +76,4 @@ def read_campaign(campaign_id: str, monitor: TheMonitor, _: Reader) -> CampaignD
     return describe(monitor.find(campaign_id)[1])
 
 
-router.include_router(audit.router)
+router.include_router(admin_actions.router)

@@ -10,10 +10,10 @@ from stopline.campaign.verdict import history
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
 from stopline.errors import Conflict
+from stopline.monitor.actions.audit import announce_and_save
+from stopline.monitor.actions.silence_timers import restart_silence_timers
 from stopline.monitor.locking import LockedCampaign, count_events, lock_campaign
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.record.audit import announce
-from stopline.monitor.record.listening import listen_afresh
 from stopline.store import listings
 from stopline.validation import quote
 
@@ -54,7 +54,7 @@ def amend_campaign(
         if amendment.in_the_tally:
             _retally(locked)
         if "silent_after" in amendment.changes:
-            listen_afresh(locked)
+            restart_silence_timers(locked)
         # A risk is judged anew against a new threshold or a new deadline.
         limits = {"p_accept": "at_risk_below", "deadline": "deadline"}
         locked.watch.at_risk = [
@@ -62,7 +62,7 @@ def amend_campaign(
         ]
         announcer = Announcer(locked.campaign, locked.status())
         locked.record_verdict(announcer, lambda *_: history.plain_cause("amend", by, note))
-        return announce(locked, announcer, act)
+        return announce_and_save(locked, announcer, act)
 
 
 def _retally(locked: LockedCampaign) -> None:

@@ -20,8 +20,8 @@ from stopline.campaign.record.events import EventFields
 from stopline.campaign.record.fields import Line
 from stopline.campaign.verdict.replies import DecisionRecord
 from stopline.errors import InvalidInput
-from stopline.monitor.details import FailureRow, UnitRow, list_failures, list_units
 from stopline.monitor.doubts import FIRST_CURSOR, DoubtRow, list_doubts
+from stopline.monitor.failures_and_units import FailureRow, UnitRow, list_failures, list_units
 from stopline.monitor.queries import list_decisions, list_events
 
 router = make_router("campaigns")

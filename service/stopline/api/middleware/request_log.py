@@ -14,7 +14,7 @@ _SLOW_SECONDS = 2
 _timer = cache(REQUEST_SECONDS.labels)
 
 
-class Observe:
+class RequestLogMiddleware:
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 

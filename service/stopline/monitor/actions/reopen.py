@@ -10,10 +10,10 @@ from stopline.campaign.verdict import history
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.wording import count_of, to_the_minute
+from stopline.monitor.actions.audit import announce_and_save
+from stopline.monitor.actions.silence_timers import restart_silence_timers
 from stopline.monitor.locking import LockedCampaign, lock_campaign
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.record.audit import announce
-from stopline.monitor.record.listening import listen_afresh
 from stopline.store import campaigns, listings
 from stopline.store.tally import units
 
@@ -35,13 +35,13 @@ def reopen_campaign(monitor: Monitor, campaign_id: str, note: str, by: str | Non
         campaigns.set_closed_at(locked.tx, locked.key, None)
         listings.save(locked.tx, locked.key, locked.campaign, locked.head.archived)
         locked.state.closed_at = None
-        listen_afresh(locked)
+        restart_silence_timers(locked)
         announcer = Announcer(locked.campaign, locked.status())
         cause = history.plain_cause("reopen", by, note)
         locked.record_verdict(
             announcer, lambda *_: cause, always=locked.watch.verdict.crossing is None
         )
-        return announce(locked, announcer, act)
+        return announce_and_save(locked, announcer, act)
 
 
 def _pause_the_clock(locked: LockedCampaign) -> int:

@@ -4,7 +4,7 @@ from stopline.monitor.locking import LockedCampaign
 from stopline.store.tally import units
 
 
-def listen_afresh(locked: LockedCampaign) -> None:
+def restart_silence_timers(locked: LockedCampaign) -> None:
     """Count every unit's silence from now: what was noted before no longer applies."""
     patience = locked.campaign.definition.silence
     names = [each.name for each in units.page(locked.tx, locked.key)]

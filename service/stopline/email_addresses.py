@@ -8,7 +8,7 @@ _ADDRESS = re.compile(rf"{_ATOM}(\.{_ATOM})*@{_LABEL}(\.{_LABEL})*", re.ASCII | 
 _LONGEST = 254
 
 
-def mail_address(text: str) -> str | None:
+def parse_email_address(text: str) -> str | None:
     """The address with its domain in ASCII, or None if the text is anything but one address."""
     mailbox, _, domain = text.rpartition("@")
     try:

@@ -12,14 +12,14 @@ from stopline.campaign.record.instants import format_optional
 from stopline.campaign.tally.state import State
 from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor, no_campaign
-from stopline.monitor.record.derivation import Derivation
-from stopline.monitor.record.imports_check import import_differences
+from stopline.monitor.verification.imports_check import import_differences
+from stopline.monitor.verification.rebuilt_campaign import RebuiltCampaign
 from stopline.store import campaigns, listings
 from stopline.store.record import chain, imports
 from stopline.store.tally.timeline import StoredTimeline
 from stopline.store.transaction import Transaction
 
-UNREADABLE = ValueError, TypeError, LookupError, AttributeError, OverflowError
+DAMAGED_ROW_ERRORS = ValueError, TypeError, LookupError, AttributeError, OverflowError
 """What damaged rows raise."""
 _PAGE = 1000
 
@@ -38,11 +38,13 @@ def campaign_ids(monitor: Monitor) -> Iterator[str]:
 def verify(monitor: Monitor, campaign_id: str) -> list[str]:
     """The differences, in words. It reads one snapshot, so the service may keep running."""
     with monitor.database.snapshot() as tx:
-        key = key_of(tx, campaign_id)
+        key = stored_campaign_key(tx, campaign_id)
         record = chain.record(tx, key)
         try:
-            return tampering(tx, key, record) or [*drift(tx, key, Derivation(record))]
-        except UNREADABLE as error:
+            return find_tampering(tx, key, record) or [
+                *derived_differences(tx, key, RebuiltCampaign(record))
+            ]
+        except DAMAGED_ROW_ERRORS as error:
             return [f"its rows cannot be read or replayed: {error}"]
 
 
@@ -53,7 +55,7 @@ def removed_campaigns(monitor: Monitor) -> list[str]:
         for key in chain.orphans(tx):
             try:
                 name = orjson.loads(next(chain.rows(tx, key, "audit"))[-1])["campaign"]
-            except (*UNREADABLE, StopIteration):
+            except (*DAMAGED_ROW_ERRORS, StopIteration):
                 name = f"(key {key})"
             found.append(f"{name}: its row in campaigns was removed, or its other rows were added")
     return found
@@ -61,10 +63,10 @@ def removed_campaigns(monitor: Monitor) -> list[str]:
 
 def look_for_digest(monitor: Monitor, campaign_id: str, digest: str) -> Sighting | None:
     with monitor.database.snapshot() as tx:
-        return find_digest(chain.record(tx, key_of(tx, campaign_id)), digest)
+        return find_digest(chain.record(tx, stored_campaign_key(tx, campaign_id)), digest)
 
 
-def key_of(tx: Transaction, campaign_id: str) -> int:
+def stored_campaign_key(tx: Transaction, campaign_id: str) -> int:
     """Not through the monitor, whose copy of a campaign is not what the database holds today."""
     key = campaigns.key_of(tx, campaign_id) if campaign_id.isprintable() else None
     if key is None:
@@ -72,7 +74,7 @@ def key_of(tx: Transaction, campaign_id: str) -> int:
     return key
 
 
-def tampering(tx: Transaction, key: int, record: Record) -> list[str]:
+def find_tampering(tx: Transaction, key: int, record: Record) -> list[str]:
     """What was done to the record behind the service's back. No rebuild can mend it."""
     if found := [*breaks(record), *_at_the_head(tx, key, record)]:
         return found
@@ -81,7 +83,7 @@ def tampering(tx: Transaction, key: int, record: Record) -> list[str]:
         return [f"the campaign's closed_at was edited: the audit gives {format_optional(audited)}"]
     try:
         listed = imports.after(tx, key, -ALL_ROWS, ALL_ROWS)
-    except UNREADABLE:
+    except DAMAGED_ROW_ERRORS:
         return ["the list of imports was edited, and cannot be read"]
     return [*import_differences(record, listed)]
 
@@ -91,7 +93,7 @@ def _at_the_head(tx: Transaction, key: int, record: Record) -> Iterator[str]:
     try:
         head = campaigns.load_state(tx, key).head
         lost = head.links - (record.links[-1].number if record.links else 0)
-    except UNREADABLE:
+    except DAMAGED_ROW_ERRORS:
         yield "the chain's head, in standings, was removed or cannot be read"
         return
     if lost > 0:
@@ -102,7 +104,7 @@ def _at_the_head(tx: Transaction, key: int, record: Record) -> Iterator[str]:
         yield "the chain does not end on the digest that the status gives"
 
 
-def drift(tx: Transaction, key: int, derived: Derivation) -> Iterator[str]:
+def derived_differences(tx: Transaction, key: int, derived: RebuiltCampaign) -> Iterator[str]:
     """Where the derived rows differ from what a sound record gives."""
     stored_state, rebuilt = campaigns.load_state(tx, key), derived.rebuilt
     state, watch = stored_state.parse()

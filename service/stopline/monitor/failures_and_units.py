@@ -12,7 +12,7 @@ from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.units import Place, Unit, UnitStatus
 from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.record.names import Names
+from stopline.monitor.sender_names import SenderNames
 from stopline.store import campaigns
 from stopline.store.record import events
 from stopline.store.tally import units
@@ -76,15 +76,15 @@ def list_failures(
     key, _ = monitor.find(campaign_id)
     with monitor.database.snapshot() as tx:
         failures = StoredTimeline(tx, key).failures_after(after or BEFORE_ALL, limit)
-        return with_reviews(tx, key, failures)
+        return failure_rows(tx, key, failures)
 
 
-def with_reviews(tx: Transaction, key: int, failures: list[Failure]) -> list[FailureRow]:
+def failure_rows(tx: Transaction, key: int, failures: list[Failure]) -> list[FailureRow]:
     logged = [events.at(tx, key, failure.seq) for failure in failures]
     rulings = events.by_target(tx, key, {each.id for each in logged})
     voided = {void.event.target for void in events.by_target(tx, key, [r.id for r in rulings])}
     reviews: dict[str | None, list[Review]] = {}
-    name_of = Names(tx)
+    name_of = SenderNames(tx)
     for ruling in rulings:
         reviews.setdefault(ruling.event.target, []).append(
             _review(ruling, ruling.id in voided, name_of)
@@ -114,7 +114,7 @@ def with_reviews(tx: Transaction, key: int, failures: list[Failure]) -> list[Fai
     ]
 
 
-def _review(ruling: Logged, withdrawn: bool, name_of: Names) -> Review:
+def _review(ruling: Logged, withdrawn: bool, name_of: SenderNames) -> Review:
     return {
         "id": ruling.id,
         "relevant": ruling.event.relevant,
@@ -131,10 +131,10 @@ def list_units(monitor: Monitor, campaign_id: str, first: str, limit: int) -> li
     """In the order of their names, from the name `first` on."""
     with monitor.database.snapshot() as tx:
         key, campaign, _ = monitor.find_in(tx, campaign_id)
-        return units_in(tx, key, campaign, monitor.clock(), first, limit)
+        return unit_rows(tx, key, campaign, monitor.clock(), first, limit)
 
 
-def units_in(
+def unit_rows(
     tx: Transaction, key: int, campaign: Campaign, now: int, first: str = "", limit: int = ALL_ROWS
 ) -> list[UnitRow]:
     state, _ = campaigns.load_state(tx, key).parse()

@@ -86,7 +86,7 @@ def _take(
             field="on_change",
             value="apply",
         )
-    with room_for(body):
+    with large_import_slot(body):
         return import_reading(
             monitor,
             campaign_id,
@@ -101,7 +101,7 @@ def _take(
 
 
 @contextmanager
-def room_for(body: bytes) -> Iterator[None]:
+def large_import_slot(body: bytes) -> Iterator[None]:
     is_large = len(body) > _LARGE_FILE_BYTES
     if is_large and not _large_imports.acquire(blocking=False):
         raise Unavailable(

@@ -15,23 +15,23 @@ from stopline.store.alerts.webhooks import Webhook
 _PREFIX = "sealed:"
 
 
-class WrongKey(Conflict):
+class WrongSecretKey(Conflict):
     """A webhook is sealed under a key that this process does not have."""
 
 
-class Seal:
+class WebhookCipher:
     """Of several keys, the first seals and any opens. With none, values stay in the clear."""
 
     def __init__(self, keys: SecretStr | None) -> None:
         self._keys = keys and MultiFernet(map(_fernet, keys.get_secret_value().split(",")))
 
-    def sealed(self, webhook: Webhook) -> Webhook:
+    def encrypt(self, webhook: Webhook) -> Webhook:
         if not (keys := self._keys):
             return webhook
         return _changed(webhook, lambda text: _PREFIX + keys.encrypt(text.encode()).decode())
 
-    def opened(self, webhook: Webhook) -> Webhook:
-        if not is_sealed(webhook):
+    def decrypt(self, webhook: Webhook) -> Webhook:
+        if not is_encrypted(webhook):
             return webhook
         if not (keys := self._keys):
             raise _wrong_key(webhook, "is not set")
@@ -41,7 +41,7 @@ class Seal:
             raise _wrong_key(webhook, "does not open it") from None
 
 
-def is_sealed(webhook: Webhook) -> bool:
+def is_encrypted(webhook: Webhook) -> bool:
     return webhook.url.startswith(_PREFIX)
 
 
@@ -55,8 +55,8 @@ def _changed(webhook: Webhook, change: Callable[[str], str]) -> Webhook:
     return replace(webhook, url=change(webhook.url), secret=change(webhook.secret), old_secrets=old)
 
 
-def _wrong_key(webhook: Webhook, fault: str) -> WrongKey:
-    return WrongKey(
+def _wrong_key(webhook: Webhook, fault: str) -> WrongSecretKey:
+    return WrongSecretKey(
         f"The webhook {webhook.id} is sealed, and STOPLINE_SECRET_KEY {fault}. Set the key that "
         "sealed it. If that is lost, run `stopline seal --remove-unreadable` and subscribe again.",
         code="wrong_secret_key",
