@@ -106,7 +106,11 @@ def _details(options: argparse.Namespace) -> dict[str, Any]:
     for pair in options.detail:
         name, equals, text = pair.partition("=")
         if not equals:
-            raise InvalidInput(f"--detail takes NAME=TEXT, such as customer=ACME; got {pair!r}.")
+            raise InvalidInput(
+                f"--detail takes NAME=TEXT, such as customer=ACME; got {pair!r}.",
+                code="invalid_detail_flag",
+                params={"value": pair},
+            )
         details[name] = text or None
     return {"details": details} if details else {}
 
@@ -116,7 +120,15 @@ def _read_body(name: str) -> dict[str, Any]:
     try:
         body = json.loads(data)
     except (ValueError, RecursionError) as error:
-        raise InvalidInput(f"{name} is not JSON: {error}.") from None
+        raise InvalidInput(
+            f"{name} is not JSON: {error}.",
+            code="invalid_json",
+            params={"file": name, "reason": str(error)},
+        ) from None
     if not isinstance(body, dict):
-        raise InvalidInput(f"{name} must hold one JSON object, the campaign's definition.")
+        raise InvalidInput(
+            f"{name} must hold one JSON object, the campaign's definition.",
+            code="not_a_json_object",
+            params={"file": name},
+        )
     return body

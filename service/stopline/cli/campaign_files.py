@@ -42,7 +42,11 @@ def _saving(options: argparse.Namespace, ending: str) -> Iterator[IO[bytes]]:
     """Nothing is written until all of it is there, and only a named file is overwritten."""
     path = Path(options.output or re.sub(r"[^\w.-]", "_", options.campaign) + ending)
     if not options.output and path.exists():
-        raise Conflict(f"{path} exists already. Give -o {path} to overwrite it, or another name.")
+        raise Conflict(
+            f"{path} exists already. Give -o {path} to overwrite it, or another name.",
+            code="file_exists",
+            params={"path": str(path)},
+        )
     with tempfile.TemporaryFile() as whole:
         yield whole
         whole.seek(0)
@@ -53,5 +57,9 @@ def _saving(options: argparse.Namespace, ending: str) -> Iterator[IO[bytes]]:
             with path.open("wb") as file:
                 shutil.copyfileobj(whole, file)
         except OSError as error:
-            raise InvalidInput(f"Cannot write {path}: {error.strerror}.") from None
+            raise InvalidInput(
+                f"Cannot write {path}: {error.strerror}.",
+                code="file_not_writable",
+                params={"path": str(path), "reason": error.strerror},
+            ) from None
     print(f"Saved {path}.")

@@ -42,7 +42,10 @@ def require_database(database_url: str) -> None:
 
     url = parse_url(database_url)
     if url.drivername == "sqlite" and not Path(str(url.database)).exists():
+        path = Path(str(url.database)).resolve()
         raise NotFound(
-            f"There is no database at {Path(str(url.database)).resolve()}. Run this in the "
-            "service's folder, or set STOPLINE_DATABASE_URL."
+            f"There is no database at {path}. Run this in the "
+            "service's folder, or set STOPLINE_DATABASE_URL.",
+            code="database_not_found",
+            params={"path": str(path)},
         )

@@ -74,7 +74,13 @@ def _check_ranges(options: argparse.Namespace) -> None:
         value = getattr(options, name)
         if value is not None and not least <= value <= most:
             message = f"--{name} is {value:g}. It must be from {least:,} to {most:,.0f}."
-            raise InvalidInput(message, field=name, value=value)
+            raise InvalidInput(
+                message,
+                code="out_of_range",
+                params={"field": name, "value": value, "min": least, "max": most},
+                field=name,
+                value=value,
+            )
 
 
 def _listen(port: int | None) -> socket.socket:
@@ -83,7 +89,11 @@ def _listen(port: int | None) -> socket.socket:
     except OSError:
         if port is None:
             return _listen(0)
-        raise Conflict(f"Cannot listen on port {port}. Choose another --port.") from None
+        raise Conflict(
+            f"Cannot listen on port {port}. Choose another --port.",
+            code="cannot_listen",
+            params={"host": _HOST, "port": port},
+        ) from None
 
 
 def _play(address: str, options: argparse.Namespace) -> None:

@@ -47,7 +47,12 @@ def read_file(name: str) -> bytes:
         with sys.stdin.buffer if name == "-" else Path(name).open("rb") as stream:
             data = stream.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise InvalidInput(f"Cannot read {name}: {error.strerror}.", field="file") from None
+        raise InvalidInput(
+            f"Cannot read {name}: {error.strerror}.",
+            code="file_not_readable",
+            params={"path": name, "reason": error.strerror},
+            field="file",
+        ) from None
     check_file_size(len(data))
     return data
 
@@ -66,7 +71,7 @@ def naming_flags() -> Iterator[None]:
         changes: Any = refusal.more.get("changes")
         if changes and any(row["message"] not in refusal.message for row in changes["rows"]):
             message = "\n".join([message, *change_lines(changes)])
-        raise Refusal(message) from None
+        raise Refusal(message, code=refusal.code, params=refusal.params) from None
 
 
 def change_lines(changes: Mapping[str, Any]) -> list[str]:

@@ -36,6 +36,7 @@ IMPORT_OPTIONS = {
     "file_time_unit": "s, min, h or d, if not the campaign's",
 }
 _OPTION_IN_A_MESSAGE = re.compile(rf"(?<![\w'-])({'|'.join(IMPORT_OPTIONS)})(?==)")
+_MAX_POLL_SECONDS = 86_400
 _STATUS_SECONDS = 5
 _HALF_LINE_SECONDS = 10
 
@@ -67,12 +68,22 @@ def run(arguments: argparse.Namespace) -> int:
     from stopline.client.follow.follower import Follower
     from stopline.client.follow.journal import Journal
 
-    if not 0 < arguments.every <= 86_400:
+    if not 0 < arguments.every <= _MAX_POLL_SECONDS:
         message = f"--every must be above 0, and at most a day; got {arguments.every:g}."
-        raise InvalidInput(message, field="--every")
+        raise InvalidInput(
+            message,
+            code="out_of_range",
+            params={"field": "--every", "value": arguments.every, "max": _MAX_POLL_SECONDS},
+            field="--every",
+        )
     log = arguments.file.expanduser().absolute()
     if log.is_dir() or not log.parent.is_dir():
-        raise InvalidInput(f"{log} is not a file in a folder that exists. Check it.", field="file")
+        raise InvalidInput(
+            f"{log} is not a file in a folder that exists. Check it.",
+            code="invalid_log_path",
+            params={"path": str(log)},
+            field="file",
+        )
     connection = Connection(arguments.campaign, arguments.url, arguments.token)
     state = arguments.state or Path(f"{log}.{quote(arguments.campaign, safe='')}.stopline")
     options = {n: value for n in IMPORT_OPTIONS if (value := getattr(arguments, n)) is not None}
@@ -83,7 +94,8 @@ def run(arguments: argparse.Namespace) -> int:
         try:
             return EXIT_CODES[_follow(follower, console, arguments).verdict]
         except Refusal as refusal:
-            raise Refusal(_with_flags(refusal.message)) from None
+            message = _with_flags(refusal.message)
+            raise Refusal(message, code=refusal.code, params=refusal.params) from None
 
 
 def _follow(follower: Follower, console: Console, arguments: argparse.Namespace) -> Status:

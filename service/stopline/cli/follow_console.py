@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 import time
 from collections.abc import Callable
 
@@ -11,6 +10,7 @@ from stopline.cli.running import complain
 from stopline.cli.status_text import describe
 from stopline.client import Status
 from stopline.client.follow.follower import Follower
+from stopline.client.follow.notes import Note
 from stopline.errors import Refusal
 
 
@@ -27,7 +27,7 @@ class Console:
         self._told: dict[str, None] = {}
 
     def tell(self, message: str) -> None:
-        if not (message.startswith("Note:") and message in self._told):
+        if not (isinstance(message, Note) and message in self._told):
             complain(self._reword(message))
         self._told = dict.fromkeys([*self._told, message][-100:])
 
@@ -50,8 +50,8 @@ class Console:
         return status
 
     def worry(self, problem: Refusal | None, then: str) -> None:
-        # An outage's message counts seconds down.
-        gist = problem and re.sub(r"[\d.]+ s\b", "", problem.message)
+        # The message of `server_busy` counts the seconds down, so it differs every time.
+        gist = problem and (problem.code if problem.code == "server_busy" else problem.message)
         if problem and gist != self._problem:
             self.tell(f"{problem}{then}")
         self._problem = gist or None
@@ -60,4 +60,4 @@ class Console:
         if text != self._half_line[0]:
             self._half_line = text, time.monotonic()
         if text and time.monotonic() >= self._half_line[1] + patience:
-            self.tell(f"Note: The last line waits for its line break: {text!r}")
+            self.tell(Note.of(f"The last line waits for its line break: {text!r}"))

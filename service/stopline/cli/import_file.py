@@ -94,7 +94,8 @@ def _over_http(
         try:
             return connection.import_file(data, query, _REPLY_SECONDS)
         except Unavailable as outage:
-            raise Unavailable(f"{outage} If you run this again, no row is counted twice.") from None
+            message = f"{outage} If you run this again, no row is counted twice."
+            raise Unavailable(message, code=outage.code, params=outage.params) from None
 
 
 def _how(arguments: argparse.Namespace) -> dict[str, Any]:

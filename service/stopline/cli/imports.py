@@ -26,7 +26,11 @@ def register(commands: Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     if arguments.undo is not None and not 0 < arguments.undo < ALL_ROWS:
-        raise InvalidInput(f"--undo takes an import's number; got {arguments.undo}.")
+        raise InvalidInput(
+            f"--undo takes an import's number; got {arguments.undo}.",
+            code="invalid_import_number",
+            params={"value": arguments.undo},
+        )
     url = arguments.url or os.environ.get("STOPLINE_URL")
     reply = _over_http(url, arguments) if url else _in_database(arguments)
     if arguments.json:

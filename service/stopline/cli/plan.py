@@ -41,7 +41,11 @@ def run(arguments: argparse.Namespace) -> None:
         try:
             arguments.figure.write_text(draw_plans(comparison), encoding="utf-8")
         except OSError as error:
-            raise InvalidInput(f"Cannot write {arguments.figure}: {error.strerror}.") from None
+            raise InvalidInput(
+                f"Cannot write {arguments.figure}: {error.strerror}.",
+                code="file_not_writable",
+                params={"path": str(arguments.figure), "reason": error.strerror},
+            ) from None
     if arguments.json:
         print(json.dumps(asdict(comparison), indent=2, allow_nan=False))
     else:

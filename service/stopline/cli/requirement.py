@@ -103,7 +103,10 @@ def requirement_fields(arguments: argparse.Namespace, flags: Flags) -> dict[str,
         fields["target"] = target
     if inputs := _given(arguments, _STRESS):
         if "acceleration" in fields:
-            raise InvalidInput("Give --acceleration, or the flags of a model, but not both.")
+            raise InvalidInput(
+                "Give --acceleration, or the flags of a model, but not both.",
+                code="acceleration_given_twice",
+            )
         fields["acceleration"] = _acceleration(inputs)
     if arguments.boundary is not None:
         fields["boundary"] = _boundary(arguments.boundary, fields.get("time_unit") or "h")
@@ -125,7 +128,8 @@ def _acceleration(inputs: dict[str, Any]) -> object:
     if (damp and load) or (inputs and not damp and not load):
         raise InvalidInput(
             "--exponent goes with either the humidities or the stresses. For both, give a list "
-            "of models with --acceleration."
+            "of models with --acceleration.",
+            code="ambiguous_exponent",
         )
     models = [stated] if stated else []
     if damp:
@@ -145,4 +149,9 @@ def _boundary(path: str, time_unit: str) -> object:
     try:
         return read_boundary(data, time_unit)
     except Refusal as refusal:
-        raise InvalidInput(f"{path}: {refusal}", field="boundary") from None
+        raise InvalidInput(
+            f"{path}: {refusal}",
+            code=refusal.code,
+            params={**refusal.params, "path": path},
+            field="boundary",
+        ) from None

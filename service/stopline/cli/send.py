@@ -78,7 +78,11 @@ def open_rig(arguments: argparse.Namespace, *, timestamps: bool = True) -> Rig:
 def run(arguments: argparse.Namespace) -> int:
     fields = {name: getattr(arguments, name) for name in FIELDS}
     if not arguments.type and any(value is not None for value in fields.values()):
-        raise InvalidInput(f"Give the event's type after the campaign: {', '.join(TYPES)}.")
+        raise InvalidInput(
+            f"Give the event's type after the campaign: {', '.join(TYPES)}.",
+            code="missing_event_type",
+            params={"choices": list(TYPES)},
+        )
     rig = open_rig(arguments, timestamps=not arguments.undated)
     try:
         if arguments.dismiss:

@@ -87,4 +87,6 @@ def _check_free(host: str, port: int) -> None:
     except OSError as error:
         cause = (error.strerror or str(error)).partition(" (")[0]
         message = f"Cannot listen on {host}, port {port}: {cause}. Choose another --host or --port."
-        raise Conflict(message) from None
+        raise Conflict(
+            message, code="cannot_listen", params={"host": host, "port": port, "reason": cause}
+        ) from None

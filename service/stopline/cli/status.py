@@ -63,7 +63,13 @@ def run(arguments: argparse.Namespace) -> int:
     timeout, spool = arguments.timeout, spool_of(arguments)
     if timeout is not None and not (arguments.wait and timeout >= 0):
         message = f"--timeout goes with --wait, and must be 0 or more; got {timeout:g}."
-        raise InvalidInput(message, field="--timeout", value=timeout)
+        raise InvalidInput(
+            message,
+            code="invalid_timeout",
+            params={"value": timeout},
+            field="--timeout",
+            value=timeout,
+        )
     server = {"url": arguments.url, "token": arguments.token}
     source: client.Rig | client.Connection
     if os.access(spool, os.F_OK):
@@ -72,7 +78,12 @@ def run(arguments: argparse.Namespace) -> int:
 
         source = open_rig(arguments)
     elif arguments.spool:
-        raise InvalidInput(f"There is no spool at {spool}. Check the path.", field="--spool")
+        raise InvalidInput(
+            f"There is no spool at {spool}. Check the path.",
+            code="spool_not_found",
+            params={"path": spool},
+            field="--spool",
+        )
     else:
         source = client.Connection(arguments.campaign, **server)
     with closing(source):

@@ -57,9 +57,15 @@ def run(options: argparse.Namespace) -> int:
     files = [name for name in options.names if _is_file(name)]
     ids = [name for name in options.names if name not in files] + options.campaign
     if options.digest and len(files + ids) != 1:
-        raise InvalidInput("--digest needs one campaign or one file to look in.")
+        raise InvalidInput(
+            "--digest needs one campaign or one file to look in.", code="digest_needs_one_target"
+        )
     if options.repair and files:
-        raise InvalidInput(f"{files[0]} is a file, which cannot be repaired. Export it again.")
+        raise InvalidInput(
+            f"{files[0]} is a file, which cannot be repaired. Export it again.",
+            code="cannot_repair_file",
+            params={"path": files[0]},
+        )
     sound = [_check_file(name, options) for name in files]
     if ids or not files:
         with open_monitor() as monitor:
@@ -74,7 +80,11 @@ def _is_file(name: str) -> bool:
     if not CAMPAIGN_ID.fullmatch(name) or (name.lower().endswith(".zip") and Path(name).is_file()):
         return True
     if Path(name).is_file() and zipfile.is_zipfile(name):
-        raise InvalidInput(f"{name} may be a file or an id. Write ./{name}, or --campaign {name}.")
+        raise InvalidInput(
+            f"{name} may be a file or an id. Write ./{name}, or --campaign {name}.",
+            code="ambiguous_file_or_campaign",
+            params={"name": name},
+        )
     return False
 
 
@@ -120,7 +130,11 @@ def _differences(monitor: Monitor, campaign_id: str) -> list[str]:
         return verify(monitor, campaign_id)
     except NotFound:
         if campaign_id.lower().endswith(".zip"):
-            raise NotFound(f"There is no file {campaign_id}, and no such campaign.") from None
+            raise NotFound(
+                f"There is no file {campaign_id}, and no such campaign.",
+                code="file_or_campaign_not_found",
+                params={"name": campaign_id},
+            ) from None
         raise
 
 

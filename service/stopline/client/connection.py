@@ -24,7 +24,13 @@ class Connection:
     def __init__(self, campaign: str, url: str | None = None, token: str | None = None) -> None:
         if not (campaign.strip(". ") and campaign.isprintable()):
             message = f"campaign must be a campaign's id, such as lot-42; got {campaign!r}."
-            raise InvalidInput(message, field="campaign", value=campaign)
+            raise InvalidInput(
+                message,
+                code="invalid_campaign_id",
+                params={"value": campaign},
+                field="campaign",
+                value=campaign,
+            )
         self._server = Server(url, token)
         self._path = f"v1/campaigns/{quote(campaign, safe='')}"
         self.campaign, self.url = campaign, self._server.url

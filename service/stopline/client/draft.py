@@ -37,15 +37,32 @@ def draft_of(event: Mapping[str, object], *, timestamps: bool) -> Draft:
     if isinstance(at, datetime):
         if at.utcoffset() is None:
             message = f"at has no time zone; got {at}. Call its .astimezone()."
-            raise InvalidInput(message, field="at", value=at)
+            raise InvalidInput(
+                message,
+                code="missing_time_zone",
+                params={"field": "at", "value": str(at)},
+                field="at",
+                value=at,
+            )
         fields["at"] = at.isoformat()
     event_id = fields.setdefault("id", uuid.uuid4().hex)
     if not (isinstance(event_id, str) and event_id and event_id.isprintable()):
         message = f"id must be one line of text; got {event_id!r}."
-        raise InvalidInput(message, field="id", value=event_id)
+        raise InvalidInput(
+            message,
+            code="invalid_event_id",
+            params={"value": repr(event_id)},
+            field="id",
+            value=event_id,
+        )
     body = "{" + ",".join(_member(name, value) for name, value in fields.items()) + "}"
     if len(body) > _MAX_BYTES:
-        raise TooLarge(f"The event is over {_MAX_BYTES:,} bytes. Shorten its note.", field="note")
+        raise TooLarge(
+            f"The event is over {_MAX_BYTES:,} bytes. Shorten its note.",
+            code="event_too_large",
+            params={"limit": _MAX_BYTES},
+            field="note",
+        )
     return Draft(event_id, body, stamped_here)
 
 
@@ -54,7 +71,13 @@ def _member(name: str, value: object) -> str:
         return json.dumps({name: value}, allow_nan=False, default=_number)[1:-1]
     except (TypeError, ValueError):
         message = f"{name} must be text, a finite number, True or False; got {value!r}."
-        raise InvalidInput(message, field=name, value=value) from None
+        raise InvalidInput(
+            message,
+            code="not_a_json_value",
+            params={"field": name, "value": repr(value)},
+            field=name,
+            value=value,
+        ) from None
 
 
 def _number(value: Any) -> object:

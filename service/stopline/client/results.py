@@ -52,6 +52,8 @@ class Doubt:
     message: str
     holds_now: bool
     """Whether it is what keeps the verdict provisional."""
+    params: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    """The values that the message quotes. Empty from a server of release 1.1."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ class Caution:
 
     code: str
     message: str
+    params: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    """The values that the message quotes. Empty from a server of release 1.1."""
 
 
 @dataclass(frozen=True)
@@ -101,20 +105,24 @@ class Status:
         holding = self.document.get("held_by", ())
         return [
             Doubt(
-                each["id"],
-                each["code"],
-                each["holds"],
-                each["unit"],
-                tuple(each["events"]),
-                each["message"],
-                each["id"] in holding,
+                id=each["id"],
+                code=each["code"],
+                holds=each["holds"],
+                unit=each["unit"],
+                events=tuple(each["events"]),
+                message=each["message"],
+                holds_now=each["id"] in holding,
+                params=each.get("params") or {},
             )
             for each in self.document.get("doubts", ())
         ]
 
     @property
     def warnings(self) -> list[Caution]:
-        return [Caution(each["code"], each["message"]) for each in self.document["warnings"]]
+        return [
+            Caution(each["code"], each["message"], each.get("params") or {})
+            for each in self.document["warnings"]
+        ]
 
     @classmethod
     def read(cls, document: Mapping[str, Any], backlog: Backlog) -> Status:

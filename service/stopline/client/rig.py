@@ -202,8 +202,16 @@ class Rig:
 
     def _check_open(self) -> None:
         if self._sender.stopped:
-            raise Conflict("This Rig is closed. Open a new one on the same spool.")
+            raise Conflict(
+                "This Rig is closed. Open a new one on the same spool.", code="rig_closed"
+            )
 
     def _missing(self, what: str, event_id: str) -> NoReturn:
         message = f"{self._spool.path} holds no {what} with the id {event_id!r}. Check the id."
-        raise NotFound(message, field="id", value=event_id)
+        raise NotFound(
+            message,
+            code="event_not_in_spool",
+            params={"path": str(self._spool.path), "event": event_id},
+            field="id",
+            value=event_id,
+        )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import http.client
 import os
+import re
 import ssl
 import time
 from collections.abc import Iterator, Mapping
@@ -34,7 +35,7 @@ _REFUSALS: dict[int, type[errors.Refusal]] = {
     413: errors.TooLarge,
     422: errors.InvalidInput,
 }
-_USUAL_MEMBERS = ("type", "title", "status", "detail", "field", "value")
+_USUAL_MEMBERS = ("type", "title", "status", "detail", "code", "params", "field", "value")
 _KEPT_IN_A_PATH = "/%:@!$&'()*+,;=?"
 
 
@@ -62,20 +63,32 @@ class Server:
     ) -> Reply:
         """`path` is like `v1/campaigns`. Any reply but a success is raised as a refusal."""
         if seconds := self.retry_after():
-            raise errors.Unavailable(f"{self.url} is busy. Try again in {seconds:.1f} s.")
+            raise errors.Unavailable(
+                f"{self.url} is busy. Try again in {seconds:.1f} s.",
+                code="server_busy",
+                params={"url": self.url, "seconds": seconds},
+            )
         target = f"{self._root}/{quote(path, _KEPT_IN_A_PATH)}{_query_string(query or {})}"
         data = body.encode() if isinstance(body, str) else body
         try:
             reply = self._transport.exchange(method, target, self._headers, data, timeout)
         except ssl.SSLCertVerificationError as error:
             cause = f"The certificate of {self.url} is not trusted ({error.verify_message})."
-            raise WrongSetting(f"{cause} {certificate_mend(error)}") from None
+            raise WrongSetting(
+                f"{cause} {certificate_mend(error)}",
+                code="certificate_not_trusted",
+                params={"url": self.url, "reason": error.verify_message},
+            ) from None
         except (OSError, http.client.HTTPException) as error:
             mend = "Check that the server is running."
             if getattr(error, "reason", None) in ("WRONG_VERSION_NUMBER", "RECORD_LAYER_FAILURE"):
                 mend = "It does not speak TLS there. Check the port, or use http://."
             cause = str(error) or type(error).__name__
-            raise errors.Unavailable(f"No reply came from {self.url} ({cause}). {mend}") from None
+            raise errors.Unavailable(
+                f"No reply came from {self.url} ({cause}). {mend}",
+                code="no_reply",
+                params={"url": self.url, "reason": cause},
+            ) from None
         if 200 <= reply.code < 300:
             return reply
         self._quiet_until = time.monotonic() + _seconds(reply.headers.get("retry-after", ""))
@@ -116,24 +129,30 @@ class Server:
 
     def not_stopline(self, code: int) -> errors.Unavailable:
         message = f"{self.url} answered {code}, but not as Stopline does. Check the URL."
-        return errors.Unavailable(message)
+        return errors.Unavailable(
+            message, code="not_a_stopline_server", params={"url": self.url, "status": code}
+        )
 
     def _refusal(self, reply: Reply, path: str) -> errors.Refusal:
         code, problem = reply.code, reply.json()
         if 300 <= code < 400 and "location" in reply.headers:
             return self._redirected(code, reply.headers["location"], path)
         if "detail" in problem:
-            refusal = _REFUSALS.get(code, errors.Unavailable)(
-                str(problem["detail"]), field=problem.get("field"), value=problem.get("value")
-            )
-            refusal.more = {name: problem[name] for name in problem if name not in _USUAL_MEMBERS}
-            return refusal
+            return _refusal_from_problem(code, problem)
         if code in _REFUSALS:
-            return _REFUSALS[code](self.not_stopline(code).message)
+            foreign = self.not_stopline(code)
+            return _REFUSALS[code](foreign.message, code=foreign.code, params=foreign.params)
         if code == 407:
-            return WrongSetting("The proxy wants a password. Write http://user:password@host:port.")
+            return WrongSetting(
+                "The proxy wants a password. Write http://user:password@host:port.",
+                code="proxy_password_required",
+            )
         if code >= 500 or code in (408, 429):
-            return errors.Unavailable(f"{self.url} answered {code}. Try again later.")
+            return errors.Unavailable(
+                f"{self.url} answered {code}. Try again later.",
+                code="server_error",
+                params={"url": self.url, "status": code},
+            )
         return self.not_stopline(code)
 
     def _redirected(self, code: int, location: str, path: str) -> errors.Unavailable:
@@ -147,12 +166,36 @@ class Server:
         if is_our_route or code in (301, 308):
             return WrongSetting(
                 f"{self.url} redirects to {moved}. If that is your Stopline server, "
-                f"set STOPLINE_URL or --url to {new_root}."
+                f"set STOPLINE_URL or --url to {new_root}.",
+                code="server_moved",
+                params={"url": self.url, "location": moved, "new_url": new_root},
             )
         # A guest network's sign-in page or a maintenance page goes away by itself.
         return errors.Unavailable(
-            f"{self.url} redirects to {moved}. Sign in to the network, or check STOPLINE_URL."
+            f"{self.url} redirects to {moved}. Sign in to the network, or check STOPLINE_URL.",
+            code="redirected",
+            params={"url": self.url, "location": moved},
         )
+
+
+def _refusal_from_problem(status: int, problem: Mapping[str, Any]) -> errors.Refusal:
+    """Turn a problem document (RFC 9457) into the exception that the server raised."""
+    message, code, params = str(problem["detail"]), problem.get("code"), problem.get("params")
+    refusal = _REFUSALS.get(status, errors.Unavailable)(
+        message,
+        code=code if isinstance(code, str) else None,
+        params={**_params_of_old_server(message), **(params if isinstance(params, dict) else {})},
+        field=problem.get("field"),
+        value=problem.get("value"),
+    )
+    refusal.more = {name: problem[name] for name in problem if name not in _USUAL_MEMBERS}
+    return refusal
+
+
+def _params_of_old_server(message: str) -> dict[str, object]:
+    """Recover the refused row from a server of release 1.1, which sends no `params`."""
+    match = re.match(r"Row (\d+)", message)
+    return {"row": int(match[1])} if match else {}
 
 
 def _parse_url(text: str) -> SplitResult:
@@ -163,14 +206,16 @@ def _parse_url(text: str) -> SplitResult:
         if url.scheme in ("http", "https") and has_host and is_plain:
             return url
     message = f"url must be a server's address, such as {LOCAL_SERVER}; got {text!r}."
-    raise errors.InvalidInput(message, field="url", value=text)
+    raise errors.InvalidInput(
+        message, code="invalid_url", params={"value": text}, field="url", value=text
+    )
 
 
 def _headers(token: str) -> dict[str, str]:
     token = token.strip()
     if not (token.isascii() and token.isprintable()):
         message = "The token holds characters that no token has. Copy it again."
-        raise errors.InvalidInput(message, field="token")
+        raise errors.InvalidInput(message, code="invalid_token", field="token")
     headers = {
         "Content-Type": "application/json",
         "Cache-Control": "no-cache",

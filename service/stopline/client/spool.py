@@ -76,7 +76,13 @@ class Spool:
                     body = earlier
                 elif state == "spooled":
                     message = f"Another event has the id {draft.id!r}. Give this one a new id."
-                    raise Conflict(message, field="id", value=draft.id)
+                    raise Conflict(
+                        message,
+                        code="event_id_taken",
+                        params={"event": draft.id},
+                        field="id",
+                        value=draft.id,
+                    )
             db.execute("REPLACE INTO events (campaign, id, body) VALUES (?, ?, ?)", (*key, body))
 
     def oldest(self, limit: int) -> list[tuple[int, str, str]]:
@@ -161,4 +167,10 @@ class Spool:
 
     def _unusable(self, cause: object) -> SpoolError:
         message = f"Cannot use the spool {self.path}: {cause}. Check the path and the disk."
-        return SpoolError(message, field="spool", value=str(self.path))
+        return SpoolError(
+            message,
+            code="spool_unusable",
+            params={"path": str(self.path), "reason": str(cause)},
+            field="spool",
+            value=str(self.path),
+        )

@@ -130,7 +130,9 @@ def proxy_for(server: SplitResult) -> SplitResult | None:
             return proxy
     raise WrongSetting(
         f"The proxy for {server.scheme} must have the form http://host:port. "
-        f"Mend {server.scheme.upper()}_PROXY, or add {host} to NO_PROXY."
+        f"Mend {server.scheme.upper()}_PROXY, or add {host} to NO_PROXY.",
+        code="invalid_proxy",
+        params={"scheme": server.scheme, "host": host},
     )
 
 

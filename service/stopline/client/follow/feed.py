@@ -13,6 +13,7 @@ from collections.abc import Callable, Collection, Mapping
 
 from stopline.client.connection import Connection
 from stopline.client.follow.journal import Journal
+from stopline.client.follow.notes import Note
 from stopline.client.follow.reader import (
     ABOUT_THE_TABLE,
     LINES_AT_ONCE,
@@ -114,7 +115,7 @@ class Feed:
                 self.added, self.known = self.added + added, self.known + len(batch) - added
             self._journal.note("cursor", part.after)
         for note in part.notes:
-            self._tell(f"Note: {note}")
+            self._tell(Note.of(note))
 
     def _passed_over(self, earlier_rows: list[Row]) -> list[Row]:
         """Rows that looked like a footer while they were the last."""
@@ -143,13 +144,14 @@ class Feed:
             return self._connection.post(ids, bodies, REQUEST_SECONDS)
         except Refusal as refusal:
             if blamed := _BLAMED_INDEX.match(str(refusal.field)):
-                raise reworded(refusal, f"Row {rows[int(blamed[1])].line}: {refusal}") from None
+                line = rows[int(blamed[1])].line
+                raise reworded(refusal, f"Row {line}: {refusal}", row=line) from None
             raise
 
     def _skips(self, cursor: Cursor, refusal: Refusal) -> bool:
         """Blank out the refused row, if the user gave up on it."""
-        named = re.match(r"Row (\d+)", refusal.message)
-        if not named or (line := int(named[1])) not in self._skip or line <= cursor.line:
+        line = refusal.params.get("row")
+        if not isinstance(line, int) or line not in self._skip or line <= cursor.line:
             return False
         self._skip.remove(line)
         ((_, data),) = self._journal.lines(cursor.file, line - 1, line)
@@ -167,6 +169,8 @@ class Feed:
             raise InvalidInput(
                 f"{self._journal.path} is the state of another campaign, or of this id on another "
                 "server. Check the id and the URL. To send the log afresh, delete that file.",
+                code="follow_state_of_other_campaign",
+                params={"path": str(self._journal.path)},
                 field="--state",
             )
         with self._journal.changing():
@@ -178,15 +182,17 @@ class Feed:
         assert file
         is_current = not self._journal.file(cursor.file + 1)
         name = file.name if is_current else f"an earlier {file.name}"
-        if row := re.match(r"Row (\d+)", refusal.message):
-            mend = "Mend the row, or pass" if is_current else "Send it by hand, and pass"
-            return reworded(refusal, f"In {name}: {refusal} {mend} over it with --skip {row[1]}.")
-        return reworded(refusal, f"In {name}: {refusal}")
+        if row := refusal.params.get("row"):
+            advice = "Correct the row, or" if is_current else "Send it by hand, and"
+            message = f"In {name}: {refusal} {advice} pass over it with --skip {row}."
+            return reworded(refusal, message, file=file.name)
+        return reworded(refusal, f"In {name}: {refusal}", file=file.name)
 
 
 def _reads_differently() -> InvalidInput:
     return InvalidInput(
         "Its new rows show that the rows already sent were misread. Void those, delete the state "
         "file, and follow it again with --layout, --columns, --date-order or --decimal.",
+        code="sent_rows_misread",
         field="layout",
     )

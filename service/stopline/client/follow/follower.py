@@ -76,7 +76,12 @@ class Follower:
             self.source.look(thoroughly=thoroughly)
         except OSError as error:
             message = f"Cannot read {self._path}: {error.strerror}."
-            self.unreadable = InvalidInput(message, field="file")
+            self.unreadable = InvalidInput(
+                message,
+                code="file_not_readable",
+                params={"path": str(self._path), "reason": error.strerror},
+                field="file",
+            )
         except Refusal as refusal:
             self.unreadable = refusal
 

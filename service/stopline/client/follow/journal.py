@@ -150,4 +150,10 @@ class Journal:
                 message = f"Another follow is using {self.path}. One is enough."
             else:
                 message = f"Cannot keep the state in {self.path}: {error}. Give another --state."
-            raise SpoolError(message, field="--state", value=str(self.path)) from error
+            raise SpoolError(
+                message,
+                code="follow_state_unusable",
+                params={"path": str(self.path), "reason": str(error)},
+                field="--state",
+                value=str(self.path),
+            ) from error

@@ -91,15 +91,22 @@ class Reader:
         lines = self._journal.lines(file, 0, head) + self._journal.lines(file, context_after, line)
         numbers, texts = zip(*lines, *new)
 
+        # The server numbers the lines of the request, and the user needs those of the file.
+        in_file = dict(enumerate(numbers, 1))
+
         def with_true_rows(message: str) -> str:
-            known = dict(enumerate(numbers, 1))
-            return _ROW_NUMBER.sub(lambda m: f"{m[1]} {known.get(int(m[2]), m[2])}", message)
+            return _ROW_NUMBER.sub(lambda m: f"{m[1]} {in_file.get(int(m[2]), m[2])}", message)
 
         try:
             options = {**pins, **self._options}
             reply = self._connection.read_lines(b"".join(texts), options, REQUEST_SECONDS)
         except Refusal as refusal:
-            raise reworded(refusal, with_true_rows(refusal.message)) from None
+            true_rows = {
+                name: in_file.get(value, value)
+                for name, value in refusal.params.items()
+                if name.split("_")[-1] == "row" and isinstance(value, int)
+            }
+            raise reworded(refusal, with_true_rows(refusal.message), **true_rows) from None
         if not reply["row_by_row"]:
             raise NeedsWholeFile
         rows = [_row(numbers[each["row"] - 1], each["event"]) for each in reply["events"]]
@@ -118,8 +125,15 @@ class Reader:
         )
 
 
-def reworded(refusal: Refusal, message: str) -> Refusal:
-    return type(refusal)(message, field=refusal.field, value=refusal.value)
+def reworded(refusal: Refusal, message: str, **params: object) -> Refusal:
+    """Copy a refusal with another message, and with `params` added to its own."""
+    return type(refusal)(
+        message,
+        code=refusal.code,
+        params={**refusal.params, **params},
+        field=refusal.field,
+        value=refusal.value,
+    )
 
 
 def _row(line: int, event: dict[str, Any]) -> Row:

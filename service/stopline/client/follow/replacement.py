@@ -108,7 +108,9 @@ class Replacements:
                 more = f" and {len(ids) - _IDS_SHOWN:,} more" if ids[_IDS_SHOWN:] else ""
                 raise Conflict(
                     f"Rows that were sent {what}: {', '.join(ids[:_IDS_SHOWN])}{more}. The file "
-                    f"waits until they are put back, or an admin sends `{act}` for each."
+                    f"waits until they are put back, or an admin sends `{act}` for each.",
+                    code="sent_rows_changed",
+                    params={"event_ids": ids[:_IDS_SHOWN], "total": len(ids), "correction": act},
                 )
 
 
@@ -117,5 +119,7 @@ def _undecidable(found: Comparison) -> Conflict:
         f"It was replaced, and may be a new log or the old one changed: it has {len(found.kept):,} "
         "of the rows that were sent. Follow it with --replaced new if all its rows are new, "
         "or with --replaced same.",
+        code="ambiguous_log_replacement",
+        params={"rows_sent_before": len(found.kept)},
         field="--replaced",
     )

@@ -120,7 +120,11 @@ class Tail:
                 return
             if not lines:
                 row = f"Row {place.lines + 1:,} of {self._path.name}"
-                raise TooLarge(f"{row} has no end. Look for a quote that is never closed.")
+                raise TooLarge(
+                    f"{row} has no end. Look for a quote that is never closed.",
+                    code="unclosed_quote",
+                    params={"row": place.lines + 1, "file": self._path.name},
+                )
 
 
 def version_of(stat: os.stat_result) -> tuple[int, int, int]:

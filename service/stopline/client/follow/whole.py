@@ -7,6 +7,7 @@ from pathlib import Path
 
 from stopline.client.connection import Connection
 from stopline.client.follow.lines import has_lines, readable, whole_lines
+from stopline.client.follow.notes import Note
 from stopline.client.follow.tail import version_of
 
 _REPLY_SECONDS = 1800
@@ -51,4 +52,4 @@ class WholeFile:
             self._unsent = None
             self.added += reply["added"]
             for note in reply["file"]["notes"]:
-                self._tell(f"Note: {note}")
+                self._tell(Note.of(note))
