@@ -5,7 +5,10 @@ import sqlite3
 from contextlib import closing
 
 import pytest
+from fastapi import Request
 
+from stopline.api.access import Sender
+from stopline.api.routing import DirectRoute, TheMonitor, make_router
 from tests.support.examples import LOT, ROUZET, failure, ok, run
 from tests.support.server import free_port, run_stopline
 
@@ -68,6 +71,29 @@ def test_every_route_with_every_role_and_with_no_token(client, tokens):
                 assert status not in (401, 403), (method, path, who)
             else:
                 assert status == (403 if who in SIGNED_IN else 401), (method, path, who)
+
+
+def test_a_direct_route_cannot_omit_its_access_check_or_have_a_skipped_dependency():
+    async def unchecked(campaign_id: str, request: Request): ...
+    async def not_a_check(campaign_id: str, request: Request, caller: TheMonitor): ...
+    async def extra(campaign_id: str, request: Request, caller: Sender, monitor: TheMonitor): ...
+
+    for endpoint in unchecked, not_a_check, extra:
+        with pytest.raises(TypeError, match="access check"):
+            make_router("test", DirectRoute).get("/{campaign_id}")(endpoint)
+
+
+@pytest.mark.parametrize(
+    ("who", "path", "code", "params"),
+    [
+        ("other rig", "events", "campaign_not_covered", {"campaign": "lot-42"}),
+        ("viewer", "events", "read_only_token", {"role": "viewer"}),
+        ("rig", "close", "admin_required", {"role": "rig"}),
+    ],
+)
+def test_a_forbidden_request_has_a_code_and_params(client, tokens, who, path, code, params):
+    problem = client.post(f"{LOT}/{path}", json=run(1), headers=bearer(tokens[who])).json()
+    assert (problem["code"], problem["params"]) == (code, params)
 
 
 def test_a_rig_sends_events_but_no_corrections_and_sees_only_its_own(client, tokens):

@@ -3,6 +3,7 @@
 from contextlib import contextmanager
 
 from stopline.campaign.record.events import parse_events
+from stopline.monitor.group_commit import IngestRequest, ingest_group
 from stopline.monitor.ingest import ingest
 from tests.support.examples import at, failure, run
 from tests.support.lab import Lab
@@ -16,11 +17,11 @@ ROWS_READ = """
 
 def count_work(database, monkeypatch):
     """Gives a list that gains, for each write, SQLite's steps or the rows that PostgreSQL read."""
-    work, write = [], database.write_to
+    work, write = [], database.write
 
     @contextmanager
-    def counting(key, is_long=False):
-        with write(key) as tx:
+    def counting():
+        with write() as tx:
             cursor, steps = tx._cursor, []
             if database.backend == "sqlite":
                 cursor.connection.set_progress_handler(lambda: steps.append(1), 10)
@@ -32,7 +33,7 @@ def count_work(database, monkeypatch):
                 tx.flush()
                 work.append(cursor.execute(ROWS_READ).fetchone()[0] - before)
 
-    monkeypatch.setattr(database, "write_to", counting)
+    monkeypatch.setattr(database, "write", counting)
     return work
 
 
@@ -62,7 +63,10 @@ def test_a_log_twenty_times_as_long_makes_no_more_work(monitor, monkeypatch):
         ingest(monitor, lab.campaign, parse_events(log))
         costs.append({})
         for name, events in traffic(hour).items():
-            ingest(monitor, lab.campaign, parse_events(events))
+            # As the API stores a small request.
+            request = IngestRequest(lab.campaign, parse_events(events), None)
+            (receipt,) = ingest_group(monitor, [request], wait=False)
+            assert receipt.added == len(events)
             costs[-1][name] = work[-1]
 
     *_, short, long = costs

@@ -31,8 +31,8 @@ def lab(monitor):
 
 
 def together(lab, *sent):
-    postings = [IngestRequest(campaign, parse_events([event]), None) for campaign, event in sent]
-    return ingest_group(lab.monitor, postings, wait=False)
+    requests = [IngestRequest(campaign, parse_events([event]), None) for campaign, event in sent]
+    return ingest_group(lab.monitor, requests, wait=False)
 
 
 def logs(lab):
@@ -67,7 +67,7 @@ def test_each_gets_the_answer_that_it_would_get_alone(lab):
     assert all(logs(lab))
 
 
-def test_a_refusal_or_a_defect_takes_back_only_its_own_work(lab, monkeypatch):
+def test_a_refusal_or_a_defect_rolls_back_only_its_own_work(lab, monkeypatch):
     def hear(locked, batch):
         if batch[0].id in "yz":
             raise {"y": KeyError("a defect"), "z": Conflict("after writing")}[batch[0].id]
@@ -82,7 +82,7 @@ def test_a_refusal_or_a_defect_takes_back_only_its_own_work(lab, monkeypatch):
     assert logs(lab) == ["1", "2", "YZ"]
 
 
-def test_a_failure_of_the_database_is_told_to_all(lab, monkeypatch):
+def test_a_failure_of_the_database_is_reported_to_all(lab, monkeypatch):
     driver = sqlite3 if lab.monitor.database.has_one_writer else psycopg
 
     def hear(locked, batch):
@@ -103,7 +103,7 @@ def test_a_group_makes_as_few_trips_as_one_event(lab, monkeypatch):
     with monkeypatch.context() as counting:
         counting.setattr(psycopg.Cursor, "execute", lambda *a: trips.append(1) or execute(*a))
         together(lab, *((name, run(1, id="1", unit="x", at=at(2))) for name in "abc"))
-    assert len(trips) == 3  # begin, lock and read, write; and then the commit
+    assert len(trips) == 4  # begin, lock, read ahead, write; and then the commit
 
 
 def waiting_for_locks(monitor):
@@ -114,7 +114,7 @@ def waiting_for_locks(monitor):
 
 
 @on_postgres
-def test_what_was_read_before_a_lock_was_won_is_read_again(lab):
+def test_a_retry_that_waited_for_the_lock_sees_the_event_stored_meanwhile(lab):
     retry = IngestRequest("a", parse_events([run(1, id="1", unit="x")]), None)
     with ThreadPoolExecutor(1) as pool:
         with lock_campaign(lab.monitor, "a") as locked:

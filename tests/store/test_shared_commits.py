@@ -9,6 +9,8 @@ import pytest
 
 from stopline.campaign.record.events import parse_events
 from stopline.errors import Unavailable
+from stopline.monitor import silence
+from stopline.monitor.group_commit import IngestRequest, ingest_group
 from stopline.monitor.ingest import ingest, under_one_commit
 from stopline.monitor.verification.database_check import verify
 from tests.support.examples import LOT, ROUZET, ok, run
@@ -24,51 +26,72 @@ def lab(monitor):
     return lab
 
 
-def sending(lab, name, **options):
-    return partial(ingest, lab.monitor, "lot-42", parse_events([run(1, id=name)]), **options)
-
-
-def failing(lab, name, error):
-    """An ingest that has written everything when it meets the error."""
-
-    def fail():
-        with lab.monitor.database.write():
-            sending(lab, name)()
-            raise error
-
-    return fail
-
-
 def on_disk(lab):
     assert verify(lab.monitor, "lot-42") == []
     with closing(sqlite3.connect(lab.monitor.database.url.database)) as other:
         return "".join(name for (name,) in other.execute("SELECT id FROM events ORDER BY seq"))
 
 
-def test_one_that_fails_takes_back_only_its_own_work(lab):
+def send_as_group(lab, names):
+    requests = [IngestRequest("lot-42", parse_events([run(1, id=name)]), None) for name in names]
+    return ingest_group(lab.monitor, requests, wait=False)
+
+
+@pytest.fixture
+def after_writing(monkeypatch):
+    """`after_writing(id, action)` calls `action(tx)` once that event's rows are written."""
+    actions = {}
+
+    def hear(locked, batch):
+        if action := actions.get(batch[0].id):
+            action(locked.tx)
+        return []
+
+    monkeypatch.setattr(silence, "hear", hear)
+    return actions.__setitem__
+
+
+def raising(error):
+    def action(_):
+        raise error
+
+    return action
+
+
+def test_a_request_that_fails_after_writing_rolls_back_only_itself(lab, after_writing):
     defect = KeyError("a defect")
-    ingests = [sending(lab, "a"), failing(lab, "b", defect), sending(lab, "c", dry_run=True)]
-    outcomes = under_one_commit(lab.monitor, [*ingests, sending(lab, "a"), sending(lab, "d")])
-    assert (outcomes[1], outcomes[3].duplicates, outcomes[4].status["revision"]) == (defect, 1, 2)
+    after_writing("b", raising(defect))
+    results = send_as_group(lab, "abad")
+    assert (results[1], results[2].duplicates, results[3].status["revision"]) == (defect, 1, 2)
     assert on_disk(lab) == "ad"
 
 
-def test_a_failure_of_the_database_is_told_to_all(lab):
-    full = sqlite3.OperationalError("database or disk is full")
-    ingests = [sending(lab, "a"), failing(lab, "b", full), sending(lab, "c")]
-    assert [type(each) for each in under_one_commit(lab.monitor, ingests)] == [Unavailable] * 3
+def test_a_database_failure_is_reported_to_every_request(lab, after_writing):
+    after_writing("b", raising(sqlite3.OperationalError("database or disk is full")))
+    assert [type(each) for each in send_as_group(lab, "abc")] == [Unavailable] * 3
     assert on_disk(lab) == ""
 
 
-def test_what_waits_for_the_commit_sees_all_of_it(lab):
+def test_an_after_commit_action_sees_the_whole_group(lab, after_writing):
     seen = []
-
-    def watching():
-        with lab.monitor.database.write() as tx:
-            tx.after_commit(lambda: seen.append(on_disk(lab)))
-
-    under_one_commit(lab.monitor, [sending(lab, "a"), watching, sending(lab, "b")])
+    after_writing("a", lambda tx: tx.after_commit(lambda: seen.append(on_disk(lab))))
+    send_as_group(lab, "ab")
     assert seen == ["ab"]
+
+
+def test_the_released_under_one_commit_still_works(lab, after_writing):
+    def call(name, **options):
+        return partial(ingest, lab.monitor, "lot-42", parse_events([run(1, id=name)]), **options)
+
+    defect = KeyError("a defect")
+    after_writing("b", raising(defect))
+    after_writing("f", raising(sqlite3.OperationalError("database or disk is full")))
+    calls = [call("a"), call("b"), call("c", dry_run=True), call("a"), call("d")]
+    results = under_one_commit(lab.monitor, calls)
+    assert (results[1], results[3].duplicates, results[4].status["revision"]) == (defect, 1, 2)
+    failed = under_one_commit(lab.monitor, [call("e"), call("f")])
+    assert [type(each) for each in failed] == [Unavailable] * 2
+    assert on_disk(lab) == "ad"
 
 
 def test_each_of_many_requests_at_once_gets_its_own_answer(client):

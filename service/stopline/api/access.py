@@ -11,7 +11,7 @@ from stopline.monitor.access import LOCAL_USER, Access, Caller
 from stopline.validation import quote
 
 
-async def any_caller(request: Request) -> Caller:
+async def authenticate(request: Request) -> Caller:
     access: Access = request.app.state.access
     is_local = access.known_mode()
     if is_local is None:
@@ -23,33 +23,47 @@ async def any_caller(request: Request) -> Caller:
     return await run_in_threadpool(access.caller, bearer)
 
 
-async def reader(request: Request) -> Caller:
-    caller, campaign_id = await any_caller(request), request.path_params["campaign_id"]
+async def require_reader(request: Request) -> Caller:
+    caller, campaign_id = await authenticate(request), request.path_params["campaign_id"]
     if not caller.may_see(campaign_id):
-        raise Forbidden(f"This token does not cover {quote(campaign_id)}. Use one that does.")
+        raise Forbidden(
+            f"This token does not cover {quote(campaign_id)}. Use one that does.",
+            code="campaign_not_covered",
+            params={"campaign": campaign_id},
+        )
     return caller
 
 
-async def sender(request: Request) -> Caller:
-    caller = await reader(request)
+async def require_sender(request: Request) -> Caller:
+    caller = await require_reader(request)
     if caller.role == "viewer":
-        raise Forbidden("A viewer token only reads. Use a rig or an admin token.")
+        raise Forbidden(
+            "A viewer token can only read. Use a rig or an admin token.",
+            code="read_only_token",
+            params={"role": caller.role},
+        )
     return caller
 
 
-async def admin(request: Request) -> Caller:
-    caller = await any_caller(request)
+async def require_admin(request: Request) -> Caller:
+    caller = await authenticate(request)
     if caller.role != "admin":
-        raise Forbidden(f"A {caller.role} token may not do this. Use an admin token.")
+        raise Forbidden(
+            f"A {caller.role} token may not do this. Use an admin token.",
+            code="admin_required",
+            params={"role": caller.role},
+        )
     return caller
 
 
-AnyCaller = Annotated[Caller, Depends(any_caller)]
-Reader = Annotated[Caller, Depends(reader)]
+ACCESS_CHECKS = (authenticate, require_reader, require_sender, require_admin)
+
+AnyCaller = Annotated[Caller, Depends(authenticate)]
+Reader = Annotated[Caller, Depends(require_reader)]
 """Any role whose token covers the path's `campaign_id`."""
-Sender = Annotated[Caller, Depends(sender)]
+Sender = Annotated[Caller, Depends(require_sender)]
 """An admin, or the rig of the path's `campaign_id`."""
-Admin = Annotated[Caller, Depends(admin)]
+Admin = Annotated[Caller, Depends(require_admin)]
 
 
 def check_may_send(caller: Caller, events: list[Event]) -> None:
@@ -58,4 +72,10 @@ def check_may_send(caller: Caller, events: list[Event]) -> None:
     for index, event in enumerate(events):
         if event.type in CORRECTIONS:
             message = f"A rig token may not send {event.type}. Use an admin token."
-            raise Forbidden(message, field=f"[{index}].type", value=event.type)
+            raise Forbidden(
+                message,
+                code="admin_required",
+                params={"role": caller.role, "type": event.type, "index": index},
+                field=f"[{index}].type",
+                value=event.type,
+            )

@@ -7,26 +7,30 @@ waits for the lock on one connection while the common queue goes on.
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from stopline.monitor.group_commit import IngestRequest, IngestResult, ingest_group
 from stopline.monitor.ingest import Receipt
 from stopline.monitor.monitor import Monitor
 
-_LARGEST_GROUP = 64
+_MAX_GROUP_SIZE = 64
 _THREADS = 12
 # A group that takes longer holds a heavy ingest, and the common queue does not wait for it.
-_PATIENCE_SECONDS = 0.1
+_SLOW_GROUP_SECONDS = 0.1
 
-_Request = tuple[IngestRequest, "asyncio.Future[Receipt]"]
+
+class _Pending(NamedTuple):
+    request: IngestRequest
+    receipt: "asyncio.Future[Receipt]"
 
 
 @dataclass(slots=True)
 class _Queue:
     campaign_id: str | None
-    """None for the common one."""
-    waiting: list[_Request] = field(default_factory=list)
-    at_work: list[_Request] | None = None
-    impatience: asyncio.TimerHandle | None = None
+    """None for the common queue."""
+    waiting: list[_Pending] = field(default_factory=list)
+    running: list[_Pending] | None = None
+    slow_group_timer: asyncio.TimerHandle | None = None
 
 
 class Intake:
@@ -34,53 +38,59 @@ class Intake:
         self._monitor = monitor
         self._threads = ThreadPoolExecutor(_THREADS, "intake")
         self._common = _Queue(None)
-        self._of_held: dict[str, _Queue] = {}
+        self._campaign_queues: dict[str, _Queue] = {}
 
-    def take(self, posting: IngestRequest) -> "asyncio.Future[Receipt]":
+    def submit(self, request: IngestRequest) -> "asyncio.Future[Receipt]":
         receipt: asyncio.Future[Receipt] = asyncio.get_running_loop().create_future()
-        queue = self._of_held.get(posting.campaign_id, self._common)
-        queue.waiting.append((posting, receipt))
-        self._move(queue)
+        queue = self._campaign_queues.get(request.campaign_id, self._common)
+        queue.waiting.append(_Pending(request, receipt))
+        self._advance(queue)
         return receipt
 
-    def _move(self, queue: _Queue) -> None:
+    def _advance(self, queue: _Queue) -> None:
         if not queue.waiting:
             return
-        if queue.at_work is None:
-            self._start(queue)
+        if queue.running is None:
+            self._start_group(queue)
         elif queue is self._common and not (
-            queue.impatience or self._monitor.database.has_one_writer
+            queue.slow_group_timer or self._monitor.database.has_one_writer
         ):
             loop = asyncio.get_running_loop()
-            queue.impatience = loop.call_later(_PATIENCE_SECONDS, self._start, queue)
+            queue.slow_group_timer = loop.call_later(_SLOW_GROUP_SECONDS, self._start_group, queue)
 
-    def _start(self, queue: _Queue) -> None:
-        if queue.impatience:
-            queue.impatience.cancel()
-        group, queue.waiting = queue.waiting[:_LARGEST_GROUP], queue.waiting[_LARGEST_GROUP:]
-        queue.at_work, queue.impatience = group, None
-        self._threads.submit(self._work, asyncio.get_running_loop(), queue, group)
-        self._move(queue)
+    def _start_group(self, queue: _Queue) -> None:
+        if queue.slow_group_timer:
+            queue.slow_group_timer.cancel()
+        group, queue.waiting = queue.waiting[:_MAX_GROUP_SIZE], queue.waiting[_MAX_GROUP_SIZE:]
+        queue.running, queue.slow_group_timer = group, None
+        self._threads.submit(self._run_group, asyncio.get_running_loop(), queue, group)
+        self._advance(queue)
 
-    def _work(self, loop: asyncio.AbstractEventLoop, queue: _Queue, group: list[_Request]) -> None:
-        postings = [posting for posting, _ in group]
-        outcomes = ingest_group(self._monitor, postings, wait=queue is not self._common)
-        loop.call_soon_threadsafe(self._finish, queue, group, outcomes)
+    def _run_group(
+        self, loop: asyncio.AbstractEventLoop, queue: _Queue, group: list[_Pending]
+    ) -> None:
+        requests = [pending.request for pending in group]
+        results = ingest_group(self._monitor, requests, wait=queue is not self._common)
+        loop.call_soon_threadsafe(self._finish_group, queue, group, results)
 
-    def _finish(self, queue: _Queue, group: list[_Request], outcomes: list[IngestResult]) -> None:
-        for (posting, receipt), outcome in zip(group, outcomes, strict=True):
-            if outcome is None:
-                own = self._of_held.setdefault(posting.campaign_id, _Queue(posting.campaign_id))
-                own.waiting.append((posting, receipt))
-                self._move(own)
+    def _finish_group(
+        self, queue: _Queue, group: list[_Pending], results: list[IngestResult]
+    ) -> None:
+        for (request, receipt), result in zip(group, results, strict=True):
+            if result is None:
+                own = self._campaign_queues.setdefault(
+                    request.campaign_id, _Queue(request.campaign_id)
+                )
+                own.waiting.append(_Pending(request, receipt))
+                self._advance(own)
             elif receipt.cancelled():
                 continue
-            elif isinstance(outcome, Exception):
-                receipt.set_exception(outcome)
+            elif isinstance(result, Exception):
+                receipt.set_exception(result)
             else:
-                receipt.set_result(outcome)
-        if queue.at_work is group:
-            queue.at_work = None
+                receipt.set_result(result)
+        if queue.running is group:
+            queue.running = None
             if queue.campaign_id is not None and not queue.waiting:
-                del self._of_held[queue.campaign_id]
-            self._move(queue)
+                del self._campaign_queues[queue.campaign_id]
+            self._advance(queue)

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.routing import APIRoute
 
+from stopline.api.access import ACCESS_CHECKS
 from stopline.api.bodies import parse_json, read_body
 from stopline.api.problems import PROBLEM_RESPONSES
 from stopline.monitor.monitor import Monitor
@@ -32,8 +33,34 @@ class _JsonRoute(APIRoute):
         return handle_json if self.body_field else handle
 
 
-def make_router(tag: str) -> APIRouter:
-    return APIRouter(tags=[tag], route_class=_JsonRoute, responses=PROBLEM_RESPONSES)
+class DirectRoute(APIRoute):
+    """A route that skips FastAPI's dependency solver, which costs as much as storing an event.
+
+    Its endpoint takes exactly `campaign_id`, `request` and `caller`, and annotates `caller` with an
+    access check such as `Sender`, as other routes do. The route runs that check itself. An endpoint
+    with no check, or with any dependency that would be skipped, is rejected when it is defined.
+    """
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        declared = [(each.name, each.call) for each in self.dependant.dependencies]
+        check_access = next(
+            (each for each in ACCESS_CHECKS if declared == [("caller", each)]), None
+        )
+        if check_access is None:
+            raise TypeError(f"{self.path} must have one dependency: an access check, as `caller`.")
+
+        async def handle(request: Request) -> Response:
+            caller = await check_access(request)
+            response: Response = await self.endpoint(
+                campaign_id=request.path_params["campaign_id"], request=request, caller=caller
+            )
+            return response
+
+        return handle
+
+
+def make_router(tag: str, route_class: type[APIRoute] = _JsonRoute) -> APIRouter:
+    return APIRouter(tags=[tag], route_class=route_class, responses=PROBLEM_RESPONSES)
 
 
 async def _monitor(request: Request) -> Monitor:

@@ -1,9 +1,9 @@
 """Takes events: the log, derived state, decision records and alerts commit together."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from stopline.campaign.record import log
 from stopline.campaign.record.events import Event
@@ -19,10 +19,6 @@ from stopline.monitor.locking import LockedCampaign, lock_campaign
 from stopline.monitor.metrics import EVENTS
 from stopline.monitor.monitor import Monitor
 from stopline.store.record import events as stored_events
-
-Result = TypeVar("Result")
-Steps = Generator[None, None, Result]
-"""Work that pauses between its stages, so that a group of ingests can take them together."""
 
 
 class Receipt(NamedTuple):
@@ -46,65 +42,33 @@ def ingest(
 ) -> Receipt:
     """Store all of the events or none. A refusal's field starts with the event's index."""
     with lock_campaign(monitor, campaign_id, dry_run=dry_run, size=len(events)) as locked:
-        return _to_the_end(ingesting(locked, events, sent_by))
+        return ingest_locked(locked, events, sent_by)
 
 
-def ingesting(
-    locked: LockedCampaign, events: list[Event], sent_by: str | None, *, has_no_retry: bool = False
-) -> Steps[Receipt]:
-    """`has_no_retry` says that the log is known to hold none of the events' ids."""
+def ingest_locked(
+    locked: LockedCampaign, events: list[Event], sent_by: str | None, *, ids_are_new: bool = False
+) -> Receipt:
+    """`ids_are_new` says that the log is known to hold none of the events' ids."""
     given_ids = {event.id for event in events if event.id}
     if len(given_ids) < len(events):
         events = identify(events)
     with blaming(events):
-        new = unseen(
-            events, stored_events.by_id(locked.tx, locked.key, () if has_no_retry else given_ids)
-        )
-        status = (yield from _taking(locked, new, sent_by)) if new else locked.status()
+        stored = stored_events.by_id(locked.tx, locked.key, () if ids_are_new else given_ids)
+        new = unseen(events, stored)
+        status = add_events(locked, new, sent_by) if new else locked.status()
     locked.tx.after_commit(partial(EVENTS.inc, len(new)))
     return Receipt(status, [str(event.id) for event in events], len(new))
 
 
-def under_one_commit(
-    monitor: Monitor, ingests: list[Callable[[], Receipt]]
-) -> list[Receipt | Exception]:
-    """For programs that call `ingest` on SQLite: one trip to the disk, and a savepoint each."""
-    outcomes: list[Receipt | Exception] = []
-    try:
-        with monitor.database.write() if len(ingests) > 1 else nullcontext():
-            for each in ingests:
-                try:
-                    outcomes.append(each())
-                except Unavailable:
-                    # After an error of its own, SQLite may have rolled back the others too.
-                    raise
-                except Exception as error:
-                    outcomes.append(error)
-    except Exception as failure:
-        return [failure] * len(ingests)
-    return outcomes
-
-
 def add_events(locked: LockedCampaign, events: list[Event], sent_by: str | None) -> Status:
-    """Work in events that are new and have ids, and save the campaign."""
-    return _to_the_end(_taking(locked, events, sent_by))
-
-
-def _to_the_end(steps: Steps[Result]) -> Result:
-    try:
-        while True:
-            next(steps)
-    except StopIteration as end:
-        result: Result = end.value
-        return result
-
-
-def _taking(locked: LockedCampaign, events: list[Event], sent_by: str | None) -> Steps[Status]:
     campaign, before = locked.campaign, locked.state
     if before.closed_at is not None:
+        closed_at = format_instant(before.closed_at)
         raise Conflict(
-            f"The campaign {campaign.id} was closed at {format_instant(before.closed_at)} and "
-            "takes no new events. Reopen it, or start a new campaign, to go on testing."
+            f"The campaign {campaign.id} was closed at {closed_at} and "
+            "takes no new events. Reopen it, or start a new campaign, to continue testing.",
+            code="campaign_closed",
+            params={"campaign": campaign.id, "closed_at": closed_at},
         )
     locked.catch_up_with_clock()
     batch = log.append(
@@ -115,21 +79,42 @@ def _taking(locked: LockedCampaign, events: list[Event], sent_by: str | None) ->
         now=locked.now,
         sent_by=sent_by,
     )
-    # Otherwise it is logged last, so that a refusal has written nothing and spares its group.
-    if is_logged_first := locked.tx.is_staged:
+    # The events are normally stored after the tally, so that a refusal has written nothing and a
+    # shared transaction can continue. A staged transaction stores them first, because the tally
+    # may take SQLite's write lock, which would then be held for the whole insert.
+    if is_staged := locked.tx.is_staged:
         locked.append_to_log(batch)
-    yield
     locked.state, new_failures = apply(campaign, before, batch, locked.timeline)
-    yield
-    if not is_logged_first:
+    if not is_staged:
         locked.append_to_log(batch)
     resumed = silence.hear(locked, batch)
-    yield
     announcer = Announcer(campaign, locked.status())
-    yield
     for unit in resumed:
         announcer.resumed(unit)
     announcer.failures(new_failures, batch)
     locked.record_verdict(announcer, partial(history.event_cause, batch, before.latest))
     locked.save(announcer)
     return announcer.status
+
+
+def under_one_commit(
+    monitor: Monitor, ingests: list[Callable[[], Receipt]]
+) -> list[Receipt | Exception]:
+    """Call each of `ingests`, and return its receipt or its error. On SQLite they share a commit.
+
+    This is for programs written against release 1.0. The service uses `group_commit.ingest_group`.
+    """
+    try:
+        with monitor.database.write() if len(ingests) > 1 else nullcontext():
+            return [_receipt_or_error(call) for call in ingests]
+    except Exception as error:
+        return [error] * len(ingests)
+
+
+def _receipt_or_error(call: Callable[[], Receipt]) -> Receipt | Exception:
+    try:
+        return call()
+    except Unavailable:
+        raise  # SQLite may have rolled back the other ingests too
+    except Exception as error:
+        return error

@@ -63,8 +63,8 @@ class LockedCampaign:
 
     def append_to_log(self, batch: list[Logged]) -> None:
         """Add events to the record."""
-        for some in slices(batch, _EVENTS_AT_ONCE):
-            self.head = chain.append(self.tx, self.key, self.head, "events", events.rows_of(some))
+        for part in slices(batch, _EVENTS_AT_ONCE):
+            self.head = chain.append(self.tx, self.key, self.head, "events", events.rows_of(part))
 
     def add_audit_entry(
         self,
@@ -101,16 +101,16 @@ class LockedCampaign:
     ) -> None:
         """Record and announce a change of verdict or of risk. `always` records even no change."""
         watch, status = self.watch, announcer.status
-        was, verdict = watch.verdict, self.verdict()
+        previous, verdict = watch.verdict, self.verdict()
         watch.verdict = verdict
-        if always or verdict.as_shown() != was.as_shown():
+        if always or verdict.as_shown() != previous.as_shown():
             watch.records += 1
-            why = SenderNames(self.tx).add_to_cause(cause(was, verdict))
-            record = history.record(watch.records, was, verdict, status, why, self.now)
+            named_cause = SenderNames(self.tx).add_to_cause(cause(previous, verdict))
+            record = history.record(watch.records, previous, verdict, status, named_cause, self.now)
             row = decisions.row_of(record)
             self.head = chain.append(self.tx, self.key, self.head, "decisions", [row])
             status["digest"] = self.head.digest
-            announcer.decision(record, was)
+            announcer.decision(record, previous)
         watch.at_risk = announcer.risks(watch.at_risk)
         watch.doubts = announcer.doubts(watch.doubts)
 
@@ -135,13 +135,16 @@ class LockedCampaign:
         definition, verdict = self.campaign.definition, self.watch.verdict
         if self.state.closed_at is not None:
             return None
-        moments = [wear_check_due(self.state, self.watch.wear)]
+        instants = [wear_check_due(self.state, self.watch.wear)]
         if not verdict.is_final:
-            moments.append(self.watch.silence_due)
+            instants.append(self.watch.silence_due)
         if definition.accrual == "clock" and verdict.crossing is None:
-            ahead = self.state.crossings.get(self.campaign.design.governing)
-            moments += [ahead and ahead.instant, definition.end and self.now + HOUR]
-        return min(filter(None, moments), default=None)
+            next_crossing = self.state.crossings.get(self.campaign.design.governing)
+            instants += [
+                next_crossing and next_crossing.instant,
+                definition.end and self.now + HOUR,
+            ]
+        return min(filter(None, instants), default=None)
 
 
 class _RollBack(Exception):
@@ -166,4 +169,5 @@ def lock_campaign(
 def count_events(monitor: Monitor, campaign_id: str) -> int:
     """The length of its log."""
     with monitor.database.read() as tx:
-        return monitor.find_in(tx, campaign_id)[2].parse()[0].events
+        state, _ = monitor.find_in(tx, campaign_id).stored.parse()
+    return state.events

@@ -4,6 +4,7 @@ from collections import OrderedDict
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
+from typing import NamedTuple
 
 from stopline.campaign.record.amendment import amended
 from stopline.campaign.record.campaign import Campaign
@@ -12,14 +13,22 @@ from stopline.clock import wall_clock
 from stopline.errors import NotFound
 from stopline.settings import Settings
 from stopline.store import campaigns
-from stopline.store.campaigns import StoredState
+from stopline.store.campaigns import KeyedCampaign, StoredState
 from stopline.store.database import Database
 from stopline.store.record import audit
 from stopline.store.schema import migrate
 from stopline.store.transaction import Transaction
 from stopline.validation import quote
 
-_CAMPAIGNS_KEPT = 4096
+_CACHED_CAMPAIGNS = 4096
+
+
+class LoadedCampaign(NamedTuple):
+    """A campaign with its amendments and its state, as one transaction sees them."""
+
+    key: int
+    campaign: Campaign
+    stored: StoredState
 
 
 class Monitor:
@@ -29,44 +38,43 @@ class Monitor:
         self.clock: Callable[[], int] = wall_clock
         self.database = Database(settings.database_url)
         self.on_alerts_queued: Callable[[], None] = lambda: None
-        self._kept: OrderedDict[str, tuple[int, Campaign]] = OrderedDict()
+        self._cache: OrderedDict[str, KeyedCampaign] = OrderedDict()
         migrate(self.database)
 
     def close(self) -> None:
         self.database.close()
 
-    def find(self, campaign_id: str) -> tuple[int, Campaign]:
+    def find(self, campaign_id: str) -> KeyedCampaign:
         """The campaign as amended, with its key. It reads on a connection of its own."""
         with self.database.read() as tx:
-            return self.find_in(tx, campaign_id)[:2]
+            loaded = self.find_in(tx, campaign_id)
+        return KeyedCampaign(loaded.key, loaded.campaign)
 
     def write_to(
         self, campaign_id: str, *, is_long: bool = False
     ) -> AbstractContextManager[Transaction]:
         """A transaction in which to lock this one campaign."""
-        if not (kept := self._kept.get(campaign_id)):
+        if not (cached := self._cache.get(campaign_id)):
             with self.database.read() as tx:
-                kept = self.find_cached(tx, campaign_id)
-        return self.database.write_to(kept[0], is_long=is_long)
+                cached = self.find_cached(tx, campaign_id)
+        return self.database.write_to(cached.key, is_long=is_long)
 
-    def find_in(
-        self, tx: Transaction, campaign_id: str, *, lock: bool = False
-    ) -> tuple[int, Campaign, StoredState]:
+    def find_in(self, tx: Transaction, campaign_id: str, *, lock: bool = False) -> LoadedCampaign:
         """The key, the campaign and its standing as the transaction sees them, in one query."""
         key, _ = self.find_cached(tx, campaign_id)
         stored = campaigns.load_state(tx, key, lock=lock)
-        return key, self.with_amendments(tx, campaign_id, stored), stored
+        return LoadedCampaign(key, self.with_amendments(tx, campaign_id, stored), stored)
 
-    def find_cached(self, tx: Transaction, campaign_id: str) -> tuple[int, Campaign]:
+    def find_cached(self, tx: Transaction, campaign_id: str) -> KeyedCampaign:
         """This process's copy, which may lack amendments."""
-        if kept := self._kept.get(campaign_id):
-            return kept
+        if cached := self._cache.get(campaign_id):
+            return cached
         found = campaigns.find(tx, campaign_id) if CAMPAIGN_ID.fullmatch(campaign_id) else None
         if found is None:
             raise no_campaign(campaign_id)
-        self._kept[campaign_id] = found
-        if len(self._kept) > _CAMPAIGNS_KEPT:
-            self._kept.popitem(last=False)
+        self._cache[campaign_id] = found
+        if len(self._cache) > _CACHED_CAMPAIGNS:
+            self._cache.popitem(last=False)
         return found
 
     def with_amendments(self, tx: Transaction, campaign_id: str, stored: StoredState) -> Campaign:
@@ -76,10 +84,16 @@ class Monitor:
             original = campaigns.original_definition(tx, key)
             definition = amended(original, audit.amendments(tx, key, edition))
             campaign = replace(campaign, definition=definition, edition=edition)
-            self._kept[campaign_id] = key, campaign
+            self._cache[campaign_id] = KeyedCampaign(key, campaign)
         return campaign
 
 
 def no_campaign(campaign_id: str) -> NotFound:
     message = f"There is no campaign {quote(campaign_id)}. Check the id, or create it first."
-    return NotFound(message, field="campaign", value=campaign_id)
+    return NotFound(
+        message,
+        code="campaign_not_found",
+        params={"campaign": campaign_id},
+        field="campaign",
+        value=campaign_id,
+    )

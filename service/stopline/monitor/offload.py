@@ -17,7 +17,8 @@ _WORKERS = 2
 # Half an ordinary process's share. With much less, a plan starves on a busy machine.
 _NICENESS = 3
 # Each waiting caller holds one of the server's threads, which ingest needs too.
-_places = threading.BoundedSemaphore(16)
+_MAX_CALLERS = 16
+_caller_slots = threading.BoundedSemaphore(_MAX_CALLERS)
 _lock = threading.Lock()
 _pool: ProcessPoolExecutor | None = None
 
@@ -25,8 +26,11 @@ _pool: ProcessPoolExecutor | None = None
 def offload(function: Callable[..., Result], *arguments: object) -> Result:
     """Call a picklable function in a worker process and wait for its result or its error."""
     global _pool
-    if not _places.acquire(blocking=False):
-        raise Unavailable("Too many plans and estimates are being computed. Try again shortly.")
+    if not _caller_slots.acquire(blocking=False):
+        raise Unavailable(
+            "Too many plans and estimates are being computed. Try again shortly.",
+            code="too_many_computations",
+        )
     try:
         with _lock:
             if _pool is None:
@@ -36,9 +40,12 @@ def offload(function: Callable[..., Result], *arguments: object) -> Result:
         return future.result()
     except BrokenProcessPool:
         stop_workers()
-        raise Unavailable("The computation's process was ended. Try again shortly.") from None
+        raise Unavailable(
+            "The worker process stopped during the computation. Try again shortly.",
+            code="worker_stopped",
+        ) from None
     finally:
-        _places.release()
+        _caller_slots.release()
 
 
 def stop_workers() -> None:

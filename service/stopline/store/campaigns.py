@@ -22,6 +22,13 @@ from stopline.store.tables.core import campaigns, standings
 from stopline.store.transaction import Transaction
 
 
+class KeyedCampaign(NamedTuple):
+    """A campaign with its key: the integer that stands for it in all other tables."""
+
+    key: int
+    campaign: Campaign
+
+
 class StoredState(NamedTuple):
     """A campaign's state, watch and head as stored. Equal text gives an equal status."""
 
@@ -71,11 +78,11 @@ _IDS = Statement(
     select(_c.id).where(_c.id > bindparam("after")).order_by(_c.id).limit(bindparam("limit"))
 )
 _COUNT = Statement(select(func.count(), func.count(_c.closed_at)))
-_CLOSE = Statement(
+_SET_CLOSED_AT = Statement(
     update(campaigns).where(_c.key == bindparam("campaign")).values(closed_at=bindparam("now"))
 )
-_standing = select(_s.state, _s.watch, _s.head).where(_s.campaign == bindparam("key"))
-_READ, _LOCK = Statement(_standing), Statement(_standing.with_for_update())
+_stored_state = select(_s.state, _s.watch, _s.head).where(_s.campaign == bindparam("key"))
+_READ, _LOCK = Statement(_stored_state), Statement(_stored_state.with_for_update())
 _DUE = Statement(
     select(_c.id, _s.due_at)
     .join_from(standings, campaigns)
@@ -94,17 +101,19 @@ def add(tx: Transaction, campaign: Campaign) -> tuple[int, Head] | None:
         "created_at": campaign.created_at,
     }
     row = tx.first(_ADD, **fields)
-    return (
-        (row[0], chain.add_links(tx, row[0], Head(), "campaigns", [(1, *fields.values())]))
-        if row
-        else None
-    )
+    if row is None:
+        return None
+    (key,) = row
+    return key, chain.add_links(tx, key, Head(), "campaigns", [(1, *fields.values())])
 
 
-def find(tx: Transaction, campaign_id: str) -> tuple[int, Campaign] | None:
+def find(tx: Transaction, campaign_id: str) -> KeyedCampaign | None:
     """The campaign as it was created, with its key."""
     row = tx.first(_FIND, id=campaign_id)
-    return (row[0], from_chain_row((1, campaign_id, *row[1:]))) if row else None
+    if row is None:
+        return None
+    key, *columns = row
+    return KeyedCampaign(key, from_chain_row((1, campaign_id, *columns)))
 
 
 def original_definition(tx: Transaction, key: int) -> Definition:
@@ -141,7 +150,7 @@ def closed_at(tx: Transaction, key: int) -> int | None:
 
 
 def set_closed_at(tx: Transaction, key: int, instant: int | None) -> None:
-    tx.run(_CLOSE, campaign=key, now=instant)
+    tx.run(_SET_CLOSED_AT, campaign=key, now=instant)
 
 
 def load_state(tx: Transaction, key: int, *, lock: bool = False) -> StoredState:

@@ -21,9 +21,15 @@ _ROWS_AT_A_TIME = 5000
 def back_up(database: Database, file: Path) -> None:
     """The file appears only once it is whole, checked and on disk."""
     if database.backend != "sqlite":
-        raise InvalidInput("This database is PostgreSQL. Back it up with pg_dump.")
+        raise InvalidInput(
+            "This database is PostgreSQL. Back it up with pg_dump.", code="backup_needs_sqlite"
+        )
     if file.exists():
-        raise Conflict(f"{file} exists already. Name a new file.")
+        raise Conflict(
+            f"{file} exists already. Name a new file.",
+            code="file_exists",
+            params={"file": str(file)},
+        )
     try:
         with tempfile.TemporaryDirectory(dir=file.parent) as folder:
             partial = Path(folder) / file.name
@@ -35,14 +41,22 @@ def back_up(database: Database, file: Path) -> None:
                 target.execute("PRAGMA journal_mode = DELETE")
                 (finding,) = target.execute("PRAGMA quick_check").fetchone()
             if finding != "ok":
-                raise Conflict(f"{database} is damaged ({finding}). Restore an earlier backup.")
+                raise Conflict(
+                    f"{database} is damaged ({finding}). Restore an earlier backup.",
+                    code="database_damaged",
+                    params={"database": str(database), "finding": finding},
+                )
             partial.chmod(0o600)
             with partial.open("r+b") as written:
                 os.fsync(written.fileno())
             partial.rename(file)
     except (OSError, sqlite3.Error) as error:
         cause = getattr(error, "strerror", None) or error
-        raise InvalidInput(f"Cannot write {file}: {cause}. Choose another place.") from None
+        raise InvalidInput(
+            f"Cannot write {file}: {cause}. Choose another place.",
+            code="unwritable_file",
+            params={"file": str(file), "cause": str(cause)},
+        ) from None
 
 
 def copy_into(source: Database, target: Database) -> int:
@@ -52,7 +66,11 @@ def copy_into(source: Database, target: Database) -> int:
     with source.snapshot() as reading, target.write() as writing:
         for table in whole_schema().sorted_tables:
             if writing.first(Statement(select(literal(1)).select_from(table).limit(1))):
-                raise Conflict(f"{target} already holds {table.name}. Name an empty database.")
+                raise Conflict(
+                    f"{target} already has rows in {table.name}. Name an empty database.",
+                    code="database_not_empty",
+                    params={"database": str(target), "table": table.name},
+                )
             for rows in reading.stream(Statement(select(table)), _ROWS_AT_A_TIME):
                 writing.insert(table, rows)
                 copied += len(rows)

@@ -23,7 +23,7 @@ _PING = Statement(select(campaigns.c.key).limit(1))
 _READ_ONLY = Statement(
     select(literal("off")), on_postgresql=select(func.current_setting("transaction_read_only"))
 )
-_WROTE_TO_READ_ONLY = "25006"
+_READ_ONLY_SQLSTATE = "25006"
 
 
 class Database:
@@ -37,7 +37,7 @@ class Database:
         self._pool = self.engine
         if self._staging:
             self._pool = make_engine(self.url)
-            event.listen(self._pool, "connect", stages.hide_from)
+            event.listen(self._pool, "connect", stages.hide_staged_rows)
         driver = self.engine.dialect.loaded_dbapi
         self._outages = (
             driver.OperationalError,
@@ -53,31 +53,31 @@ class Database:
 
     def read(self) -> AbstractContextManager[Transaction]:
         """A connection on which each statement sees the latest commit."""
-        return self._reporting_outages(self._pooled(None))
+        return self._translate_outages(self._pooled(None))
 
     def snapshot(self) -> AbstractContextManager[Transaction]:
         """A transaction in which every statement sees the same commit."""
         begin = "BEGIN" if self._sqlite_writer else "BEGIN ISOLATION LEVEL REPEATABLE READ"
-        return self._reporting_outages(self._pooled(begin))
+        return self._translate_outages(self._pooled(begin))
 
     def write(self) -> AbstractContextManager[Transaction]:
         """A transaction that is on disk when the block ends, and undone if the block raises."""
         if self._sqlite_writer:
-            return self._reporting_outages(self._sqlite_writer.transaction())
-        return self._reporting_outages(self._pooled("BEGIN ISOLATION LEVEL READ COMMITTED"))
+            return self._translate_outages(self._sqlite_writer.transaction())
+        return self._translate_outages(self._pooled("BEGIN ISOLATION LEVEL READ COMMITTED"))
 
     def write_to(self, key: int, *, is_long: bool = False) -> AbstractContextManager[Transaction]:
         """As `write`, for a change to one campaign. A long one keeps no other campaign waiting."""
         if not self._staging:
             return self.write()
-        return self._reporting_outages(
-            (self._staging.long if is_long else self._staging.short)(key)
-        )
+        if is_long:
+            return self._translate_outages(self._staging.staged_transaction(key))
+        return self._translate_outages(self._staging.ordinary_transaction(key))
 
     def discard_abandoned(self) -> None:
         """Discard what a long change left behind when its process died."""
         if self._staging:
-            with self._reporting_outages(nullcontext()):
+            with self._translate_outages(nullcontext()):
                 self._staging.discard_abandoned()
 
     def ping(self) -> None:
@@ -87,11 +87,14 @@ class Database:
             is_read_only = tx.first(_READ_ONLY) == ("on",)
         if is_read_only:
             self.engine.dispose()  # new connections look for the primary
-            raise Unavailable("The database is read-only, as a standby is. Connect to the primary.")
+            raise Unavailable(
+                "The database is read-only. It may be a standby: connect to the primary.",
+                code="database_read_only",
+            )
 
     def vacuum(self, table: Table) -> None:
         """Rewrite the storage, so that the table's overwritten values are gone from it."""
-        with self._reporting_outages(self.engine.connect()) as connection:
+        with self._translate_outages(self.engine.connect()) as connection:
             if self.backend == "postgresql":
                 connection.exec_driver_sql(f"VACUUM FULL {table.name}")
                 return
@@ -106,12 +109,12 @@ class Database:
             self._sqlite_writer.close()
 
     @contextmanager
-    def _reporting_outages(self, opened: AbstractContextManager[Opened]) -> Iterator[Opened]:
+    def _translate_outages(self, opened: AbstractContextManager[Opened]) -> Iterator[Opened]:
         try:
             with opened as tx:
                 yield tx
         except self._outages as error:
-            if getattr(error, "sqlstate", None) == _WROTE_TO_READ_ONLY:
+            if getattr(error, "sqlstate", None) == _READ_ONLY_SQLSTATE:
                 self.engine.dispose()
             raise unavailable(error) from error
 
@@ -137,7 +140,7 @@ class Database:
             raise
         finally:
             connection.close()
-        tx.committed()
+        tx.run_commit_actions()
 
 
 def unavailable(error: BaseException) -> Unavailable:
@@ -145,4 +148,8 @@ def unavailable(error: BaseException) -> Unavailable:
         cause = "it is busy"
     else:
         cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
-    return Unavailable(f"The database is not available ({cause}). Try again shortly.")
+    return Unavailable(
+        f"The database is not available ({cause}). Try again shortly.",
+        code="database_unavailable",
+        params={"cause": cause},
+    )

@@ -23,7 +23,7 @@ LOCK_WAIT_SECONDS = 5
 _CONNECTIONS = 16
 _OLDEST_SQLITE = (3, 38)
 # SQL_ASCII stores the bytes that it is given.
-_WHOLE_ENCODINGS = ("UTF8", "SQL_ASCII")
+_UNICODE_ENCODINGS = ("UTF8", "SQL_ASCII")
 
 
 def make_engine(url: URL, connections: int = _CONNECTIONS) -> Engine:
@@ -47,7 +47,9 @@ def make_engine(url: URL, connections: int = _CONNECTIONS) -> Engine:
         )
     except ArgumentError:
         message = "STOPLINE_DATABASE_URL has hosts and ports that do not pair up."
-        raise InvalidInput(f"{message} Write them as host1:5432,host2:5432.") from None
+        raise InvalidInput(
+            f"{message} Write them as host1:5432,host2:5432.", code="invalid_database_url"
+        ) from None
     event.listen(engine, "connect", _prepare_sqlite if on_sqlite else _prepare_postgresql)
     return engine
 
@@ -68,9 +70,12 @@ def _postgresql_defaults(url: URL) -> dict[str, Any]:
 
 def _check_sqlite_version() -> None:
     if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        required = ".".join(map(str, _OLDEST_SQLITE))
         raise Conflict(
             f"This Python has SQLite {sqlite3.sqlite_version}, and Stopline needs "
-            f"{'.'.join(map(str, _OLDEST_SQLITE))} or later. Use a newer Python, or PostgreSQL."
+            f"{required} or later. Use a newer Python, or PostgreSQL.",
+            code="sqlite_too_old",
+            params={"version": sqlite3.sqlite_version, "required": required},
         )
 
 
@@ -101,11 +106,13 @@ def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:
 
 
 def _prepare_postgresql(connection: Any, _: object) -> None:
-    if (encoding := connection.info.parameter_status("server_encoding")) not in _WHOLE_ENCODINGS:
+    if (encoding := connection.info.parameter_status("server_encoding")) not in _UNICODE_ENCODINGS:
         connection.close()
         raise Conflict(
             f"The database's encoding is {encoding}, which cannot hold every name and note. "
-            "Create one with ENCODING 'UTF8', and move any data there with pg_dump."
+            "Create one with ENCODING 'UTF8', and move any data there with pg_dump.",
+            code="unsupported_database_encoding",
+            params={"encoding": encoding},
         )
     connection.autocommit = True
     connection.execute(f"SET lock_timeout = '{LOCK_WAIT_SECONDS}s'")

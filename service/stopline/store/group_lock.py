@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import orjson
-from sqlalchemy import text
+from sqlalchemy import ARRAY, Integer, any_, bindparam, select, text
 
 from stopline.campaign.record.events import Event
 from stopline.campaign.tally.timeline import BEFORE_ALL, EntryChange, Failure
@@ -15,19 +15,30 @@ from stopline.store.campaigns import StoredState
 from stopline.store.sqlite import stages
 from stopline.store.statements import Statement
 from stopline.store.tables import tally_tables
+from stopline.store.tables.core import standings
 from stopline.store.tally.rows import decode_failure, decode_unit
 from stopline.store.tally.timeline import StoredTimeline
 from stopline.store.transaction import Transaction
 
+# An event that arrives in order asks for the failures after it, and there is at most one. A second
+# row shows that the answer is complete.
 _LATEST_FAILURES = 2
-_OF_A_FAILURE = ", ".join(tally_tables.failures.c.keys())
+_FAILURE_COLUMNS = ", ".join(tally_tables.failures.c.keys())
 
-# The lock gives the latest standing, but the rest is read as of the statement's start. So the
-# rest holds only if that standing is the very row version that the statement sees without a lock.
-# OFFSET 0 keeps it one search for each name, however few rows the planner expects.
-_LOCK_AND_READ = f"""
-    SELECT wanted.key, held.state, held.watch, held.head,
-        held.version = (SELECT ctid FROM standings WHERE campaign = wanted.key) AND NOT EXISTS (
+_s = standings.c
+_states = select(_s.campaign, _s.state, _s.watch, _s.head).where(
+    _s.campaign == any_(bindparam("keys", type_=ARRAY(Integer)))
+)
+_LOCK = Statement(_states.with_for_update())
+_LOCK_IF_FREE = Statement(_states.with_for_update(skip_locked=True))
+
+# For each campaign: whether all the event ids are new, the named units, and the latest failures.
+# It runs after the lock is taken, so it sees all that the previous holder of the lock committed.
+# Reading ahead saves 15 % of the time of a single event, and 33 % with 32 clients.
+# OFFSET 0 forces one index search for each name, however few rows the planner expects.
+_READ_AHEAD_SQL = f"""
+    SELECT wanted.key,
+        NOT EXISTS (
             SELECT FROM json_array_elements_text(wanted.ids) AS given, LATERAL (
                 SELECT FROM events WHERE campaign + 0 = wanted.key AND id = given OFFSET 0
             ) AS found
@@ -39,22 +50,18 @@ _LOCK_AND_READ = f"""
             ) AS found
         ),
         (
-            SELECT CAST(json_agg(json_build_array({_OF_A_FAILURE})) AS text)
+            SELECT CAST(json_agg(json_build_array({_FAILURE_COLUMNS})) AS text)
             FROM (
                 SELECT * FROM failures WHERE campaign = wanted.key
                 ORDER BY instant DESC, seq DESC LIMIT {_LATEST_FAILURES}
             ) AS latest
         )
-    FROM json_to_recordset(CAST(:wanted AS json)) AS wanted(key integer, ids json, units json),
-    LATERAL (
-        SELECT state, watch, head, ctid AS version FROM standings WHERE campaign = wanted.key
-        FOR UPDATE {{}}
-    ) AS held
+    FROM json_to_recordset(CAST(:wanted AS json)) AS wanted(key integer, ids json, units json)
 """
-_WAITING, _SKIPPING = (Statement(text(_LOCK_AND_READ.format(how))) for how in ("", "SKIP LOCKED"))
+_READ_AHEAD = Statement(text(_READ_AHEAD_SQL))
 
 
-class ReadAhead(StoredTimeline):
+class ReadAheadTimeline(StoredTimeline):
     """Until it is written to, it answers what it can from the rows that came with the lock."""
 
     def __init__(
@@ -87,29 +94,42 @@ class ReadAhead(StoredTimeline):
         super().save(changes, units, failures)
 
 
-class Taken(NamedTuple):
+class CampaignLock(NamedTuple):
+    """What was read about a campaign when it was locked."""
+
     stored: StoredState
-    read_ahead: ReadAhead | None
-    """Given only if it is current, and the log holds none of the events' ids."""
+    timeline: StoredTimeline
+    ids_are_new: bool = False
+    """True if the log is known to have none of the incoming events' ids."""
 
 
-def lock(tx: Transaction, coming: Mapping[int, list[Event]], *, wait: bool) -> dict[int, Taken]:
-    """By key. Unless it is to wait, it leaves out the campaigns that somebody else holds."""
+def lock_campaigns(
+    tx: Transaction, incoming: Mapping[int, list[Event]], *, wait: bool
+) -> dict[int, CampaignLock]:
+    """Lock the campaigns that `incoming` has events for. Both mappings are by campaign key.
+
+    Without `wait`, campaigns that another transaction has locked or staged are left out.
+    """
     if tx.backend == "sqlite":
-        free = coming.keys() - stages.every(tx)
-        return {key: Taken(campaigns.load_state(tx, key), None) for key in coming if key in free}
-    names = {key: [*{event.unit for event in events}] for key, events in coming.items()}
-    wanted = [
-        {"key": key, "ids": [event.id for event in events if event.id], "units": names[key]}
-        for key, events in coming.items()
-    ]
-    found = tx.rows(_WAITING if wait else _SKIPPING, wanted=orjson.dumps(wanted).decode())
-    if wait and len(found) < len(coming):
+        staged = stages.by_campaign(tx)
+        return {
+            key: CampaignLock(campaigns.load_state(tx, key), StoredTimeline(tx, key))
+            for key in incoming
+            if key not in staged
+        }
+    rows = tx.rows(_LOCK if wait else _LOCK_IF_FREE, keys=[*incoming])
+    states = {key: StoredState(*columns) for key, *columns in rows}
+    if wait and len(states) < len(incoming):
         raise ValueError("a campaign's row in standings is missing")
-    return {
-        key: Taken(
-            StoredState(state, watch, head),
-            ReadAhead(tx, key, names[key], *ahead) if is_plain else None,
-        )
-        for key, state, watch, head, is_plain, *ahead in found
-    }
+    names = {key: [*{event.unit for event in incoming[key]}] for key in states}
+    wanted = [
+        {"key": key, "ids": [event.id for event in incoming[key] if event.id], "units": names[key]}
+        for key in states
+    ]
+    locks = {}
+    for key, ids_are_new, units, failures in tx.rows(
+        _READ_AHEAD, wanted=orjson.dumps(wanted).decode()
+    ):
+        timeline = ReadAheadTimeline(tx, key, names[key], units, failures)
+        locks[key] = CampaignLock(states[key], timeline, ids_are_new)
+    return locks

@@ -44,11 +44,11 @@ def _apply_migrations(database: Database) -> None:
     config, known = alembic_config(), _known_revisions()
     try:
         with database.engine.connect() as connection:
-            if _revision(connection, database, known) == known[0]:
+            if _checked_revision(connection, database, known) == known[0]:
                 return
             try:
-                _begin_alone(connection, database.backend)
-                _revision(connection, database, known)
+                _begin_exclusive(connection, database.backend)
+                _checked_revision(connection, database, known)
                 config.attributes["connection"] = connection
                 command.upgrade(config, "head")
                 connection.connection.commit()
@@ -59,7 +59,7 @@ def _apply_migrations(database: Database) -> None:
         raise unavailable(error) from error
 
 
-def _begin_alone(connection: Connection, backend: str) -> None:
+def _begin_exclusive(connection: Connection, backend: str) -> None:
     if backend == "sqlite":
         connection.exec_driver_sql("BEGIN IMMEDIATE")
     else:
@@ -68,11 +68,13 @@ def _begin_alone(connection: Connection, backend: str) -> None:
         connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
 
 
-def _revision(connection: Connection, database: Database, known: list[str]) -> str | None:
+def _checked_revision(connection: Connection, database: Database, known: list[str]) -> str | None:
     revision = MigrationContext.configure(connection).get_current_revision()
     if revision is not None and revision not in known:
         raise Conflict(
             f"The database {database} has schema {revision}, which is newer than this release "
-            f"knows ({known[0]}). Upgrade Stopline. The database was not changed."
+            f"knows ({known[0]}). Upgrade Stopline. The database was not changed.",
+            code="schema_too_new",
+            params={"database": str(database), "schema": revision, "latest_known": known[0]},
         )
     return revision

@@ -4,17 +4,17 @@ Executing through SQLAlchemy costs several times what the small queries of an in
 column is plain text or an integer, so there is no type conversion to miss.
 """
 
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cached_property
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from sqlalchemy import Select, Table, Text, insert
+from sqlalchemy import Select, Table, TableClause, Text, insert
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.engine import Dialect
 from sqlalchemy.sql import ClauseElement
 from sqlalchemy.sql.compiler import SQLCompiler
+from sqlalchemy.sql.util import find_tables
 
 _DRIVERS: dict[str, tuple[Callable[..., Dialect], str, str]] = {
     "sqlite": (sqlite.pysqlite.dialect, "named", "qmark"),
@@ -54,13 +54,10 @@ class Statement:
         sql, constants = self._compiled[backend]
         return sql, {**constants, **values} if constants else values
 
-    def names_any(self, tables: Iterable[str]) -> bool:
-        """Whether it may read one of these tables on PostgreSQL."""
-        return not self._words.isdisjoint(tables)
-
     @cached_property
-    def _words(self) -> set[str]:
-        return set(re.findall(r"\w+", self.bind("postgresql", {})[0]))
+    def tables(self) -> frozenset[TableClause]:
+        """The tables that the statement reads on SQLite. It does not look inside `text()`."""
+        return frozenset(find_tables(self._constructs["sqlite"], check_columns=True))
 
 
 @cache
@@ -84,7 +81,7 @@ def upsert_sql(table: Table, width: int) -> str:
     return str(upsert.compile(dialect=dialect, column_keys=[c.name for c in columns]))
 
 
-class RowsAsJson(NamedTuple):
+class JsonWrite(NamedTuple):
     """For PostgreSQL: writes a JSON array of rows, so that one plan serves any number of them."""
 
     table: str
@@ -93,7 +90,7 @@ class RowsAsJson(NamedTuple):
 
 
 @cache
-def rows_as_json(table: Table, width: int, *, overwrite: bool) -> RowsAsJson:
+def json_write(table: Table, width: int, *, overwrite: bool) -> JsonWrite:
     columns, dialect = list(table.columns)[:width], _dialect("postgresql")
     names = [dialect.identifier_preparer.quote(column.name) for column in columns]
     kinds = ["text" if isinstance(c.type, Text) else c.type.compile(dialect) for c in columns]
@@ -103,15 +100,15 @@ def rows_as_json(table: Table, width: int, *, overwrite: bool) -> RowsAsJson:
         f"SELECT {values} FROM jsonb_array_elements(CAST(%s AS jsonb)) AS sent"
     )
     if not overwrite:
-        return RowsAsJson(table.name, sql, id)
+        return JsonWrite(table.name, sql, id)
     key = [n for n, column in enumerate(columns) if column.primary_key]
     changes = ", ".join(f"{name} = excluded.{name}" for n, name in enumerate(names) if n not in key)
     sql += f" ON CONFLICT ({', '.join(names[n] for n in key)}) DO UPDATE SET {changes}"
-    return RowsAsJson(table.name, sql, itemgetter(*key))
+    return JsonWrite(table.name, sql, itemgetter(*key))
 
 
 @cache
-def all_at_once(*writes: str) -> str:
+def merge_writes(*writes: str) -> str:
     *earlier, last = writes
     steps = ", ".join(f"step{number} AS ({sql})" for number, sql in enumerate(earlier))
     return f"WITH {steps} {last}" if steps else last

@@ -10,18 +10,18 @@ from sqlalchemy import Table
 from stopline.slices import slices
 from stopline.store.lookups import Lookup, names_parameter
 from stopline.store.statements import (
-    RowsAsJson,
+    JsonWrite,
     Statement,
-    all_at_once,
     copy_sql,
     insert_sql,
-    rows_as_json,
+    json_write,
+    merge_writes,
     upsert_sql,
 )
 
 SqlRow = tuple[Any, ...]
 
-_MOST_HELD = 2000
+_MAX_BUFFERED_ROWS = 2000
 
 
 class Transaction:
@@ -30,7 +30,7 @@ class Transaction:
     backend = "sqlite"
     is_staged = False
     """Whether the write lock is still to be taken, so that it pays to store events early."""
-    _many_rows = 100
+    _bulk_rows = 100
 
     def __init__(self, cursor: Any) -> None:
         self._cursor = cursor
@@ -41,7 +41,7 @@ class Transaction:
     def after_commit(self, action: Callable[[], None]) -> None:
         self._after_commit.append(action)
 
-    def committed(self) -> None:
+    def run_commit_actions(self) -> None:
         for action in self._after_commit:
             action()
 
@@ -79,7 +79,7 @@ class Transaction:
     def insert(self, table: Table, rows: Sequence[SqlRow]) -> None:
         """Insert whole rows, given in the table's column order."""
         self.writes += bool(rows)
-        size = self._many_rows
+        size = self._bulk_rows
         whole = len(rows) - len(rows) % size
         if whole:
             groups = ([*chain.from_iterable(some)] for some in slices(rows[:whole], size))
@@ -105,45 +105,44 @@ class PostgresTransaction(Transaction):
     """Saves round trips: rows are held back, and all tables' rows travel as a single statement."""
 
     backend = "postgresql"
-    _many_rows = 200
+    _bulk_rows = 200
 
     def __init__(self, cursor: Any) -> None:
         super().__init__(cursor)
-        self._held: dict[str, tuple[RowsAsJson, dict[object, SqlRow]]] = {}
+        self._buffers: dict[str, tuple[JsonWrite, dict[object, SqlRow]]] = {}
 
     def insert(self, table: Table, rows: Sequence[SqlRow]) -> None:
-        if len(rows) >= self._many_rows:
+        if len(rows) >= self._bulk_rows:
             self.flush()
             self.writes += 1
             with self._cursor.copy(copy_sql(table)) as copy:
                 for row in rows:
                     copy.write_row(row)
         elif rows:
-            held = self._held_for(rows_as_json(table, len(rows[0]), overwrite=False))
-            held.update(enumerate(rows, len(held)))
+            buffer = self._buffer_for(json_write(table, len(rows[0]), overwrite=False))
+            buffer.update(enumerate(rows, len(buffer)))
 
     def upsert(self, table: Table, rows: Sequence[SqlRow]) -> None:
-        for some in slices(rows, _MOST_HELD):
-            write = rows_as_json(table, len(rows[0]), overwrite=True)
+        for some in slices(rows, _MAX_BUFFERED_ROWS):
+            write = json_write(table, len(rows[0]), overwrite=True)
             # One statement may not overwrite a row twice.
-            self._held_for(write).update((write.key_of(row), row) for row in some)
+            self._buffer_for(write).update((write.key_of(row), row) for row in some)
 
     def flush(self) -> None:
-        if self._held:
-            held = [each for _, each in sorted(self._held.items())]
-            self._held.clear()
-            values = [orjson.dumps([*rows.values()], default=tuple).decode() for _, rows in held]
-            self._cursor.execute(all_at_once(*(write.sql for write, _ in held)), values)
+        if self._buffers:
+            buffers = [each for _, each in sorted(self._buffers.items())]
+            self._buffers.clear()
+            values = [orjson.dumps([*rows.values()], default=tuple).decode() for _, rows in buffers]
+            self._cursor.execute(merge_writes(*(write.sql for write, _ in buffers)), values)
 
-    def _held_for(self, write: RowsAsJson) -> dict[object, SqlRow]:
-        earlier, rows = self._held.get(write.table, (write, ()))
+    def _buffer_for(self, write: JsonWrite) -> dict[object, SqlRow]:
+        earlier, rows = self._buffers.get(write.table, (write, ()))
         # The parts of one statement do not see each other's rows.
-        if earlier is not write or len(rows) >= _MOST_HELD:
+        if earlier is not write or len(rows) >= _MAX_BUFFERED_ROWS:
             self.flush()
         self.writes += 1
-        return self._held.setdefault(write.table, (write, {}))[1]
+        return self._buffers.setdefault(write.table, (write, {}))[1]
 
     def _execute(self, statement: Statement, values: dict[str, Any]) -> Any:
-        if self._held and (not statement.is_query or statement.names_any(self._held)):
-            self.flush()
+        self.flush()  # the statement may read or change buffered rows
         return super()._execute(statement, values)

@@ -57,5 +57,5 @@ def _hosts(listed: str) -> dict[str, str]:
     return hosts | {"port": ",".join(ports)} if any(ports) else hosts
 
 
-def _refusal(fault: str) -> InvalidInput:
-    return InvalidInput(f"{_SETTING} {fault}.", field=_SETTING)
+def _refusal(problem: str) -> InvalidInput:
+    return InvalidInput(f"{_SETTING} {problem}.", code="invalid_database_url", field=_SETTING)

@@ -33,7 +33,7 @@ DAYS = [run(20, unit="A", at=at(24 * day), id=f"day-{day}") for day in range(2, 
 def lab(monitor, monkeypatch):
     """It holds one event. Five or more at once are staged, three rows a step."""
     monkeypatch.setattr("stopline.monitor.locking.LONG_CHANGE", 5)
-    monkeypatch.setattr("stopline.store.sqlite.staging._ROWS_A_STEP", 3)
+    monkeypatch.setattr("stopline.store.sqlite.staging._ROWS_PER_STEP", 3)
     made = Lab(monitor)
     made.post(run(20, unit="A", at=at(24)))
     return made
@@ -80,17 +80,17 @@ def test_others_write_meanwhile_and_readers_see_nothing_of_it(lab, monitor, midw
 
 
 def test_the_campaigns_own_writers_wait_for_it(lab, monitor, midway, monkeypatch):
-    posting = IngestRequest(lab.campaign, parse_events([run(5, unit="B", at=at(300))]), None)
+    request = IngestRequest(lab.campaign, parse_events([run(5, unit="B", at=at(300))]), None)
     with ThreadPoolExecutor(1) as pool:
         patient = []
 
         def write():
-            assert ingest_group(monitor, [posting], wait=False) == [None]
+            assert ingest_group(monitor, [request], wait=False) == [None]
             with monkeypatch.context() as hurried:
                 hurried.setattr("stopline.store.sqlite.staging.LOCK_WAIT_SECONDS", 0.05)
                 with pytest.raises(Unavailable, match="busy"):
-                    ingest(monitor, lab.campaign, posting.events)
-            patient.append(pool.submit(ingest_group, monitor, [posting], wait=True))
+                    ingest(monitor, lab.campaign, request.events)
+            patient.append(pool.submit(ingest_group, monitor, [request], wait=True))
 
         midway(write)
         ingest(monitor, lab.campaign, parse_events(DAYS))

@@ -34,7 +34,7 @@ def lock(request):
     return request.param
 
 
-def is_held(path):
+def is_locked(path):
     probe = PollingLock(path, 0o600)
     return not probe.acquire(0) or probe.release()
 
@@ -42,15 +42,15 @@ def is_held(path):
 def test_a_writer_who_has_just_finished_goes_behind_one_who_waits(file, lock):
     busy, patient, order = WriterLock(file, lock), WriterLock(file, lock), []
 
-    def write(turns):
-        with turns.take(20):
-            order.append(turns)
+    def write(writer):
+        with writer.acquire(20):
+            order.append(writer)
 
     with ThreadPoolExecutor(1) as pool:
         for _ in range(10):
-            with busy.take(20):
+            with busy.acquire(20):
                 waiting = pool.submit(write, patient)
-                wait_until(lambda: is_held(f"{file}-next"), pause=0.001)
+                wait_until(lambda: is_locked(f"{file}-next"), pause=0.001)
             write(busy)
             waiting.result()
     assert order == [patient, busy] * 10
@@ -62,22 +62,22 @@ def test_waits_that_are_given_up_neither_pile_up_nor_keep_the_turn(file, lock):
         WriterLock(file, lock),
         set(threading.enumerate()),
     )
-    with holder.take(0):
+    with holder.acquire(0):
         assert set(threading.enumerate()) <= threads
         for _ in range(5):
-            with pytest.raises(exc.TimeoutError), late.take(0.01):
+            with pytest.raises(exc.TimeoutError), late.acquire(0.01):
                 pytest.fail("Two had the turn.")
         assert len(set(threading.enumerate()) - threads) <= 1
-    for turns in (holder, late, holder):
-        with turns.take(20):
-            assert is_held(f"{file}-turn")
+    for writer in (holder, late, holder):
+        with writer.acquire(20):
+            assert is_locked(f"{file}-turn")
 
 
 def test_a_frozen_waiter_does_not_stop_the_others(file, lock):
     frozen = lock(file.with_name("stopline.db-next"), 0o600)
     assert frozen.acquire(0)
-    with WriterLock(file, lock).take(0.01):
-        assert is_held(f"{file}-turn")
+    with WriterLock(file, lock).acquire(0.01):
+        assert is_locked(f"{file}-turn")
 
 
 def test_a_write_is_refused_at_the_deadline_and_a_kill_frees_the_turn(file, monkeypatch):
@@ -93,7 +93,7 @@ def test_a_write_is_refused_at_the_deadline_and_a_kill_frees_the_turn(file, monk
                 pytest.fail("It wrote out of turn.")
         holder.kill()
         with database.write():
-            assert is_held(f"{file}-turn")
+            assert is_locked(f"{file}-turn")
 
 
 def test_a_lock_file_that_cannot_be_opened_costs_only_fairness(file, caplog):
@@ -102,4 +102,4 @@ def test_a_lock_file_that_cannot_be_opened_costs_only_fairness(file, caplog):
         for _ in range(2):
             with database.write():
                 pass
-    assert caplog.text.count("cannot take turns") == 1
+    assert caplog.text.count("writer lock is unavailable") == 1

@@ -5,17 +5,14 @@ the work itself.
 """
 
 import hashlib
-from collections.abc import Callable, Coroutine
-from typing import Any
 
 from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
-from fastapi.routing import APIRoute
 from pydantic import TypeAdapter
 
-from stopline.api.access import check_may_send, reader, sender
+from stopline.api.access import Reader, Sender, check_may_send
 from stopline.api.bodies import json_reply, parse_json, read_body
-from stopline.api.routing import make_router
+from stopline.api.routing import DirectRoute, make_router
 from stopline.campaign.record.events import Event, EventFields, parse_events
 from stopline.campaign.verdict.replies import Status
 from stopline.errors import InvalidInput, Refusal, TooLarge
@@ -30,19 +27,7 @@ MAX_EVENTS = 10_000
 _SMALL_BODY_BYTES = 8000
 
 
-class _DirectRoute(APIRoute):
-    """Calls its endpoint without FastAPI's search for parameters."""
-
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        async def handle(request: Request) -> Response:
-            response: Response = await self.endpoint(request.path_params["campaign_id"], request)
-            return response
-
-        return handle
-
-
-router = make_router("campaigns")
-router.route_class = _DirectRoute
+router = make_router("campaigns", DirectRoute)
 
 
 class Acknowledgement(Status):
@@ -88,9 +73,8 @@ _DRY_RUN = {
     response_model=Acknowledgement,
     openapi_extra={"requestBody": _EVENTS_BODY, "parameters": [_DRY_RUN]},
 )
-async def post_events(campaign_id: str, request: Request) -> Response:
+async def post_events(campaign_id: str, request: Request, caller: Sender) -> Response:
     """One event or an array: all are on disk before the reply, or none is stored."""
-    caller = await sender(request)
     body = await read_body(request)
     state = request.app.state
     is_small = len(body) <= _SMALL_BODY_BYTES
@@ -98,11 +82,11 @@ async def post_events(campaign_id: str, request: Request) -> Response:
     dry_run = bool(request.scope["query_string"]) and _is_dry_run(request)
     try:
         if is_small and not dry_run:
-            posting = IngestRequest(campaign_id, _events(sent, caller), caller.token_id)
-            receipt = await state.intake.take(posting)
+            queued = IngestRequest(campaign_id, _checked_events(sent, caller), caller.token_id)
+            receipt = await state.intake.submit(queued)
         else:
             receipt = await run_in_threadpool(
-                _alone, state.monitor, campaign_id, sent, caller, dry_run
+                _ingest_alone, state.monitor, campaign_id, sent, caller, dry_run
             )
     except Refusal as refusal:
         if isinstance(sent, dict) and refusal.field:
@@ -117,7 +101,13 @@ def _is_dry_run(request: Request) -> bool:
     try:
         return TypeAdapter(bool).validate_python(given)
     except ValueError:
-        raise InvalidInput("dry_run must be true or false.", field="dry_run", value=given) from None
+        raise InvalidInput(
+            "dry_run must be true or false.",
+            code="invalid_value",
+            params={"name": "dry_run", "check": "bool_parsing", "rule": "must be true or false"},
+            field="dry_run",
+            value=given,
+        ) from None
 
 
 def _as_batch(sent: object) -> list[object]:
@@ -125,23 +115,27 @@ def _as_batch(sent: object) -> list[object]:
         return [sent]
     if not isinstance(sent, list):
         message = "The body must be an event, or an array of events."
-        raise InvalidInput(message, field="body", value=sent)
+        raise InvalidInput(message, code="invalid_body", field="body", value=sent)
     if len(sent) > MAX_EVENTS:
         message = f"The limit is {MAX_EVENTS:,} events a request; got {len(sent):,}."
-        raise TooLarge(f"{message} Send them in parts, or import a file.")
+        raise TooLarge(
+            f"{message} Send them in parts, or import a file.",
+            code="too_many_events",
+            params={"limit": MAX_EVENTS, "count": len(sent)},
+        )
     return sent
 
 
-def _events(sent: object, caller: Caller) -> list[Event]:
+def _checked_events(sent: object, caller: Caller) -> list[Event]:
     events = parse_events(_as_batch(sent))
     check_may_send(caller, events)
     return events
 
 
-def _alone(
+def _ingest_alone(
     monitor: Monitor, campaign_id: str, sent: object, caller: Caller, dry_run: bool
 ) -> Receipt:
-    events = _events(sent, caller)
+    events = _checked_events(sent, caller)
     return ingest(monitor, campaign_id, events, sent_by=caller.token_id, dry_run=dry_run)
 
 
@@ -150,9 +144,8 @@ def _alone(
     response_model=Status,
     responses={304: {"description": "Unchanged since the ETag in `If-None-Match`."}},
 )
-async def get_status(campaign_id: str, request: Request) -> Response:
+async def get_status(campaign_id: str, request: Request, caller: Reader) -> Response:
     """Every rule's decision and forecast. The top level repeats the governing rule."""
-    await reader(request)
     status = await run_in_threadpool(read_status, request.app.state.monitor, campaign_id)
     reply = json_reply(status)
     etag = f'"{hashlib.blake2b(reply.body, digest_size=12).hexdigest()}"'

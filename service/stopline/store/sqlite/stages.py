@@ -57,13 +57,16 @@ class Stage(NamedTuple):
 
     def check(self, tx: Transaction) -> None:
         """Every step checks, so that nothing rests on the lock file alone."""
-        if every(tx).get(self.key) != self:
-            raise Unavailable("Another process took over the campaign. Nothing was stored.")
+        if by_campaign(tx).get(self.key) != self:
+            raise Unavailable(
+                "Another process took over the campaign. Nothing was stored.",
+                code="campaign_taken_over",
+            )
 
     def end(self, tx: Transaction) -> None:
         tx.run(_REMOVE, key=self.key)
 
-    def staged_in(self, tx: Transaction, table: Table) -> list[SqlRow]:
+    def staged_keys(self, tx: Transaction, table: Table) -> list[SqlRow]:
         """The rows' primary keys."""
         return tx.rows(_STAGED[table], key=self.key, last_seq=self.last_seq)
 
@@ -72,11 +75,11 @@ def discard(tx: Transaction, table: Table, keys: Sequence[SqlRow]) -> None:
     tx.run(_DISCARD[table], keys=orjson.dumps(keys).decode())
 
 
-def every(tx: Transaction) -> dict[int, Stage]:
+def by_campaign(tx: Transaction) -> dict[int, Stage]:
     return {row[0]: Stage(*row) for row in tx.rows(_ALL)}
 
 
-def hide_from(connection: sqlite3.Connection, _: object) -> None:
+def hide_staged_rows(connection: sqlite3.Connection, _: object) -> None:
     """Shadow the tables with views, so that no query on this connection meets a staged row."""
     for table in STAGED_TABLES:
         connection.execute(

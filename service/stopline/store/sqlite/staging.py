@@ -26,9 +26,9 @@ from stopline.store.transaction import SqlRow, Transaction
 
 logger = logging.getLogger(__name__)
 
-_ROWS_A_STEP = 10_000
-_LONGEST_QUEUE_SECONDS = 300
-_GLANCE_SECONDS = 0.05
+_ROWS_PER_STEP = 10_000
+_MAX_QUEUE_SECONDS = 300
+_POLL_SECONDS = 0.05
 # Python's locks are not fair: without a pause the next step would win the writer again.
 _PAUSE_SECONDS = 0.002
 
@@ -42,35 +42,35 @@ class Staging:
         self._database = Path(str(engine.url.database)).resolve()
 
     @contextmanager
-    def short(self, key: int) -> Iterator[Transaction]:
+    def ordinary_transaction(self, key: int) -> Iterator[Transaction]:
         """An ordinary transaction, once no stage marks the campaign."""
         deadline = time.monotonic() + LOCK_WAIT_SECONDS
         while time.monotonic() < deadline:
             with self._writer.transaction() as tx:
-                if key not in stages.every(tx):
+                if key not in stages.by_campaign(tx):
                     yield tx
                     return
-            if self.discard_abandoned(_GLANCE_SECONDS):
+            if self.discard_abandoned(_POLL_SECONDS):
                 deadline = time.monotonic() + LOCK_WAIT_SECONDS
         raise exc.TimeoutError
 
     @contextmanager
-    def long(self, key: int) -> Iterator[Transaction]:
+    def staged_transaction(self, key: int) -> Iterator[Transaction]:
         """One at a time in a database."""
         with ExitStack() as stack:
             try:
-                stack.enter_context(self._lock().acquire(_LONGEST_QUEUE_SECONDS))
+                stack.enter_context(self._lock().acquire(_MAX_QUEUE_SECONDS))
             except filelock.Timeout:
                 raise exc.TimeoutError from None
             except (OSError, NotImplementedError) as error:
                 logger.warning("A long change cannot be staged, so others must wait: %s", error)
-                yield stack.enter_context(self.short(key))
+                yield stack.enter_context(self.ordinary_transaction(key))
                 return
             self._discard_all()
             try:
-                yield from self._staged(key)
+                yield from self._run_staged(key)
             except BaseException:
-                self._tidy_up()
+                self._try_to_discard()
                 raise
 
     def discard_abandoned(self, seconds: float = 0) -> bool:
@@ -86,24 +86,24 @@ class Staging:
             self._discard_all()
         return True
 
-    def _staged(self, key: int) -> Iterator[Transaction]:
+    def _run_staged(self, key: int) -> Iterator[Transaction]:
         with self._writer.transaction() as first:
             stage = Stage.begin(first, key)
         with self._reading() as reading, ExitStack() as ending:
 
-            def finish() -> Transaction:
+            def begin_last_step() -> Transaction:
                 last = ending.enter_context(self._step(stage))
                 stage.end(last)
                 return last
 
-            put = partial(self._in_steps, stage, Transaction.insert)
-            tx = StagedTransaction(reading, stage, put, finish)
+            write_staged = partial(self._in_steps, stage, Transaction.insert)
+            tx = StagedTransaction(reading, stage, write_staged, begin_last_step)
             yield tx
             tx.flush()
-        tx.committed()
+        tx.run_commit_actions()
 
     def _in_steps(self, stage: Stage, write: _Write, table: Table, rows: Sequence[SqlRow]) -> None:
-        for some in slices(rows, _ROWS_A_STEP):
+        for some in slices(rows, _ROWS_PER_STEP):
             with self._step(stage) as tx:
                 write(tx, table, some)
 
@@ -114,7 +114,7 @@ class Staging:
             stage.check(tx)
             yield tx
 
-    def _tidy_up(self) -> None:
+    def _try_to_discard(self) -> None:
         try:
             self._discard_all()
         except Exception as error:
@@ -123,7 +123,7 @@ class Staging:
     def _discard_all(self) -> None:
         for key in self._stages():
             with self._writer.transaction() as tx:
-                abandoned = stages.every(tx).get(key)
+                abandoned = stages.by_campaign(tx).get(key)
                 stage = abandoned and abandoned.take_over(tx)
             if stage:
                 self._discard(stage)
@@ -131,14 +131,14 @@ class Staging:
     def _discard(self, stage: Stage) -> None:
         for table in stages.STAGED_TABLES:
             with self._reading() as reading:
-                keys = stage.staged_in(reading, table)
+                keys = stage.staged_keys(reading, table)
             self._in_steps(stage, stages.discard, table, keys)
         with self._step(stage) as tx:
             stage.end(tx)
 
     def _stages(self) -> dict[int, Stage]:
         with self._reading() as reading:
-            return stages.every(reading)
+            return stages.by_campaign(reading)
 
     @contextmanager
     def _reading(self) -> Iterator[Transaction]:

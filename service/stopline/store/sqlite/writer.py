@@ -17,23 +17,23 @@ from stopline.store.transaction import Transaction
 class SqliteWriter:
     def __init__(self, url: URL) -> None:
         self._engine = make_engine(url, connections=1)
-        self._among_threads = threading.RLock()
-        self._among_processes = WriterLock(Path(str(url.database)))
+        self._thread_lock = threading.RLock()
+        self._process_lock = WriterLock(Path(str(url.database)))
         self._connection: PoolProxiedConnection | None = None
         self._open: tuple[DBAPICursor, Transaction] | None = None
 
     @contextmanager
     def transaction(self) -> Iterator[Transaction]:
         """Inside another of the same thread it is a savepoint, which the outer one commits."""
-        if not self._among_threads.acquire(timeout=2 * LOCK_WAIT_SECONDS):
+        if not self._thread_lock.acquire(timeout=2 * LOCK_WAIT_SECONDS):
             raise exc.TimeoutError
         try:
             yield from self._savepoint(*self._open) if self._open else self._outermost()
         finally:
-            self._among_threads.release()
+            self._thread_lock.release()
 
     def close(self) -> None:
-        with self._among_threads:
+        with self._thread_lock:
             if self._connection:
                 self._connection.close()
             self._connection = None
@@ -41,7 +41,7 @@ class SqliteWriter:
 
     def _outermost(self) -> Iterator[Transaction]:
         self._connection = connection = self._connection or self._engine.raw_connection()
-        with self._among_processes.take(LOCK_WAIT_SECONDS):
+        with self._process_lock.acquire(LOCK_WAIT_SECONDS):
             cursor = connection.cursor()
             cursor.execute("BEGIN IMMEDIATE")
             self._open = cursor, (tx := Transaction(cursor))
@@ -55,7 +55,7 @@ class SqliteWriter:
                 raise
             finally:
                 self._open = None
-        tx.committed()
+        tx.run_commit_actions()
 
     def _savepoint(self, cursor: DBAPICursor, tx: Transaction) -> Iterator[Transaction]:
         cursor.execute("SAVEPOINT part")

@@ -99,13 +99,15 @@ class WriterLock:
         self._has_warned = False
 
     @contextmanager
-    def take(self, seconds: float) -> Iterator[None]:
+    def acquire(self, seconds: float) -> Iterator[None]:
         turn = None
         try:
             turn = self._wait(seconds)
         except OSError as error:
             if not self._has_warned:
-                logger.warning("Writers cannot take turns, so one may have to wait: %s", error)
+                logger.warning(
+                    "The writer lock is unavailable, so a writer may wait longer: %s", error
+                )
             self._has_warned = True
         try:
             yield
