@@ -104,4 +104,4 @@ def test_an_alert_is_added_tested_and_removed(server, visit):
     assert_accessible(page)
     press(page, "Remove, The MES")
     press(page, "Remove the alert")
-    expect(page.locator("#webhooks")).to_contain_text("Nobody is told")
+    expect(page.locator("#webhooks")).to_contain_text("No alerts")

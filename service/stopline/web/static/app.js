@@ -1,16 +1,17 @@
-// The frame of every page, and which page each address shows.
+// The entry point. Draws the header and banners of every page, and picks the page for the address.
 
 import { render } from "preact";
 import { useLayoutEffect, useState } from "preact/hooks";
-import { followLink, here, link } from "./shared/address.js";
-import { needsSignIn, Refusal, token } from "./shared/api.js";
+import { currentAddress, followLink, link } from "./shared/address.js";
+import { needsSignIn, token } from "./shared/api.js";
+import { Refusal } from "./shared/errors.js";
 import { classes, html } from "./shared/html.js";
-import { moment, Refused } from "./shared/parts.js";
-import { lost, useRead } from "./shared/reading.js";
-import { Caller, SignIn, signOut } from "./shared/session.js";
+import { connectionLost, useFetch } from "./shared/polling.js";
+import { CallerContext, SignIn, signOut } from "./shared/session.js";
 import { Toast } from "./shared/toast.js";
+import { ErrorPage, timestamp } from "./shared/widgets.js";
 
-// By the first part of the path. A page's scripts load when it is first shown.
+/** The pages, by the first part of the path. A page's scripts load when it is first shown. */
 const PAGES = {
   "": { load: () => import("./list/page.js"), name: "Campaigns" },
   new: { load: () => import("./new/page.js"), name: "Plan a test" },
@@ -19,26 +20,28 @@ const PAGES = {
   campaigns: { load: () => import("./campaign/page.js") },
 };
 
-function Shown({ page, parts }) {
+/** Load a page's scripts, then show it. */
+function LazyPage({ page, parts }) {
   const [loaded, setLoaded] = useState(/** @type {any} */ (null));
   useLayoutEffect(() => {
-    const failed = () => html`<${Refused} message="Its scripts did not load. Reload the page." />`;
+    const failed = () =>
+      html`<${ErrorPage} message="Its scripts did not load. Reload the page." />`;
     page.load().then(setLoaded, () => setLoaded({ Page: failed }));
   }, [page]);
   return loaded && html`<${loaded.Page} parts=${parts} />`;
 }
 
 function Masthead({ caller, section }) {
-  const offered = Object.entries(PAGES).filter(
+  const visiblePages = Object.entries(PAGES).filter(
     ([, page]) => "name" in page && (!("forAdmins" in page) || caller?.role === "admin"),
   );
-  const entry = ([path, { name }]) =>
+  const pageLink = ([path, { name }]) =>
     html`<a href=${link(`/${path}`)} aria-current=${path === section ? "page" : null}>${name}</a>`;
   return html`<header class="masthead">
     <a class="brand" href=${link("/")}>
       <img src=${link("/static/icon.svg")} alt="" width="24" height="24" />Stopline
     </a>
-    <nav aria-label="Pages">${offered.map(/** @type {any} */ (entry))}</nav>
+    <nav aria-label="Pages">${visiblePages.map(/** @type {any} */ (pageLink))}</nav>
     ${
       caller?.local_mode === false &&
       html`<span class="buttons">
@@ -49,29 +52,29 @@ function Masthead({ caller, section }) {
   </header>`;
 }
 
-const Lost = ({ message, since }) => html`<p id="lost" role="alert">
-  Connection lost. ${message} ${since && ["This page shows the state of ", moment(since), ". "]}
+const OutageBanner = ({ message, since }) => html`<p id="lost" role="alert">
+  Connection lost. ${message} ${since && ["This page shows the state of ", timestamp(since), ". "]}
   Trying again…
 </p>`;
 
 function App() {
-  const [, section, ...parts] = here.useValue().path.split("/");
-  const [isSignedOut, outage] = [needsSignIn.useValue(), lost.useValue()];
-  const { data, error } = useRead("/v1/whoami", { vital: true, version: token.useValue() });
+  const [, section, ...parts] = currentAddress.useValue().path.split("/");
+  const [isSignedOut, outage] = [needsSignIn.useValue(), connectionLost.useValue()];
+  const { data, error } = useFetch("/v1/whoami", { showsOutage: true, version: token.useValue() });
   const caller = isSignedOut ? null : data;
   function content() {
     if (isSignedOut) return html`<${SignIn} />`;
-    if (error instanceof Refusal) return html`<${Refused} message=${error.message} />`;
+    if (error instanceof Refusal) return html`<${ErrorPage} message=${error.message} />`;
     const page = PAGES[section];
     if (caller && page.forAdmins && caller.role !== "admin") {
-      return html`<${Refused} message="It takes an admin token." />`;
+      return html`<${ErrorPage} message="This page needs an admin token." />`;
     }
-    return caller && html`<${Shown} key=${section} page=${page} parts=${parts} />`;
+    return caller && html`<${LazyPage} key=${section} page=${page} parts=${parts} />`;
   }
-  return html`<${Caller.Provider} value=${caller}>
+  return html`<${CallerContext.Provider} value=${caller}>
     <a class="skip" href="#content">Skip to the content</a>
     <${Masthead} caller=${caller} section=${section} />
-    ${outage && html`<${Lost} ...${outage} />`}
+    ${outage && html`<${OutageBanner} ...${outage} />`}
     <main id="content" class=${classes(outage && "stale")}>${content()}</main>
     <${Toast} />
   <//>`;

@@ -1,13 +1,13 @@
-// Adding a place that alerts are sent to.
+// The dialog that adds an alert receiver: email addresses or a webhook.
 
 import { post } from "../shared/api.js";
 import { useCampaignNames } from "../shared/campaign-names.js";
-import { Dialog, done, openDialog } from "../shared/dialog.js";
-import { Checks, Choice, Field } from "../shared/fields.js";
+import { Dialog, finishDialog, openDialog } from "../shared/dialog.js";
+import { CheckboxGroup, Choice, Field } from "../shared/fields.js";
 import { useForm } from "../shared/form.js";
-import { capitalised, spelled } from "../shared/format.js";
+import { capitalised, labelFromName } from "../shared/format.js";
 import { html } from "../shared/html.js";
-import { CATALOGUE, Snippet } from "../shared/parts.js";
+import { CATALOGUE, Snippet } from "../shared/widgets.js";
 
 const [EMAIL, SIGNED] = ["email", "standard"];
 
@@ -16,13 +16,14 @@ export const isEmail = ({ url }) => url.startsWith("mailto:");
 export const channelName = (format) =>
   format === SIGNED ? "A program (signed webhook)" : capitalised(format);
 
-export const alertName = (type) => spelled(type.replace(".", "_"));
+export const alertName = (type) => labelFromName(type.replace(".", "_"));
 
 const Secret = ({ secret }) => html`<${Dialog} title="The signing secret" leave="Done">
   <p>The receiver checks each alert's signature with it. It is shown this once.</p>
   <${Snippet} name="the secret" text=${secret} />
 <//>`;
 
+/** Draw the dialog. For a signed webhook it then shows the secret. */
 export function AddAlert() {
   const form = useForm({ channel: EMAIL });
   const { channel, events } = form.values;
@@ -45,7 +46,7 @@ export function AddAlert() {
       campaign: form.text("campaign"),
       events: events?.length ? events : undefined,
     });
-    done("The alert is added. Send it a test.");
+    finishDialog("The alert is added. Send it a test.");
     if (channel === SIGNED && !isEmail(webhook)) openDialog(Secret, webhook);
   }
 
@@ -54,10 +55,10 @@ export function AddAlert() {
       <${Choice} name="channel" label="Send by" options=${channels} />
       <${Field} name="name" label="Name (optional)" maxlength="200" />
       <${Field} name="url" required wide label=${byMail ? "Email addresses" : "Webhook address"}
-        hint=${byMail ? "Part several by commas." : "Its path is never shown again."} />
+        hint=${byMail ? "Separate several with commas." : "Its path is never shown again."} />
       <${Choice} name="campaign" label="Campaign" options=${campaigns} wide />
     </div>
-    <${Checks} name="events" legend="Tell of (everything, if none is ticked)"
+    <${CheckboxGroup} name="events" legend="Send for (all alerts, if none is ticked)"
       options=${CATALOGUE.alerts.map((type) => [type, alertName(type)])} />
   <//>`;
 }

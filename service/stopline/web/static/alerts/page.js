@@ -1,12 +1,12 @@
-// Where alerts go: add a place, send it a test, and see what it was sent.
+// The Alerts page: add a receiver, send it a test, and see its deliveries.
 
-import { here, link, setQuery, useTitle } from "../shared/address.js";
+import { currentAddress, link, setQuery, useTitle } from "../shared/address.js";
 import { post } from "../shared/api.js";
-import { Dialog, Dialogs, done, opens } from "../shared/dialog.js";
+import { Dialog, Dialogs, dialogOpener, finishDialog } from "../shared/dialog.js";
 import { html } from "../shared/html.js";
-import { alarm, small } from "../shared/parts.js";
 import { Pager, Table, usePage } from "../shared/table.js";
-import { attempt } from "../shared/toast.js";
+import { runWithToast } from "../shared/toast.js";
+import { alarm, small } from "../shared/widgets.js";
 import { AddAlert, alertName, channelName, isEmail } from "./add.js";
 import { Deliveries } from "./deliveries.js";
 
@@ -16,18 +16,18 @@ function Remove({ webhook }) {
   async function remove() {
     await post(`/v1/webhooks/${webhook.id}/remove`);
     setQuery({ to: null, deliveries: null });
-    done("The alert is removed.");
+    finishDialog("The alert is removed.");
   }
   return html`<${Dialog} title="Remove this alert?" verb="Remove the alert" onSubmit=${remove}>
     <p class="subject">${nameOf(webhook)}</p>
-    <p class="quiet">Its deliveries go with it, even those not yet sent.</p>
+    <p class="quiet">Its deliveries are deleted too, including those not yet sent.</p>
   <//>`;
 }
 
 function actions(webhook) {
   const show = () => setQuery({ to: webhook.id, deliveries: null });
   const act = (name, saved) => () =>
-    attempt(() => post(`/v1/webhooks/${webhook.id}/${name}`).then(show), saved);
+    runWithToast(() => post(`/v1/webhooks/${webhook.id}/${name}`).then(show), saved);
   const button = (words, onClick) => html`<button class="small" onClick=${onClick}
     aria-label="${words}, ${nameOf(webhook)}">${words}</button>`;
   return [
@@ -35,7 +35,7 @@ function actions(webhook) {
       ? button("Send a test", act("test", "A test is on its way."))
       : button("Switch on", act("enable", "It is on again.")),
     button("Deliveries", show),
-    button("Remove", opens(Remove, { webhook })),
+    button("Remove", dialogOpener(Remove, { webhook })),
   ];
 }
 
@@ -47,27 +47,28 @@ const COLUMNS = [
   ["To", (row) => [nameOf(row), row.name && small(row.url)], "lead"],
   ["By", (row) => channelName(isEmail(row) ? "email" : row.format)],
   ["Campaign", campaignOf, "text"],
-  ["Tells of", (row) => row.events?.map(alertName).join(", ") ?? "Everything", "text"],
+  ["Sent for", (row) => row.events?.map(alertName).join(", ") ?? "Everything", "text"],
   ["State", (row) => (row.enabled ? "On" : [alarm("Off"), small(row.disabled_reason)]), "text"],
   ["Actions", actions, "actions"],
 ];
 
+/** Draw the list of receivers, and the deliveries of the selected one. */
 export function Page() {
   useTitle("Alerts");
   const page = usePage("page", "/v1/webhooks", { limit: 50 }, { every: 5000 });
-  const asked = here.useValue().query.get("to");
+  const asked = currentAddress.useValue().query.get("to");
   const shown = page.rows?.find((row) => row.id === asked);
   return html`<div class="heading">
       <div>
         <h1>Alerts</h1>
-        <p class="quiet">Hear of a decision, a failure, a doubt or a silent rig by email or chat.</p>
+        <p class="quiet">Get an email or a chat message about a decision, a failure, a doubt or a silent rig.</p>
       </div>
-      <button class="primary" onClick=${opens(AddAlert)}>Add an alert</button>
+      <button class="primary" onClick=${dialogOpener(AddAlert)}>Add an alert</button>
     </div>
     <section class="card">
       <${Table} id="webhooks" name="Alerts" columns=${COLUMNS} rows=${page.rows}
         keyOf=${(row) => row.id} classOf=${(row) => row === shown && "chosen"}
-        empty="Nobody is told of anything yet." />
+        empty="No alerts have been added yet." />
       <${Pager} page=${page} />
     </section>
     ${shown && html`<${Deliveries} key=${shown.id} id=${shown.id} name=${nameOf(shown)} />`}

@@ -1,19 +1,19 @@
-// The buttons at the head of a campaign's page.
+// The buttons at the top of a campaign's page.
 
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { link } from "../shared/address.js";
 import { call } from "../shared/api.js";
-import { opens } from "../shared/dialog.js";
+import { dialogOpener } from "../shared/dialog.js";
 import { html } from "../shared/html.js";
-import { attempt, toast } from "../shared/toast.js";
-import { Amend, Archive, Close, Reopen, Restore } from "./dialogs/acts.js";
+import { runWithToast, toast } from "../shared/toast.js";
+import { useCampaign } from "./context.js";
+import { Amend, Archive, Close, Reopen, Restore } from "./dialogs/lifecycle.js";
 import { LogFailure, LogTime, LogTrials } from "./dialogs/log.js";
-import { useCampaign } from "./view.js";
 
-/** A download goes through fetch, because a plain link cannot carry the token. */
+/** Download a file. It uses fetch, because a plain link cannot carry the token. */
 function saveFile(path, name) {
   toast("Preparing the file…");
-  return attempt(async () => {
+  return runWithToast(async () => {
     const href = URL.createObjectURL((await call(path, { timeout: null })).body);
     Object.assign(document.createElement("a"), { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
@@ -22,27 +22,28 @@ function saveFile(path, name) {
 
 function Menu({ name, children }) {
   const menu = useRef(/** @type {any} */ (null));
-  function fold() {
+  function close() {
     menu.current.open = false;
     menu.current.firstChild.focus();
   }
   useLayoutEffect(() => {
-    const foldIfOutside = ({ target }) => {
+    const closeIfOutside = ({ target }) => {
       if (!menu.current.contains(target)) menu.current.open = false;
     };
-    document.addEventListener("click", foldIfOutside);
-    return () => document.removeEventListener("click", foldIfOutside);
+    document.addEventListener("click", closeIfOutside);
+    return () => document.removeEventListener("click", closeIfOutside);
   }, []);
-  return html`<details class="menu" ref=${menu} onKeyDown=${({ key }) => key === "Escape" && fold()}>
+  return html`<details class="menu" ref=${menu} onKeyDown=${({ key }) => key === "Escape" && close()}>
     <summary class="button">${name}</summary>
-    <div onClickCapture=${fold}>${children}</div>
+    <div onClickCapture=${close}>${children}</div>
   </details>`;
 }
 
+/** Draw the buttons that suit the campaign's state and the user's role. */
 export function Actions({ isAtRound }) {
   const { path, campaign, status, isAdmin, mayLog, countsTrials, tab } = useCampaign();
   const button = (words, dialog, kind) =>
-    html`<button class=${kind} onClick=${opens(dialog)}>${words}</button>`;
+    html`<button class=${kind} onClick=${dialogOpener(dialog)}>${words}</button>`;
   const download = (words, part, name) => html`<button
     onClick=${() => saveFile(`${path}/${part}`, `${campaign.id}-${name}`)}>${words}</button>`;
   const isDecided = status.outcome !== "running" && !status.provisional;

@@ -1,32 +1,20 @@
-// Saves what a form says as events. It tries them first, so that nobody decides a lot unawares.
+// Saves a form as events. A dry run comes first, so that the user confirms a change of decision.
 
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { address, link } from "../shared/address.js";
-import { post, Refusal, randomHex } from "../shared/api.js";
+import { link, withQuery } from "../shared/address.js";
+import { post, randomHex } from "../shared/api.js";
+import { Refusal } from "../shared/errors.js";
 import { useForm } from "../shared/form.js";
 import { html } from "../shared/html.js";
-import { badge } from "../shared/parts.js";
+import { decisionBadge } from "../shared/widgets.js";
+import { useCampaign } from "./context.js";
 import { explanationOf, findingOf } from "./events.js";
-import { useCampaign } from "./view.js";
 
 const newId = () => `web-${randomHex(6)}`;
 const DOUBTS_SHOWN = 3;
-const ID_TAKEN =
-  "Your earlier try was saved after all, so this changed one is not. Find it under Events.";
-const METER_FELL =
-  "If the earlier reading was mistyped, correct it under Events. If the meter was reset or " +
-  "replaced, use Log time to say that the unit went on test, with the meter's new reading.";
-
-/** The server advises a program, in ids and JSON. These refusals a person can meet too. */
-function inPageWords(message, field) {
-  if (field === "id") return ID_TAKEN;
-  if (field === "group") return message.replace(/Send group, .+/, "Choose its group.");
-  const fall = field === "meter" && /^.+ would fall from \S+ to \S+\./.exec(message);
-  return fall ? `${fall[0]} ${METER_FELL}` : message;
-}
 
 /**
- * What an entry would do that deserves a second look, or null.
+ * Compare the status before an entry with its dry run. Returns what the user must confirm, or null.
  * @param {Api["Status"]} before
  * @param {Api["Status"]} then
  */
@@ -34,12 +22,13 @@ export function effectOf(before, then, question = "") {
   const known = new Set(before.doubts.map((doubt) => doubt.id));
   const raised = then.doubts.filter((doubt) => !known.has(doubt.id));
   const doubts = raised.map(findingOf);
-  const [{ decision, provisional }, explanation] = [then, explanationOf(then, raised)];
+  const [{ decision, provisional }, explanation] = [then, explanationOf(then)];
   const decides = decision !== before.decision || provisional !== before.provisional;
   if (!(decides || doubts.length || question)) return null;
   return { decides, decision, provisional, explanation, doubts, question };
 }
 
+/** Show what an entry would do, while it waits for confirmation. */
 export function Effect({ effect }) {
   const box = useRef(/** @type {HTMLElement | null} */ (null));
   useLayoutEffect(() => box.current?.scrollIntoView({ block: "nearest" }), [effect]);
@@ -48,7 +37,7 @@ export function Effect({ effect }) {
   const more = doubts.length - DOUBTS_SHOWN;
   return html`<div class="effect" role="alert" ref=${box}>
     <p><strong>Not saved yet. ${question} ${decides && "This changes the decision:"}</strong>
-      ${decides && [" ", badge(effect, false)]}</p>
+      ${decides && [" ", decisionBadge(effect, false)]}</p>
     <p>${explanation}</p>
     ${
       doubts.length > 0 &&
@@ -94,13 +83,12 @@ export function useEntry(name, initial, { keepsDraft = false } = {}) {
 
   async function send(events, query, fieldOf) {
     try {
-      return await post(address(`${path}/events`, query), events);
+      return await post(withQuery(`${path}/events`, query), events);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       setTried(undefined);
       if (!keepsDraft) sessionStorage.removeItem(key);
       const [, index, field] = /^\[(\d+)\]\.(.+)/.exec(error.field ?? "") ?? [];
-      error.message = inPageWords(error.message, field);
       if (field) error.field = fieldOf(field, events[index]);
       throw error;
     }

@@ -1,38 +1,39 @@
-// Events in words. An id that a machine made up tells nobody anything, so it is not shown.
+// Describes events in words, and fetches them by id. Generated ids are hidden.
 
-import { address } from "../shared/address.js";
-import { amount, capitalised, countOf, joined, minute, number } from "../shared/format.js";
-import { CATALOGUE } from "../shared/parts.js";
-import { useRead } from "../shared/reading.js";
-import { useCampaign } from "./view.js";
+import { withQuery } from "../shared/address.js";
+import { amount, capitalised, countOf, formatDateTime, joined, number } from "../shared/format.js";
+import { useFetch } from "../shared/polling.js";
+import { CATALOGUE } from "../shared/widgets.js";
+import { useCampaign } from "./context.js";
 
 /** @typedef {Api["StoredEvent"]} Logged */
 
-export const TIMES = ["duration", "meter", "age"];
+export const TIME_FIELDS = ["duration", "meter", "age"];
 
-/** As many as the API gives at once. */
-export const MOST_EVENTS = 1000;
+/** The API's largest page of events. */
+export const MAX_EVENTS_PER_PAGE = 1000;
 
-export const ruling = (relevant) => (relevant ? "relevant" : "not relevant");
+export const rulingText = (relevant) => (relevant ? "relevant" : "not relevant");
 
-// As the server, the pages, the import and the client make them. A unit's serial number is shorter.
-const MADE_UP = /\b(?:[a-z]+-)?(?:[0-9a-f]{12,}(?:-\d+)+|[0-9a-f]{32})\b/g;
+/** Matches the ids that the server, the pages, the import and the client generate. */
+const GENERATED_ID = /\b(?:[a-z]+-)?(?:[0-9a-f]{12,}(?:-\d+)+|[0-9a-f]{32})\b/g;
 
-/** The id, if a person chose it. */
-export const chosenId = (id) => (id?.search(MADE_UP) < 0 ? id : null);
+/** Return the id if a person chose it, and null if it was generated. */
+export const readableId = (id) => (id?.search(GENERATED_ID) < 0 ? id : null);
 
-/** A sentence of the server's, without made-up ids. */
-export const withoutIds = (text) =>
+/** Replace each generated id in a message with "that entry". */
+export const hideGeneratedIds = (text) =>
   text
-    .replace(MADE_UP, "that entry")
+    .replace(GENERATED_ID, "that entry")
     .replace(/that entry((, | and | or )that entry)+/g, "those entries");
 
+/** Return the number of failures that an event reports. */
 export const failuresIn = (event) =>
   event.type === "failure" ? 1 : (event.failures ?? event.failed ?? 0);
 
 export const isCorrection = (event) => Boolean(event.target);
 
-/** What an event says, in a few words. */
+/** Describe an event's values in a few words. */
 export const contentOf = (/** @type {Logged} */ event, unit) =>
   joined([
     event.duration != null && `ran ${amount(event.duration, unit)}`,
@@ -43,53 +44,48 @@ export const contentOf = (/** @type {Logged} */ event, unit) =>
     event.failures && `${countOf(event.failures, "failure")} found`,
     event.found && "found at a read-out",
     event.group && `group ${event.group}`,
-    (event.relevant === false || (event.relevant && event.target)) && ruling(event.relevant),
+    (event.relevant === false || (event.relevant && event.target)) && rulingText(event.relevant),
   ]);
 
-/** Enough to tell an event from the others: "Failure, unit A3, 2 Mar 2026, 08:00". */
+/** Describe an event well enough to identify it: "Failure, unit A3, 2 Mar 2026, 08:00". */
 export const summaryOf = (/** @type {Logged} */ event, unit) =>
   joined([
-    joined([CATALOGUE.events[event.type], chosenId(event.id)], " "),
+    joined([CATALOGUE.events[event.type], readableId(event.id)], " "),
     event.unit && `unit ${event.unit}`,
     contentOf(event, unit),
-    event.at && minute(event.at),
+    event.at && formatDateTime(event.at),
   ]);
 
-/** How a sentence or a button refers to an event. */
+/** Return the name for an event in a sentence or a button: its id, or else its summary. */
 export const nameOf = (id, event, unit) =>
-  chosenId(id) ?? (event ? `“${summaryOf(event, unit)}”` : "an earlier entry");
+  readableId(id) ?? (event ? `“${summaryOf(event, unit)}”` : "an earlier entry");
 
 /**
- * The events of these ids, once they are read.
+ * Fetch the events with these ids. The map is empty until they arrive.
  * @returns {Map<string, Logged>}
  */
 export function useEvents(ids) {
   const { path, status } = useCampaign();
   const id = [...new Set(ids.filter(Boolean))];
-  const asked = id.length ? address(`${path}/events`, { id }) : null;
-  const { data } = useRead(asked, { version: status.revision });
+  const asked = id.length ? withQuery(`${path}/events`, { id }) : null;
+  const { data } = useFetch(asked, { version: status.revision });
   return new Map(data?.items.map((event) => [event.id, event]));
 }
 
-/** What a doubt says of an entry that is not saved yet, for which its advice comes too early. */
-export const findingOf = ({ message }) => withoutIds(message).replace(/\. Void [^.]+\.$/, ".");
+/** Return what a doubt found, without its advice: the page offers buttons instead. */
+export const findingOf = ({ finding }) => hideGeneratedIds(finding);
 
-// The page's heading says it already. A plan that falls short of it is still told.
-const REQUIREMENT = / The requirement is (?:(?!, but |\. ).)+\.(?= |$)/;
-
-/** Why the decision is what it is, less the decision itself and the doubts `shown` beside it. */
-export function explanationOf({ explanation }, shown = []) {
-  const rest = shown.reduce((said, { message }) => said.replace(` ${message}`, ""), explanation);
-  const unbroken = withoutIds(rest)
-    .replace(REQUIREMENT, "")
-    .replace(/(\d) (h\b|%)/g, "$1\u00a0$2");
-  return capitalised(unbroken.replace(/^[^:]*: /, ""));
+/** Return the reason for a status's decision, without the decision itself and its doubts. */
+export function explanationOf({ explanation_parts: { reason, remarks } }) {
+  const text = hideGeneratedIds([reason, ...remarks].join(" "));
+  // No-break spaces keep a number on one line with its unit.
+  return capitalised(text.replace(/(\d) (h\b|%)/g, "$1\u00a0$2"));
 }
 
-/** For corrections, or the causes of decisions: a function that gives "of" what each one is. */
-export function useSubjects(corrections) {
+/** Return a function that names the target of one of these corrections, as in "of f3". */
+export function useTargetNames(corrections) {
   const { unit } = useCampaign();
-  const targets = useEvents(corrections.map(({ target }) => !chosenId(target) && target));
+  const targets = useEvents(corrections.map(({ target }) => !readableId(target) && target));
   return ({ type, target }) =>
     target && `of ${type === "waive" ? "a doubt" : nameOf(target, targets.get(target), unit)}`;
 }

@@ -1,13 +1,14 @@
-// One campaign. It polls the status, and reads the rest only when that has changed.
+// A campaign's page. It polls the status, and fetches other data only when the status changes.
 
 import { useTitle } from "../shared/address.js";
-import { Refusal } from "../shared/api.js";
 import { Dialogs } from "../shared/dialog.js";
-import { capitalised, joined, ZONE } from "../shared/format.js";
+import { Refusal } from "../shared/errors.js";
+import { BROWSER_ZONE, capitalised, joined } from "../shared/format.js";
 import { html } from "../shared/html.js";
-import { Refused } from "../shared/parts.js";
-import { useRead } from "../shared/reading.js";
+import { useFetch } from "../shared/polling.js";
+import { ErrorPage } from "../shared/widgets.js";
 import { Actions } from "./actions.js";
+import { CampaignContext, useCampaign } from "./context.js";
 import { Import } from "./import/tab.js";
 import { Round } from "./round/tab.js";
 import { Doubts } from "./tabs/doubts.js";
@@ -20,7 +21,6 @@ import { Plan } from "./tabs/plan.js";
 import { Rig } from "./tabs/rig.js";
 import { Units } from "./tabs/units.js";
 import { Headline, headlineOf } from "./verdict.js";
-import { useCampaign, Viewed } from "./view.js";
 
 /** @param {ReturnType<typeof useCampaign>} view */
 const tabsOf = ({ status, mayLog, countsTrials }) =>
@@ -53,7 +53,7 @@ function Campaign({ at }) {
   return html`<div class="heading">
       <div>
         <h1 id="name">${campaign.name}</h1>
-        <p class="quiet">${joined([...about, `dates in ${ZONE}`], " · ")}</p>
+        <p class="quiet">${joined([...about, `dates in ${BROWSER_ZONE}`], " · ")}</p>
       </div>
       <${Actions} isAtRound=${shown.at === "round"} />
     </div>
@@ -65,12 +65,12 @@ function Campaign({ at }) {
 
 function Loaded({ id, at }) {
   const path = `/v1/campaigns/${id}`;
-  const { data: status, etag: version, error } = useRead(`${path}/status`, { every: 1000 });
+  const { data: status, etag: version, error } = useFetch(`${path}/status`, { every: 1000 });
   // An amendment changes the definition, and with it the digest.
-  const { data: campaign } = useRead(status ? path : null, { version: status?.digest });
-  if (error instanceof Refusal) return html`<${Refused} message=${error.message} />`;
+  const { data: campaign } = useFetch(status ? path : null, { version: status?.digest });
+  if (error instanceof Refusal) return html`<${ErrorPage} message=${error.message} />`;
   if (!status || !campaign) return null;
-  return html`<${Viewed.Provider} value=${{ path, campaign, status, version }}>
+  return html`<${CampaignContext.Provider} value=${{ path, campaign, status, version }}>
     <${Campaign} at=${at} />
   <//>`;
 }

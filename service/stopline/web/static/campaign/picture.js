@@ -1,28 +1,38 @@
-// A picture that the server draws, for the width at hand.
+// Shows a chart that the server draws as SVG, at the width of its container.
 
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { address } from "../shared/address.js";
+import { withQuery } from "../shared/address.js";
 import { html } from "../shared/html.js";
-import { useRead } from "../shared/reading.js";
-import { useCampaign } from "./view.js";
+import { SLOW_REQUEST, useFetch } from "../shared/polling.js";
+import { useCampaign } from "./context.js";
 
-const STEP = 10;
+// Sizes are rounded down to this many pixels, so that a small resize asks for no new chart.
+const SIZE_STEP = 10;
+// In pixels: below these a chart cannot be read, and above them it gains nothing.
+const WIDTHS = [280, 2400];
+const HEIGHTS = [230, 480];
 // For the chart's axis titles and legend, and the page's foot.
-const AROUND_THE_PLOT = 190;
+const SPACE_AROUND_PLOT = 190;
 
-const within = (pixels, least, most) =>
-  Math.min(Math.max(STEP * Math.floor(pixels / STEP), least), most);
+const clampToStep = (pixels, [least, most]) =>
+  Math.min(Math.max(SIZE_STEP * Math.floor(pixels / SIZE_STEP), least), most);
 
-// A wall screen has larger type, so its picture is drawn smaller and then scaled up.
+/**
+ * Return the size to request. A wall screen has larger text, so its chart is drawn small and scaled
+ * up.
+ */
 function sizeFor(holder, fillsScreen) {
   const zoom = Number.parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
-  const width = within(holder.clientWidth / zoom, 280, 2400);
+  const width = clampToStep(holder.clientWidth / zoom, WIDTHS);
   const below = (innerHeight - holder.getBoundingClientRect().top - scrollY) / zoom;
-  return { width, height: fillsScreen ? within(below - AROUND_THE_PLOT, 230, 480) : null };
+  return { width, height: fillsScreen ? clampToStep(below - SPACE_AROUND_PLOT, HEIGHTS) : null };
 }
 
-/** @param {Record<string, any>} props */
-export function Picture({ id, file, query, rest, fillsScreen }) {
+/**
+ * Draw the chart `file` of this campaign. With `fillsScreen`, it takes the window's free height.
+ * @param {Record<string, any>} props
+ */
+export function Picture({ id, file, query, isSlow, fillsScreen }) {
   const { path, version } = useCampaign();
   const holder = useRef(/** @type {any} */ (null));
   const [size, setSize] = useState(/** @type {object | null} */ (null));
@@ -31,8 +41,12 @@ export function Picture({ id, file, query, rest, fillsScreen }) {
     observer.observe(holder.current);
     return () => observer.disconnect();
   }, []);
-  const asked = size && address(`${path}/${file}`, { ...query, ...size });
-  const { data, error } = useRead(asked, { version, rest, timeout: 120_000 });
+  const asked = size && withQuery(`${path}/${file}`, { ...query, ...size });
+  const { data, error } = useFetch(asked, {
+    version,
+    ...SLOW_REQUEST,
+    ...(!isSlow && { cooldown: 0 }),
+  });
   useLayoutEffect(() => {
     const drawing = data && new DOMParser().parseFromString(data, "image/svg+xml").documentElement;
     holder.current.replaceChildren(drawing ?? "");

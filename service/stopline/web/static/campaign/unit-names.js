@@ -1,13 +1,17 @@
-// The campaign's named units, to suggest wherever a name is typed.
+// Fetches the campaign's named units, to suggest their names in inputs.
 
 import { html } from "../shared/html.js";
-import { useRead } from "../shared/reading.js";
-import { useCampaign } from "./view.js";
+import { useFetch } from "../shared/polling.js";
+import { useCampaign } from "./context.js";
 
-/** @returns {Api["UnitRow"][] | undefined} */
+/**
+ * Fetch the named units. Returns undefined until they arrive.
+ * @returns {Api["UnitRow"][] | undefined}
+ */
 export const useUnits = () =>
-  useRead(`${useCampaign().path}/units?limit=1000`).data?.items.filter(({ unit }) => unit);
+  useFetch(`${useCampaign().path}/units?limit=1000`).data?.items.filter(({ unit }) => unit);
 
+/** Draw the suggestions for inputs that have `list="unit-names"`. */
 export const UnitNames = ({ units }) => html`<datalist id="unit-names">
   ${units?.map(({ unit }) => html`<option value=${unit} />`)}
 </datalist>`;

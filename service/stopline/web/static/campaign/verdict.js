@@ -1,14 +1,23 @@
-// The decision in words, what holds it, and the time left.
+// Shows the decision, its reason, its doubts and warnings, and the main figures.
 
 import { now } from "../shared/api.js";
-import * as format from "../shared/format.js";
+import {
+  amount,
+  capitalised,
+  chance,
+  countOf,
+  expectedAmount,
+  formatDate,
+  formatDateTime,
+  joined,
+  number,
+  timeUntil,
+} from "../shared/format.js";
 import { classes, html } from "../shared/html.js";
-import { Facts, small, standingOf } from "../shared/parts.js";
-import { byWeight, DoubtList } from "./doubts.js";
-import { explanationOf, withoutIds } from "./events.js";
-import { useCampaign } from "./view.js";
-
-const { amount, chance, countOf, expected, joined, minute, number } = format;
+import { displayedDecision, Facts, small } from "../shared/widgets.js";
+import { useCampaign } from "./context.js";
+import { DoubtList, sortByUrgency } from "./doubts.js";
+import { explanationOf, hideGeneratedIds } from "./events.js";
 
 const HEADLINES = {
   accept: "Accept the lot",
@@ -21,8 +30,9 @@ const QUALIFIERS = { closed_in_doubt: "closed in doubt", wear_out: "signs of wea
 const NAMES_SHOWN = 8;
 const HOUR = 3_600_000;
 
+/** Return the decision as a heading. */
 export const headlineOf = ({ decision, provisional, closed }) =>
-  provisional ? `Provisional ${decision}` : HEADLINES[standingOf(decision, closed)];
+  provisional ? `Provisional ${decision}` : HEADLINES[displayedDecision(decision, closed)];
 
 /** @param {Api["Status"]} status */
 const qualifiersOf = ({ excused_failures: excused, warnings }) =>
@@ -31,23 +41,23 @@ const qualifiersOf = ({ excused_failures: excused, warnings }) =>
     excused && `${countOf(excused, "failure")} excused`,
   ].filter(Boolean);
 
-/** The first lines of the verdict, which every tab shows. */
-export function Headline({ isBrief, doubtsShown, children }) {
+/** Draw the decision and its reason. Every tab shows these. */
+export function Headline({ isBrief, children }) {
   const { status } = useCampaign();
-  const standing = standingOf(status.decision, status.closed);
+  const standing = displayedDecision(status.decision, status.closed);
   const kind = classes("card", standing, status.provisional && "provisional", isBrief && "brief");
   return html`<section id="verdict" class=${kind} aria-label="Decision">
     <div class="headline" aria-live="polite">
       <h2 id="decision">${headlineOf(status)}</h2>
       ${qualifiersOf(status).map((words) => html`<span class="qualifier">${words}</span>`)}
     </div>
-    <p id="explanation">${explanationOf(status, doubtsShown)}</p>
+    <p id="explanation">${explanationOf(status)}</p>
     ${children}
   </section>`;
 }
 
 /** @param {ReturnType<typeof useCampaign>} view */
-function ahead({ campaign, status, unit, timeName, countsTrials }) {
+function forecastFigures({ campaign, status, unit, timeName, countsTrials }) {
   const { max_remaining: most, expected_end: end, test_time_left_per_unit: each } = status;
   const atMost = (value) =>
     small(`expected; ${value == null ? "no upper limit" : `at most ${amount(value, unit)}`}`);
@@ -58,12 +68,15 @@ function ahead({ campaign, status, unit, timeName, countsTrials }) {
   return [
     end && [
       "Time left",
-      [format.daysUntil(end, now()), small(`expected; to ${(isSoon ? minute : format.day)(end)}`)],
+      [timeUntil(end, now()), small(`expected; to ${(isSoon ? formatDateTime : formatDate)(end)}`)],
     ],
-    hasEach && ["Left for each unit", [expected(each.expected, each.max, unit), atMost(each.max)]],
+    hasEach && [
+      "Left for each unit",
+      [expectedAmount(each.expected, each.max, unit), atMost(each.max)],
+    ],
     [
-      `${format.capitalised(timeName)} left`,
-      [expected(status.expected_remaining, most, unit), atMost(most)],
+      `${capitalised(timeName)} left`,
+      [expectedAmount(status.expected_remaining, most, unit), atMost(most)],
     ],
     [
       "Chance of acceptance",
@@ -78,18 +91,21 @@ function ahead({ campaign, status, unit, timeName, countsTrials }) {
 }
 
 /** @param {ReturnType<typeof useCampaign>} view */
-function behind({ status: { decided_at: crossing, provisional }, unit }) {
+function decisionFigures({ status: { decided_at: crossing, provisional }, unit }) {
   if (!crossing) return [];
   const failures = small(`with ${countOf(crossing.failures, "failure")}`);
   const verb = provisional ? "Line met" : "Decided";
   return [
     [`${verb} at`, [amount(crossing.operating_time, unit), failures]],
-    [`${verb} on`, crossing.at && [format.day(crossing.at), small(minute(crossing.at).slice(-5))]],
+    [
+      `${verb} on`,
+      crossing.at && [formatDate(crossing.at), small(formatDateTime(crossing.at).slice(-5))],
+    ],
   ];
 }
 
 /** @param {ReturnType<typeof useCampaign>} view */
-function soFar({ status, unit, timeName, countsTrials }) {
+function totalFigures({ status, unit, timeName, countsTrials }) {
   const { operating_time: time, test_time: raw, units_on_test: units } = status;
   const beside = joined([
     raw !== time && `from ${amount(raw, unit)} on test`,
@@ -97,15 +113,12 @@ function soFar({ status, unit, timeName, countsTrials }) {
   ]);
   const excused = status.excused_failures;
   return [
-    [
-      format.capitalised(timeName),
-      [countsTrials ? number(time) : amount(time, unit), small(beside)],
-    ],
+    [capitalised(timeName), [countsTrials ? number(time) : amount(time, unit), small(beside)]],
     ["Failures counted", [number(status.failures), excused > 0 && small(`and ${excused} excused`)]],
   ];
 }
 
-const someOf = (names) =>
+const shortList = (names) =>
   names.slice(0, NAMES_SHOWN).join(", ") + (names.length > NAMES_SHOWN ? " and others" : "");
 
 /** @param {ReturnType<typeof useCampaign>} view */
@@ -120,24 +133,25 @@ function cautionsOf({ campaign, status }) {
   return [
     status.provisional &&
       owing.length > 0 &&
-      `Not final: a failure still on its way could reverse it. Waiting for ${someOf(owing)}.`,
-    silent.length > 0 && !status.closed && `Silent: ${someOf(silent)}. Check the rig.`,
-    ...warnings.map(({ message }) => withoutIds(message)),
+      `Not final: a failure still on its way could reverse it. Waiting for ${shortList(owing)}.`,
+    silent.length > 0 && !status.closed && `Silent: ${shortList(silent)}. Check the rig.`,
+    ...warnings.map(({ message }) => hideGeneratedIds(message)),
   ].filter(Boolean);
 }
 
+/** Draw the overview's full verdict. */
 export function Verdict() {
   const view = useCampaign();
   const { status } = view;
-  const doubts = byWeight(status.doubts, status).slice(0, 1);
-  const figures = status.outcome === "running" ? ahead(view) : behind(view);
-  return html`<${Headline} doubtsShown=${doubts}>
+  const doubts = sortByUrgency(status.doubts, status).slice(0, 1);
+  const figures = status.outcome === "running" ? forecastFigures(view) : decisionFigures(view);
+  return html`<${Headline}>
     ${doubts.length > 0 && html`<${DoubtList} doubts=${doubts} />`}
     ${
       status.open_doubts > doubts.length &&
       html`<p class="quiet"><a href=${view.tab("doubts")}>See all ${status.open_doubts} doubts</a></p>`
     }
     <ul id="cautions">${cautionsOf(view).map((text) => html`<li class="caution">${text}</li>`)}</ul>
-    <${Facts} id="figures" class="figures" pairs=${[...figures, ...soFar(view)]} />
+    <${Facts} id="figures" class="figures" pairs=${[...figures, ...totalFigures(view)]} />
   <//>`;
 }

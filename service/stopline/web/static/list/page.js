@@ -1,25 +1,25 @@
-// The list of campaigns, with what needs attention first.
+// The list of campaigns. By default, those that need attention come first.
 
-import { here, link, setQuery, useTitle } from "../shared/address.js";
+import { currentAddress, link, setQuery, useTitle } from "../shared/address.js";
 import { now } from "../shared/api.js";
 import {
   amount,
   chance,
   countOf,
-  day,
-  daysUntil,
+  formatDate,
   joined,
   NONE,
   roughly,
+  timeUntil,
 } from "../shared/format.js";
 import { html } from "../shared/html.js";
-import { alarm, badge, small } from "../shared/parts.js";
-import { useRead } from "../shared/reading.js";
+import { useFetch } from "../shared/polling.js";
 import { useCaller } from "../shared/session.js";
 import { Pager, Table, usePage } from "../shared/table.js";
+import { alarm, decisionBadge, small } from "../shared/widgets.js";
 import { Welcome } from "./welcome.js";
 
-// Each is its words, and what it asks of the API. The first is the default.
+/** The filters, each as [label, API query]. The first is the default. */
 const FILTERS = {
   all: ["All", {}],
   attention: ["Needing attention", { attention: true }],
@@ -40,7 +40,7 @@ const ORDERS = {
 /** @typedef {Api["ListedCampaign"]} Row */
 
 /** @type {Record<NonNullable<Row["attention"]>, (row: Row) => unknown>} */
-const REASONS = {
+const ATTENTION_LABELS = {
   held: () => alarm("Held by a doubt"),
   decided: () => "Decided: ready to close",
   silent: (row) => alarm(`${countOf(row.silent_units, "unit")} silent`),
@@ -72,41 +72,44 @@ const progress = (row) => [
 function end(row) {
   const { expected_end: instant, deadline } = row;
   if (!instant) return NONE;
-  if (!isRunning(row)) return small(`${row.provisional ? "line met" : "decided"} ${day(instant)}`);
+  if (!isRunning(row))
+    return small(`${row.provisional ? "line met" : "decided"} ${formatDate(instant)}`);
   const isLate = deadline && Date.parse(instant) > Date.parse(deadline);
   return [
-    day(instant),
-    small(isLate ? alarm("past the deadline") : `in ${daysUntil(instant, now())}`),
+    formatDate(instant),
+    small(isLate ? alarm("past the deadline") : `in ${timeUntil(instant, now())}`),
   ];
 }
 
 /** @type {Column<Row>[]} */
 const COLUMNS = [
   ["Campaign", name, "lead"],
-  ["Decision", (row) => badge(row, row.closed)],
-  ["Attention", (row) => (row.attention ? REASONS[row.attention](row) : NONE)],
+  ["Decision", (row) => decisionBadge(row, row.closed)],
+  ["Attention", (row) => (row.attention ? ATTENTION_LABELS[row.attention](row) : NONE)],
   ["Progress", progress],
   ["Chance of acceptance", (row) => (isRunning(row) ? chance(row.p_accept) : NONE)],
   ["Expected end", end],
 ];
 
+/** Return the option that the URL parameter `key` names, or else the first. */
 function chosenOf(options, key) {
-  const asked = here.get().query.get(key) ?? "";
+  const asked = currentAddress.get().query.get(key) ?? "";
   return Object.hasOwn(options, asked) ? asked : Object.keys(options)[0];
 }
 
-const narrow = (key) => (event) => setQuery({ [key]: event.currentTarget.value, page: null });
+const queryUpdater = (key) => (event) => setQuery({ [key]: event.currentTarget.value, page: null });
 
 const Picker = ({ label, options, at }) => html`<label class="inline">${label}
-  <select value=${chosenOf(options, at)} onInput=${narrow(at)}>
+  <select value=${chosenOf(options, at)} onInput=${queryUpdater(at)}>
     ${Object.entries(options).map(([value, [words]]) => html`<option value=${value}>${words}</option>`)}
   </select>
 </label>`;
 
+/** Draw the list, or the welcome page if there are no campaigns at all. */
 export function Page() {
   useTitle("Campaigns");
   const { isAdmin } = useCaller();
-  const { query } = here.useValue();
+  const { query } = currentAddress.useValue();
   const search = query.get("search") ?? "";
   const asked = {
     ...FILTERS[chosenOf(FILTERS, "show")][1],
@@ -114,14 +117,14 @@ export function Page() {
   };
   const page = usePage("page", "/v1/campaigns", { ...asked, search, limit: 50 }, { every: 2000 });
   const seemsEmpty = isAdmin && !query.size && page.isCurrent && page.rows.length === 0;
-  const archive = useRead(seemsEmpty ? "/v1/campaigns?archived=true&limit=1" : null).data;
+  const archive = useFetch(seemsEmpty ? "/v1/campaigns?archived=true&limit=1" : null).data;
   if (seemsEmpty && !archive?.items.length) return archive && html`<${Welcome} />`;
   if (!page.rows && !page.error) return null;
   return html`<div class="heading">
       <h1>Campaigns</h1>
       <div class="buttons">
         <input type="search" aria-label="Search" placeholder="Search names and details" maxlength="200"
-          value=${search} onInput=${narrow("search")} />
+          value=${search} onInput=${queryUpdater("search")} />
         <${Picker} label="Show" options=${FILTERS} at="show" />
         <${Picker} label="Order" options=${ORDERS} at="sort" />
         ${isAdmin && html`<a class="button primary" href=${link("/new")}>New campaign</a>`}

@@ -1,18 +1,18 @@
-// What an empty installation shows: a first step, and an example to look round.
+// The first page of an empty installation: a link to the planner, and an example campaign.
 
-import { go, link } from "../shared/address.js";
+import { link, navigate } from "../shared/address.js";
 import { now, post, randomHex } from "../shared/api.js";
 import { Form, Problem, useForm } from "../shared/form.js";
 import { html } from "../shared/html.js";
 
-const WEEK = 168;
+const HOURS_PER_WEEK = 168;
 const [UNITS, WEEKS] = [12, 5];
 const FAILURES = [
   { week: 2, unit: 7, note: "Display blank" },
   { week: 4, unit: 3, note: "Relay stuck" },
 ];
 
-/** Five weekly rounds of twelve units, up to now. */
+/** Return the example's events: five weekly rounds of twelve units. `at` gives a week's date. */
 function exampleLog(at) {
   const events = [];
   for (let week = 0; week <= WEEKS; week += 1) {
@@ -22,7 +22,7 @@ function exampleLog(at) {
         type: week ? "operating_time" : "start",
         ...(failure && { type: "failure", found: true, note: failure.note }),
         unit: `Meter ${String(unit).padStart(2, "0")}`,
-        meter: 10 * unit + week * WEEK,
+        meter: 10 * unit + week * HOURS_PER_WEEK,
         at: at(week),
       });
     }
@@ -30,10 +30,11 @@ function exampleLog(at) {
   return events;
 }
 
+/** Create the example campaign and open it. */
 async function makeExample() {
   // An hour is left for the user's own first round.
   const end = now().getTime() - 3_600_000;
-  const at = (week) => new Date(end - (WEEKS - week) * WEEK * 3_600_000).toISOString();
+  const at = (week) => new Date(end - (WEEKS - week) * HOURS_PER_WEEK * 3_600_000).toISOString();
   const id = `example-${randomHex(2)}`;
   await post("/v1/campaigns", {
     id,
@@ -44,9 +45,10 @@ async function makeExample() {
     started_at: at(0),
   });
   await post(`/v1/campaigns/${id}/events`, exampleLog(at));
-  go(link(`/campaigns/${id}`));
+  navigate(link(`/campaigns/${id}`));
 }
 
+/** Draw the welcome page. */
 export function Welcome() {
   const form = useForm();
   return html`<${Form} id="welcome" class="card" form=${form} onSubmit=${makeExample}>

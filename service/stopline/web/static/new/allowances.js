@@ -1,13 +1,17 @@
-// What it costs to allow more failures, and what that spares a good lot.
+// The planner's table of allowed failures: how much longer each makes the test, and how much more
+// likely a good lot is to pass.
 
-import { amount, capitalised, chance, NONE, number, risk } from "../shared/format.js";
+import { amount, capitalised, chance, NONE, number, percent } from "../shared/format.js";
 import { html } from "../shared/html.js";
 import { Table } from "../shared/table.js";
 
 const ROWS_SHOWN = 6;
 
-/** @param {{comparison: Api["Comparison"], allow: (failures: number) => void,
- *   timeName: string}} props */
+/**
+ * Draw the table. Choosing a row calls `allow` with its number of failures.
+ * @param {{comparison: Api["Comparison"], allow: (failures: number) => void,
+ *   timeName: string}} props
+ */
 export function Allowances({ comparison, allow, timeName }) {
   const { by_allowed_failures: all = [], time_unit: unit, nominal } = comparison;
   const isChosen = (row) => row.allowed_failures === comparison.allowed_failures;
@@ -35,7 +39,7 @@ export function Allowances({ comparison, allow, timeName }) {
       "figure",
     ],
     [
-      `A lot passes ${risk(1 - nominal.producer_risk)} of the time at`,
+      `A lot passes ${percent(1 - nominal.producer_risk)} of the time at`,
       (row) => row.acceptable_text,
       "figure",
     ],

@@ -1,14 +1,15 @@
-// The planner's answer: the rules side by side, and the chosen one in detail.
+// The planner's result: a comparison of the rules, and the details of the chosen one.
 
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { amount, capitalised, countOf, expected, roughly } from "../shared/format.js";
+import { amount, capitalised, countOf, expectedAmount, roughly } from "../shared/format.js";
 import { html } from "../shared/html.js";
-import { alarm, caution, Facts, footnote, small, tag } from "../shared/parts.js";
-import { Boundary, stressFact, trueRisks } from "../shared/plan.js";
+import { BoundaryTable, stressFact, trueRisks } from "../shared/plan.js";
 import { Table } from "../shared/table.js";
+import { alarm, caution, Facts, footnote, small, tag } from "../shared/widgets.js";
 import { Allowances } from "./allowances.js";
 import { Curves } from "./curves.js";
 
+/** Draw the table of rules, with a radio button to choose each. */
 function Rules({ comparison: { rules, recommended, time_unit: unit }, chosen, choose }) {
   const pick = ({ name, label, summary }) => html`<label class="pick">
     <input type="radio" name="rule" checked=${name === chosen} onChange=${() => choose(name)} />
@@ -21,7 +22,7 @@ function Rules({ comparison: { rules, recommended, time_unit: unit }, chosen, ch
       plan.duration?.[field],
     ];
     return [
-      field === "at_most" ? amount(most, unit, "no limit") : expected(mean, most, unit),
+      field === "at_most" ? amount(most, unit, "no limit") : expectedAmount(mean, most, unit),
       onClock != null && small(`${roughly(onClock, unit)} on the clock`),
     ];
   };
@@ -47,17 +48,19 @@ function Rules({ comparison: { rules, recommended, time_unit: unit }, chosen, ch
     keyOf=${(row) => row.name} classOf=${(row) => row.name === chosen && "chosen"} />`;
 }
 
-/** @param {{comparison: Required<Api["Comparison"]>, chosen: string, choose: any, allow: any,
- *   timeName: string}} props */
+/**
+ * Draw the reply of the planner, and move the focus to it.
+ * @param {{comparison: Required<Api["Comparison"]>, chosen: string, choose: any, allow: any,
+ *   timeName: string}} props
+ */
 export function Comparison({ comparison, chosen, choose, allow, timeName }) {
-  const { terms, rules, labels, recommended, explanation, stresses } = comparison;
+  const { terms, rules, labels, advice, stresses } = comparison;
   const heading = useRef(/** @type {HTMLElement | null} */ (null));
   useLayoutEffect(() => {
     heading.current?.focus({ preventScroll: true });
     heading.current?.closest("section")?.scrollIntoView();
   }, []);
   const { reason, warnings, units_needed: needed } = rules[chosen];
-  const advice = explanation.replace(`, ${recommended} is`, `, “${labels[recommended ?? ""]}” is`);
   const hasOneTarget = comparison.allowed_failures != null;
   const remarks = [
     needed && `With ${countOf(needed, "unit")}, this rule is sure to end in the time available.`,
@@ -79,7 +82,7 @@ export function Comparison({ comparison, chosen, choose, allow, timeName }) {
     <${Curves} comparison=${comparison} chosen=${chosen} timeName=${timeName} />
     <details>
       <summary>Where the chosen rule accepts and rejects</summary>
-      <${Boundary} rule=${rules[chosen]} unit=${comparison.time_unit} />
+      <${BoundaryTable} rule=${rules[chosen]} unit=${comparison.time_unit} />
     </details>
   </section>`;
 }

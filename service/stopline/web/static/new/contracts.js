@@ -1,16 +1,16 @@
-// The ways in which a contract states a requirement, and the numbers that each one asks for.
+// The kinds of requirement that a contract can state, and the number fields of each.
 
 import { NumberField } from "../shared/fields.js";
 import { useCurrentForm } from "../shared/form.js";
 import { html } from "../shared/html.js";
 
 /**
- * By their names in the API. A "time" is in the campaign's unit, and a "%" is sent as a fraction,
- * once it is seen to lie `from` one bound to `below` the other.
+ * The number fields, by their API names. The unit "time" means the campaign's time unit. A "%" must
+ * be at least `from` and less than `below`, and is sent as a fraction.
  * @type {Record<string, {label: string, unit?: string, hint?: string, whole?: boolean,
  *   below?: number, from?: number}>}
  */
-export const NUMBERS = {
+export const NUMBER_FIELDS = {
   "target.mtbf": { label: "MTBF", unit: "time", hint: "The least that must be shown." },
   "target.fit": { label: "Failure rate", unit: "FIT", hint: "Failures in 10⁹ hours, at most." },
   "target.afr": { label: "Annual failure rate", unit: "%", below: 100, hint: "At most." },
@@ -70,27 +70,28 @@ export const NUMBERS = {
   predicted_mtbf: {
     label: "Predicted MTBF",
     unit: "time",
-    hint: "It centres forecasts, and no more.",
+    hint: "Used only for forecasts.",
   },
   predicted_reliability: {
     label: "Predicted reliability",
     unit: "%",
     from: 1,
     below: 100,
-    hint: "It centres forecasts, and no more.",
+    hint: "Used only for forecasts.",
   },
   acceptable_weight: {
     label: "Weight of good lots",
     unit: "%",
-    hint: "In the time that the shortest rule saves.",
+    hint: "How much the shortest rule favours them.",
   },
 };
 
-const SURE = ["confidence", "allowed_failures"];
-const RISKS = ["producer_risk", "consumer_risk"];
+const CONFIDENCE_FIELDS = ["confidence", "allowed_failures"];
+const RISK_FIELDS = ["producer_risk", "consumer_risk"];
 
 /**
- * `needs` must be filled in, `takes` may be, and `rare` lie under the further options.
+ * The kinds of contract. `needs` lists the required fields, `takes` the optional ones, and `rare`
+ * those under "other options".
  * @type {Record<string, {name: string, example: string, needs: string[], takes: string[],
  *   rare?: string[], kind?: string}>}
  */
@@ -99,14 +100,14 @@ export const CONTRACTS = {
     name: "An MTBF",
     example: "10,000 h at 90 % confidence",
     needs: ["target.mtbf"],
-    takes: [...SURE, "weibull_shape"],
+    takes: [...CONFIDENCE_FIELDS, "weibull_shape"],
     rare: ["acceptable_mtbf", "producer_risk"],
   },
   two: {
     name: "Two MTBFs",
     example: "5,000 h passes, 1,667 h fails",
     needs: ["acceptable_mtbf", "limit_mtbf"],
-    takes: RISKS,
+    takes: RISK_FIELDS,
   },
   standard: {
     name: "A standard plan",
@@ -118,35 +119,35 @@ export const CONTRACTS = {
     name: "A reliability at a time",
     example: "95 % survive 500 h",
     needs: ["target.reliability", "target.at"],
-    takes: [...SURE, "weibull_shape"],
+    takes: [...CONFIDENCE_FIELDS, "weibull_shape"],
     rare: ["acceptable_reliability", "producer_risk"],
   },
   b10: {
     name: "A B10 life",
     example: "1,000 h, Weibull shape 1.5",
     needs: ["target.b10"],
-    takes: [...SURE, "weibull_shape"],
+    takes: [...CONFIDENCE_FIELDS, "weibull_shape"],
     rare: ["acceptable_mtbf", "producer_risk"],
   },
   fit: {
     name: "FIT",
     example: "100 FIT at 60 %, run at 125 °C",
     needs: ["target.fit"],
-    takes: SURE,
+    takes: CONFIDENCE_FIELDS,
     rare: ["acceptable_mtbf", "producer_risk"],
   },
   afr: {
     name: "An annual failure rate",
     example: "0.5 % a year",
     needs: ["target.afr"],
-    takes: ["hours_per_year", ...SURE],
+    takes: ["hours_per_year", ...CONFIDENCE_FIELDS],
     rare: ["acceptable_mtbf", "producer_risk"],
   },
   rate: {
     name: "A failure rate",
     example: "2e-5 a cycle",
     needs: ["target.rate"],
-    takes: SURE,
+    takes: CONFIDENCE_FIELDS,
     rare: ["acceptable_mtbf", "producer_risk"],
   },
   trials: {
@@ -154,7 +155,7 @@ export const CONTRACTS = {
     example: "R95/C90: drops, shots, runs",
     kind: "trials",
     needs: ["target.reliability"],
-    takes: SURE,
+    takes: CONFIDENCE_FIELDS,
     rare: ["acceptable_reliability", "producer_risk"],
   },
   two_shares: {
@@ -162,15 +163,15 @@ export const CONTRACTS = {
     example: "99 % passes, 95 % fails",
     kind: "trials",
     needs: ["acceptable_reliability", "limit_reliability"],
-    takes: RISKS,
+    takes: RISK_FIELDS,
   },
 };
 
-/** The numbers of a contract, by where the form shows them. */
-export function numbersOf(says) {
-  const { needs, takes, rare = [], kind } = CONTRACTS[says];
+/** Return the names of a contract's number fields, grouped by the section that shows them. */
+export function numberFieldsOf(contract) {
+  const { needs, takes, rare = [], kind } = CONTRACTS[contract];
   const own = ["accept_time", "reject_failures", "max_operating_time", "acceptable_weight"];
-  const predicted = kind || says === "survival" ? "predicted_reliability" : "predicted_mtbf";
+  const predicted = kind || contract === "survival" ? "predicted_reliability" : "predicted_mtbf";
   return {
     needs,
     takes,
@@ -179,15 +180,19 @@ export function numbersOf(says) {
   };
 }
 
-export const timeUnitOf = ({ says, time_unit: unit }) => CONTRACTS[says].kind ?? unit.trim();
+/** Return the time unit chosen in the form, or "trials". */
+export const timeUnitOf = ({ contract, time_unit: unit }) =>
+  CONTRACTS[contract].kind ?? unit.trim();
 
+/** Return the unit of the number field `name`. */
 export const unitOf = (name, values) =>
-  NUMBERS[name].unit === "time" ? timeUnitOf(values) : NUMBERS[name].unit;
+  NUMBER_FIELDS[name].unit === "time" ? timeUnitOf(values) : NUMBER_FIELDS[name].unit;
 
-export function Numbers({ names, required }) {
+/** Draw the number fields of these names. */
+export function NumberFields({ names, required }) {
   const { values } = useCurrentForm();
   return names.map((name) => {
-    const { label, hint, whole } = NUMBERS[name];
+    const { label, hint, whole } = NUMBER_FIELDS[name];
     return html`<${NumberField} key=${name} name=${name} label=${label} hint=${hint} whole=${whole}
       unit=${unitOf(name, values)} required=${required} />`;
   });

@@ -1,19 +1,20 @@
-// The last step: name the campaign, and create it under the rule chosen.
+// The planner's last step: name the campaign, and create it with the chosen rule.
 
 import { useState } from "preact/hooks";
-import { go, link } from "../shared/address.js";
+import { link, navigate } from "../shared/address.js";
 import { post, randomHex } from "../shared/api.js";
 import { Choice, Field } from "../shared/fields.js";
 import { Form, Problem, Submit } from "../shared/form.js";
 import { html } from "../shared/html.js";
 import { secondsIn } from "../shared/numbers.js";
-import { Details, SettingFields, settingsOf } from "../shared/settings.js";
+import { ReportDetailFields, SettingFields, settingsOf } from "../shared/settings.js";
 
 const ACCRUALS = [
   ["reported", "Reported by hand or by rigs"],
   ["clock", "Counted by the clock"],
 ];
 
+/** Make a campaign id from its name and a random suffix. */
 function idFrom(name, suffix) {
   const words = name
     .normalize("NFKD")
@@ -23,6 +24,7 @@ function idFrom(name, suffix) {
   return `${(words ?? ["lot"]).join("-").slice(0, 40)}-${suffix}`;
 }
 
+/** Draw the form that creates the campaign, and then opens its page. */
 export function Create({ form, request, plan, unit }) {
   // The same on every try from this page, so that a retry finds the campaign it made.
   const [suffix] = useState(() => randomHex(2));
@@ -41,7 +43,7 @@ export function Create({ form, request, plan, unit }) {
       accrual: mayUseClock ? form.text("accrual") : undefined,
       details: Object.values(details).some(Boolean) ? details : undefined,
     });
-    go(link(`/campaigns/${campaign.id}`));
+    navigate(link(`/campaigns/${campaign.id}`));
   }
   return html`<${Form} id="create" class="card" form=${form} onSubmit=${create}>
     <h2>3. Create the campaign</h2>
@@ -53,7 +55,7 @@ export function Create({ form, request, plan, unit }) {
         hint="The clock runs from a unit's start to its stop." />`
       }
     <//>
-    <${Details} />
+    <${ReportDetailFields} />
     <p>
       The governing rule will be <strong>${plan.label}</strong>. The requirement and the rule cannot
       be changed afterwards.

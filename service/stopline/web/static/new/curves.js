@@ -1,4 +1,4 @@
-// The planner's curves against how good the lot is. The chosen rule is told by weight, not colour.
+// Plots each rule's chance of acceptance and expected length against the lot's true quality.
 
 import { number } from "../shared/format.js";
 import { classes, html } from "../shared/html.js";
@@ -6,6 +6,7 @@ import { classes, html } from "../shared/html.js";
 const [WIDTH, HEIGHT] = [400, 236];
 const [LEFT, RIGHT, TOP, BOTTOM] = [58, 394, 10, 180];
 
+/** Return about five round axis ticks from 0 to at least `most`. */
 function ticksUpTo(most) {
   const magnitude = 10 ** Math.floor(Math.log10(most / 5));
   const step =
@@ -13,12 +14,13 @@ function ticksUpTo(most) {
   return Array.from({ length: Math.ceil(most / step) + 1 }, (_, index) => index * step);
 }
 
-const short = (value) =>
+const tickLabel = (value) =>
   value < 1e6 ? number(value) : value.toLocaleString("en-US", { notation: "compact" });
 
 const text = (x, y, anchor, words) =>
   html`<text x=${x} y=${y} text-anchor=${anchor}>${words}</text>`;
 
+/** Plot the curve `field` of every rule. The chosen rule is bold, so colour is not needed. */
 function Panel({ comparison, chosen, title, field, scale, most }) {
   const { rules, terms } = comparison;
   const ticks = ticksUpTo(most);
@@ -28,11 +30,11 @@ function Panel({ comparison, chosen, title, field, scale, most }) {
   const y = (value) => BOTTOM - ((BOTTOM - TOP) * value) / Math.max(...ticks);
   const curve = (name) => html`<polyline class=${classes("curve", name === chosen && "chosen")}
     points=${rules[name].curves[field].map((v, i) => `${x(mtbfs[i])},${y(scale * v)}`).join(" ")} />`;
-  const across = (tick) => [
+  const gridLine = (tick) => [
     html`<path class="grid" d="M${LEFT} ${y(tick)}H${RIGHT}" />`,
-    text(LEFT - 6, y(tick) + 4, "end", short(tick)),
+    text(LEFT - 6, y(tick) + 4, "end", tickLabel(tick)),
   ];
-  const upright = (name) => {
+  const guideLine = (name) => {
     const at = x(comparison[`${name}_mtbf`]);
     return [
       html`<path class="guide" d="M${at} ${TOP}V${BOTTOM}" />`,
@@ -47,14 +49,15 @@ function Panel({ comparison, chosen, title, field, scale, most }) {
   return html`<figure>
     <figcaption>${title}<small>Bold: ${rules[chosen].label}. Thin: the others.</small></figcaption>
     <svg class="curves" viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label=${title}>
-      ${ticks.map(across)}
-      ${["limit", "acceptable"].map(upright)}
+      ${ticks.map(gridLine)}
+      ${["limit", "acceptable"].map(guideLine)}
       ${text((LEFT + RIGHT) / 2, HEIGHT - 6, "middle", axis)}
       <svg ...${plot} viewBox=${Object.values(plot).join(" ")}>${chosenLast.map(curve)}</svg>
     </svg>
   </figure>`;
 }
 
+/** Draw both plots side by side. */
 export function Curves({ comparison, chosen, timeName }) {
   const { rules, time_unit: unit } = comparison;
   // A rule with no longest test may grow without end, and would flatten the others.

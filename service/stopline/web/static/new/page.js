@@ -1,29 +1,36 @@
-// Plan a test, then create its campaign. `?from=` starts from a campaign that exists.
+// The planner: plan a test, then create its campaign. `?from=ID` clones an existing campaign.
 
 import { useState } from "preact/hooks";
-import { here, useTitle } from "../shared/address.js";
-import { post, Refusal } from "../shared/api.js";
-import { readerOf, useForm } from "../shared/form.js";
+import { currentAddress, useTitle } from "../shared/address.js";
+import { post } from "../shared/api.js";
+import { Refusal } from "../shared/errors.js";
+import { useForm, valueReader } from "../shared/form.js";
 import { html } from "../shared/html.js";
-import { Refused } from "../shared/parts.js";
 import { timeNameOf } from "../shared/plan.js";
-import { useRead } from "../shared/reading.js";
+import { useFetch } from "../shared/polling.js";
 import { useCaller } from "../shared/session.js";
 import { settingValues } from "../shared/settings.js";
+import { ErrorPage } from "../shared/widgets.js";
 import { Comparison } from "./comparison.js";
 import { Create } from "./create.js";
-import { BLANK, requestOf, valuesOf } from "./request.js";
+import { DEFAULT_VALUES, requestOf, valuesOf } from "./request.js";
 import { Requirement } from "./requirement.js";
 import { stressInput } from "./stresses.js";
 
-/** Whoever states a plan of their own means to use it. */
-function firstChoice(request, { rules, recommended, governing }, wanted) {
+/**
+ * Return the rule to preselect: `wanted`, else the one that the request fixes, else the
+ * recommended.
+ */
+function defaultRule(request, { rules, recommended, governing }, wanted) {
   const isOwn = ["boundary", "standard_plan", "accept_time", "target"].some((key) => request[key]);
   if (wanted in rules) return wanted;
   return (!isOwn && recommended) || governing;
 }
 
-/** A clone is another test of another lot, so the dates and the report's number stay behind. */
+/**
+ * Return the settings for a clone. It tests another lot, so dates and the report number are
+ * cleared.
+ */
 const clonedSettings = (source) => ({
   ...settingValues(source),
   name: `${source.name} (copy)`,
@@ -35,16 +42,16 @@ const clonedSettings = (source) => ({
 
 function Planner({ source }) {
   const { isAdmin } = useCaller();
-  const form = useForm(() => (source ? valuesOf(source) : BLANK));
+  const form = useForm(() => (source ? valuesOf(source) : DEFAULT_VALUES));
   const settings = useForm(() => (source ? clonedSettings(source) : {}));
   const [answer, setAnswer] = useState(/** @type {any} */ (null));
 
   async function compare(changes = {}) {
     const values = { ...form.values, ...changes };
-    const request = requestOf(readerOf(values));
+    const request = requestOf(valueReader(values));
     try {
       const comparison = await post("/v1/plans", request);
-      const chosen = firstChoice(request, comparison, source?.rule);
+      const chosen = defaultRule(request, comparison, source?.rule);
       form.set(changes);
       setAnswer({ typed: JSON.stringify(values), request, comparison, chosen });
     } catch (error) {
@@ -69,7 +76,7 @@ function Planner({ source }) {
         isAdmin
           ? html`<${Create} form=${settings} request=${request} plan=${comparison.rules[chosen]}
             unit=${comparison.time_unit} />`
-          : html`<p class="quiet">Creating a campaign takes an admin token.</p>`
+          : html`<p class="quiet">Creating a campaign needs an admin token.</p>`
       }
     </div>`;
   }
@@ -84,12 +91,13 @@ function Planner({ source }) {
     ${answer && outcome()}`;
 }
 
+/** Draw the planner, after fetching the campaign to clone if there is one. */
 export function Page() {
   useTitle("Plan a test");
-  const from = here.useValue().query.get("from");
-  const { data, error } = useRead(from && `/v1/campaigns/${encodeURIComponent(from)}`, {
-    vital: true,
+  const from = currentAddress.useValue().query.get("from");
+  const { data, error } = useFetch(from && `/v1/campaigns/${encodeURIComponent(from)}`, {
+    showsOutage: true,
   });
-  if (error instanceof Refusal) return html`<${Refused} message=${error.message} />`;
+  if (error instanceof Refusal) return html`<${ErrorPage} message=${error.message} />`;
   return (!from || data) && html`<${Planner} key=${data?.id} source=${data} />`;
 }

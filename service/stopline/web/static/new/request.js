@@ -1,12 +1,12 @@
-// From the form's values to a request for the planner, and from a campaign back to those values.
+// Converts the planner's form to an API request, and a campaign back to the form.
 
-import { invalid } from "../shared/api.js";
-import { fromPercent, toPercent, tryNumber, typedForm } from "../shared/numbers.js";
-import { CONTRACTS, NUMBERS, numbersOf, timeUnitOf, unitOf } from "./contracts.js";
+import { invalid } from "../shared/errors.js";
+import { fromPercent, toInputText, toPercent, tryNumber } from "../shared/numbers.js";
+import { CONTRACTS, NUMBER_FIELDS, numberFieldsOf, timeUnitOf, unitOf } from "./contracts.js";
 import { stressesOf, stressValues } from "./stresses.js";
 
-export const BLANK = {
-  says: "mtbf",
+export const DEFAULT_VALUES = {
+  contract: "mtbf",
   time_unit: "h",
   confidence: "90",
   producer_risk: "10",
@@ -14,10 +14,11 @@ export const BLANK = {
   stresses: [1],
 };
 
-export const takesStandardPlan = (says) => says === "standard" || says === "two";
+export const takesStandardPlan = (contract) => contract === "standard" || contract === "two";
 
+/** Parse a number field. A percentage is checked against its range and returned as a fraction. */
 function numberAt(form, name) {
-  const { whole, from = 0, below = Number.POSITIVE_INFINITY } = NUMBERS[name];
+  const { whole, from = 0, below = Number.POSITIVE_INFINITY } = NUMBER_FIELDS[name];
   const unit = unitOf(name, form.values);
   const value = form.number(name, { unit, whole });
   if (unit !== "%" || value === undefined) return value;
@@ -27,6 +28,7 @@ function numberAt(form, name) {
   return fromPercent(value);
 }
 
+/** Parse one line of a boundary table: failures, accept point and reject point. */
 function boundaryRow(line, unit) {
   const cells = line.trim().split(/[\s;]+/);
   const read = cells.map((cell) => (cell === "-" ? {} : tryNumber(cell, { unit })));
@@ -41,16 +43,16 @@ function boundaryRow(line, unit) {
   return { failures, accept_at, reject_until };
 }
 
-/** Only what the chosen kind of contract shows is sent. */
+/** Build the planning request from the fields that the chosen kind of contract shows. */
 export function requestOf(form) {
-  const { says, replacement } = form.values;
-  const { kind } = CONTRACTS[says];
+  const { contract, replacement } = form.values;
+  const { kind } = CONTRACTS[contract];
   const unit = timeUnitOf(form.values);
   /** @type {Record<string, any>} */
   const request = kind
     ? { kind }
     : { time_unit: unit, replacement: replacement !== "false", ...stressesOf(form) };
-  for (const name of Object.values(numbersOf(says)).flat()) {
+  for (const name of Object.values(numberFieldsOf(contract)).flat()) {
     const [outer, inner] = name.split(".");
     const value = numberAt(form, name);
     request[outer] = inner ? { ...request[outer], [inner]: value } : value;
@@ -58,7 +60,7 @@ export function requestOf(form) {
   return {
     ...request,
     rounding: form.text("rounding"),
-    standard_plan: takesStandardPlan(says) ? form.text("standard_plan") : undefined,
+    standard_plan: takesStandardPlan(contract) ? form.text("standard_plan") : undefined,
     boundary: form
       .text("boundary")
       ?.split(/\s*\n\s*/)
@@ -66,7 +68,10 @@ export function requestOf(form) {
   };
 }
 
-/** @param {Record<string, any>} stated */
+/**
+ * Return the kind of contract that matches a campaign's definition.
+ * @param {Record<string, any>} stated
+ */
 function contractOf({ kind, target, standard_plan: plan, acceptable_mtbf: upper }) {
   if (kind === "trials") return target ? "trials" : "two_shares";
   if (target) return target.at ? "survival" : Object.keys(target)[0];
@@ -74,7 +79,10 @@ function contractOf({ kind, target, standard_plan: plan, acceptable_mtbf: upper 
   return upper ? "two" : "mtbf";
 }
 
-/** @param {Api["CampaignDocument"]} campaign */
+/**
+ * Return the form's values for a clone of this campaign.
+ * @param {Api["CampaignDocument"]} campaign
+ */
 export function valuesOf({
   definition,
   acceptable_mtbf,
@@ -86,20 +94,22 @@ export function valuesOf({
   const stated = { ...definition, confidence: 1 - consumer_risk };
   if (stated.acceptable_rate) stated.acceptable_mtbf = acceptable_mtbf;
   if (stated.limit_rate) stated.limit_mtbf = limit_mtbf;
-  const says = contractOf(stated);
+  const contract = contractOf(stated);
   // A limit with no acceptable level is the same thing as a target.
-  if (says === "mtbf" && !stated.target) stated.target = { mtbf: limit_mtbf };
-  const numbers = Object.entries(NUMBERS).map(([name, { unit }]) => {
+  if (contract === "mtbf" && !stated.target) stated.target = { mtbf: limit_mtbf };
+  const numbers = Object.entries(NUMBER_FIELDS).map(([name, { unit }]) => {
     const value = name.split(".").reduce((within, key) => within?.[key], stated);
-    return [name, typedForm(unit === "%" ? toPercent(value) : value)];
+    return [name, toInputText(unit === "%" ? toPercent(value) : value)];
   });
   const line = (row) =>
-    [row.failures, row.accept_at, row.reject_until].map((each) => typedForm(each) || "-").join(" ");
+    [row.failures, row.accept_at, row.reject_until]
+      .map((each) => toInputText(each) || "-")
+      .join(" ");
   return {
     ...Object.fromEntries(numbers),
     ...stressValues(stated),
-    says,
-    time_unit: stated.kind === "trials" ? BLANK.time_unit : stated.time_unit,
+    contract,
+    time_unit: stated.kind === "trials" ? DEFAULT_VALUES.time_unit : stated.time_unit,
     replacement: String(stated.replacement),
     rounding: stated.rounding,
     standard_plan: standard_plan ?? "",

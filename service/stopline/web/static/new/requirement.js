@@ -1,15 +1,15 @@
-// The first step: what does the contract say, and what has the lab got?
+// The planner's first step: the contract's requirement, and the lab's units and time.
 
 import { Choice, Field } from "../shared/fields.js";
 import { Form, Problem, Submit, useCurrentForm } from "../shared/form.js";
-import { number, risk } from "../shared/format.js";
+import { number, percent } from "../shared/format.js";
 import { html } from "../shared/html.js";
-import { CATALOGUE } from "../shared/parts.js";
-import { CONTRACTS, Numbers, numbersOf } from "./contracts.js";
+import { CATALOGUE } from "../shared/widgets.js";
+import { CONTRACTS, NumberFields, numberFieldsOf } from "./contracts.js";
 import { takesStandardPlan } from "./request.js";
 import { StressChoice, Stresses } from "./stresses.js";
 
-const FATES = [
+const REPLACEMENT_OPTIONS = [
   ["true", "Repaired or replaced"],
   ["false", "Not replaced"],
 ];
@@ -18,15 +18,15 @@ const ROUNDINGS = [
   ["nearest", "Nearest plan"],
 ];
 
-const ABOUT_BOUNDARY =
+const BOUNDARY_HINT =
   "A line for each count of failures from 0: the count, where it accepts, and up to where it " +
-  "rejects. Part them by spaces or tabs, and write - for none.";
+  "rejects. Separate them with spaces or tabs, and write - for none.";
 
 function Contracts() {
   const form = useCurrentForm();
-  const option = ([says, { name, example }]) => html`<label class="pick" key=${says}>
-    <input type="radio" name="says" checked=${form.values.says === says}
-      onChange=${() => form.set({ says })} />
+  const option = ([contract, { name, example }]) => html`<label class="pick" key=${contract}>
+    <input type="radio" name="contract" checked=${form.values.contract === contract}
+      onChange=${() => form.set({ contract })} />
     <span>${name}<small>${example}</small></span>
   </label>`;
   return html`<fieldset class="contracts">
@@ -38,23 +38,24 @@ function Contracts() {
 function StandardPlan({ required }) {
   const options = CATALOGUE.standard_plans.map(({ name, ratio, producer_risk, consumer_risk }) => [
     name,
-    `${name}: ratio ${number(ratio)}, risks ${risk(producer_risk)} and ${risk(consumer_risk)}`,
+    `${name}: ratio ${number(ratio)}, risks ${percent(producer_risk)} and ${percent(consumer_risk)}`,
   ]);
   return html`<${Choice} name="standard_plan" label="Standard plan" required=${required}
     options=${[["", required ? "Choose" : "None"], ...options]}
     hint="From MIL-HDBK-781 and GJB 899A." />`;
 }
 
+/** Draw the form for the chosen kind of contract. */
 export function Requirement({ form, onSubmit }) {
-  const { says } = form.values;
-  const { needs, takes, lab, rare } = numbersOf(says);
-  const [isTimed, isStandard] = [!CONTRACTS[says].kind, says === "standard"];
+  const { contract } = form.values;
+  const { needs, takes, lab, rare } = numberFieldsOf(contract);
+  const [isTimed, isStandard] = [!CONTRACTS[contract].kind, contract === "standard"];
   return html`<${Form} id="requirement" class="card" form=${form} onSubmit=${onSubmit}>
     <${Contracts} />
     <div class="fields">
       ${isStandard && html`<${StandardPlan} required />`}
-      <${Numbers} names=${needs} required />
-      <${Numbers} names=${takes} />
+      <${NumberFields} names=${needs} required />
+      <${NumberFields} names=${takes} />
       ${
         isTimed &&
         html`<${Field} name="time_unit" label="Time unit" required maxlength="20"
@@ -65,8 +66,8 @@ export function Requirement({ form, onSubmit }) {
       isTimed &&
       html`<h3>How the lab will run it (optional)</h3>
       <div class="fields">
-        <${Numbers} names=${lab} />
-        <${Choice} name="replacement" label="A failed unit is" options=${FATES} />
+        <${NumberFields} names=${lab} />
+        <${Choice} name="replacement" label="A failed unit is" options=${REPLACEMENT_OPTIONS} />
         <${StressChoice} />
       </div>
       <${Stresses} />`
@@ -74,13 +75,13 @@ export function Requirement({ form, onSubmit }) {
     <details>
       <summary>A plan set by a contract, and other options</summary>
       <div class="fields">
-        <${Numbers} names=${rare} />
-        ${takesStandardPlan(says) && !isStandard && html`<${StandardPlan} />`}
+        <${NumberFields} names=${rare} />
+        ${takesStandardPlan(contract) && !isStandard && html`<${StandardPlan} />`}
         <${Choice} name="rounding" label="Rounding" options=${ROUNDINGS}
           hint="The nearest may be shorter, at slightly higher risks." />
         <${Field} as="textarea" class="code" name="boundary" label="Own boundary table" rows="4" wide
           spellcheck=${false} placeholder=${"0 4400\n1 5790\n2 7180 700"}
-          hint=${ABOUT_BOUNDARY} />
+          hint=${BOUNDARY_HINT} />
       </div>
     </details>
     <${Problem} />

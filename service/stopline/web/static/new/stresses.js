@@ -1,14 +1,15 @@
-// Acceleration: one stress for all units, or one for each group. A stress is a product of models.
+// The planner's acceleration fields: one stress for all units, or one for each group. A stress's
+// factor is the product of its models' factors.
 
-import { invalid } from "../shared/api.js";
+import { invalid } from "../shared/errors.js";
 import { Choice, Field, NumberField } from "../shared/fields.js";
 import { useCurrentForm } from "../shared/form.js";
 import { html } from "../shared/html.js";
-import { typedForm } from "../shared/numbers.js";
-import { CATALOGUE } from "../shared/parts.js";
+import { toInputText } from "../shared/numbers.js";
+import { CATALOGUE } from "../shared/widgets.js";
 
 const STATED = "stated";
-const WAYS = [
+const STRESS_OPTIONS = [
   ["", "As in use"],
   ["one", "Under stress, all alike"],
   ["groups", "In groups, by stress"],
@@ -32,9 +33,10 @@ const INPUTS = {
 };
 
 // The form holds `stresses`, each one's count of models, and the inputs `stress.<s>.<m>.<name>`.
-const upTo = (count) => Array.from({ length: count }, (_, index) => index);
+const range = (count) => Array.from({ length: count }, (_, index) => index);
 const modelOf = (values, prefix) => values[`${prefix}.model`] ?? STATED;
-const inUse = ({ stressed, stresses }) => (stressed === "groups" ? stresses : stresses.slice(0, 1));
+const activeStresses = ({ stressed, stresses }) =>
+  stressed === "groups" ? stresses : stresses.slice(0, 1);
 
 function Model({ prefix }) {
   const model = modelOf(useCurrentForm().values, prefix);
@@ -47,9 +49,11 @@ function Model({ prefix }) {
   </div>`;
 }
 
+/** Draw the choice between no stress, one stress and groups. */
 export const StressChoice = () =>
-  html`<${Choice} name="stressed" label="The units run" options=${WAYS} />`;
+  html`<${Choice} name="stressed" label="The units run" options=${STRESS_OPTIONS} />`;
 
+/** Draw the fields of each stress. */
 export function Stresses() {
   const form = useCurrentForm();
   const { stressed, stresses } = form.values;
@@ -66,13 +70,13 @@ export function Stresses() {
         hint=${!count && "Its units run as in use."} />
     </div>`
     }
-    ${upTo(count).map((model) => html`<${Model} prefix="stress.${index}.${model}" />`)}
+    ${range(count).map((model) => html`<${Model} prefix="stress.${index}.${model}" />`)}
     <div class="buttons">
       ${button(count ? "Multiply by another model" : "Add a model", stresses.with(index, count + 1))}
       ${count > Number(!isGrouped) && button("Remove the last model", stresses.with(index, count - 1))}
     </div>
   </fieldset>`;
-  return html`${inUse(form.values).map(stress)}
+  return html`${activeStresses(form.values).map(stress)}
     ${
       isGrouped &&
       html`<div class="buttons">
@@ -82,12 +86,12 @@ export function Stresses() {
     }`;
 }
 
-/** `acceleration` or `groups`, as the API takes them. */
+/** Convert the form's stresses to the API's `acceleration` or `groups`. */
 export function stressesOf(form) {
   const { values } = form;
   if (!values.stressed) return {};
   function accelerationOf(count, index) {
-    const models = upTo(count).map((place) => {
+    const models = range(count).map((place) => {
       const prefix = `stress.${index}.${place}`;
       const model = modelOf(values, prefix);
       const read = (name) =>
@@ -97,15 +101,17 @@ export function stressesOf(form) {
     });
     return { acceleration: count > 1 ? models : models[0] };
   }
-  const all = inUse(values).map(accelerationOf);
+  const all = activeStresses(values).map(accelerationOf);
   if (values.stressed !== "groups") return all[0];
   const names = all.map((_, index) => form.text(`stress.${index}.name`));
-  const twin = names.findIndex((name, index) => names.indexOf(name) < index);
-  if (twin >= 0) throw invalid(`stress.${twin}.name`, "Two groups have this name.");
+  const duplicate = names.findIndex((name, index) => names.indexOf(name) < index);
+  if (duplicate >= 0) throw invalid(`stress.${duplicate}.name`, "Two groups have this name.");
   return { groups: Object.fromEntries(names.map((name, index) => [name, all[index]])) };
 }
 
-/** The input behind a field of a refusal, such as `groups.hot.acceleration[1].exponent`. */
+/**
+ * Return the name of the input for a refused field, such as `groups.hot.acceleration[1].exponent`.
+ */
 export function stressInput(field, request) {
   const [found, group, place = 0, name] =
     /^(?:groups\.(.+)\.)?acceleration(?:\[(\d+)\])?\.(\w+)$/.exec(field ?? "") ?? [];
@@ -114,7 +120,7 @@ export function stressInput(field, request) {
 }
 
 /**
- * The form's values for the stresses of a definition.
+ * Return the form's values for the stresses in a campaign's definition.
  * @param {Record<string, any>} definition
  */
 export function stressValues({ acceleration, groups }) {
@@ -125,7 +131,7 @@ export function stressValues({ acceleration, groups }) {
     ...modelsOf(group).flatMap((model, place) =>
       Object.entries(model).map(([key, value]) => [
         `stress.${index}.${place}.${key}`,
-        key === "model" ? value : typedForm(value),
+        key === "model" ? value : toInputText(value),
       ]),
     ),
   ]);

@@ -1,7 +1,8 @@
-// Addresses. What a page shows is in its address, so a reload or a bookmark brings it back.
+// Builds URLs and navigates between pages. A page keeps its tab, filters and paging in the URL, so
+// a reload or a bookmark restores them.
 
 import { useLayoutEffect } from "preact/hooks";
-import { store } from "./store.js";
+import { observable } from "./observable.js";
 
 /** Empty, or the sub-path under which a proxy serves Stopline. */
 const ROOT = new URL("../..", import.meta.url).pathname.slice(0, -1);
@@ -13,48 +14,51 @@ function queryText(query) {
   return pairs.length ? `?${new URLSearchParams(pairs)}` : "";
 }
 
-/** A path of this server with its query. Empty values are left out, and a list repeats its name. */
-export const address = (path, query = {}) => path + queryText(query);
+/** Add a query to a path. Empty values are left out, and a list repeats its name. */
+export const withQuery = (path, query = {}) => path + queryText(query);
 
-/** What the browser must ask for to reach a path of this server. */
-export const link = (path, query = {}) => ROOT + address(path, query);
+/** Return the URL of a path on this server, with the proxy's sub-path and the query. */
+export const link = (path, query = {}) => ROOT + withQuery(path, query);
 
 // A server that is set up for a proxy may also be reached directly, without the sub-path.
 const withoutRoot = (path) => (`${path}/`.startsWith(`${ROOT}/`) ? path.slice(ROOT.length) : path);
 
-const read = () => ({
+const readAddress = () => ({
   path: withoutRoot(location.pathname) || "/",
   query: new URLSearchParams(location.search),
 });
 
-export const here = store(read());
+/** The `path` (without the sub-path) and `query` of the page being shown. */
+export const currentAddress = observable(readAddress());
 
-export function go(url) {
-  const wasAt = location.pathname;
+/** Show another page without reloading, and add it to the browser's history. */
+export function navigate(url) {
+  const previousPath = location.pathname;
   history.pushState(null, "", url);
-  here.set(read());
-  if (location.pathname !== wasAt) scrollTo(0, 0);
+  currentAddress.set(readAddress());
+  if (location.pathname !== previousPath) scrollTo(0, 0);
 }
 
-/** Change some of the query, and keep the rest. */
+/** Change some query parameters and keep the others. Adds no entry to the history. */
 export function setQuery(changes) {
-  const { query } = here.get();
+  const { query } = currentAddress.get();
   const kept = Object.fromEntries([...query.keys()].map((name) => [name, query.getAll(name)]));
   history.replaceState(null, "", location.pathname + queryText({ ...kept, ...changes }));
-  here.set(read());
+  currentAddress.set(readAddress());
 }
 
-/** Follows a link to another page with no reload. */
+/** Handle a click on an internal link without reloading the page. */
 export function followLink(event) {
   const anchor = event.target.closest("a[href]");
   const isPlain = !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
   if (!anchor || !isPlain || anchor.target || anchor.hash) return;
   event.preventDefault();
-  go(anchor.href);
+  navigate(anchor.href);
 }
 
-addEventListener("popstate", () => here.set(read()));
+addEventListener("popstate", () => currentAddress.set(readAddress()));
 
+/** Set the browser tab's title from its parts. */
 export function useTitle(...parts) {
   const title = [...parts, "Stopline"].filter(Boolean).join(" · ");
   useLayoutEffect(() => {

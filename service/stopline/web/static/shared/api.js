@@ -1,58 +1,46 @@
-// Calls the API with the user's token. There are no cookies, so no other site can call as the user.
+// Calls the API with the user's token. No cookie is used, so no other site can call as the user.
 
 import { link } from "./address.js";
-import { store } from "./store.js";
+import { messageFor, Outage, Refusal } from "./errors.js";
+import { observable } from "./observable.js";
 
-const TOKEN = `stopline.token${link("")}`;
+const TOKEN_KEY = `stopline.token${link("")}`;
 const READ_TIMEOUT = 10_000;
 const WRITE_TIMEOUT = 120_000;
-// The Date header is rounded and takes time to arrive, so a smaller gap tells nothing.
-const LEAST_SKEW = 60_000;
+// The Date header is rounded and takes time to arrive, so a smaller difference means nothing.
+const MIN_CLOCK_SKEW = 60_000;
 
-const secretInUse = store(localStorage.getItem(TOKEN));
+const currentToken = observable(localStorage.getItem(TOKEN_KEY));
 
+/** The signed-in user's token, kept in local storage. */
 export const token = {
-  ...secretInUse,
+  ...currentToken,
   set(secret) {
-    localStorage.setItem(TOKEN, secret);
-    secretInUse.set(secret);
+    localStorage.setItem(TOKEN_KEY, secret);
+    currentToken.set(secret);
   },
-  forget: () => localStorage.removeItem(TOKEN),
+  forget: () => localStorage.removeItem(TOKEN_KEY),
 };
 
 // Signing in or out in one tab does so in the others.
-addEventListener("storage", ({ key }) => key === TOKEN && location.reload());
+addEventListener("storage", ({ key }) => key === TOKEN_KEY && location.reload());
 
-export const needsSignIn = store(false);
+/** Becomes true when the server answers 401. */
+export const needsSignIn = observable(false);
 
-/** The server said no, and stored nothing. `problem` is its whole answer. */
-export class Refusal extends Error {
-  constructor(status, problem) {
-    super(problem.detail);
-    this.status = status;
-    this.field = problem.field;
-    this.problem = problem;
-  }
-}
+let clockSkew = 0;
 
-/** A refusal that needed no server. */
-export const invalid = (field, detail) => new Refusal(422, { field, detail });
+/** Return the time by the server's clock, because a lab tablet's clock is often wrong. */
+export const now = () => new Date(Date.now() + clockSkew);
 
-/** No answer came, so a write may or may not have been stored. */
-export class Outage extends Error {}
-
-let skew = 0;
-
-/** The time by the server's clock, since a lab tablet's own is often wrong. */
-export const now = () => new Date(Date.now() + skew);
-
-function noteClock(response) {
+function updateClockSkew(response) {
   const gap = Date.parse(response.headers.get("Date")) - Date.now();
-  if (!Number.isNaN(gap)) skew = Math.abs(gap) < LEAST_SKEW ? 0 : gap;
+  if (!Number.isNaN(gap)) clockSkew = Math.abs(gap) < MIN_CLOCK_SKEW ? 0 : gap;
 }
 
 /**
- * The response and its body as a Blob. A `timeout` of null waits for as long as it takes.
+ * Send a request, and return the response with its body as a Blob. Throws `Refusal` for a 4xx
+ * status, and `Outage` for a 5xx status or no answer. A `timeout` of null never expires.
  * @param {string} path
  * @param {RequestInit & {timeout?: number | null}} [options]
  */
@@ -66,7 +54,7 @@ export async function call(path, { timeout = READ_TIMEOUT, headers = {}, ...opti
       signal: timeout ? AbortSignal.timeout(timeout) : null,
       ...options,
     });
-    noteClock(response);
+    updateClockSkew(response);
     body = await response.blob();
   } catch {
     throw new Outage("The server does not answer.");
@@ -77,13 +65,16 @@ export async function call(path, { timeout = READ_TIMEOUT, headers = {}, ...opti
   const problem = body.type.includes("json")
     ? JSON.parse(await body.text())
     : { detail: `The server answers with error ${response.status}.` };
-  throw response.status < 500 ? new Refusal(response.status, problem) : new Outage(problem.detail);
+  throw response.status < 500
+    ? new Refusal(response.status, problem)
+    : new Outage(messageFor(problem));
 }
 
+/** Send a request and return its parsed JSON. */
 export const get = async (path, options = {}) =>
   JSON.parse(await (await call(path, options)).body.text());
 
-/** `content` is a file, or a value to send as JSON. */
+/** Post a file, or a value as JSON, and return the parsed reply. */
 export function post(path, content) {
   const isFile = content instanceof Blob;
   return get(path, {
@@ -94,7 +85,10 @@ export function post(path, content) {
   });
 }
 
-/** crypto.randomUUID exists only over HTTPS and on localhost, and labs often have neither. */
+/**
+ * Return random bytes as hex digits. crypto.randomUUID is not used, because it exists only over
+ * HTTPS and on localhost, and labs often have neither.
+ */
 export const randomHex = (bytes) =>
   Array.from(crypto.getRandomValues(new Uint8Array(bytes)), (byte) =>
     byte.toString(16).padStart(2, "0"),

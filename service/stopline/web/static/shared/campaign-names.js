@@ -1,9 +1,9 @@
-// The campaigns that an alert or a token can be narrowed to.
+// Lists the campaigns for the forms that limit an alert or a token to some of them.
 
-import { useRead } from "./reading.js";
+import { useFetch } from "./polling.js";
 
-/** Pairs of an id and a name. */
+/** Fetch the campaigns as [id, label] pairs. */
 export function useCampaignNames() {
-  const { data } = useRead("/v1/campaigns?limit=1000&sort=name");
+  const { data } = useFetch("/v1/campaigns?limit=1000&sort=name");
   return data?.items.map(({ id, name }) => [id, name === id ? id : `${name} (${id})`]) ?? [];
 }

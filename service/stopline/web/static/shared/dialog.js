@@ -1,46 +1,54 @@
-// One dialog at a time, each a form with a title and a button that names what it does.
+// Modal dialogs. One is open at a time, and each is a form.
 
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { Form, Problem, Submit, useForm } from "./form.js";
 import { html } from "./html.js";
-import { refreshNow } from "./reading.js";
-import { store } from "./store.js";
+import { observable } from "./observable.js";
+import { refreshNow } from "./polling.js";
 import { toast } from "./toast.js";
 
-const shown = store(/** @type {unknown} */ (null));
-let openings = 0;
+const currentDialog = observable(/** @type {unknown} */ (null));
+let dialogCount = 0;
 
+/** Show `component` as the current dialog. */
 export function openDialog(component, props = {}) {
-  openings += 1;
-  shown.set(html`<${component} key=${openings} ...${props} />`);
+  dialogCount += 1;
+  currentDialog.set(html`<${component} key=${dialogCount} ...${props} />`);
 }
 
-/** A click handler. The second half of a double click lands on what a closing dialog uncovered. */
-export const opens =
+/**
+ * Return a click handler that opens a dialog. It ignores the second click of a double click, which
+ * may land on a button that a closing dialog has just uncovered.
+ */
+export const dialogOpener =
   (component, props = {}) =>
   (event) =>
     event.detail < 2 && openDialog(component, props);
 
+/** Close the current dialog. */
 export function closeDialog() {
   // Closing it first gives the focus back to the button that opened it.
   document.querySelector("dialog")?.close();
-  shown.set(null);
+  currentDialog.set(null);
 }
 
-/** End a dialog whose work is done. */
-export function done(message) {
+/** Close the dialog after a successful save, show `message`, and refresh the page's data. */
+export function finishDialog(message) {
   closeDialog();
   toast(message);
   refreshNow();
 }
 
-/** Where a page's dialogs are drawn. They end with the page. */
+/** Draw the current dialog. A page includes this once; leaving the page closes the dialog. */
 export function Dialogs() {
-  useLayoutEffect(() => () => shown.set(null), []);
-  return shown.useValue();
+  useLayoutEffect(() => () => currentDialog.set(null), []);
+  return currentDialog.useValue();
 }
 
-/** @param {Record<string, any>} props */
+/**
+ * Draw a modal form. `verb` labels the submit button, and `leave` the button that closes it.
+ * @param {Record<string, any>} props
+ */
 export function Dialog({ title, verb, form, onSubmit, children, leave = "Cancel" }) {
   const element = useRef(/** @type {HTMLDialogElement | null} */ (null));
   const empty = useForm();

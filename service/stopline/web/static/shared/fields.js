@@ -1,22 +1,25 @@
-// The fields of a form. Each is named as the API names it, so that a refusal can point at it.
+// Form fields. Each has the API's name for its value, so that a refusal can point at it.
 
 import { useId } from "preact/hooks";
-import { blamed, useCurrentForm } from "./form.js";
+import { fieldAtFault, useCurrentForm } from "./form.js";
 import { classes, html } from "./html.js";
 import { tryNumber } from "./numbers.js";
 
-/** The attributes that tie a control to the form's value of this name. */
+/** Return the attributes that bind an input to the form's value `name`. */
 export function useControl(name) {
   const form = useCurrentForm();
   return {
     name,
     value: form.values[name] ?? "",
     onInput: (event) => form.set({ [name]: event.currentTarget.value }),
-    "aria-invalid": blamed(form.problem) === name || undefined,
+    "aria-invalid": fieldAtFault(form.problem) === name || undefined,
   };
 }
 
-/** @param {Record<string, any>} props */
+/**
+ * Draw a labelled input with an optional hint. `as` names another element, such as "select".
+ * @param {Record<string, any>} props
+ */
 export function Field({ name, label, hint, as: tag = "input", wide, children, ...attributes }) {
   const id = useId();
   return html`<div class=${classes("field", wide && "wide")}>
@@ -27,7 +30,7 @@ export function Field({ name, label, hint, as: tag = "input", wide, children, ..
   </div>`;
 }
 
-/** `options` are pairs of a value and its words. The first stands until another is chosen. */
+/** Draw a drop-down list. `options` are [value, label] pairs, and the first is the default. */
 export function Choice({ name, options, ...props }) {
   const value = useCurrentForm().values[name] ?? options[0]?.[0];
   return html`<${Field} as="select" name=${name} value=${value} ...${props}>
@@ -35,18 +38,21 @@ export function Choice({ name, options, ...props }) {
   <//>`;
 }
 
-/** Says what it understood, wherever that is not just what was typed. */
+/** Draw a field for a number. It shows how the text was read when that is not obvious. */
 export function NumberField({ name, label, unit, whole, signed, hint, ...props }) {
   const typed = useCurrentForm().values[name] ?? "";
   const { value, error } = tryNumber(typed, { unit, whole, signed });
-  const read = value?.toLocaleString("en-US", { maximumSignificantDigits: 12, useGrouping: false });
-  const isPlain = read === undefined || read === typed.trim();
-  const said = error
+  const interpreted = value?.toLocaleString("en-US", {
+    maximumSignificantDigits: 12,
+    useGrouping: false,
+  });
+  const isPlain = interpreted === undefined || interpreted === typed.trim();
+  const feedback = error
     ? html`<span class="doubtful">${error.message}</span>`
-    : !isPlain && html`<span class="understood">Read as ${read} ${unit}</span>`;
+    : !isPlain && html`<span class="understood">Read as ${interpreted} ${unit}</span>`;
   // Padding the hint keeps the form from jumping under a finger when the reading appears.
   return html`<${Field} name=${name} label=${unit ? `${label}, ${unit}` : label}
-    inputmode=${whole ? "numeric" : signed ? "text" : "decimal"} hint=${said || hint || "\u00a0"}
+    inputmode=${whole ? "numeric" : signed ? "text" : "decimal"} hint=${feedback || hint || "\u00a0"}
     ...${props} />`;
 }
 
@@ -55,8 +61,8 @@ export const DateField = (props) => html`<${Field} type="datetime-local" step="1
 export const NoteField = (props) =>
   html`<${Field} name="note" maxlength="2000" wide ...${props} />`;
 
-/** Check boxes whose values are kept as one list. */
-export function Checks({ name, legend, options }) {
+/** Draw checkboxes whose ticked values are stored as one list. */
+export function CheckboxGroup({ name, legend, options }) {
   const form = useCurrentForm();
   const ticked = form.values[name] ?? [];
   const toggle = (value, on) =>

@@ -1,13 +1,13 @@
-// What every form does: hold its values, send once at a time, and show a refusal at its field.
+// Form state and submission: keeps the typed values, sends once at a time, and shows errors.
 
 import { createContext } from "preact";
 import { useContext, useLayoutEffect, useRef, useState } from "preact/hooks";
-import { invalid, Outage, Refusal } from "./api.js";
+import { invalid, isRequestError, Outage, withLabels } from "./errors.js";
 import { html } from "./html.js";
 import { tryNumber } from "./numbers.js";
 
-/** Reads typed values as the API wants them. A blank gives undefined. */
-export function readerOf(values) {
+/** Return functions that convert typed values for the API. A blank gives undefined. */
+export function valueReader(values) {
   const text = (name) => values[name]?.trim() || undefined;
   return {
     values,
@@ -22,14 +22,17 @@ export function readerOf(values) {
 }
 
 /**
- * A form's values, as they were typed. `initial` may be a function that gives them.
+ * Keep a form's values as typed, and its last error. `initial` is the values, or a function that
+ * returns them.
  * @param {Record<string, any> | (() => Record<string, any>)} [initial]
  */
 export function useForm(initial = {}) {
   const [values, setValues] = useState(initial);
-  const [problem, setProblem] = useState(/** @type {Refusal | Outage | null} */ (null));
+  const [problem, setProblem] = useState(
+    /** @type {import("./errors.js").Refusal | Outage | null} */ (null),
+  );
   return {
-    ...readerOf(values),
+    ...valueReader(values),
     problem,
     setProblem,
     set: (changes) => setValues((before) => ({ ...before, ...changes })),
@@ -42,14 +45,17 @@ export function useForm(initial = {}) {
 
 /** @typedef {ReturnType<typeof useForm>} FormState */
 
-const Current = createContext(/** @type {FormState} */ (/** @type {unknown} */ (null)));
+const FormContext = createContext(/** @type {FormState} */ (/** @type {unknown} */ (null)));
 
-export const useCurrentForm = () => useContext(Current);
+export const useCurrentForm = () => useContext(FormContext);
 
-/** The name of the field that a problem is about. */
-export const blamed = (problem) => problem?.field?.replace(/\[\d+\]$/, "");
+/** Return the name of the field that an error is about, without a list index. */
+export const fieldAtFault = (problem) => problem?.field?.replace(/\[\d+\]$/, "");
 
-/** @param {{form: FormState, onSubmit: () => unknown, children: any}} props */
+/**
+ * Draw a form that calls `onSubmit` once at a time, and records a refusal or outage that it throws.
+ * @param {{form: FormState, onSubmit: () => unknown, children: any}} props
+ */
 export function Form({ form, onSubmit, children, ...attributes }) {
   const isBusy = useRef(false);
   async function submit(event) {
@@ -63,36 +69,30 @@ export function Form({ form, onSubmit, children, ...attributes }) {
     try {
       await onSubmit();
     } catch (error) {
-      if (!(error instanceof Refusal || error instanceof Outage)) throw error;
+      if (!isRequestError(error)) throw error;
       form.setProblem(error);
     } finally {
       isBusy.current = false;
       element.removeAttribute("aria-busy");
     }
   }
-  return html`<${Current.Provider} value=${form}>
+  return html`<${FormContext.Provider} value=${form}>
     <form onSubmit=${submit} ...${attributes}>${children}</form>
   <//>`;
 }
 
-// The server names fields as the API does, and the user sees their labels.
-// A one-word name may be plain English, except where it opens the sentence.
-const FIELD_NAME = /\b[a-z]+([_.][a-z]+\d*)+\b|^[a-z]+\b/g;
+/** Return the label of the input `name`, without its unit or "(optional)". */
+const labelIn = (elements, name) =>
+  elements.namedItem(name)?.labels?.[0]?.textContent.split(/,| \(/)[0];
 
-function inLabels(message, elements) {
-  return message.replace(FIELD_NAME, (name) => {
-    const label = elements.namedItem(name)?.labels?.[0]?.textContent;
-    return label ? `“${label.split(/,| \(/)[0]}”` : name;
-  });
-}
-
+/** Show the form's error, and move the focus to the field at fault. */
 export function Problem() {
   const { problem } = useCurrentForm();
   const shown = useRef(/** @type {HTMLElement | null} */ (null));
   const elements = shown.current?.closest("form")?.elements;
   useLayoutEffect(() => {
     if (!problem) return;
-    const input = elements?.namedItem(blamed(problem) ?? "");
+    const input = elements?.namedItem(fieldAtFault(problem) ?? "");
     shown.current?.scrollIntoView({ block: "nearest" });
     if (!(input instanceof HTMLElement)) return;
     input.closest("details")?.setAttribute("open", "");
@@ -100,12 +100,15 @@ export function Problem() {
   }, [problem]);
   const advice = problem instanceof Outage && " Try again: nothing will count twice.";
   return html`<p class="problem" role="alert" ref=${shown} hidden=${!problem}>
-    ${problem && elements && inLabels(problem.message, elements)}${advice}
+    ${problem && elements && withLabels(problem.message, (name) => labelIn(elements, name))}${advice}
   </p>`;
 }
 
-/** A fast server answers between the halves of a double click, or of a key held down. */
+/**
+ * Draw the submit button. It ignores a double click and a held key, because a fast server answers
+ * between the two presses and the second would then confirm the first.
+ */
 export function Submit({ children }) {
-  const once = (event) => (event.detail > 1 || event.repeat) && event.preventDefault();
-  return html`<button class="primary" onClick=${once} onKeyDown=${once}>${children}</button>`;
+  const ignoreRepeat = (event) => (event.detail > 1 || event.repeat) && event.preventDefault();
+  return html`<button class="primary" onClick=${ignoreRepeat} onKeyDown=${ignoreRepeat}>${children}</button>`;
 }

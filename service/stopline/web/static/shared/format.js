@@ -1,4 +1,7 @@
-// Numbers and dates as people read them. Numbers match the server's sentences.
+// Formats numbers, dates and names for display. Numbers match those in the server's messages.
+
+// From here on a count of days is hard to picture, so years are shown.
+const MAX_DAYS_SHOWN = 1000;
 
 export const NONE = "—";
 
@@ -8,9 +11,11 @@ const digits = (value, options) =>
     notation: value >= 1e12 || (value > 0 && value < 1e-4) ? "scientific" : "standard",
   });
 
+/** Format a number with 5 significant digits below 100, and 2 decimals from there on. */
 export const number = (value) =>
   digits(value, value < 100 ? { maximumSignificantDigits: 5 } : { maximumFractionDigits: 2 });
 
+/** Format a value with its unit, or return `missing` if there is no value. */
 export function amount(value, unit, missing = NONE) {
   if (value == null) return missing;
   return `${number(value)}\u00a0${value === 1 && unit === "trials" ? "trial" : unit}`;
@@ -19,34 +24,37 @@ export function amount(value, unit, missing = NONE) {
 const rounded = (value, unit) =>
   Number((unit === "trials" ? Math.round(value) : value).toPrecision(3));
 
-/** For a forecast or an estimate, whose further digits would claim too much. */
+/** Format a forecast or an estimate with its unit, to 3 significant digits. */
 export const roughly = (value, unit) => amount(value && rounded(value, unit), unit);
 
-/** Rounded like `roughly`, but never to more than the worst case shown beside it. */
-export const expected = (value, most, unit) =>
+/** Format like `roughly`, but never round above `most`, the maximum shown beside it. */
+export const expectedAmount = (value, most, unit) =>
   amount(Math.min(rounded(value, unit), most ?? Infinity), unit);
 
+/** Format a probability in whole percent. Only a certainty reads as 0 % or 100 %. */
 export function chance(value) {
   if (value == null) return NONE;
   if (value > 0 && value < 0.01) return "under 1\u00a0%";
   return value > 0.99 && value < 1 ? "over 99\u00a0%" : `${Math.round(100 * value)}\u00a0%`;
 }
 
-export const risk = (value) => `${digits(100 * value, { maximumSignificantDigits: 3 })}\u00a0%`;
+/** Format a fraction as a percentage with 3 significant digits. */
+export const percent = (value) => `${digits(100 * value, { maximumSignificantDigits: 3 })}\u00a0%`;
 
 export const countOf = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
-/** A name of the API as words: `report_number` is "Report number". */
-export const spelled = (name) => capitalised(name.replaceAll("_", " "));
+/** Turn an API name into a label: `report_number` becomes "Report number". */
+export const labelFromName = (name) => capitalised(name.replaceAll("_", " "));
 
+/** Join the parts that are not empty. */
 export const joined = (parts, between = ", ") => parts.filter(Boolean).join(between);
 
-/** The order of a rack: A2 before A10. */
-export const byName = new Intl.Collator("en", { numeric: true }).compare;
+/** Compare names in natural order: A2 before A10. */
+export const compareNames = new Intl.Collator("en", { numeric: true }).compare;
 
-export const ZONE = Intl.DateTimeFormat().resolvedOptions().timeZone;
+export const BROWSER_ZONE = Intl.DateTimeFormat().resolvedOptions().timeZone;
 
 /** @type {Intl.DateTimeFormatOptions} */
 const DATE = { day: "numeric", month: "short", year: "numeric" };
@@ -55,18 +63,19 @@ const [DAY, MINUTE] = [
   new Intl.DateTimeFormat("en-GB", { ...DATE, hour: "2-digit", minute: "2-digit" }),
 ];
 
-export const day = (instant) => DAY.format(new Date(instant));
+export const formatDate = (instant) => DAY.format(new Date(instant));
 
-export const minute = (instant) => MINUTE.format(new Date(instant));
+export const formatDateTime = (instant) => MINUTE.format(new Date(instant));
 
-export function daysUntil(instant, from) {
+/** Describe the time between `from` and `instant`, in days or years. */
+export function timeUntil(instant, from) {
   const days = (Date.parse(instant) - from) / 86_400_000;
-  if (days >= 1000) return countOf(Number((days / 365.25).toPrecision(2)), "year");
+  if (days >= MAX_DAYS_SHOWN) return countOf(Number((days / 365.25).toPrecision(2)), "year");
   return days < 1 ? "under a day" : countOf(Math.round(days), "day");
 }
 
-/** An instant as a date field holds it: local time, to the second. */
-export function localTime(instant) {
+/** Convert an instant to the value of a date field: local time, to the second. */
+export function toDateInput(instant) {
   if (!instant) return "";
   const date = new Date(instant);
   const text = new Date(date.getTime() - 60_000 * date.getTimezoneOffset()).toISOString();

@@ -1,19 +1,23 @@
-// Parts of a plan that the planner and a campaign's page both show.
+// Shows parts of a test plan, for both the planner and a campaign's page.
 
-import { joined, number, risk } from "./format.js";
+import { joined, number, percent } from "./format.js";
 import { html } from "./html.js";
-import { small } from "./parts.js";
 import { Table } from "./table.js";
+import { small } from "./widgets.js";
 
-/** What the rules' time is called, in the words of the pictures and the report. */
+/** Return the name of the time that the rules count, as the charts and the report call it. */
 export function timeNameOf({ terms, stresses }, shape) {
   if (shape && shape !== 1) return "earned time";
   return stresses.length ? "time in use" : terms.time_name;
 }
 
-export const trueRisks = (rule) => `${risk(rule.producer_risk)}, ${risk(rule.consumer_risk)}`;
+/** Format a rule's true producer's and consumer's risks. */
+export const trueRisks = (rule) => `${percent(rule.producer_risk)}, ${percent(rule.consumer_risk)}`;
 
-/** @param {Record<string, any>} stress */
+/**
+ * Return a [term, value] pair for a stress: its acceleration factor and its models.
+ * @param {Record<string, any>} stress
+ */
 export const stressFact = ({ group, factor, models }) => [
   group ? `Group ${group}` : "Acceleration",
   [
@@ -27,7 +31,8 @@ export const stressFact = ({ group, factor, models }) => [
   ],
 ];
 
-export function Boundary({ rule, unit }) {
+/** Draw a rule's accept and reject times for each number of failures. */
+export function BoundaryTable({ rule, unit }) {
   /** @type {Column<Api["PrintedRow"]>[]} */
   const columns = [
     ["Failures", (row) => row.failures],

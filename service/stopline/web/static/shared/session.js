@@ -1,17 +1,20 @@
-// Who is at the page, and signing in and out.
+// The signed-in user, and signing in and out.
 
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
-import { get, invalid, Refusal, token } from "./api.js";
+import { get, token } from "./api.js";
+import { invalid, Refusal } from "./errors.js";
 import { Field } from "./fields.js";
 import { Form, Problem, Submit, useForm } from "./form.js";
 import { html } from "./html.js";
 
-export const Caller = createContext(/** @type {Api["Identity"] | null} */ (null));
+export const CallerContext = createContext(/** @type {Api["Identity"] | null} */ (null));
 
-/** A page offers only what the role can use. The server checks again. */
+/**
+ * Return what the user's role allows. Pages hide the rest; the server still checks each request.
+ */
 export function useCaller() {
-  const caller = useContext(Caller);
+  const caller = useContext(CallerContext);
   return {
     isAdmin: caller?.role === "admin",
     maySend: caller?.role !== "viewer",
@@ -20,12 +23,14 @@ export function useCaller() {
   };
 }
 
+/** Forget the token and any unsaved entries, and reload the page. */
 export function signOut() {
   token.forget();
   sessionStorage.clear();
   location.reload();
 }
 
+/** Draw the form that asks for a token. */
 export function SignIn() {
   const form = useForm();
   async function signIn() {

@@ -1,10 +1,10 @@
-// What is said of a campaign beside its requirement: given at its start, and amended later.
+// The fields for a campaign's settings: all that can be amended, such as its name and dates.
 
 import { Choice, DateField, Field, NumberField } from "./fields.js";
-import { localTime, spelled } from "./format.js";
+import { labelFromName, toDateInput } from "./format.js";
 import { html } from "./html.js";
-import { fromPercent, toPercent, typedForm } from "./numbers.js";
-import { CATALOGUE } from "./parts.js";
+import { fromPercent, toInputText, toPercent } from "./numbers.js";
+import { CATALOGUE } from "./widgets.js";
 
 const CHECKS = [
   ["hold", "Holds the decision"],
@@ -12,23 +12,23 @@ const CHECKS = [
 ];
 const DETAILS = Object.entries(CATALOGUE.details);
 
-/** The form's values for a campaign that exists. */
+/** Return the form's values for the settings of an existing campaign. */
 export function settingValues({ name, definition: stated, at_risk_below: atRisk }) {
   const details = DETAILS.map(([key]) => [`details.${key}`, stated.details?.[key]]);
   return {
     name,
     checks: stated.checks,
-    started_at: localTime(stated.started_at),
-    deadline: localTime(stated.deadline),
-    units: typedForm(stated.units),
-    silent_after: typedForm(stated.silent_after && stated.silent_after / 60),
-    min_time_per_unit: typedForm(stated.min_time_per_unit),
-    at_risk_below: typedForm(toPercent(atRisk)),
+    started_at: toDateInput(stated.started_at),
+    deadline: toDateInput(stated.deadline),
+    units: toInputText(stated.units),
+    silent_after: toInputText(stated.silent_after && stated.silent_after / 60),
+    min_time_per_unit: toInputText(stated.min_time_per_unit),
+    at_risk_below: toInputText(toPercent(atRisk)),
     ...Object.fromEntries(details),
   };
 }
 
-/** Those values as the API takes them. */
+/** Convert the form's settings to the API's fields. */
 export function settingsOf(form, unit) {
   const minutes = form.number("silent_after", { unit: "min" });
   return {
@@ -44,7 +44,7 @@ export function settingsOf(form, unit) {
   };
 }
 
-/** Once a campaign is closed, only what cannot move its decision may change. */
+/** Draw the settings. A closed campaign shows only those that cannot change its decision. */
 export const SettingFields = ({ unit, countsTrials, isClosed, withUnits, children }) => html`
   <div class="fields">
     <${Field} name="name" label="Name" required maxlength="200" placeholder="e.g. Meter lot 42" />
@@ -73,12 +73,13 @@ export const SettingFields = ({ unit, countsTrials, isClosed, withUnits, childre
     </div>
   </details>`;
 
-export const Details = ({ open }) => html`<details open=${open}>
+/** Draw the optional details that the report prints, such as the laboratory and the customer. */
+export const ReportDetailFields = ({ open }) => html`<details open=${open}>
   <summary>Details for the report</summary>
   <div class="fields">
     ${DETAILS.map(
       ([key, hint]) => html`<${Field} as="textarea" rows="1" maxlength="4000" name="details.${key}"
-        label=${spelled(key)} hint=${hint} />`,
+        label=${labelFromName(key)} hint=${hint} />`,
     )}
   </div>
 </details>`;

@@ -1,12 +1,15 @@
-// Tables, and lists that are read a page at a time.
+// Tables, and lists that are fetched one page at a time.
 
 import { useRef } from "preact/hooks";
-import { address, here, setQuery } from "./address.js";
+import { currentAddress, setQuery, withQuery } from "./address.js";
 import { NONE } from "./format.js";
 import { html } from "./html.js";
-import { useRead } from "./reading.js";
+import { useFetch } from "./polling.js";
 
-/** A row that has left the page stays at its foot while the keyboard is in it. */
+/**
+ * Return the rows to draw. A row with the keyboard's focus stays, last, even if it has left the
+ * page.
+ */
 function useFocusedRowKept(rows, keyOf, body) {
   const drawn = useRef([]);
   const index = body.current?.querySelector("tr:has(:focus-visible)")?.sectionRowIndex;
@@ -17,8 +20,8 @@ function useFocusedRowKept(rows, keyOf, body) {
 }
 
 /**
- * A column is [heading, row => content, class], or false to leave it out. On a phone each row
- * becomes a small card, whose cells carry their headings.
+ * Draw a table. A column is [heading, row => content, class], or false to leave it out. On a phone
+ * each row becomes a small card.
  * @param {Record<string, any>} props
  */
 export function Table({ id, name, columns: given, rows, keyOf, classOf, empty }) {
@@ -52,27 +55,30 @@ export function Table({ id, name, columns: given, rows, keyOf, classOf, empty })
 export const PAGE_ROWS = matchMedia("(max-width: 44rem)").matches ? 5 : 10;
 
 /**
- * One page of a list. The cursors that led to it are in the address under `name`, so a reload
- * keeps the page, and a refresh costs the same however long the list is.
+ * Fetch one page of a list. The cursors that lead to it are kept in the URL parameter `name`, so a
+ * reload keeps the page.
  */
 export function usePage(name, path, query, options) {
-  const cursors = here.useValue().query.getAll(name);
-  const asked = address(path, { limit: PAGE_ROWS, ...query, cursor: cursors.at(-1) });
-  const read = useRead(asked, options);
-  const isCurrent = read.path === asked;
+  const cursors = currentAddress.useValue().query.getAll(name);
+  const url = withQuery(path, { limit: PAGE_ROWS, ...query, cursor: cursors.at(-1) });
+  const read = useFetch(url, options);
+  const isCurrent = read.path === url;
   const next = isCurrent ? read.data.next_cursor : null;
   return { name, cursors, next, isCurrent, rows: read.data?.items, error: read.error };
 }
 
-/** @param {{page: ReturnType<typeof usePage>, back?: string, on?: string}} props */
+/**
+ * Draw the buttons that turn the pages of a `usePage` list, and its error if it has one.
+ * @param {{page: ReturnType<typeof usePage>, back?: string, on?: string}} props
+ */
 export function Pager({ page: { name, cursors, next, error }, back = "Previous", on = "Next" }) {
-  const turn = (words, to) => html`<button class="small" aria-disabled=${!to}
+  const pageButton = (words, to) => html`<button class="small" aria-disabled=${!to}
     onClick=${() => to && setQuery({ [name]: to })}>${words}</button>`;
   return html`
     ${error && html`<p class="caution">This list cannot be read. ${error.message}</p>`}
     <div class="pager" hidden=${!cursors.length && !next}>
-      ${turn(back, cursors.length > 0 && cursors.slice(0, -1))}
+      ${pageButton(back, cursors.length > 0 && cursors.slice(0, -1))}
       <span class="quiet">Page ${cursors.length + 1}</span>
-      ${turn(on, next && [...cursors, next])}
+      ${pageButton(on, next && [...cursors, next])}
     </div>`;
 }

@@ -1,29 +1,32 @@
-// A line that says what has just been done, and goes by itself.
+// Shows a short message that confirms an action, and hides it after a few seconds.
 
-import { Outage, Refusal } from "./api.js";
+import { isRequestError } from "./errors.js";
 import { html } from "./html.js";
-import { refreshNow } from "./reading.js";
-import { store } from "./store.js";
+import { observable } from "./observable.js";
+import { refreshNow } from "./polling.js";
 
-const message = store("");
+const VISIBLE_MILLISECONDS = 6000;
+
+const message = observable("");
 let timer;
 
+/** Show `text` at the bottom of the screen. */
 export function toast(text) {
   message.set(text);
   clearTimeout(timer);
-  timer = setTimeout(() => message.set(""), 6000);
+  timer = setTimeout(() => message.set(""), VISIBLE_MILLISECONDS);
 }
 
 export const Toast = () => html`<p id="toast" role="status">${message.useValue()}</p>`;
 
-/** For a button with no form: do `act`, and say how it went. */
-export async function attempt(act, success) {
+/** Run the action of a button that has no form, and show `success` or the error as a toast. */
+export async function runWithToast(act, success) {
   try {
     await act();
     toast(success);
     refreshNow();
   } catch (error) {
-    if (!(error instanceof Refusal || error instanceof Outage)) throw error;
+    if (!isRequestError(error)) throw error;
     toast(`That did not work. ${error.message}`);
   }
 }

@@ -1,17 +1,17 @@
-// Who may call the server: make a token, and revoke one.
+// The Tokens page: list, create and revoke access tokens.
 
 import { useLayoutEffect } from "preact/hooks";
-import { here, setQuery, useTitle } from "../shared/address.js";
+import { currentAddress, setQuery, useTitle } from "../shared/address.js";
 import { post, token } from "../shared/api.js";
 import { useCampaignNames } from "../shared/campaign-names.js";
-import { Dialog, Dialogs, done, openDialog, opens } from "../shared/dialog.js";
-import { Checks, Choice, Field } from "../shared/fields.js";
+import { Dialog, Dialogs, dialogOpener, finishDialog, openDialog } from "../shared/dialog.js";
+import { CheckboxGroup, Choice, Field } from "../shared/fields.js";
 import { useForm } from "../shared/form.js";
 import { capitalised } from "../shared/format.js";
 import { html } from "../shared/html.js";
-import { caution, moment, Snippet, small, tag } from "../shared/parts.js";
 import { useCaller } from "../shared/session.js";
 import { Pager, Table, usePage } from "../shared/table.js";
+import { caution, Snippet, small, tag, timestamp } from "../shared/widgets.js";
 
 const ROLES = [
   ["rig", "Rig: logs events and reads its campaigns"],
@@ -19,7 +19,8 @@ const ROLES = [
   ["admin", "Admin: everything"],
 ];
 
-const LOCAL_MODE = "None yet. In local mode this computer needs none, and no other is let in.";
+const LOCAL_MODE =
+  "None yet. In local mode this computer needs no token, and other computers are refused.";
 
 const Secret = ({
   name,
@@ -40,7 +41,7 @@ function AddToken({ campaign }) {
       role !== "admin" && form.values.campaigns.length ? form.values.campaigns : undefined;
     const made = await post("/v1/tokens", { name: form.text("name"), role, campaigns: chosen });
     if (isLocal) token.set(made.token);
-    done("The token is made.");
+    finishDialog("The token is made.");
     openDialog(Secret, made);
   }
   return html`<${Dialog} title=${isLocal ? "Make your own token first" : "Make a token"}
@@ -57,7 +58,7 @@ function AddToken({ campaign }) {
     ${!isLocal && html`<${Choice} name="role" label="Role" options=${ROLES} />`}
     ${
       role !== "admin" &&
-      html`<${Checks} name="campaigns" options=${campaigns}
+      html`<${CheckboxGroup} name="campaigns" options=${campaigns}
       legend=${role === "rig" ? "Its campaigns" : "Its campaigns (all, if none is ticked)"} />`
     }
   <//>`;
@@ -66,28 +67,29 @@ function AddToken({ campaign }) {
 function Revoke({ row }) {
   async function revoke() {
     await post(`/v1/tokens/${row.id}/revoke`);
-    done("The token is revoked.");
+    finishDialog("The token is revoked.");
   }
   return html`<${Dialog} title="Revoke this token?" verb="Revoke the token" onSubmit=${revoke}>
     <p class="subject">${row.name}</p>
-    <p class="quiet">It stops working at once, and for good. What it has sent stays in the record.</p>
+    <p class="quiet">It stops working at once and permanently. What it has sent stays in the record.</p>
     ${row.id === useCaller().id && caution("You are signed in with it, and will be signed out.")}
   <//>`;
 }
 
+/** Draw the list of tokens. `?campaign=ID` opens the dialog for a rig token of that campaign. */
 export function Page() {
   useTitle("Tokens");
   const { id, isLocal } = useCaller();
   const page = usePage("page", "/v1/tokens", { limit: 50 }, { every: 5000 });
   useLayoutEffect(() => {
-    const campaign = here.get().query.get("campaign");
+    const campaign = currentAddress.get().query.get("campaign");
     if (!campaign) return;
     setQuery({ campaign: null });
     openDialog(AddToken, { campaign });
   }, []);
   const revoke = (row) =>
     !row.revoked_at &&
-    html`<button class="small" aria-label="Revoke ${row.name}" onClick=${opens(Revoke, { row })}>
+    html`<button class="small" aria-label="Revoke ${row.name}" onClick=${dialogOpener(Revoke, { row })}>
       Revoke
     </button>`;
   /** @type {Column<Api["TokenRow"]>[]} */
@@ -95,8 +97,8 @@ export function Page() {
     ["Name", (row) => [row.name, row.id === id && tag("You")], "lead"],
     ["Role", (row) => capitalised(row.role)],
     ["Campaigns", (row) => row.campaigns?.join(", ") ?? "All", "text"],
-    ["Made", (row) => moment(row.created_at)],
-    ["State", (row) => (row.revoked_at ? ["Revoked", small(moment(row.revoked_at))] : "Works")],
+    ["Made", (row) => timestamp(row.created_at)],
+    ["State", (row) => (row.revoked_at ? ["Revoked", small(timestamp(row.revoked_at))] : "Works")],
     ["Actions", revoke, "actions"],
   ];
   return html`<div class="heading">
@@ -104,7 +106,7 @@ export function Page() {
         <h1>Tokens</h1>
         <p class="quiet">One for each person and rig, so that the record says who did what.</p>
       </div>
-      <button class="primary" onClick=${opens(AddToken)}>Make a token</button>
+      <button class="primary" onClick=${dialogOpener(AddToken)}>Make a token</button>
     </div>
     <section class="card">
       <${Table} id="tokens" name="Tokens" columns=${columns} rows=${page.rows} keyOf=${(row) => row.id}

@@ -1,13 +1,21 @@
-// Mending the log. Nothing is erased: each mend is one more event, with its reason.
+// The dialogs that correct the log. Nothing is erased: each correction is a new event with a
+// reason.
 
-import { openDialog, opens } from "../../shared/dialog.js";
+import { dialogOpener, openDialog } from "../../shared/dialog.js";
 import { Choice, Field, NoteField } from "../../shared/fields.js";
-import { countOf, localTime } from "../../shared/format.js";
+import { countOf, toDateInput } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
-import { typedForm } from "../../shared/numbers.js";
+import { toInputText } from "../../shared/numbers.js";
+import { useCampaign } from "../context.js";
 import { useEntry } from "../entry.js";
-import { failuresIn, isCorrection, nameOf, summaryOf, TIMES, withoutIds } from "../events.js";
-import { useCampaign } from "../view.js";
+import {
+  failuresIn,
+  hideGeneratedIds,
+  isCorrection,
+  nameOf,
+  summaryOf,
+  TIME_FIELDS,
+} from "../events.js";
 import { EntryDialog } from "./entry-dialog.js";
 import { EventFields, eventOf } from "./event-fields.js";
 import { asSent, dateOf, useRestOfRound, voidOf, WholeRound } from "./resending.js";
@@ -16,7 +24,7 @@ const RULINGS = [
   ["excused", "Not relevant: it does not count"],
   ["relevant", "Relevant: it counts against the lot"],
 ];
-const SIGHTINGS = [
+const FOUND_OPTIONS = [
   ["", "Leave it as it is"],
   ["found", "Found at a read-out: it fell somewhere in its report"],
   ["seen", "Seen: it fell just where it was logged"],
@@ -51,11 +59,12 @@ function Review({ event, relevant }) {
     <${Subject} event=${event} />
     <${Choice} name="relevant" label="Ruling" options=${RULINGS}
       hint="${several || ""}The decision is worked out again." />
-    ${!countsTrials && html`<${Choice} name="found" label="When it failed" options=${SIGHTINGS} />`}
+    ${!countsTrials && html`<${Choice} name="found" label="When it failed" options=${FOUND_OPTIONS} />`}
     <${Reason} />
   <//>`;
 }
 
+/** Draw the dialog that voids an event, or its whole round. */
 export function Void({ event }) {
   const entry = useEntry(`void ${event.id}`, {});
   const [rest, { values, text }] = [useRestOfRound(event), entry.form];
@@ -74,14 +83,14 @@ export function Void({ event }) {
 }
 
 function valuesOf(event, at) {
-  const reading = TIMES.find((name) => event[name] != null);
+  const reading = TIME_FIELDS.find((name) => event[name] != null);
   const { type, unit, group } = event;
-  const counts = ["failures", "passed", "failed"].map((name) => [name, typedForm(event[name])]);
+  const counts = ["failures", "passed", "failed"].map((name) => [name, toInputText(event[name])]);
   return {
     ...{ type, unit, group, reading, ...Object.fromEntries(counts) },
-    amount: typedForm(reading && event[reading]),
+    amount: toInputText(reading && event[reading]),
     found: event.found ? "found" : "",
-    at: localTime(at),
+    at: toDateInput(at),
   };
 }
 
@@ -92,11 +101,11 @@ function Correct({ event }) {
   const entry = useEntry(`correct ${event.id}`, () => valuesOf(event, at));
   const { form } = entry;
   const rest = useRestOfRound(event).filter((each) => dateOf(each, view) === at);
-  const mayRedate = rest.length > 0 && form.values.at && form.values.at !== localTime(at);
+  const mayRedate = rest.length > 0 && form.values.at && form.values.at !== toDateInput(at);
   function events() {
     const right = { ...eventOf(form, view), note: event.note };
     // The field holds whole seconds, and the event may not.
-    if (right.at && form.values.at === localTime(at)) right.at = at;
+    if (right.at && form.values.at === toDateInput(at)) right.at = at;
     if (right.type === "failure") Object.assign(right, { relevant: event.relevant });
     const moved = mayRedate && form.values.whole ? rest : [];
     return [
@@ -127,24 +136,31 @@ function Correct({ event }) {
   <//>`;
 }
 
+/** Draw the dialog that waives a doubt. */
 export function Waive({ doubt }) {
   const entry = useEntry(`waive ${doubt.id}`, {});
   const events = () => [{ type: "waive", target: doubt.id, note: entry.form.text("note") }];
   return html`<${EntryDialog} entry=${entry} events=${events} title="Waive a doubt"
     verb="Waive the doubt" saved="The doubt is waived.">
-    <p class="subject">${withoutIds(doubt.message)}</p>
+    <p class="subject">${hideGeneratedIds(doubt.message)}</p>
     <${Field} name="note" label="Why the log is right as it stands" required maxlength="2000"
       hint="The report prints it, with your name." />
   <//>`;
 }
 
-/** The mends that suit an event. `relevant` is how its failure counts at present. */
-export function Mends({ event, relevant = event.relevant !== false, offersVoid = true }) {
+/**
+ * Draw the buttons that apply to an event. `relevant` says whether its failure counts at present.
+ */
+export function CorrectionButtons({
+  event,
+  relevant = event.relevant !== false,
+  offersVoid = true,
+}) {
   const { mayCorrect, unit } = useCampaign();
   if (!mayCorrect || event.type === "void" || event.voided) return null;
   const name = nameOf(event.id, event, unit);
   const button = (verb, dialog) => html`<button class="small" aria-label="${verb} ${name}"
-    onClick=${opens(dialog, { event, relevant })}>${verb}</button>`;
+    onClick=${dialogOpener(dialog, { event, relevant })}>${verb}</button>`;
   return [
     failuresIn(event) > 0 && button("Review", Review),
     !isCorrection(event) && button("Correct", Correct),

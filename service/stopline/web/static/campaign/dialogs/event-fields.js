@@ -1,26 +1,26 @@
-// The fields of one event, for logging it and for correcting it.
+// The fields of one event, used to log it and to correct it.
 
-import { invalid } from "../../shared/api.js";
+import { invalid } from "../../shared/errors.js";
 import { Choice, Field, NumberField } from "../../shared/fields.js";
 import { useCurrentForm } from "../../shared/form.js";
 import { html } from "../../shared/html.js";
+import { useCampaign } from "../context.js";
 import { UnitNames, useUnits } from "../unit-names.js";
-import { useCampaign } from "../view.js";
-import { instantOf, When } from "../when.js";
+import { entryTime, WhenField } from "../when.js";
 
 export const READINGS = [
   ["duration", "Time since the last report"],
   ["meter", "A meter's reading"],
   ["age", "Total time on test"],
 ];
-const READINGS_OF = { start: ["meter"], stop: ["meter", "age"], heartbeat: [] };
-const SIGHTINGS = [
+const READINGS_BY_TYPE = { start: ["meter"], stop: ["meter", "age"], heartbeat: [] };
+const FOUND_OPTIONS = [
   ["", "It was seen to fail"],
   ["found", "It was found failed"],
 ];
 
 const readingsOf = (type, view) =>
-  READINGS.filter(([name]) => !view.isOnClock && (READINGS_OF[type]?.includes(name) ?? true));
+  READINGS.filter(([name]) => !view.isOnClock && (READINGS_BY_TYPE[type]?.includes(name) ?? true));
 
 /** The way of giving time that was chosen, or else the first that suits the event. */
 function readingOf({ type, reading }, view) {
@@ -50,8 +50,9 @@ const TrialFields = () => html`
   <${NumberField} name="passed" label="Passed" whole />
   <${NumberField} name="failed" label="Failed" whole />
   <${UnitField} />
-  <${When} />`;
+  <${WhenField} />`;
 
+/** Draw the fields for the type of event in the form. */
 export function EventFields({ timeFirst, children }) {
   const view = useCampaign();
   const { values } = useCurrentForm();
@@ -65,7 +66,7 @@ export function EventFields({ timeFirst, children }) {
     ${children}
     ${
       type === "failure" &&
-      html`<${Choice} name="found" label="How it came to light" options=${SIGHTINGS}
+      html`<${Choice} name="found" label="How it came to light" options=${FOUND_OPTIONS}
       hint=${values.found && "Some time in the time given, or else in its last report."} />`
     }
     ${
@@ -75,7 +76,7 @@ export function EventFields({ timeFirst, children }) {
       <${Choice} name="reading" label="That time is" value=${reading}
         options=${readingsOf(type, view)} />`
     }
-    ${reading !== "age" && html`<${When} />`}
+    ${reading !== "age" && html`<${WhenField} />`}
     ${
       type === "operating_time" &&
       html`<${NumberField} name="failures" label="Failures found in it" whole hint="Optional." />`
@@ -84,11 +85,11 @@ export function EventFields({ timeFirst, children }) {
   </div>`;
 }
 
-/** The event that those fields describe. */
+/** Build the event from those fields. */
 export function eventOf(form, view) {
   const { type, found } = form.values;
   const count = (name) => form.number(name, { whole: true });
-  const event = { type, unit: form.text("unit"), at: instantOf(form, view) };
+  const event = { type, unit: form.text("unit"), at: entryTime(form, view) };
   if (type === "trials") {
     const [passed, failed] = [count("passed"), count("failed")];
     if (!passed && !failed) throw invalid("passed", "Give the trials that passed, or that failed.");

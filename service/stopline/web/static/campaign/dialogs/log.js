@@ -1,13 +1,13 @@
-// Logging one event by hand.
+// The dialogs that log one event by hand.
 
 import { Choice, NoteField } from "../../shared/fields.js";
 import { html } from "../../shared/html.js";
+import { useCampaign } from "../context.js";
 import { useEntry } from "../entry.js";
-import { useCampaign } from "../view.js";
 import { EntryDialog } from "./entry-dialog.js";
 import { EventFields, eventOf } from "./event-fields.js";
 
-const HAPPENINGS = [
+const EVENT_TYPES = [
   ["operating_time", "It ran"],
   ["start", "It went on test"],
   ["stop", "It came off test"],
@@ -24,7 +24,7 @@ function Log({ entry, noteLabel = "Note (optional)", children, ...props }) {
 }
 
 export function LogTime(given) {
-  const options = HAPPENINGS.slice(useCampaign().isOnClock ? 1 : 0);
+  const options = EVENT_TYPES.slice(useCampaign().isOnClock ? 1 : 0);
   const entry = useEntry("time", { type: options[0][0], ...given });
   return html`<${Log} entry=${entry} title="Log time" saved="The event is logged.">
     <${Choice} name="type" label="What happened" options=${options} />

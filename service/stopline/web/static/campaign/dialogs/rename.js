@@ -1,26 +1,28 @@
-// Moving one unit's entries to another name, as when a name was mistyped.
+// The dialog that moves one unit's entries to another name, to correct a mistyped name.
 
-import { address } from "../../shared/address.js";
-import { get, invalid } from "../../shared/api.js";
+import { withQuery } from "../../shared/address.js";
+import { get } from "../../shared/api.js";
+import { invalid } from "../../shared/errors.js";
 import { Choice, Field, NoteField } from "../../shared/fields.js";
 import { number } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
+import { useCampaign } from "../context.js";
 import { useEntry } from "../entry.js";
-import { MOST_EVENTS } from "../events.js";
+import { MAX_EVENTS_PER_PAGE } from "../events.js";
 import { UnitNames, useUnits } from "../unit-names.js";
-import { useCampaign } from "../view.js";
 import { EntryDialog } from "./entry-dialog.js";
 import { asSent, voidOf } from "./resending.js";
 
-function Form({ units, from, to }) {
+function RenameForm({ units, from, to }) {
   const view = useCampaign();
   const entry = useEntry(`rename ${from}`, { from, unit: to });
   const { values, text } = entry.form;
   async function events() {
     if (text("unit") === values.from) throw invalid("unit", "That is the name that it has.");
-    const query = { unit: values.from, limit: MOST_EVENTS };
-    const { items, next_cursor: more } = await get(address(`${view.path}/events`, query));
-    if (more) throw invalid("from", `Up to ${number(MOST_EVENTS)} entries can be moved at once.`);
+    const query = { unit: values.from, limit: MAX_EVENTS_PER_PAGE };
+    const { items, next_cursor: more } = await get(withQuery(`${view.path}/events`, query));
+    if (more)
+      throw invalid("from", `Up to ${number(MAX_EVENTS_PER_PAGE)} entries can be moved at once.`);
     const own = items.filter(({ voided }) => !voided);
     return [
       ...own.map((event) => voidOf(event, text("note"))),
@@ -42,11 +44,13 @@ function Form({ units, from, to }) {
   <//>`;
 }
 
-/** Of the names that a doubt quotes, the one with the least time is most likely the slip. */
+/**
+ * Draw the dialog for a doubt. Of its names, the one with the least time is preselected as wrong.
+ */
 export function Rename({ doubt }) {
   const units = useUnits();
   if (!units?.length) return null;
-  const alike = units.filter(({ unit }) => doubt.message.includes(`'${unit}'`));
+  const alike = units.filter(({ unit }) => doubt.params.units.includes(unit));
   const [wrong, ...others] = alike.toSorted((a, b) => a.test_time - b.test_time);
-  return html`<${Form} units=${units} from=${(wrong ?? units[0]).unit} to=${others.at(-1)?.unit} />`;
+  return html`<${RenameForm} units=${units} from=${(wrong ?? units[0]).unit} to=${others.at(-1)?.unit} />`;
 }

@@ -1,11 +1,11 @@
-// Mends that reach several entries at once: all those of one round, or of one unit.
+// Helpers for corrections of several entries at once: a whole round, or a whole unit.
 
-import { address } from "../../shared/address.js";
+import { withQuery } from "../../shared/address.js";
 import { useCurrentForm } from "../../shared/form.js";
 import { html } from "../../shared/html.js";
-import { useRead } from "../../shared/reading.js";
-import { isCorrection, MOST_EVENTS } from "../events.js";
-import { useCampaign } from "../view.js";
+import { useFetch } from "../../shared/polling.js";
+import { useCampaign } from "../context.js";
+import { isCorrection, MAX_EVENTS_PER_PAGE } from "../events.js";
 
 // The pages number the events of one save, and the log keeps them together in that order.
 const SAVED_TOGETHER = /^(web-[0-9a-f]{12}-)(\d+)$/;
@@ -26,10 +26,12 @@ export function asSent(/** @type {Api["StoredEvent"]} */ event, view) {
 export function useRestOfRound(event) {
   const { path } = useCampaign();
   const [, round, index] = SAVED_TOGETHER.exec(event.id) ?? [];
-  const query = { cursor: event.seq - Number(index) - 1 || null, limit: MOST_EVENTS };
-  const { data } = useRead(round && !isCorrection(event) ? address(`${path}/events`, query) : null);
+  const query = { cursor: event.seq - Number(index) - 1 || null, limit: MAX_EVENTS_PER_PAGE };
+  const { data } = useFetch(
+    round && !isCorrection(event) ? withQuery(`${path}/events`, query) : null,
+  );
   const saved = data?.items.filter(({ id }) => id.startsWith(round)) ?? [];
-  const mayGoOn = saved.length === MOST_EVENTS && data.next_cursor;
+  const mayGoOn = saved.length === MAX_EVENTS_PER_PAGE && data.next_cursor;
   if (mayGoOn || saved.some(isCorrection)) return [];
   return saved.filter(({ id, voided }) => id !== event.id && !voided);
 }

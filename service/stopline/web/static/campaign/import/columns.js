@@ -2,8 +2,8 @@
 
 import { useControl } from "../../shared/fields.js";
 import { classes, html } from "../../shared/html.js";
-import { CATALOGUE, small } from "../../shared/parts.js";
-import { useCampaign } from "../view.js";
+import { CATALOGUE, small } from "../../shared/widgets.js";
+import { useCampaign } from "../context.js";
 
 /** A column is known by its place, since headings may be missing or alike. */
 export const roleInput = (index) => `role #${index + 1}`;

@@ -1,16 +1,17 @@
 // Importing takes two steps: a dry run that shows how the file is read, then the import itself.
 
 import { useRef, useState } from "preact/hooks";
-import { address } from "../../shared/address.js";
-import { invalid, post, Refusal } from "../../shared/api.js";
+import { withQuery } from "../../shared/address.js";
+import { post } from "../../shared/api.js";
+import { invalid, Refusal } from "../../shared/errors.js";
 import { Choice, Field } from "../../shared/fields.js";
 import { Form, Problem, Submit, useForm } from "../../shared/form.js";
-import { countOf, number, ZONE } from "../../shared/format.js";
+import { BROWSER_ZONE, countOf, number } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
-import { CATALOGUE } from "../../shared/parts.js";
-import { refreshNow } from "../../shared/reading.js";
+import { refreshNow } from "../../shared/polling.js";
 import { toast } from "../../shared/toast.js";
-import { useCampaign } from "../view.js";
+import { CATALOGUE } from "../../shared/widgets.js";
+import { useCampaign } from "../context.js";
 import { Columns, chosenRoles, withQuestions } from "./columns.js";
 import { choiceOf, inPageWords, labelOf, OPTIONS, Option } from "./options.js";
 import { Changes, Preview } from "./preview.js";
@@ -40,7 +41,7 @@ export function ImportForm() {
     const began = source.current;
     const show = (found) => began === source.current && setSeen({ values, ...found });
     try {
-      const reply = await post(address(`${path}/import`, { ...query, dry_run: true }), body);
+      const reply = await post(withQuery(`${path}/import`, { ...query, dry_run: true }), body);
       show({ reply, columns: reply.file.all_columns, changes: reply.changes });
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
@@ -51,7 +52,7 @@ export function ImportForm() {
       error.message = inPageWords(error.message);
       // Offered, not assumed: it is sent only with the next check.
       if (error.field === "timezone" && !values.timezone) {
-        form.set({ timezone: ZONE });
+        form.set({ timezone: BROWSER_ZONE });
         error.message += " Your own zone is filled in: if it is right, check again.";
       }
       throw error;
@@ -66,7 +67,7 @@ export function ImportForm() {
       file_name: values.file?.name ?? "Pasted cells",
     };
     if (!checked) return check(bodyOf(values), query);
-    const reply = await post(address(`${path}/import`, query), bodyOf(values));
+    const reply = await post(withQuery(`${path}/import`, query), bodyOf(values));
     toast(`Imported: ${reply.summary}`);
     refreshNow();
     return startOver({});

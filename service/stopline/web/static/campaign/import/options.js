@@ -1,9 +1,9 @@
 // The import's options, and the server's advice about them, in the words of the page.
 
 import { Choice, Field } from "../../shared/fields.js";
-import { spelled } from "../../shared/format.js";
+import { labelFromName } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
-import { CATALOGUE } from "../../shared/parts.js";
+import { CATALOGUE } from "../../shared/widgets.js";
 
 export const OPTIONS = Object.keys(CATALOGUE.import_options);
 
@@ -33,7 +33,7 @@ const WORDS = {
   },
 };
 
-export const labelOf = (name) => WORDS[name]?.label ?? spelled(name);
+export const labelOf = (name) => WORDS[name]?.label ?? labelFromName(name);
 
 export const choiceOf = (name, value) => WORDS[name]?.[value] ?? value;
 

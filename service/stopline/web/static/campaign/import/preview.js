@@ -2,10 +2,10 @@
 
 import { amount, capitalised, countOf, joined } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
-import { badge, caution, Facts, footnote } from "../../shared/parts.js";
 import { Table } from "../../shared/table.js";
+import { caution, decisionBadge, Facts, footnote } from "../../shared/widgets.js";
+import { useCampaign } from "../context.js";
 import { explanationOf, findingOf, summaryOf } from "../events.js";
-import { useCampaign } from "../view.js";
 import { choiceOf, inPageWords } from "./options.js";
 
 const SHOWN = 3;
@@ -35,7 +35,7 @@ export function Preview({ reply }) {
     ["First events", file.preview.slice(0, SHOWN).map(sample)],
     reply.duplicates > 0 && ["Stored already", countOf(reply.duplicates, "event")],
     ["New totals", `${amount(reply.operating_time, unit)}, ${countOf(reply.failures, "failure")}`],
-    ["Decision then", [badge(reply, false), " ", explanationOf(reply, doubts)]],
+    ["Decision then", [decisionBadge(reply, false), " ", explanationOf(reply)]],
   ];
   return html`<p class="subject">${capitalised(reply.summary)}</p>
     <${Facts} pairs=${pairs} />

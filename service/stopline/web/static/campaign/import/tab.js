@@ -1,17 +1,19 @@
 // Importing a file, and the files imported so far.
 
-import { opens } from "../../shared/dialog.js";
-import { capitalised, countOf, joined, minute } from "../../shared/format.js";
+import { dialogOpener } from "../../shared/dialog.js";
+import { capitalised, countOf, formatDateTime, joined } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
-import { Card, moment, quoted, small, tag } from "../../shared/parts.js";
 import { Pager, Table, usePage } from "../../shared/table.js";
-import { Act } from "../dialogs/acts.js";
-import { useCampaign } from "../view.js";
+import { Card, quoted, small, tag, timestamp } from "../../shared/widgets.js";
+import { useCampaign } from "../context.js";
+import { ActionDialog } from "../dialogs/lifecycle.js";
 import { ImportForm } from "./form.js";
 
 const nameOf = (row) => row.file_name ?? "A file";
 
-const Undo = ({ row }) => html`<${Act} act="imports/${row.id}/undo" title="Undo this import?"
+const Undo = ({
+  row,
+}) => html`<${ActionDialog} act="imports/${row.id}/undo" title="Undo this import?"
   verb="Undo the import" saved="The import is undone.">
   <p class="subject">${nameOf(row)}: ${row.summary}</p>
   <p class="quiet">
@@ -22,7 +24,7 @@ const Undo = ({ row }) => html`<${Act} act="imports/${row.id}/undo" title="Undo 
 const undoneOf = ({ at, by_name: name, note }) =>
   small(
     joined(["Undone", name && `by ${name}`], " "),
-    `, ${minute(at)}`,
+    `, ${formatDateTime(at)}`,
     note && [": ", quoted(note)],
   );
 
@@ -32,7 +34,7 @@ export function Import() {
   const undo = (row) =>
     !row.undone &&
     html`<button class="small" aria-label="Undo import ${row.id}, ${nameOf(row)}"
-      onClick=${opens(Undo, { row })}>Undo</button>`;
+      onClick=${dialogOpener(Undo, { row })}>Undo</button>`;
   /** @type {Column<Api["ImportRecord"]>[]} */
   const columns = [
     [
@@ -44,7 +46,7 @@ export function Import() {
       ],
       "lead",
     ],
-    ["When", (row) => [moment(row.received_at), small(row.sent_by_name)]],
+    ["When", (row) => [timestamp(row.received_at), small(row.sent_by_name)]],
     [
       "Read as",
       (row) => [capitalised(row.summary), row.undone && undoneOf(row.undone)],

@@ -1,15 +1,15 @@
-// The round's grid: a row for each unit, worked down by Enter or the arrow keys.
+// The round's grid, with a row for each unit. Enter and the arrow keys move up and down.
 
-import { Refusal } from "../../shared/api.js";
+import { Refusal } from "../../shared/errors.js";
 import { useControl } from "../../shared/fields.js";
 import { useCurrentForm } from "../../shared/form.js";
-import { amount, joined, minute } from "../../shared/format.js";
+import { amount, formatDateTime, joined } from "../../shared/format.js";
 import { classes, html } from "../../shared/html.js";
 import { secondsIn } from "../../shared/numbers.js";
-import { small } from "../../shared/parts.js";
-import { useCampaign } from "../view.js";
-import { pasted } from "./paste.js";
-import { inputOf, lastReading, takesBaseline, understand } from "./rows.js";
+import { small } from "../../shared/widgets.js";
+import { useCampaign } from "../context.js";
+import { changesFromPaste } from "./paste.js";
+import { inputName, lastReading, needsStartReading, parseRow } from "./rows.js";
 
 const HEADINGS = { duration: "Ran since then", meter: "Meter now", age: "Total now" };
 const STEPS = { Enter: 1, ArrowDown: 1, ArrowUp: -1 };
@@ -17,7 +17,7 @@ const STEPS = { Enter: 1, ArrowDown: 1, ArrowUp: -1 };
 const SLACK_SECONDS = 2 * 3600;
 
 /** Enter never saves from inside the grid: it goes down the column, and at its foot to the button. */
-function move(event) {
+function moveFocus(event) {
   const { key, shiftKey, target } = event;
   const step = key === "Enter" && shiftKey ? -1 : STEPS[key];
   if (!step || !target.dataset.part) return;
@@ -32,12 +32,12 @@ function move(event) {
 /** @param {Record<string, any>} props */
 function Cell({ part, row, label, ...attributes }) {
   return html`<input autocomplete="off" enterkeyhint="next" data-part=${part}
-    aria-label="${label}, ${row.label}" ...${useControl(inputOf(part, row))} ...${attributes} />`;
+    aria-label="${label}, ${row.label}" ...${useControl(inputName(part, row))} ...${attributes} />`;
 }
 
 function Tick({ part, row, label }) {
   const form = useCurrentForm();
-  const name = inputOf(part, row);
+  const name = inputName(part, row);
   return html`<label class="tick"><input type="checkbox" name=${name} data-part=${part}
     aria-label="${label}, ${row.label}" checked=${Boolean(form.values[name])}
     onChange=${(event) => form.set({ [name]: event.currentTarget.checked })} /></label>`;
@@ -45,7 +45,7 @@ function Tick({ part, row, label }) {
 
 function Group({ row }) {
   const { groups } = useCampaign();
-  const control = useControl(inputOf("group", row));
+  const control = useControl(inputName("group", row));
   if (row.known) return row.known.group;
   return html`<select aria-label="Group, ${row.label}" ...${control} value=${row.group ?? ""}>
     ${["", ...groups].map((name) => html`<option value=${name}>${name || "Choose"}</option>`)}
@@ -58,7 +58,7 @@ function Name({ row }) {
   return html`<${Cell} part="unit" row=${{ ...row, label: place }} label="Name" maxlength="200" />`;
 }
 
-function Found({ row, maySeveralFail }) {
+function FailureInputs({ row, maySeveralFail }) {
   const count = html`<${Cell} part="failures" row=${row} label="Failures" inputmode="numeric"
     placeholder="1" />`;
   return html`<div class="found">
@@ -67,8 +67,8 @@ function Found({ row, maySeveralFail }) {
   </div>`;
 }
 
-function Last({ row, sheet: { reading, unit } }) {
-  if (takesBaseline(row, reading)) {
+function LastReading({ row, sheet: { reading, unit } }) {
+  if (needsStartReading(row, reading)) {
     return html`<${Cell} part="start" row=${row} label="Meter at the start" inputmode="decimal"
       placeholder="at the start" />`;
   }
@@ -76,13 +76,13 @@ function Last({ row, sheet: { reading, unit } }) {
   const { last_event_at: at } = row.known;
   return [
     amount(lastReading(row, reading), unit),
-    html`<span class="quiet"> ${at && minute(at)}</span>`,
+    html`<span class="quiet"> ${at && formatDateTime(at)}</span>`,
   ];
 }
 
-function Understood({ row, sheet, at }) {
+function RowFeedback({ row, sheet, at }) {
   const { campaign } = useCampaign();
-  const { value, adds, error } = understand(row, sheet);
+  const { value, adds, error } = parseRow(row, sheet);
   const doubtful = (text) => html`<span class="doubtful">${text}</span>`;
   if (error) return doubtful(error.message);
   if (value === undefined) return null;
@@ -97,9 +97,9 @@ function Understood({ row, sheet, at }) {
     : html`<span class="understood">${added}</span>`;
 }
 
-function Line({ row, sheet, at }) {
+function GridRow({ row, sheet, at }) {
   const { campaign, groups, isOnClock } = useCampaign();
-  const hasFailed = sheet.values[inputOf("failed", row)];
+  const hasFailed = sheet.values[inputName("failed", row)];
   const maySeveralFail = !isOnClock && (campaign.replacement || !row.name);
   const entry = isOnClock
     ? html`<${Tick} part="running" row=${row} label="Running" />`
@@ -107,16 +107,17 @@ function Line({ row, sheet, at }) {
   return html`<tr class=${classes(hasFailed && "failed", row.known?.state === "failed" && "out")}>
     <th scope="row"><${Name} row=${row} /></th>
     ${groups.length > 0 && html`<td class="group"><${Group} row=${row} /></td>`}
-    <td class="last"><${Last} row=${row} sheet=${sheet} /></td>
+    <td class="last"><${LastReading} row=${row} sheet=${sheet} /></td>
     <td>${entry}</td>
     <td><${Tick} part="failed" row=${row} label="Found failed" /></td>
     <td class="adds"><div>
-      <${Understood} row=${row} sheet=${sheet} at=${at} />
-      ${hasFailed && html`<${Found} row=${row} maySeveralFail=${maySeveralFail} />`}
+      <${RowFeedback} row=${row} sheet=${sheet} at=${at} />
+      ${hasFailed && html`<${FailureInputs} row=${row} maySeveralFail=${maySeveralFail} />`}
     </div></td>
   </tr>`;
 }
 
+/** Draw the grid, and handle cells pasted into it. */
 export function Grid({ rows, sheet, at }) {
   const { groups, isOnClock, unit } = useCampaign();
   const form = useCurrentForm();
@@ -126,7 +127,9 @@ export function Grid({ rows, sheet, at }) {
     if (!/[\t\r\n]/.test(text.trim()) || !["unit", "start", "reading"].includes(part)) return;
     event.preventDefault();
     try {
-      form.set(pasted(text, part, event.target.closest("tr").sectionRowIndex, rows, form.values));
+      form.set(
+        changesFromPaste(text, part, event.target.closest("tr").sectionRowIndex, rows, form.values),
+      );
       form.setProblem(null);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
@@ -137,9 +140,9 @@ export function Grid({ rows, sheet, at }) {
     const place = `row ${index + 1}`;
     return { ...row, place, label: row.name || (row.known ? "(unnamed)" : place) };
   };
-  const line = (row) => html`<${Line} key=${row.key} row=${row} sheet=${sheet} at=${at} />`;
+  const line = (row) => html`<${GridRow} key=${row.key} row=${row} sheet=${sheet} at=${at} />`;
   return html`<div class="scroll">
-    <table id="round" onKeyDown=${move} onPaste=${paste}>
+    <table id="round" onKeyDown=${moveFocus} onPaste=${paste}>
       <thead><tr>
         <th scope="col">Unit</th>
         ${groups.length > 0 && html`<th scope="col" class="group">Group</th>`}

@@ -1,14 +1,14 @@
-// Cells pasted from a spreadsheet into a round.
+// Converts cells pasted from a spreadsheet into values of the round's form.
 
-import { invalid } from "../../shared/api.js";
-import { inputOf } from "./rows.js";
+import { invalid } from "../../shared/errors.js";
+import { inputName } from "./rows.js";
 
 /** @typedef {import("./rows.js").Row} Row */
 
 const refuse = (why) => invalid("", `Nothing was pasted. ${why}`);
 
 /** One column goes down from the row at hand. Names may run on into new rows. */
-function downward(cells, part, from, rows, added) {
+function pasteColumn(cells, part, from, rows, added) {
   const over = from + cells.length - rows.length;
   if (over > 0 && part !== "unit") {
     throw refuse(
@@ -17,16 +17,16 @@ function downward(cells, part, from, rows, added) {
   }
   const fresh = Array.from({ length: Math.max(over, 0) }, (_, i) => ({ key: `+${added + i}` }));
   const targets = [...rows.slice(from), ...fresh];
-  const changes = cells.map((cell, index) => [inputOf(part, targets[index]), cell]);
+  const changes = cells.map((cell, index) => [inputName(part, targets[index]), cell]);
   return { ...Object.fromEntries(changes), added: added + fresh.length };
 }
 
 /** Two columns are names and readings, in any order of rows. A name that is new gets a row. */
-function byName(lines, rows, values) {
+function pasteByName(lines, rows, values) {
   const changes = { added: values.added };
   const names = lines.map(([name]) => name);
   const isFree = (row) =>
-    !row.known && !names.includes(row.name) && !values[inputOf("reading", row)];
+    !row.known && !names.includes(row.name) && !values[inputName("reading", row)];
   const free = rows.filter(isFree);
   lines.forEach(([name, reading], index) => {
     if (!name) throw refuse(`The reading “${reading}” has no name beside it.`);
@@ -34,9 +34,9 @@ function byName(lines, rows, values) {
     let row = rows.find((each) => each.name === name);
     if (!row) {
       row = free.shift() ?? { key: `+${changes.added++}` };
-      changes[inputOf("unit", row)] = name;
+      changes[inputName("unit", row)] = name;
     }
-    changes[inputOf("reading", row)] = reading ?? "";
+    changes[inputName("reading", row)] = reading ?? "";
   });
   return changes;
 }
@@ -45,13 +45,13 @@ function byName(lines, rows, values) {
  * The form's changes for `text` pasted into the input `part` of the row at `from`.
  * @param {Row[]} rows
  */
-export function pasted(text, part, from, rows, values) {
+export function changesFromPaste(text, part, from, rows, values) {
   const lines = text.replace(/[\r\n]+$/, "").split(/\r?\n|\r/);
   const cells = lines.map((line) => line.split("\t").map((cell) => cell.trim()));
   const width = Math.max(...cells.map((line) => line.length));
-  if (width === 1) return downward(cells.flat(), part, from, rows, values.added);
+  if (width === 1) return pasteColumn(cells.flat(), part, from, rows, values.added);
   if (width === 2)
-    return byName(
+    return pasteByName(
       cells.filter((line) => line.some(Boolean)),
       rows,
       values,

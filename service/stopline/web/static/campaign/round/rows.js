@@ -1,7 +1,7 @@
-// A round's rows: what each one's typing means, and the events that they make together.
+// Parses the rows of a round, and builds its events.
 
-import { invalid } from "../../shared/api.js";
-import { amount, byName } from "../../shared/format.js";
+import { invalid } from "../../shared/errors.js";
+import { amount, compareNames } from "../../shared/format.js";
 import { secondsIn, tryNumber } from "../../shared/numbers.js";
 
 /**
@@ -10,7 +10,7 @@ import { secondsIn, tryNumber } from "../../shared/numbers.js";
  * @typedef {{values: Record<string, any>, reading: string, unit: string}} Sheet
  */
 
-export const inputOf = (part, /** @type {Row} */ row) => `${part} ${row.key}`;
+export const inputName = (part, /** @type {Row} */ row) => `${part} ${row.key}`;
 
 /**
  * Units that still run come first.
@@ -24,7 +24,7 @@ export function rowsOf(units, values) {
     known: each,
   }));
   const isOut = (row) => Number(row.known.state === "failed");
-  known.sort((a, b) => isOut(a) - isOut(b) || byName(a.name, b.name));
+  known.sort((a, b) => isOut(a) - isOut(b) || compareNames(a.name, b.name));
   // A rack is filled group by group, so a new row is in the group of the one above it.
   let group;
   const added = Array.from({ length: values.added }, (_, index) => {
@@ -35,7 +35,7 @@ export function rowsOf(units, values) {
 }
 
 /** A first meter reading is only a baseline, unless the reading at the start is given too. */
-export const takesBaseline = (/** @type {Row} */ { known }, reading) =>
+export const needsStartReading = (/** @type {Row} */ { known }, reading) =>
   reading === "meter" && known?.meter == null && !known?.test_time;
 
 /** What the unit's next reading is measured from. */
@@ -48,12 +48,12 @@ export const lastReading = (/** @type {Row} */ { known }, reading) =>
  * @param {Sheet} sheet
  * @returns {{value?: number, baseline?: number, adds?: number, error?: Error, part?: string}}
  */
-export function understand(row, { values, reading, unit }) {
+export function parseRow(row, { values, reading, unit }) {
   const read = (part) =>
-    tryNumber(values[inputOf(part, row)] ?? "", { unit, decimal: values.decimal });
+    tryNumber(values[inputName(part, row)] ?? "", { unit, decimal: values.decimal });
   const [{ value, error }, start] = [
     read("reading"),
-    takesBaseline(row, reading) ? read("start") : {},
+    needsStartReading(row, reading) ? read("start") : {},
   ];
   if (start.error) return { error: start.error, part: "start" };
   if (error) return { error, part: "reading" };
@@ -64,8 +64,8 @@ export function understand(row, { values, reading, unit }) {
 }
 
 function failuresOf(row, values) {
-  if (!values[inputOf("failed", row)]) return 0;
-  const name = inputOf("failures", row);
+  if (!values[inputName("failed", row)]) return 0;
+  const name = inputName("failures", row);
   const { value = 1, error } = tryNumber(values[name] ?? "", { whole: true });
   if (error || !value)
     throw invalid(name, error?.message ?? "Give 1 or more, or take the tick away.");
@@ -80,10 +80,10 @@ function startBefore(at, adds, { campaign, unit }) {
   return new Date(Math.max(0, Date.parse(at) - 1000 * adds * (secondsIn(unit) ?? 0))).toISOString();
 }
 
-function reported(row, sheet, common, view) {
-  const { value, baseline, adds = 0, error, part } = understand(row, sheet);
-  const [failures, input] = [failuresOf(row, sheet.values), inputOf("reading", row)];
-  if (error) throw invalid(inputOf(part, row), error.message);
+function readingEvents(row, sheet, common, view) {
+  const { value, baseline, adds = 0, error, part } = parseRow(row, sheet);
+  const [failures, input] = [failuresOf(row, sheet.values), inputName("reading", row)];
+  if (error) throw invalid(inputName(part, row), error.message);
   if (value === undefined) {
     // Else the failure would be taken as found in the round before.
     if (failures) throw invalid(input, "A unit that was found failed needs its reading too.");
@@ -93,7 +93,7 @@ function reported(row, sheet, common, view) {
   if (adds < 0 && (sheet.reading === "age" || baseline !== undefined)) {
     throw invalid(input, `${amount(value, sheet.unit)} is less than the reading before it.`);
   }
-  const note = failures ? sheet.values[inputOf("note", row)]?.trim() || undefined : undefined;
+  const note = failures ? sheet.values[inputName("note", row)]?.trim() || undefined : undefined;
   const kind =
     failures === 1
       ? { type: "failure", found: true }
@@ -109,12 +109,12 @@ function reported(row, sheet, common, view) {
 }
 
 /** On the clock there is nothing to read: a round says which units run, and which have failed. */
-function seen(row, { values }, common) {
-  const note = values[inputOf("note", row)]?.trim() || undefined;
+function clockEvents(row, { values }, common) {
+  const note = values[inputName("note", row)]?.trim() || undefined;
   const events = [];
-  if (values[inputOf("failed", row)])
+  if (values[inputName("failed", row)])
     events.push({ ...common, type: "failure", found: true, note });
-  if (values[inputOf("running", row)]) {
+  if (values[inputName("running", row)]) {
     events.push({ ...common, type: row.known?.state === "running" ? "heartbeat" : "start" });
   }
   return events;
@@ -128,10 +128,13 @@ export function eventsOf(rows, sheet, at, view) {
   const entered = new Set();
   const events = rows.flatMap((row) => {
     const common = { unit: row.name || undefined, at, group: row.group || undefined };
-    const own = view.isOnClock ? seen(row, sheet, common) : reported(row, sheet, common, view);
+    const own = view.isOnClock
+      ? clockEvents(row, sheet, common)
+      : readingEvents(row, sheet, common, view);
     if (!own.length) return [];
-    if (!row.known && !row.name) throw invalid(inputOf("unit", row), "Give this unit a name.");
-    if (entered.has(row.name)) throw invalid(inputOf("unit", row), `“${row.name}” is here twice.`);
+    if (!row.known && !row.name) throw invalid(inputName("unit", row), "Give this unit a name.");
+    if (entered.has(row.name))
+      throw invalid(inputName("unit", row), `“${row.name}” is here twice.`);
     entered.add(row.name);
     return own;
   });

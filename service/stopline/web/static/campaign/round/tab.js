@@ -1,23 +1,23 @@
-// A round of the lab: every unit's reading and the failures found, saved at once.
+// The Round tab: every unit's reading and the failures found, saved together.
 
-import { go } from "../../shared/address.js";
+import { navigate } from "../../shared/address.js";
 import { Choice, Field } from "../../shared/fields.js";
 import { Form, Problem, Submit } from "../../shared/form.js";
 import { amount, countOf, joined } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
-import { Ambiguous } from "../../shared/numbers.js";
-import { caution } from "../../shared/parts.js";
-import { refreshNow, useRead } from "../../shared/reading.js";
+import { AmbiguousNumber } from "../../shared/numbers.js";
+import { refreshNow, useFetch } from "../../shared/polling.js";
 import { toast } from "../../shared/toast.js";
+import { caution } from "../../shared/widgets.js";
+import { useCampaign } from "../context.js";
 import { READINGS } from "../dialogs/event-fields.js";
 import { Effect, useEntry } from "../entry.js";
-import { useCampaign } from "../view.js";
-import { instantOf, When } from "../when.js";
+import { entryTime, WhenField } from "../when.js";
 import { Grid } from "./grid.js";
-import { eventsOf, inputOf, rowsOf, understand } from "./rows.js";
+import { eventsOf, inputName, parseRow, rowsOf } from "./rows.js";
 
-const MOST_ROWS = 1000;
-const MARKS = [
+const MAX_ROWS = 1000;
+const DECIMAL_MARKS = [
   ["", "Choose"],
   ["point", "A point: 1,234.5"],
   ["comma", "A comma: 1.234,5"],
@@ -26,16 +26,16 @@ const MARKS = [
 /** Rows for the declared units that the log has yet to name. At first they are numbered. */
 function blankRound(units, declared) {
   const isPooled = units.some((each) => each.unit === null);
-  const missing = isPooled ? 0 : Math.min(declared ?? 1, MOST_ROWS) - units.length;
+  const missing = isPooled ? 0 : Math.min(declared ?? 1, MAX_ROWS) - units.length;
   const numbers = Array.from({ length: units.length ? 0 : missing }, (_, index) => index);
   const names = numbers.map((index) => [`unit +${index}`, `Unit ${index + 1}`]);
   return { added: Math.max(missing, 0), ...Object.fromEntries(names) };
 }
 
 function totalsOf(rows, sheet) {
-  const read = rows.map((row) => understand(row, sheet)).filter(({ value }) => value !== undefined);
+  const read = rows.map((row) => parseRow(row, sheet)).filter(({ value }) => value !== undefined);
   const time = read.reduce((sum, { adds = 0 }) => sum + Math.max(adds, 0), 0);
-  const failed = rows.filter((row) => sheet.values[inputOf("failed", row)]).length;
+  const failed = rows.filter((row) => sheet.values[inputName("failed", row)]).length;
   return joined([
     read.length > 0 && `${read.length} of ${countOf(rows.length, "unit")} read`,
     read.length > 0 && `+ ${amount(time, sheet.unit)}`,
@@ -53,18 +53,18 @@ function Sheet({ units }) {
   const { values } = form;
   const reading = values.reading ?? units.find((each) => each.reports)?.reports ?? "duration";
   const [rows, sheet] = [rowsOf(units, values), { values, reading, unit }];
-  const instant = () => (reading === "age" ? undefined : instantOf(form, view));
+  const instant = () => (reading === "age" ? undefined : entryTime(form, view));
 
   function fieldOf(field, event) {
     const row = rows.find(({ name }) => name === (event.unit ?? ""));
     const part = ["unit", "group"].includes(field) ? field : "reading";
-    return field === "at" || !row ? field : inputOf(part, row);
+    return field === "at" || !row ? field : inputName(part, row);
   }
 
   async function save() {
     const events = () => eventsOf(rows, sheet, instant(), view);
     const addsNothing = (row) => {
-      const { value, adds } = understand(row, sheet);
+      const { value, adds } = parseRow(row, sheet);
       return value && adds === undefined;
     };
     const question = rows.some(addsNothing)
@@ -73,14 +73,14 @@ function Sheet({ units }) {
     if (!(await entry.save(events, { fieldOf, question }))) return;
     toast(joined(["The round is saved", totalsOf(rows, sheet)], ": "));
     refreshNow();
-    go(view.tab(""));
+    navigate(view.tab(""));
   }
 
   function fillAll(part, value) {
     const running = rows.filter(({ known, name }) => (known ? known.state === "running" : name));
     form.set({
       all: value,
-      ...Object.fromEntries(running.map((row) => [inputOf(part, row), value])),
+      ...Object.fromEntries(running.map((row) => [inputName(part, row), value])),
     });
   }
 
@@ -90,10 +90,10 @@ function Sheet({ units }) {
   }
 
   const needsMark =
-    values.decimal || rows.some((row) => understand(row, sheet).error instanceof Ambiguous);
+    values.decimal || rows.some((row) => parseRow(row, sheet).error instanceof AmbiguousNumber);
   return html`<${Form} class="card round" form=${form} onSubmit=${save} aria-label="Round">
     <div class="fields">
-      ${reading !== "age" && html`<${When} label="Read on" />`}
+      ${reading !== "age" && html`<${WhenField} label="Read on" />`}
       ${
         !isOnClock &&
         html`<${Choice} name="reading" label="Each reading is" options=${READINGS} value=${reading} />`
@@ -105,7 +105,7 @@ function Sheet({ units }) {
         hint="Then change those that differ."
         onInput=${(event) => fillAll("reading", event.currentTarget.value)} />`
       }
-      ${needsMark && html`<${Choice} name="decimal" label="The decimal mark is" options=${MARKS} />`}
+      ${needsMark && html`<${Choice} name="decimal" label="The decimal mark is" options=${DECIMAL_MARKS} />`}
     </div>
     <${Grid} rows=${rows} sheet=${sheet} at=${instant()} />
     <div class="buttons">
@@ -136,7 +136,7 @@ function Sheet({ units }) {
 
 export function Round() {
   const { path, status } = useCampaign();
-  const { data } = useRead(`${path}/units?limit=${MOST_ROWS}`, { version: status.revision });
+  const { data } = useFetch(`${path}/units?limit=${MAX_ROWS}`, { version: status.revision });
   if (data?.next_cursor) return caution("A round takes up to 1,000 units. Import a sheet instead.");
   return data && html`<${Sheet} key=${data.items.length > 0} units=${data.items} />`;
 }

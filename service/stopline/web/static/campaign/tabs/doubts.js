@@ -1,10 +1,10 @@
-// Every doubt, the waived ones too.
+// Lists all doubts, including waived ones.
 
 import { html } from "../../shared/html.js";
-import { Card } from "../../shared/parts.js";
 import { Pager, usePage } from "../../shared/table.js";
-import { byWeight, DoubtList } from "../doubts.js";
-import { useCampaign } from "../view.js";
+import { Card } from "../../shared/widgets.js";
+import { useCampaign } from "../context.js";
+import { DoubtList, sortByUrgency } from "../doubts.js";
 
 export function Doubts() {
   const { path, version, campaign, status } = useCampaign();
@@ -19,7 +19,7 @@ export function Doubts() {
       }
     </p>
     ${page.rows?.length === 0 && html`<p class="empty">Nothing in the log is in doubt.</p>`}
-    ${page.rows?.length > 0 && html`<${DoubtList} doubts=${byWeight(page.rows, status)} />`}
+    ${page.rows?.length > 0 && html`<${DoubtList} doubts=${sortByUrgency(page.rows, status)} />`}
     <${Pager} page=${page} />
   <//>`;
 }

@@ -1,15 +1,11 @@
-// What the data show so far, in the requirement's own terms.
+// Shows the estimates and confidence bounds, in the terms of the requirement.
 
-import { amount, capitalised, countOf, NONE, risk } from "../../shared/format.js";
+import { amount, capitalised, countOf, NONE, percent } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
-import { alarm, CATALOGUE, Card, Facts, footnote, small } from "../../shared/parts.js";
-import { useRead } from "../../shared/reading.js";
+import { SLOW_REQUEST, useFetch } from "../../shared/polling.js";
+import { alarm, CATALOGUE, Card, Facts, footnote, small } from "../../shared/widgets.js";
+import { useCampaign } from "../context.js";
 import { Picture } from "../picture.js";
-import { useCampaign } from "../view.js";
-
-// These read every failure, so after each load they rest this many times as long. An open page
-// then cannot keep a server busy.
-const REST = 5;
 
 /** A value of the quantity, rounded by `roundingMode` so that a bound never claims too much. */
 function figure(value, unit, roundingMode = "halfExpand") {
@@ -53,7 +49,7 @@ function Figures({ estimates }) {
     .map(({ message }) => message)
     .filter((text) => text !== rate.summary);
   return html`<p class="interval">
-      ${range(leading, terms.unit)}${small(`${risk(estimates.confidence)} confidence, ${basis}`)}
+      ${range(leading, terms.unit)}${small(`${percent(estimates.confidence)} confidence, ${basis}`)}
     </p>
     <p>${shown.summary}</p>
     <${Facts} pairs=${pairs} />
@@ -63,16 +59,17 @@ function Figures({ estimates }) {
 function Bounds() {
   const { path, status } = useCampaign();
   const version = `${status.revision} ${status.provisional}`;
-  const { data, error } = useRead(`${path}/estimates`, { version, rest: REST, timeout: 120_000 });
+  const { data, error } = useFetch(`${path}/estimates`, { version, ...SLOW_REQUEST });
   if (error) return html`<p class="quiet">Not available. ${error.message}</p>`;
-  return data ? html`<${Figures} estimates=${data} />` : html`<p class="quiet">Working it out…</p>`;
+  return data ? html`<${Figures} estimates=${data} />` : html`<p class="quiet">Calculating…</p>`;
 }
 
+/** Draw the bounds and their plots. */
 export function Estimates() {
   const { campaign, status, countsTrials } = useCampaign();
   const plot = (title, name) =>
-    html`<${Card} title=${title}><${Picture} file="plots/${name}.svg" rest=${REST} /><//>`;
-  // A new decision changes which bounds to quote, so its key ends their rest.
+    html`<${Card} title=${title}><${Picture} file="plots/${name}.svg" isSlow /><//>`;
+  // A new decision changes which bounds to quote, so the key makes them load again at once.
   return html`<div class="trio">
     <${Card} id="estimates" title="${capitalised(campaign.terms.quantity)} shown so far">
       <${Bounds} key=${status.decision} />

@@ -1,14 +1,15 @@
-// The log, the newest first.
+// Lists the campaign's events, newest first.
 
-import { here, setQuery } from "../../shared/address.js";
-import { byName, joined, NONE } from "../../shared/format.js";
+import { currentAddress, setQuery } from "../../shared/address.js";
+import { compareNames, joined, NONE } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
-import { CATALOGUE, Card, moment, quoted, small, tag } from "../../shared/parts.js";
+import { SLOW_REQUEST } from "../../shared/polling.js";
 import { Pager, Table, usePage } from "../../shared/table.js";
-import { Mends } from "../dialogs/corrections.js";
-import { chosenId, contentOf, useSubjects } from "../events.js";
+import { CATALOGUE, Card, quoted, small, tag, timestamp } from "../../shared/widgets.js";
+import { useCampaign } from "../context.js";
+import { CorrectionButtons } from "../dialogs/corrections.js";
+import { contentOf, readableId, useTargetNames } from "../events.js";
 import { useUnits } from "../unit-names.js";
-import { useCampaign } from "../view.js";
 
 function UnitPicker({ chosen }) {
   const names = new Set([...(useUnits() ?? []).map(({ unit }) => unit), chosen].filter(Boolean));
@@ -16,25 +17,26 @@ function UnitPicker({ chosen }) {
   return html`<label class="inline" hidden=${!names.size}>Of
     <select value=${chosen} onInput=${choose}>
       <option value="">All units</option>
-      ${[...names].sort(byName).map((name) => html`<option key=${name} value=${name}>${name}</option>`)}
+      ${[...names].sort(compareNames).map((name) => html`<option key=${name} value=${name}>${name}</option>`)}
     </select>
   </label>`;
 }
 
+/** Draw the events of all units, or of the one in `?unit=`. */
 export function Events() {
   const { path, status, unit, mayCorrect } = useCampaign();
-  const chosen = here.useValue().query.get("unit") ?? "";
+  const chosen = currentAddress.useValue().query.get("unit") ?? "";
   // Finding one unit's events may take a pass through the whole log.
-  const pace = { version: status.revision, ...(chosen && { rest: 5, timeout: 120_000 }) };
+  const pace = { version: status.revision, ...(chosen && SLOW_REQUEST) };
   const page = usePage("page", `${path}/events`, { order: "desc", unit: chosen }, pace);
-  const subject = useSubjects(page.rows ?? []);
+  const subject = useTargetNames(page.rows ?? []);
   const name = (row) => [
     html`<span title=${row.id}>${CATALOGUE.events[row.type]}</span>`,
     row.voided && tag("Voided"),
-    small(chosenId(row.id)),
+    small(readableId(row.id)),
   ];
   const when = (row) => [
-    moment(row.at ?? row.received_at),
+    timestamp(row.at ?? row.received_at),
     small(joined([!row.at && "received", row.sent_by_name && `from ${row.sent_by_name}`], " ")),
   ];
   const details = (row) => [joined([subject(row), contentOf(row, unit)]), small(quoted(row.note))];
@@ -44,7 +46,7 @@ export function Events() {
     ["Unit", (row) => row.unit ?? NONE, "text"],
     ["When", when],
     ["Details", details, "text wide"],
-    mayCorrect && ["Actions", (row) => html`<${Mends} event=${row} />`, "actions"],
+    mayCorrect && ["Actions", (row) => html`<${CorrectionButtons} event=${row} />`, "actions"],
   ];
   return html`<${Card} title="Events" tools=${html`<${UnitPicker} chosen=${chosen} />`}>
     <${Table} id="events" name="Events" columns=${columns} rows=${page.rows}

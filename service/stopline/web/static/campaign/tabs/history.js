@@ -1,18 +1,18 @@
-// How the decision came about, and who did what to the campaign.
+// Lists the changes of decision, and the audit of actions on the campaign.
 
-import { here, setQuery } from "../../shared/address.js";
+import { currentAddress, setQuery } from "../../shared/address.js";
 import { capitalised, countOf, joined, NONE } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
-import { badge, CATALOGUE, Card, moment, quoted, small } from "../../shared/parts.js";
 import { Pager, Table, usePage } from "../../shared/table.js";
-import { chosenId, explanationOf, useSubjects } from "../events.js";
-import { useCampaign } from "../view.js";
+import { CATALOGUE, Card, decisionBadge, quoted, small, timestamp } from "../../shared/widgets.js";
+import { useCampaign } from "../context.js";
+import { hideGeneratedIds, readableId, useTargetNames } from "../events.js";
 
 // Routine moves are many, so a page is read long enough to have others on it.
 const RECORDS_READ = 50;
 
 /**
- * A report from another unit shifts the crossing a little, and leaves the decision as it was.
+ * Tell whether a record only moved the crossing a little, as another unit's report does.
  * @param {Api["DecisionRecord"]} record
  * @param {Api["DecisionRecord"] | undefined} before
  */
@@ -26,14 +26,14 @@ const isRoutine = (record, before) =>
 
 function Decisions() {
   const { path, version } = useCampaign();
-  const showsAll = here.useValue().query.has("all");
+  const showsAll = currentAddress.useValue().query.has("all");
   const query = { order: "desc", limit: RECORDS_READ };
   const page = usePage("decisions", `${path}/decisions`, query, { version });
   const rows = page.rows?.filter((row, index, all) => showsAll || !isRoutine(row, all[index + 1]));
-  const subject = useSubjects(rows?.map((row) => row.cause) ?? []);
+  const subject = useTargetNames(rows?.map((row) => row.cause) ?? []);
   const causeOf = ({ cause }) => [
     joined([
-      joined([CATALOGUE.causes[cause.type], subject(cause) ?? chosenId(cause.event)], " "),
+      joined([CATALOGUE.causes[cause.type], subject(cause) ?? readableId(cause.event)], " "),
       cause.unit && `unit ${cause.unit}`,
       cause.late && "reported late",
       cause.sent_by_name && `by ${cause.sent_by_name}`,
@@ -42,9 +42,9 @@ function Decisions() {
   ];
   /** @type {Column<Api["DecisionRecord"]>[]} */
   const columns = [
-    ["Change", (row) => [capitalised(row.kind), small(moment(row.recorded_at))], "lead"],
-    ["Decision", (row) => badge(row, row.kind === "closed")],
-    ["Why", (row) => explanationOf(row), "text wide"],
+    ["Change", (row) => [capitalised(row.kind), small(timestamp(row.recorded_at))], "lead"],
+    ["Decision", (row) => decisionBadge(row, row.kind === "closed")],
+    ["Why", (row) => hideGeneratedIds(row.explanation), "text wide"],
     ["Cause", causeOf, "text wide"],
   ];
   const hidden = (page.rows?.length ?? 0) - (rows?.length ?? 0);
@@ -65,14 +65,14 @@ function Audit() {
   const page = usePage("audit", `${path}/audit`, { order: "desc" }, { version: status.digest });
   /** @type {Column<Api["Act"]>[]} */
   const columns = [
-    ["When", (row) => moment(row.at), "lead"],
+    ["When", (row) => timestamp(row.at), "lead"],
     ["What", (row) => row.summary, "text wide"],
     ["Who", (row) => row.by ?? NONE, "text"],
     ["Why", (row) => quoted(row.note) ?? NONE, "text wide"],
   ];
   return html`<${Card} title="Audit">
     <${Table} id="audit" name="Audit" columns=${columns} rows=${page.rows}
-      keyOf=${(row) => row.number} empty="No act so far." />
+      keyOf=${(row) => row.number} empty="No action so far." />
     <${Pager} page=${page} back="Newer" on="Older" />
     <p class="footnote">The record's digest is <code>${status.digest}</code>.</p>
   <//>`;

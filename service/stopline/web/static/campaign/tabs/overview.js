@@ -1,11 +1,11 @@
-// The verdict beside its chart: all that a glance needs, on one screen.
+// The Overview tab: the verdict and its chart, on one screen.
 
-import { here, setQuery } from "../../shared/address.js";
+import { currentAddress, setQuery } from "../../shared/address.js";
 import { html } from "../../shared/html.js";
-import { Card } from "../../shared/parts.js";
+import { Card } from "../../shared/widgets.js";
+import { useCampaign } from "../context.js";
 import { Picture } from "../picture.js";
 import { Verdict } from "../verdict.js";
-import { useCampaign } from "../view.js";
 
 function FirstStep() {
   const { tab, countsTrials } = useCampaign();
@@ -17,7 +17,7 @@ function FirstStep() {
 
 export function Overview() {
   const { campaign, status, mayLog, timeName } = useCampaign();
-  const asked = here.useValue().query.get("rule") ?? "";
+  const asked = currentAddress.useValue().query.get("rule") ?? "";
   const rule = Object.hasOwn(campaign.rules, asked) ? asked : campaign.rule;
   const option = ([name, { label }]) =>
     html`<option value=${name}>${label}${name !== campaign.rule && " (to compare)"}</option>`;

@@ -1,13 +1,29 @@
-// A campaign's requirement and plan, and its rules side by side.
+// Shows a campaign's requirement and plan, and compares its rules.
 
-import * as format from "../../shared/format.js";
+import {
+  amount,
+  capitalised,
+  chance,
+  countOf,
+  expectedAmount,
+  joined,
+  labelFromName,
+  NONE,
+  percent,
+} from "../../shared/format.js";
 import { html } from "../../shared/html.js";
-import { badge, Card, caution, Facts, moment, small, tag } from "../../shared/parts.js";
-import { Boundary, stressFact, trueRisks } from "../../shared/plan.js";
+import { BoundaryTable, stressFact, trueRisks } from "../../shared/plan.js";
 import { Table } from "../../shared/table.js";
-import { useCampaign } from "../view.js";
-
-const { amount, capitalised, chance, countOf, expected, joined, NONE, risk, spelled } = format;
+import {
+  Card,
+  caution,
+  decisionBadge,
+  Facts,
+  small,
+  tag,
+  timestamp,
+} from "../../shared/widgets.js";
+import { useCampaign } from "../context.js";
 
 function Rules() {
   const { campaign, status, unit } = useCampaign();
@@ -15,7 +31,7 @@ function Rules() {
   const decision = (rule) => {
     const at = rule.decided_at;
     const where = at && `at ${amount(at.operating_time, unit)}, ${countOf(at.failures, "failure")}`;
-    return [badge(rule, status.closed, governs(rule)), small(where)];
+    return [decisionBadge(rule, status.closed, governs(rule)), small(where)];
   };
   const whileRunning = (content) => (rule) =>
     rule.decided_at || status.closed ? NONE : content(rule);
@@ -29,7 +45,7 @@ function Rules() {
     ["Decision", decision],
     [
       "Expected to go",
-      whileRunning((r) => expected(r.expected_remaining, r.max_remaining, unit)),
+      whileRunning((r) => expectedAmount(r.expected_remaining, r.max_remaining, unit)),
       "figure",
     ],
     ["At most", whileRunning((rule) => amount(rule.max_remaining, unit, "no limit")), "figure"],
@@ -50,12 +66,13 @@ function Rules() {
   <//>`;
 }
 
+/** Draw the plan's facts, its boundary table and the comparison of rules. */
 export function Plan() {
   const { campaign, unit, isOnClock } = useCampaign();
   const { terms, plan, units, definition } = campaign;
   const governing = campaign.rules[campaign.rule];
-  const asAsked = (name) => `${risk(campaign[name])} asked, ${risk(plan[name])} true`;
-  const fate = campaign.replacement ? "repaired or replaced" : "not replaced";
+  const asAsked = (name) => `${percent(campaign[name])} asked, ${percent(plan[name])} true`;
+  const onFailure = campaign.replacement ? "repaired or replaced" : "not replaced";
   const pairs = [
     ["To be shown", capitalised(terms.demand)],
     ["Acceptable lot", terms.acceptable_text],
@@ -66,23 +83,23 @@ export function Plan() {
     ...campaign.stresses.map(stressFact),
     ["Weibull shape", definition.weibull_shape],
     ["Read-outs", definition.readout_every && `every ${amount(definition.readout_every, unit)}`],
-    ["Units", units && `${units}, ${fate} on failure`],
+    ["Units", units && `${units}, ${onFailure} on failure`],
     [
       "Least for each unit",
       definition.min_time_per_unit && amount(definition.min_time_per_unit, unit),
     ],
     ["Time", isOnClock && "Counted by the clock"],
-    ["Started", campaign.started_at && moment(campaign.started_at)],
-    ["Deadline", campaign.deadline && moment(campaign.deadline)],
+    ["Started", campaign.started_at && timestamp(campaign.started_at)],
+    ["Deadline", campaign.deadline && timestamp(campaign.deadline)],
     ["Id", html`<code>${campaign.id}</code>`],
-    ...Object.entries(definition.details ?? {}).map(([name, text]) => [spelled(name), text]),
+    ...Object.entries(definition.details ?? {}).map(([name, text]) => [labelFromName(name), text]),
   ];
   return html`<div class="pair">
       <${Card} title="Requirement and plan">
         <${Facts} id="plan" pairs=${pairs} />
         ${campaign.warnings.map(({ message }) => caution(message))}
       <//>
-      <${Card} title="Where it accepts and rejects"><${Boundary} rule=${governing} unit=${unit} /><//>
+      <${Card} title="Where it accepts and rejects"><${BoundaryTable} rule=${governing} unit=${unit} /><//>
     </div>
     <${Rules} />`;
 }

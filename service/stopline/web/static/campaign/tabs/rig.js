@@ -1,16 +1,16 @@
-// What to paste into a rig so that it reports to this campaign.
+// Shows commands and code that make a rig report to this campaign.
 
 import { link } from "../../shared/address.js";
 import { html } from "../../shared/html.js";
-import { Card, Snippet } from "../../shared/parts.js";
 import { useCaller } from "../../shared/session.js";
-import { useCampaign } from "../view.js";
+import { Card, Snippet } from "../../shared/widgets.js";
+import { useCampaign } from "../context.js";
 
 // JSON's strings are Python's too, and a group's name is the user's own text.
 const python = (value) => JSON.stringify(value);
 const shellWord = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
 
-/** One event that suits the campaign. */
+/** Return an example event that this campaign accepts. */
 function exampleFor({ countsTrials, isOnClock, groups }) {
   if (countsTrials) return { type: "trials", passed: 1 };
   const group = groups.length ? { group: groups[0] } : {};
@@ -49,6 +49,7 @@ function snippetsFor(view, needsToken) {
   };
 }
 
+/** Draw the snippets for a log file, for Python and for curl. */
 export function Rig() {
   const view = useCampaign();
   const { isLocal } = useCaller();

@@ -1,4 +1,4 @@
-// What every part of a campaign's page knows.
+// Shares the campaign and its status with every component on its page.
 
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
@@ -12,10 +12,11 @@ import { useCaller } from "../shared/session.js";
  *   version: string}} View
  */
 
-export const Viewed = createContext(/** @type {View} */ (/** @type {unknown} */ (null)));
+export const CampaignContext = createContext(/** @type {View} */ (/** @type {unknown} */ (null)));
 
+/** Return the campaign, its status, what the user may do, and `tab`, which gives a tab's URL. */
 export function useCampaign() {
-  const view = useContext(Viewed);
+  const view = useContext(CampaignContext);
   const { campaign, status } = view;
   const { isAdmin, maySend } = useCaller();
   return {

@@ -1,21 +1,28 @@
-// Keeps what a page shows up to date, and says so plainly when it cannot.
+// Fetches a page's data, keeps it up to date, and records when the server cannot be reached.
 
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { call, now, Outage, Refusal } from "./api.js";
-import { store } from "./store.js";
+import { call, now } from "./api.js";
+import { Outage, Refusal } from "./errors.js";
+import { observable } from "./observable.js";
 
 const RETRY_PAUSE = 1000;
-const LONGEST_REST = 10_000;
+const MAX_COOLDOWN = 10_000;
 
-/** Set while the server is away, with the time of its last answer. */
-export const lost = store(/** @type {{message: string, since: string | null} | null} */ (null));
+/** The options of `useFetch` for a request that may read the whole log. */
+export const SLOW_REQUEST = { cooldown: 5, timeout: 120_000 };
+
+/** Null while the server answers. Otherwise the error, and the time of the last answer. */
+export const connectionLost = observable(
+  /** @type {{message: string, since: string | null} | null} */ (null),
+);
 
 /** @type {string | null} */
-let answeredAt = null;
+let lastAnswerAt = null;
 const pollers = new Set();
 
 const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
+/** Make every polling `useFetch` ask the server at once. */
 export function refreshNow() {
   for (const wake of pollers) wake();
 }
@@ -26,11 +33,12 @@ document.addEventListener("visibilitychange", refreshNow);
 /** @typedef {{data?: any, path?: string, etag?: string | null, error?: Refusal | Outage}} Read */
 
 /**
+ * Fetch `path` with the ETag of `before`, and return `before` if nothing has changed.
  * @param {string} path
  * @param {Read} before
  * @returns {Promise<Read>}
  */
-async function readAgain(path, before, timeout) {
+async function fetchIfChanged(path, before, timeout) {
   try {
     const headers = new Headers();
     if (before.etag) headers.set("If-None-Match", before.etag);
@@ -46,51 +54,53 @@ async function readAgain(path, before, timeout) {
   }
 }
 
-function noteConnection(error) {
-  if (error instanceof Outage) return lost.set({ message: error.message, since: answeredAt });
-  answeredAt = now().toISOString();
-  return lost.set(null);
+function updateConnectionState(error) {
+  if (error instanceof Outage)
+    return connectionLost.set({ message: error.message, since: lastAnswerAt });
+  lastAnswerAt = now().toISOString();
+  return connectionLost.set(null);
 }
 
 /**
- * Reads `path`, and again when `version` changes or `every` milliseconds have passed; never twice
- * at once, so a slow server is not asked harder. The last answer stays until the next has come.
- * After each read it rests `rest` times as long as that took. A `vital` read's outage greys the page.
+ * Fetch `path` (unless it is null), and again when `version` changes or after `every` milliseconds.
+ * The last answer is kept until the next arrives. Requests never overlap, and after each it waits
+ * `cooldown` times as long as the request took, to spare a slow server. With `showsOutage`, a
+ * failed request shows the "Connection lost" banner.
  * @param {string | null} path
- * @param {{version?: unknown, every?: number, rest?: number, timeout?: number,
- *   vital?: boolean}} [options]
+ * @param {{version?: unknown, every?: number, cooldown?: number, timeout?: number,
+ *   showsOutage?: boolean}} [options]
  * @returns {Read}
  */
-export function useRead(path, options = {}) {
-  const { version, every = 0, rest = 0, timeout, vital = every > 0 } = options;
+export function useFetch(path, options = {}) {
+  const { version, every = 0, cooldown = 0, timeout, showsOutage = every > 0 } = options;
   const [shown, setShown] = useState({});
   const wakeUp = useRef(() => {});
   useLayoutEffect(() => wakeUp.current(), [version]);
   useLayoutEffect(() => {
     if (!path) return;
-    let isWanted = true;
+    let isActive = true;
     const wake = () => wakeUp.current();
-    const keepReading = async () => {
+    const poll = async () => {
       /** @type {Read} */
       let read = {};
-      while (isWanted) {
+      while (isActive) {
         const woken = new Promise((resolve) => {
           wakeUp.current = () => resolve(null);
         });
         const began = performance.now();
-        read = await readAgain(path, read, timeout);
-        if (!isWanted) return;
+        read = await fetchIfChanged(path, read, timeout);
+        if (!isActive) return;
         setShown(read);
-        if (vital) noteConnection(read.error);
-        if (rest) await sleep(Math.min(rest * (performance.now() - began), LONGEST_REST));
+        if (showsOutage) updateConnectionState(read.error);
+        if (cooldown) await sleep(Math.min(cooldown * (performance.now() - began), MAX_COOLDOWN));
         const pause = read.error instanceof Outage ? RETRY_PAUSE : every;
         await Promise.race(pause ? [woken, sleep(pause)] : [woken]);
       }
     };
     if (every) pollers.add(wake);
-    keepReading();
+    poll();
     return () => {
-      isWanted = false;
+      isActive = false;
       pollers.delete(wake);
       wake();
     };

@@ -1,12 +1,13 @@
-// A value that several parts of a page share.
+// A value that several components share, and that redraws them when it changes.
 
 import { useLayoutEffect, useState } from "preact/hooks";
 
 /**
+ * Create a shared value with `get`, `set`, and the hook `useValue`.
  * @template T
  * @param {T} value
  */
-export function store(value) {
+export function observable(value) {
   const listeners = new Set();
   return {
     get: () => value,

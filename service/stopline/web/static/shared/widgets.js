@@ -1,12 +1,12 @@
-// Small pieces that several pages show.
+// Small components that several pages use.
 
 import { useRef } from "preact/hooks";
 import { link } from "./address.js";
-import { minute, NONE } from "./format.js";
+import { formatDateTime, NONE } from "./format.js";
 import { classes, html } from "./html.js";
 import { toast } from "./toast.js";
 
-/** The names and options that the server put in the page. */
+/** The names and choices that the server embeds in the page. See `web/pages.py`. */
 export const CATALOGUE = JSON.parse(document.getElementById("catalogue")?.textContent ?? "{}");
 
 export const small = (...content) => html`<small>${content}</small>`;
@@ -21,18 +21,23 @@ export const caution = (text) => html`<p class="caution">${text}</p>`;
 
 export const footnote = (text) => html`<p class="footnote">${text}</p>`;
 
-/** In the browser's time zone, with the exact instant as a tooltip. */
-export const moment = (instant) =>
-  instant ? html`<time datetime=${instant} title=${instant}>${minute(instant)}</time>` : NONE;
+/** Show an instant as a date and time, with the exact value as a tooltip. */
+export const timestamp = (instant) =>
+  instant
+    ? html`<time datetime=${instant} title=${instant}>${formatDateTime(instant)}</time>`
+    : NONE;
 
-/** Terms and their values. A pair with no value is left out. */
+/** Draw a list of [term, value] pairs. A pair with no value is left out. */
 export const Facts = ({ pairs, ...attributes }) => html`<dl class="facts" ...${attributes}>
   ${pairs
     .filter((pair) => pair && (pair[1] || pair[1] === 0))
     .map(([term, value]) => html`<div key=${term}><dt>${term}</dt><dd>${value}</dd></div>`)}
 </dl>`;
 
-/** @param {Record<string, any>} props */
+/**
+ * Draw a titled section. `tools` are controls that go beside the title.
+ * @param {Record<string, any>} props
+ */
 export const Card = ({ title, tools, children, ...attributes }) =>
   html`<section class="card" ...${attributes}>
     <div class="heading">
@@ -42,28 +47,29 @@ export const Card = ({ title, tools, children, ...attributes }) =>
     ${children}
   </section>`;
 
-const STANDINGS = {
+const DECISION_LABELS = {
   accept: "Accepted",
   reject: "Rejected",
   continue: "Continue",
   undecided: "Undecided",
 };
 
-export const standingOf = (decision, closed) =>
+/** Return the decision to show: "undecided" for a campaign closed without one. */
+export const displayedDecision = (decision, closed) =>
   closed && decision === "continue" ? "undecided" : decision;
 
-/** A decision by word and by shape, so that no one needs its colour. */
-export function badge({ decision, provisional }, closed, governs = true) {
-  const standing = standingOf(decision, closed);
+/** Draw a decision with a word and a symbol, so that colour is not needed to read it. */
+export function decisionBadge({ decision, provisional }, closed, governs = true) {
+  const displayed = displayedDecision(decision, closed);
   if (!governs && decision !== "continue") {
-    return html`<span class="badge aside ${standing}">Would ${decision}</span>`;
+    return html`<span class="badge aside ${displayed}">Would ${decision}</span>`;
   }
-  return html`<span class=${classes("badge", standing, provisional && "provisional")}>
-    ${provisional ? `Provisional ${decision}` : STANDINGS[standing]}
+  return html`<span class=${classes("badge", displayed, provisional && "provisional")}>
+    ${provisional ? `Provisional ${decision}` : DECISION_LABELS[displayed]}
   </span>`;
 }
 
-/** Text to paste somewhere else. */
+/** Draw a block of text with a button that copies it. */
 export function Snippet({ name, text }) {
   const block = useRef(/** @type {HTMLElement | null} */ (null));
   async function copy() {
@@ -82,7 +88,8 @@ export function Snippet({ name, text }) {
   </div>`;
 }
 
-export const Refused = ({ message }) => html`<div class="card narrow">
+/** Draw a whole page that says why the requested one cannot be shown. */
+export const ErrorPage = ({ message }) => html`<div class="card narrow">
   <h1>This page cannot be shown</h1>
   <p id="refusal" role="alert">${message}</p>
   <a href=${link("/")}>See all campaigns</a>

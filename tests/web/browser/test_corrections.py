@@ -1,4 +1,4 @@
-"""Slips that reach several entries are mended at once."""
+"""Correcting entries: one, a whole round, or a whole unit."""
 
 from datetime import UTC, datetime, timedelta
 
@@ -8,7 +8,7 @@ from tests.support.examples import at, failure, run
 from tests.web.browser.driving import assert_accessible, field, fill, local, open_tab
 
 
-def standing(lot, *names):
+def counted(lot, *names):
     """These fields of each report that still counts."""
     logged = lot.logged("voided", "target", *names)
     return [tuple(fields) for voided, target, *fields in logged if not voided and not target]
@@ -24,7 +24,7 @@ def test_a_mistyped_name_is_made_one_with_the_right_one(open_lot):
     assert_accessible(lot.page)
     lot.press("Move its entries")
     expect(lot.page.locator(".doubt")).to_have_count(0)
-    assert standing(lot, "unit", "duration", "note") == [
+    assert counted(lot, "unit", "duration", "note") == [
         ("M01", 100, None),
         ("M02", 7, None),
         ("M01", 10, None),
@@ -35,6 +35,14 @@ def test_a_mistyped_name_is_made_one_with_the_right_one(open_lot):
     lot.page.get_by_role("link", name="M02").click()
     expect(lot.page.locator("#events tbody tr")).to_have_count(1)
     expect(lot.page.get_by_role("combobox")).to_have_value("M02")
+
+
+def test_a_name_with_an_apostrophe_is_preselected_as_the_wrong_one(open_lot):
+    hours = {"Four d'essai 01": 100, "Four d'essai 1": 5, "Cuve": 1}
+    lot = open_lot(*(run(time, unit=name, at=at(100)) for name, time in hours.items()))
+    lot.press("Make them one unit")
+    expect(field(lot.page, "Wrong name")).to_have_value("Four d'essai 1")
+    expect(field(lot.page, "Right name")).to_have_value("Four d'essai 01")
 
 
 def test_a_whole_round_is_given_another_date_and_another_is_voided(open_lot):
@@ -55,7 +63,7 @@ def test_a_whole_round_is_given_another_date_and_another_is_voided(open_lot):
     page.get_by_label("Give this date to the whole round: 3 events").check()
     lot.press("Save the correction")
     expect(lot.dialog).to_be_hidden()
-    moved = standing(lot, "unit", "duration", "at")[3:]
+    moved = counted(lot, "unit", "duration", "at")[3:]
     assert sorted(moved) == [(unit, 20, meant.strftime("%Y-%m-%dT12:00:00Z")) for unit in "ABC"]
 
     save_round(10, total=93)
