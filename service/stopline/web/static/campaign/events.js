@@ -73,7 +73,7 @@ export function useEvents(ids) {
 }
 
 /** Return what a doubt found, without its advice: the page offers buttons instead. */
-export const findingOf = ({ finding }) => hideGeneratedIds(finding);
+export const findingOf = (doubt) => doubt.params.finding;
 
 /** Return the reason for a status's decision, without the decision itself and its doubts. */
 export function explanationOf({ explanation_parts: { reason, remarks } }) {

@@ -9,13 +9,13 @@ import { useCampaign } from "./context.js";
 // Sizes are rounded down to this many pixels, so that a small resize asks for no new chart.
 const SIZE_STEP = 10;
 // In pixels: below these a chart cannot be read, and above them it gains nothing.
-const WIDTHS = [280, 2400];
-const HEIGHTS = [230, 480];
+const WIDTHS = { min: 280, max: 2400 };
+const HEIGHTS = { min: 230, max: 480 };
 // For the chart's axis titles and legend, and the page's foot.
 const SPACE_AROUND_PLOT = 190;
 
-const clampToStep = (pixels, [least, most]) =>
-  Math.min(Math.max(SIZE_STEP * Math.floor(pixels / SIZE_STEP), least), most);
+const clampToStep = (pixels, { min, max }) =>
+  Math.min(Math.max(SIZE_STEP * Math.floor(pixels / SIZE_STEP), min), max);
 
 /**
  * Return the size to request. A wall screen has larger text, so its chart is drawn small and scaled

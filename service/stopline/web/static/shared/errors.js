@@ -3,7 +3,7 @@
 // The server's own message (`detail`) is written for a programmer, and may name routes, flags and
 // JSON. Where it does, add the error's code to MESSAGES. Never match on the server's English.
 
-import { number } from "./format.js";
+import { formatDateTime, number } from "./format.js";
 
 const ofUnit = (unit) => (unit ? ` of ${unit}` : "");
 
@@ -12,16 +12,52 @@ const ofUnit = (unit) => (unit ? ` of ${unit}` : "");
  * @type {Record<string, (params: Record<string, any>) => string>}
  */
 const MESSAGES = {
-  event_id_taken: () =>
-    "Your earlier attempt was saved, so this changed one was not. Find it under Events.",
-  meter_decreased: ({ unit, before, reading }) =>
-    `The meter${ofUnit(unit)} would fall from ${number(before)} to ${number(reading)}. ` +
-    "If the earlier reading was mistyped, correct it under Events. If the meter was reset or " +
-    "replaced, use Log time to say that the unit went on test, with the meter's new reading.",
-  group_required: ({ unit }) => `Choose the group${ofUnit(unit)}.`,
+  // Access
+  token_missing: () => "Sign in first.",
+  admin_required: () => "Only an admin can do this.",
+  token_needs_campaigns: () => "Tick the campaigns that this token is for.",
+  token_not_found: () => "This token no longer exists.",
   route_not_found: () => "There is nothing at this address.",
-  internal_error: () => "Stopline had an internal error. The server's log has the details.",
+  invalid_cursor: () => "This page of the list does not exist. Go back to the first page.",
+
+  // Campaigns
+  campaign_not_found: ({ campaign }) => `There is no campaign “${campaign}”.`,
+  campaign_exists: ({ campaign }) => `A campaign with the id “${campaign}” exists. Use another id.`,
+  campaign_closed: () => "This campaign is closed. An admin can reopen it.",
+  deadline_before_start: () => "The deadline must be after the start.",
+  amendment_conflicts_with_log: ({ cause, cause_params: params }) =>
+    `An entry in the log would no longer fit. ${MESSAGES[cause]?.(params ?? {}) ?? ""}`,
+
+  // Plans
+  acceptable_not_better_than_limit: () =>
+    "The acceptable level must be better than the limit. Are the two swapped?",
+  repair_without_replacement: () =>
+    "Failed units are not replaced, so leave the repair time empty.",
+  not_for_trials: () => "A plan of trials always keeps both risks. Choose “Keep both risks”.",
+  shape_needs_target_age: () =>
+    "A Weibull shape needs an MTBF, a B10 life or a reliability at a time.",
+
+  // Entries
+  event_id_conflict: () =>
+    "Your earlier attempt was saved, so this changed one was not. Find it in the log.",
+  event_in_future: ({ server_time: time }) =>
+    `That date is in the future. The server's clock says ${formatDateTime(time)}.`,
+  meter_fell: ({ unit, earlier_reading: earlier, later_reading: later }) =>
+    `The meter${ofUnit(unit)} would fall from ${number(earlier)} to ${number(later)}. ` +
+    "If the earlier reading was mistyped, correct it in the log. If the meter was reset or " +
+    "replaced, use Log time to say that the unit went on test, with the meter's new reading.",
+  group_missing: ({ unit }) => `Choose the group${ofUnit(unit)}.`,
+  unit_required_for_wear_out: () =>
+    "Name the unit. In this campaign the value of a unit's time depends on its age.",
+  unknown_doubt: () => "This doubt has been resolved in the meantime.",
+  too_many_events: ({ limit }) => `At most ${number(limit)} entries can be saved at once.`,
+
+  // Alerts
   webhook_disabled: () => "This alert is switched off. Switch it on first.",
+  webhook_not_found: () => "This alert no longer exists.",
+  delivery_not_found: () => "This delivery no longer exists.",
+  invalid_url: () => "Write the address as https://host/path, with no spaces.",
+  invalid_email_address: ({ address }) => `“${address}” is not an email address.`,
 };
 
 /** Return the message to show for a problem document. */
