@@ -76,8 +76,8 @@ export function useEvents(ids) {
 export const findingOf = (doubt) => doubt.params.finding;
 
 /** Return the reason for a status's decision, without the decision itself and its doubts. */
-export function explanationOf({ explanation_parts: { reason, remarks } }) {
-  const text = hideGeneratedIds([reason, ...remarks].join(" "));
+export function explanationOf({ reason }) {
+  const text = hideGeneratedIds(reason);
   // No-break spaces keep a number on one line with its unit.
   return capitalised(text.replace(/(\d) (h\b|%)/g, "$1\u00a0$2"));
 }

@@ -116,7 +116,7 @@ export function Page() {
     ...ORDERS[chosenOf(ORDERS, "sort")][1],
   };
   const page = usePage("page", "/v1/campaigns", { ...asked, search, limit: 50 }, { every: 2000 });
-  const seemsEmpty = isAdmin && !query.size && page.isCurrent && page.rows.length === 0;
+  const seemsEmpty = isAdmin && !query.toString() && page.isCurrent && page.rows.length === 0;
   const archive = useFetch(seemsEmpty ? "/v1/campaigns?archived=true&limit=1" : null).data;
   if (seemsEmpty && !archive?.items.length) return archive && html`<${Welcome} />`;
   if (!page.rows && !page.error) return null;

@@ -59,6 +59,7 @@ export function Stresses() {
   const { stressed, stresses } = form.values;
   if (!stressed) return null;
   const isGrouped = stressed === "groups";
+  const withCount = (index, count) => stresses.map((each, i) => (i === index ? count : each));
   const button = (words, next) => html`<button type="button" class="small"
     onClick=${() => form.set({ stresses: next })}>${words}</button>`;
   const stress = (count, index) => html`<fieldset class="stress">
@@ -72,8 +73,8 @@ export function Stresses() {
     }
     ${range(count).map((model) => html`<${Model} prefix="stress.${index}.${model}" />`)}
     <div class="buttons">
-      ${button(count ? "Multiply by another model" : "Add a model", stresses.with(index, count + 1))}
-      ${count > Number(!isGrouped) && button("Remove the last model", stresses.with(index, count - 1))}
+      ${button(count ? "Multiply by another model" : "Add a model", withCount(index, count + 1))}
+      ${count > Number(!isGrouped) && button("Remove the last model", withCount(index, count - 1))}
     </div>
   </fieldset>`;
   return html`${activeStresses(form.values).map(stress)}

@@ -30,7 +30,7 @@ const MESSAGES = {
 
   // Plans
   acceptable_not_better_than_limit: () =>
-    "The acceptable level must be better than the limit. Are the two swapped?",
+    "The acceptable MTBF must be greater than the limit MTBF. Are the two swapped?",
   repair_without_replacement: () =>
     "Failed units are not replaced, so leave the repair time empty.",
   not_for_trials: () => "A plan of trials always keeps both risks. Choose “Keep both risks”.",
