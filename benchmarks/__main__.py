@@ -8,15 +8,25 @@ from itertools import count
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from benchmarks import alerts, cliffs, engine, imports, memory, scale, sealing, start, throughput
+from benchmarks import (
+    alerts,
+    digest,
+    engine,
+    imports,
+    late_events,
+    memory,
+    scale,
+    start,
+    throughput,
+)
 from benchmarks.figures import Figure
 from tests.support.postgres import PROGRAMS, Postgres
 
 ON_EACH_DATABASE = {
     "throughput": throughput.measure,
-    "sealing": sealing.measure,
+    "digest": digest.measure,
     "scale": scale.measure,
-    "cliffs": cliffs.measure,
+    "late_events": late_events.measure,
     "imports": imports.measure,
     "start": start.measure,
     "alerts": alerts.measure,
@@ -27,6 +37,7 @@ DATABASES = ["SQLite", "PostgreSQL"]
 
 
 def empty_databases(kind: str) -> Iterator[str]:
+    """Yield the URLs of new databases of this kind, and remove them when closed."""
     if kind == "SQLite":
         with tempfile.TemporaryDirectory() as folder:
             yield from (f"sqlite:///{folder}/{number}.db" for number in count())
@@ -40,6 +51,7 @@ def empty_databases(kind: str) -> Iterator[str]:
 
 
 def show(database: str, figures: Iterator[Figure]) -> None:
+    """Print each figure as a table row."""
     for figure in figures:
         print(f"| {figure.work} | {database} | {figure.cells()} |", flush=True)
 

@@ -1,4 +1,4 @@
-"""The time from an event's reply to its webhook, on loopback."""
+"""Measures the time from an event's reply to the arrival of its webhook, on loopback."""
 
 import time
 from collections.abc import Iterator

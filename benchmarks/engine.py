@@ -1,4 +1,4 @@
-"""The mathematics alone: a status with all forecasts, and a boundary's risks against surpyval."""
+"""Measures the statistics alone: a status with all forecasts, and true risks against surpyval."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -31,6 +31,7 @@ def _in_ratio(ratio: float) -> Definition:
 
 
 def _status(definition: Definition, at_most: float | None) -> Figure:
+    """Time the status at 500 undecided points of a test."""
     started = time.perf_counter()
     design = definition.design()
     design.warm()
@@ -47,6 +48,7 @@ def _status(definition: Definition, at_most: float | None) -> Figure:
 
 
 def _against_surpyval(ratio: float) -> Figure:
+    """Time the true risks and expected times of one boundary, and check that both agree."""
     mtbfs = np.array([ratio * LIMIT_MTBF, LIMIT_MTBF])
     design = partial(sequential_mtbf_test, LIMIT_MTBF, mtbfs[0], alpha_ci=0.1, producer_risk=0.1)
     counts = range(design().max_failures)

@@ -1,14 +1,17 @@
-"""A measured figure with its target, and the way two things are compared."""
+"""A measured figure with its target, and the method for comparing two measurements."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import median
 
+# Odd, so that the median is a measured value.
 ROUNDS = 7
 
 
 @dataclass(frozen=True)
 class Figure:
+    """One row of the results. `work` says what was measured, and `basis` gives raw numbers."""
+
     work: str
     value: float
     unit: str
@@ -17,6 +20,7 @@ class Figure:
     at_most: float | None = None
 
     def cells(self) -> str:
+        """Return the result, target and basis as Markdown cells. A missed target is bold."""
         if self.at_least is not None:
             target, is_met = f"≥ {self.at_least:g} {self.unit}", self.value >= self.at_least
         elif self.at_most is not None:
@@ -33,9 +37,9 @@ def compare(
     rounds: int = ROUNDS,
     warm_up: bool = True,
 ) -> tuple[float, float, float]:
-    """The median of first/second, then each one's median.
+    """Return the median ratio of `first()` to `second()`, and then the median of each.
 
-    They take turns, after a round to warm up, so that a busy moment falls on both.
+    They are measured alternately, after a warm-up round, so that other load affects both alike.
     """
     pairs = [(first(), second()) for _ in range(rounds + warm_up)][warm_up:]
     firsts, seconds = zip(*pairs, strict=True)

@@ -1,4 +1,4 @@
-"""The floor: bare FastAPI routes that make one equally durable insert, or read one row."""
+"""The baseline, or floor: bare FastAPI routes that make one durable insert or read one row."""
 
 import os
 import sqlite3
@@ -36,6 +36,7 @@ def _as_durable_as_stopline(connection: sqlite3.Connection, _: object) -> None:
 
 
 def application() -> FastAPI:
+    """Create the app, on the database that STOPLINE_DATABASE_URL names."""
     url = parse_url(os.environ["STOPLINE_DATABASE_URL"])
     on_sqlite = url.drivername == "sqlite"
     engine = create_engine(url, pool_size=1 if on_sqlite else 16, max_overflow=0)

@@ -1,4 +1,4 @@
-"""A large import: its rate, its memory, and how long it makes another campaign wait."""
+"""Measures a large import: its rate, its memory, and how long another campaign must wait."""
 
 import time
 from collections.abc import Iterator
@@ -19,10 +19,11 @@ _PAUSE_SECONDS = 0.05
 
 
 def _traffic(server: Server) -> Traffic:
-    return Traffic(server.http, 25, events_a_failure=1999, ratio=1.09)
+    return Traffic(server.http, 25, events_per_failure=1999, ratio=1.09)
 
 
 def _import(server: Server, traffic: Traffic, file: bytes) -> float:
+    """Import the file, and return the seconds that it took."""
     with httpx.Client(
         base_url=server.url, trust_env=False, timeout=_LONGEST_IMPORT_SECONDS
     ) as http:
@@ -40,7 +41,7 @@ def _as_csv(traffic: Traffic) -> bytes:
 
 
 def _during_an_import(server: Server) -> Iterator[Figure]:
-    """Any refusal of the other campaign's events stops the benchmark."""
+    """Measure another campaign's longest wait, and peak memory. Any refusal stops the run."""
     large, other = _traffic(server), _traffic(server)
     file, process = _as_csv(large), psutil.Process(server.process.pid)
     waits, resident = [0.0], [process.memory_info().rss]

@@ -1,4 +1,4 @@
-"""A load generator light enough not to hide the server: requests are encoded beforehand."""
+"""A load generator. Requests are encoded beforehand, so that it takes little processor time."""
 
 import asyncio
 import re
@@ -11,17 +11,19 @@ _LENGTH = re.compile(rb"content-length: (\d+)")
 
 
 def get(path: str) -> bytes:
+    """Encode an HTTP GET request."""
     return f"GET {path} HTTP/1.1\r\nhost: 127.0.0.1\r\n\r\n".encode()
 
 
 def post(path: str, document: object) -> bytes:
+    """Encode an HTTP POST request with a JSON body."""
     body = orjson.dumps(document)
     head = f"POST {path} HTTP/1.1\r\nhost: 127.0.0.1\r\ncontent-type: application/json\r\n"
     return f"{head}content-length: {len(body)}\r\n\r\n".encode() + body
 
 
 def rate(port: int, *clients: Sequence[bytes]) -> float:
-    """Requests a second. Each client sends its own in turn, on one connection to loopback."""
+    """Return requests per second. Each client sends its requests in order on one connection."""
     return sum(map(len, clients)) / asyncio.run(_seconds(port, clients))
 
 

@@ -1,4 +1,4 @@
-"""The resident memory of one process that has served 10,000 campaigns, no two on the same plan."""
+"""Measures the memory of a process that has served 10,000 campaigns with different plans."""
 
 from collections.abc import Iterator
 
@@ -13,6 +13,7 @@ CAMPAIGNS = 10_000
 
 
 def _requests(number: int) -> list[bytes]:
+    """Return the requests that create one campaign, post a failure and read the status."""
     limit_mtbf, path = 1000 + number, f"/v1/campaigns/lot-{number}"
     ratio = 1.5 + 1.5 * number / CAMPAIGNS
     definition = {

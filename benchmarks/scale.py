@@ -1,4 +1,4 @@
-"""The cost on a campaign of 1,000,000 events, against one of 10,000 in a database of its own."""
+"""Measures requests on a campaign of 1,000,000 events, against one of 10,000."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -29,7 +29,7 @@ def _poll(traffic: Traffic) -> list[bytes]:
 
 
 def _page(traffic: Traffic) -> list[bytes]:
-    """Each opening follows an event, so that nothing is served from a cache."""
+    """Return the requests of ten page loads. Each follows an event, so that no cache helps."""
     requests = []
     for event in traffic.events(10):
         requests.append(post(f"{traffic.path}/events", event))
@@ -39,7 +39,7 @@ def _page(traffic: Traffic) -> list[bytes]:
 
 def _filled(server: Server, events: int) -> Traffic:
     # A plan with R near 1,000, which 1,000,000 events and their 500 failures leave undecided.
-    traffic = Traffic(server.http, UNITS, events_a_failure=1999, ratio=1.09)
+    traffic = Traffic(server.http, UNITS, events_per_failure=1999, ratio=1.09)
     for _ in range(events // BATCH):
         rate(server.port, [post(f"{traffic.path}/events", traffic.events(BATCH))])
     return traffic

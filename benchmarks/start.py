@@ -1,4 +1,4 @@
-"""How long `stopline status` takes from start to verdict, against a bare interpreter."""
+"""Measures how long `stopline status` takes, against the start of a bare interpreter."""
 
 import subprocess
 import sys

@@ -1,4 +1,4 @@
-"""Events and polls a second, against the floor."""
+"""Measures events and polls per second, against the bare routes of `floor.py`."""
 
 import sys
 from collections.abc import Iterator
@@ -19,9 +19,9 @@ def measure(databases: Iterator[str]) -> Iterator[Figure]:
         Server(url) as service,
         Server(next(databases), command=floor_command) as floor,
     ):
-        one = Traffic(service.http, UNITS, events_a_failure=200)
-        many = [Traffic(service.http, UNITS, events_a_failure=50) for _ in range(CAMPAIGNS)]
-        bulk = Traffic(service.http, UNITS, events_a_failure=3000)
+        one = Traffic(service.http, UNITS, events_per_failure=200)
+        many = [Traffic(service.http, UNITS, events_per_failure=50) for _ in range(CAMPAIGNS)]
+        bulk = Traffic(service.http, UNITS, events_per_failure=3000)
         insert = post("/events", Traffic(service.http, UNITS, 200).event())
 
         def singly(traffic: Traffic, count: int) -> list[bytes]:

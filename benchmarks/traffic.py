@@ -1,4 +1,4 @@
-"""Campaigns whose four rules all stay undecided, so that every event pays for every forecast."""
+"""Generates events that leave all four rules undecided, so that every forecast is computed."""
 
 import math
 
@@ -10,13 +10,17 @@ _SECONDS_BETWEEN_REPORTS = 60
 
 
 class Traffic:
-    """Units report in turn with timestamps. Failures fall on the middle line of Wald's strip."""
+    """Creates a campaign and generates its events. Units report in turn, with timestamps.
+
+    There is one failure in `events_per_failure` events, which keeps the test midway between Wald's
+    lines. `ratio` is the discrimination ratio.
+    """
 
     def __init__(
-        self, http: httpx.Client, units: int, events_a_failure: int, ratio: float = 1.5
+        self, http: httpx.Client, units: int, events_per_failure: int, ratio: float = 1.5
     ) -> None:
-        self._units, self._events_a_failure, self.sent = units, events_a_failure, 0
-        limit_mtbf = events_a_failure * (1 - 1 / ratio) / math.log(ratio)
+        self._units, self._events_per_failure, self.sent = units, events_per_failure, 0
+        limit_mtbf = events_per_failure * (1 - 1 / ratio) / math.log(ratio)
         definition = {"limit_mtbf": limit_mtbf, "acceptable_mtbf": ratio * limit_mtbf}
         definition |= {"time_unit": "min", "units": units, "started_at": at(0)}
         self.id = ok(http.post("/v1/campaigns", json=definition))["id"]
@@ -24,9 +28,10 @@ class Traffic:
         self._http = http
 
     def event(self) -> dict[str, object]:
+        """Return the next event. The caller sends it."""
         turn, unit = divmod(self.sent, self._units)
         self.sent += 1
-        is_failure = self.sent % self._events_a_failure == self._events_a_failure // 2
+        is_failure = self.sent % self._events_per_failure == self._events_per_failure // 2
         return {
             "id": f"rig-{unit}-{turn}",
             "type": "failure" if is_failure else "operating_time",
@@ -39,6 +44,7 @@ class Traffic:
         return [self.event() for _ in range(count)]
 
     def check(self) -> None:
+        """Raise an error unless every event was counted and every rule is still undecided."""
         status = ok(self._http.get(f"{self.path}/status"))
         decisions = {rule["decision"] for rule in status["rules"].values()}
         if (status["operating_time"], decisions) != (self.sent, {"continue"}):

@@ -1,4 +1,4 @@
-"""The background goes on when the system's clock steps back."""
+"""Background jobs continue when the system clock steps back."""
 
 from contextlib import closing
 from datetime import datetime, timedelta

@@ -1,4 +1,4 @@
-"""Whatever dies under load, every acknowledged event is counted once."""
+"""Every acknowledged event is counted once, even if the service or database dies under load."""
 
 import json
 import random

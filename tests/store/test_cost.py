@@ -1,4 +1,4 @@
-"""Ordinary traffic never reads the whole log: the database's own count of its work says so."""
+"""A small request never reads the whole log, by the database's own count of its work."""
 
 from contextlib import contextmanager
 
@@ -16,7 +16,7 @@ ROWS_READ = """
 
 
 def count_work(database, monkeypatch):
-    """Gives a list that gains, for each write, SQLite's steps or the rows that PostgreSQL read."""
+    """Return a list that gets, for each write, SQLite's steps or the rows that PostgreSQL read."""
     work, write = [], database.write
 
     @contextmanager
@@ -38,7 +38,7 @@ def count_work(database, monkeypatch):
 
 
 def traffic(hour):
-    """What may come after every unit has reported each hour up to this one."""
+    """Return requests that can follow hourly reports from every unit up to `hour`."""
     return {
         "report": [run(1, id=f"next-{hour}", unit="3", at=at(hour + 0.5))],
         "batch": [

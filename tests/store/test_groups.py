@@ -1,4 +1,4 @@
-"""Ingests of many campaigns under one commit: each as if alone, and none behind another's lock."""
+"""Requests that share a commit get the same answers as alone, and do not wait for others' locks."""
 
 import random
 import sqlite3
@@ -68,12 +68,12 @@ def test_each_gets_the_answer_that_it_would_get_alone(lab):
 
 
 def test_a_refusal_or_a_defect_rolls_back_only_its_own_work(lab, monkeypatch):
-    def hear(locked, batch):
+    def mark_heard(locked, batch):
         if batch[0].id in "yz":
             raise {"y": KeyError("a defect"), "z": Conflict("after writing")}[batch[0].id]
         return []
 
-    monkeypatch.setattr(silence, "hear", hear)
+    monkeypatch.setattr(silence, "mark_heard", mark_heard)
     first = [("a", run(1, id="1")), ("a", run(2, id="1")), ("?", run(1)), ("b", run(1, id="2"))]
     assert [type(each) for each in together(lab, *first)[1:3]] == [Conflict, NotFound]
     for name, error in (("y", KeyError), ("z", Conflict)):
@@ -85,12 +85,12 @@ def test_a_refusal_or_a_defect_rolls_back_only_its_own_work(lab, monkeypatch):
 def test_a_failure_of_the_database_is_reported_to_all(lab, monkeypatch):
     driver = sqlite3 if lab.monitor.database.has_one_writer else psycopg
 
-    def hear(locked, batch):
+    def mark_heard(locked, batch):
         if locked.campaign.id == "b":
             raise driver.OperationalError("the disk is full")
         return []
 
-    monkeypatch.setattr(silence, "hear", hear)
+    monkeypatch.setattr(silence, "mark_heard", mark_heard)
     outcomes = together(lab, *((name, run(1, id="1")) for name in "abc"))
     assert [type(each) for each in outcomes] == [Unavailable] * 3
     assert logs(lab) == [""] * 3

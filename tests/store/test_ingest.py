@@ -62,7 +62,7 @@ def test_verify_reports_and_repairs_damage_to_derived_rows(
 
 
 @pytest.mark.parametrize("seq", [1, 2])
-def test_verify_will_not_paper_over_a_lost_event(lab, monkeypatch, seq):
+def test_verify_does_not_repair_a_log_that_has_lost_an_event(lab, monkeypatch, seq):
     lab.post(failure(10), run(20))
     monkeypatch.setenv("STOPLINE_DATABASE_URL", lab.monitor.settings.database_url)
     with lab.monitor.database.engine.connect() as connection:

@@ -1,3 +1,5 @@
+"""Migrations, durability settings, and databases that cannot be used."""
+
 from contextlib import closing
 
 import pytest

@@ -42,12 +42,12 @@ def after_writing(monkeypatch):
     """`after_writing(id, action)` calls `action(tx)` once that event's rows are written."""
     actions = {}
 
-    def hear(locked, batch):
+    def mark_heard(locked, batch):
         if action := actions.get(batch[0].id):
             action(locked.tx)
         return []
 
-    monkeypatch.setattr(silence, "hear", hear)
+    monkeypatch.setattr(silence, "mark_heard", mark_heard)
     return actions.__setitem__
 
 

@@ -18,12 +18,12 @@ def lab(monitor, monkeypatch, request):
     return Lab(monitor)
 
 
-def test_every_slice_is_stored_and_sealed(lab, monitor):
+def test_every_slice_is_stored_and_added_to_the_digest_chain(lab, monitor):
     assert lab.post(*ROUNDS)["operating_time"] == 200
     assert verify(monitor, lab.campaign) == []
 
 
-def test_a_refusal_in_the_last_slice_takes_back_the_others(lab, monitor):
+def test_a_refusal_in_the_last_slice_rolls_back_the_others(lab, monitor):
     before = lab.post(run(5, unit="C", at=at(12)))
     with pytest.raises(RefusedEvent, match="No event"):
         lab.post(*ROUNDS, {"type": "void", "target": "never-sent"})

@@ -1,4 +1,4 @@
-"""Who may call what. A route names its callers by taking one of the parameters below."""
+"""Access checks. A route states who may call it by taking a parameter of one of the types below."""
 
 from typing import Annotated
 
@@ -12,6 +12,7 @@ from stopline.validation import quote
 
 
 async def authenticate(request: Request) -> Caller:
+    """Identify the caller by bearer token. In local mode every caller is the local user."""
     access: Access = request.app.state.access
     is_local = access.known_mode()
     if is_local is None:
@@ -24,6 +25,7 @@ async def authenticate(request: Request) -> Caller:
 
 
 async def require_reader(request: Request) -> Caller:
+    """Return the caller if its token covers the campaign in the path."""
     caller, campaign_id = await authenticate(request), request.path_params["campaign_id"]
     if not caller.may_see(campaign_id):
         raise Forbidden(
@@ -35,6 +37,7 @@ async def require_reader(request: Request) -> Caller:
 
 
 async def require_sender(request: Request) -> Caller:
+    """Return the caller if it may send events to the campaign in the path."""
     caller = await require_reader(request)
     if caller.role == "viewer":
         raise Forbidden(
@@ -46,6 +49,7 @@ async def require_sender(request: Request) -> Caller:
 
 
 async def require_admin(request: Request) -> Caller:
+    """Return the caller if it is an admin."""
     caller = await authenticate(request)
     if caller.role != "admin":
         raise Forbidden(
@@ -67,6 +71,7 @@ Admin = Annotated[Caller, Depends(require_admin)]
 
 
 def check_may_send(caller: Caller, events: list[Event]) -> None:
+    """Refuse the events if any is a correction and the caller is not an admin."""
     if caller.role == "admin":
         return
     for index, event in enumerate(events):

@@ -1,7 +1,8 @@
-"""Hands small requests to the database. Those that queue up share one commit.
+"""Queues small event requests, and stores those that are waiting together under one commit.
 
-All start in one common queue. A campaign that somebody else holds gets a queue of its own, which
-waits for the lock on one connection while the common queue goes on.
+Every request starts in the common queue. If its campaign is locked by another transaction, it moves
+to a queue for that campaign. That queue waits for the lock on one connection, while the common
+queue continues.
 """
 
 import asyncio
@@ -13,9 +14,12 @@ from stopline.monitor.group_commit import IngestRequest, IngestResult, ingest_gr
 from stopline.monitor.ingest import Receipt
 from stopline.monitor.monitor import Monitor
 
+# Limits how long the first request of a group waits for the commit.
 _MAX_GROUP_SIZE = 64
+# Fewer than the 16 connections of the pool, so that some are left for reads.
 _THREADS = 12
-# A group that takes longer holds a heavy ingest, and the common queue does not wait for it.
+# A group that runs longer than this has a slow ingest in it. On PostgreSQL, the common queue then
+# starts its next group without waiting.
 _SLOW_GROUP_SECONDS = 0.1
 
 
@@ -26,6 +30,8 @@ class _Pending(NamedTuple):
 
 @dataclass(slots=True)
 class _Queue:
+    """Requests that wait, and the group that is being stored."""
+
     campaign_id: str | None
     """None for the common queue."""
     waiting: list[_Pending] = field(default_factory=list)
@@ -34,6 +40,8 @@ class _Queue:
 
 
 class Intake:
+    """The queues of one process. Only `_run_group` runs outside the event loop's thread."""
+
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
         self._threads = ThreadPoolExecutor(_THREADS, "intake")
@@ -41,6 +49,7 @@ class Intake:
         self._campaign_queues: dict[str, _Queue] = {}
 
     def submit(self, request: IngestRequest) -> "asyncio.Future[Receipt]":
+        """Queue a request. The future gets its receipt after the commit, or its error."""
         receipt: asyncio.Future[Receipt] = asyncio.get_running_loop().create_future()
         queue = self._campaign_queues.get(request.campaign_id, self._common)
         queue.waiting.append(_Pending(request, receipt))
@@ -48,6 +57,7 @@ class Intake:
         return receipt
 
     def _advance(self, queue: _Queue) -> None:
+        """Start the next group if the queue is idle, or else set the timer for a slow group."""
         if not queue.waiting:
             return
         if queue.running is None:
@@ -69,6 +79,7 @@ class Intake:
     def _run_group(
         self, loop: asyncio.AbstractEventLoop, queue: _Queue, group: list[_Pending]
     ) -> None:
+        """Store a group in a worker thread, and pass the results back to the event loop."""
         requests = [pending.request for pending in group]
         results = ingest_group(self._monitor, requests, wait=queue is not self._common)
         loop.call_soon_threadsafe(self._finish_group, queue, group, results)
@@ -76,6 +87,7 @@ class Intake:
     def _finish_group(
         self, queue: _Queue, group: list[_Pending], results: list[IngestResult]
     ) -> None:
+        """Answer the group's requests, and move those for locked campaigns to their own queues."""
         for (request, receipt), result in zip(group, results, strict=True):
             if result is None:
                 own = self._campaign_queues.setdefault(

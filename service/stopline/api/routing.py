@@ -1,4 +1,4 @@
-"""What every router shares: bounded JSON bodies, problem documents and the monitor."""
+"""What all routers share: the route classes, error responses, and access to the `Monitor`."""
 
 from collections.abc import Callable, Coroutine
 from typing import Annotated, Any
@@ -13,7 +13,7 @@ from stopline.monitor.monitor import Monitor
 
 
 class _ParsedRequest(Request):
-    """Hands FastAPI a body that has been read and parsed already."""
+    """A request whose body is already read and parsed as JSON, whatever its content type."""
 
     def __init__(self, request: Request, body: bytes) -> None:
         headers = [pair for pair in request.scope["headers"] if pair[0] != b"content-type"]
@@ -24,6 +24,8 @@ class _ParsedRequest(Request):
 
 
 class _JsonRoute(APIRoute):
+    """A route that reads its body with our size limit and our JSON error messages."""
+
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
 
@@ -60,6 +62,7 @@ class DirectRoute(APIRoute):
 
 
 def make_router(tag: str, route_class: type[APIRoute] = _JsonRoute) -> APIRouter:
+    """Create a router whose routes have the OpenAPI `tag` and document their error responses."""
     return APIRouter(tags=[tag], route_class=route_class, responses=PROBLEM_RESPONSES)
 
 
@@ -72,4 +75,5 @@ TheMonitor = Annotated[Monitor, Depends(_monitor)]
 
 
 def page_headers(policy: str) -> dict[str, str]:
+    """Return the headers of an HTML page with this content security policy."""
     return {"Content-Security-Policy": policy, "Cache-Control": "no-cache"}

@@ -1,4 +1,8 @@
-"""Takes events: the log, derived state, decision records and alerts commit together."""
+"""Stores events in a campaign.
+
+The log, the tally, the decision history and the alerts are written in one transaction. `ingest`
+locks the campaign, `ingest_locked` drops retries, and `add_events` does the work.
+"""
 
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -22,9 +26,11 @@ from stopline.store.record import events as stored_events
 
 
 class Receipt(NamedTuple):
+    """The result of an ingest: the new status, the events' ids, and how many were new."""
+
     status: Status
     ids: list[str]
-    """One for each event sent, in order."""
+    """The id of each event that was sent, in order."""
     added: int
 
     @property
@@ -40,7 +46,11 @@ def ingest(
     sent_by: str | None = None,
     dry_run: bool = False,
 ) -> Receipt:
-    """Store all of the events or none. A refusal's field starts with the event's index."""
+    """Store all of the events or none, in a transaction of their own.
+
+    A refusal's `field` starts with the index of the event. `sent_by` is the id of the sender's
+    token. A dry run returns the same receipt and stores nothing.
+    """
     with lock_campaign(monitor, campaign_id, dry_run=dry_run, size=len(events)) as locked:
         return ingest_locked(locked, events, sent_by)
 
@@ -48,7 +58,10 @@ def ingest(
 def ingest_locked(
     locked: LockedCampaign, events: list[Event], sent_by: str | None, *, ids_are_new: bool = False
 ) -> Receipt:
-    """`ids_are_new` says that the log is known to hold none of the events' ids."""
+    """Give ids to events that have none, drop retries, and add the rest to a locked campaign.
+
+    `ids_are_new` says that the log is known to have none of the ids, which saves a query.
+    """
     given_ids = {event.id for event in events if event.id}
     if len(given_ids) < len(events):
         events = identify(events)
@@ -61,6 +74,7 @@ def ingest_locked(
 
 
 def add_events(locked: LockedCampaign, events: list[Event], sent_by: str | None) -> Status:
+    """Log and tally new events that have ids, record the verdict, and queue the alerts."""
     campaign, before = locked.campaign, locked.state
     if before.closed_at is not None:
         closed_at = format_instant(before.closed_at)
@@ -87,7 +101,7 @@ def add_events(locked: LockedCampaign, events: list[Event], sent_by: str | None)
     locked.state, new_failures = apply(campaign, before, batch, locked.timeline)
     if not is_staged:
         locked.append_to_log(batch)
-    resumed = silence.hear(locked, batch)
+    resumed = silence.mark_heard(locked, batch)
     announcer = Announcer(campaign, locked.status())
     for unit in resumed:
         announcer.resumed(unit)

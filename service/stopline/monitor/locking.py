@@ -1,4 +1,4 @@
-"""One change to one campaign: under its lock, in one transaction, with all that follows from it."""
+"""Locks one campaign, so that a change and all of its effects are stored in one transaction."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -28,13 +28,18 @@ from stopline.store.tally.timeline import StoredTimeline
 from stopline.store.transaction import Transaction
 
 LONG_CHANGE = 20_000
-"""Events. A change of this size takes about a second."""
-# Bounds the rows held as text. Whole links, so that the chain is as from one write.
+"""The number of events from which SQLite stages a change. That many take about a second."""
+# Limits the memory that encoded rows take. It is a whole number of chain links, so that the digest
+# is the same as for a single write.
 _EVENTS_AT_ONCE = 10 * ROWS_IN_A_LINK
 
 
 class LockedCampaign:
-    """A campaign whose lock is held. Change `state` and `watch`, then `settle`, then `save`."""
+    """A campaign that the current transaction has locked, with its state in memory.
+
+    To make a change, update the state, call `record_verdict`, and then call `save`. Rows that are
+    added to the record through this class also advance `head`, the end of the digest chain.
+    """
 
     def __init__(
         self,
@@ -49,20 +54,22 @@ class LockedCampaign:
         self.timeline = StoredTimeline(tx, key)
         self._on_alerts_queued = monitor.on_alerts_queued
         now = monitor.clock()
-        # A replica whose clock is a little behind must not take back what another has recorded.
+        # A replica whose clock is a little behind must not undo what another has recorded.
         self.now = self.watch.updated_at if now < self.watch.updated_at < now + MINUTE else now
 
     def status(self) -> Status:
+        """Compute the current status, and first repeat the wear-out check if it is due."""
         watch = self.watch
         watch.wear = check_wear(self.tx, self.key, self.campaign, self.state, watch.wear, self.now)
         status = status_of(self.campaign, self.state, self.now, watch.silent, watch.wear_out)
         return campaigns.add_record_fields(status, self.state, self.head)
 
     def verdict(self) -> Verdict:
+        """Compute the current verdict of the governing rule."""
         return verdict_of(self.campaign, self.state, self.campaign.design.governing, self.now)
 
     def append_to_log(self, batch: list[Logged]) -> None:
-        """Add events to the record."""
+        """Store the events in the log and the digest chain, without tallying them."""
         for part in slices(batch, _EVENTS_AT_ONCE):
             self.head = chain.append(self.tx, self.key, self.head, "events", events.rows_of(part))
 
@@ -76,7 +83,7 @@ class LockedCampaign:
         summary: str,
         **facts: Any,
     ) -> Act:
-        """Add to the audit."""
+        """Store an audit entry for an action by `token`, and return it. `facts` become fields."""
         head = self.head.after(action)
         who = {"at": format_instant(self.now), "by": SenderNames(self.tx)(token), "token": token}
         what = {"note": note or None, "summary": summary, **facts}
@@ -99,7 +106,11 @@ class LockedCampaign:
         *,
         always: bool = False,
     ) -> None:
-        """Record and announce a change of verdict or of risk. `always` records even no change."""
+        """Add a changed verdict to the history, and announce it and any new risks and doubts.
+
+        `cause` is called with the previous and the new verdict. With `always`, a history record is
+        written even if the verdict has not changed.
+        """
         watch, status = self.watch, announcer.status
         previous, verdict = watch.verdict, self.verdict()
         watch.verdict = verdict
@@ -115,6 +126,7 @@ class LockedCampaign:
         watch.doubts = announcer.doubts(watch.doubts)
 
     def save(self, announcer: Announcer) -> None:
+        """Queue the announcer's alerts, and store the campaign's state."""
         if enqueue(self.tx, self.campaign.id, announcer.notices, self.now):
             self.tx.after_commit(self._on_alerts_queued)
         self.watch.updated_at = self.now
@@ -122,7 +134,10 @@ class LockedCampaign:
         campaigns.save(self.tx, self.key, self.state, self.watch, self.head, status, self._due_at())
 
     def catch_up_with_clock(self) -> None:
-        """Record what time alone has brought since the last change: a crossing, a risk's end."""
+        """Record a verdict or risk that has changed only because time has passed.
+
+        This applies to campaigns whose operating time accrues by the clock.
+        """
         if self.campaign.definition.accrual != "clock":
             return
         if self.watch.at_risk or self.verdict() != self.watch.verdict:
@@ -131,7 +146,7 @@ class LockedCampaign:
             self.save(announcer)
 
     def _due_at(self) -> int | None:
-        """When the campaign next needs attention, if no event comes first."""
+        """Return when the timer must next update the campaign, if no event comes first."""
         definition, verdict = self.campaign.definition, self.watch.verdict
         if self.state.closed_at is not None:
             return None
@@ -139,6 +154,7 @@ class LockedCampaign:
         if not verdict.is_final:
             instants.append(self.watch.silence_due)
         if definition.accrual == "clock" and verdict.crossing is None:
+            # With a deadline, the risk of missing it changes with time, so check it hourly.
             next_crossing = self.state.crossings.get(self.campaign.design.governing)
             instants += [
                 next_crossing and next_crossing.instant,
@@ -148,6 +164,8 @@ class LockedCampaign:
 
 
 class _RollBack(Exception):
+    """Raised to roll back a dry run."""
+
     pass
 
 
@@ -155,7 +173,11 @@ class _RollBack(Exception):
 def lock_campaign(
     monitor: Monitor, campaign_id: str, *, dry_run: bool = False, size: int = 0
 ) -> Iterator[LockedCampaign]:
-    """A dry run does all the work, then takes it back. `size` is the events it may go through."""
+    """Lock a campaign in a new transaction, which commits when the block ends.
+
+    A dry run does all the work and then rolls back. `size` is the number of events that the change
+    may write or read. From `LONG_CHANGE` on, SQLite uses a staged transaction.
+    """
     try:
         with monitor.write_to(campaign_id, is_long=size >= LONG_CHANGE) as tx:
             key, campaign, stored = monitor.find_in(tx, campaign_id, lock=True)
@@ -167,7 +189,7 @@ def lock_campaign(
 
 
 def count_events(monitor: Monitor, campaign_id: str) -> int:
-    """The length of its log."""
+    """Return the number of events in the campaign's log."""
     with monitor.database.read() as tx:
         state, _ = monitor.find_in(tx, campaign_id).stored.parse()
     return state.events

@@ -1,4 +1,4 @@
-"""What every use case works with: the database, the clock and the settings."""
+"""The `Monitor`, which every operation of the service takes as its first argument."""
 
 from collections import OrderedDict
 from collections.abc import Callable
@@ -20,6 +20,7 @@ from stopline.store.schema import migrate
 from stopline.store.transaction import Transaction
 from stopline.validation import quote
 
+# Limits memory. A campaign that was dropped from the cache costs one query to load again.
 _CACHED_CAMPAIGNS = 4096
 
 
@@ -32,6 +33,8 @@ class LoadedCampaign(NamedTuple):
 
 
 class Monitor:
+    """Holds the database, the clock, the settings and a cache of campaign definitions."""
+
     def __init__(self, settings: Settings) -> None:
         """Open the database and bring its schema up to date."""
         self.settings = settings
@@ -45,7 +48,7 @@ class Monitor:
         self.database.close()
 
     def find(self, campaign_id: str) -> KeyedCampaign:
-        """The campaign as amended, with its key. It reads on a connection of its own."""
+        """Return the campaign with its amendments, read on a connection of its own."""
         with self.database.read() as tx:
             loaded = self.find_in(tx, campaign_id)
         return KeyedCampaign(loaded.key, loaded.campaign)
@@ -53,20 +56,23 @@ class Monitor:
     def write_to(
         self, campaign_id: str, *, is_long: bool = False
     ) -> AbstractContextManager[Transaction]:
-        """A transaction in which to lock this one campaign."""
+        """Open a write transaction for a change to this one campaign. See `Database.write_to`."""
         if not (cached := self._cache.get(campaign_id)):
             with self.database.read() as tx:
                 cached = self.find_cached(tx, campaign_id)
         return self.database.write_to(cached.key, is_long=is_long)
 
     def find_in(self, tx: Transaction, campaign_id: str, *, lock: bool = False) -> LoadedCampaign:
-        """The key, the campaign and its standing as the transaction sees them, in one query."""
+        """Load the campaign and its state in `tx`. With `lock`, lock it until `tx` ends."""
         key, _ = self.find_cached(tx, campaign_id)
         stored = campaigns.load_state(tx, key, lock=lock)
         return LoadedCampaign(key, self.with_amendments(tx, campaign_id, stored), stored)
 
     def find_cached(self, tx: Transaction, campaign_id: str) -> KeyedCampaign:
-        """This process's copy, which may lack amendments."""
+        """Return this process's cached campaign, which may lack recent amendments.
+
+        It is loaded if it is not in the cache. An unknown id raises `NotFound`.
+        """
         if cached := self._cache.get(campaign_id):
             return cached
         found = campaigns.find(tx, campaign_id) if CAMPAIGN_ID.fullmatch(campaign_id) else None
@@ -78,7 +84,10 @@ class Monitor:
         return found
 
     def with_amendments(self, tx: Transaction, campaign_id: str, stored: StoredState) -> Campaign:
-        """A standing names its edition, so every process meets an amendment at its next read."""
+        """Return the campaign with exactly the amendments that `stored` counts.
+
+        The count is read with every state, so each process notices another's amendment at once.
+        """
         (key, campaign), edition = self.find_cached(tx, campaign_id), stored.head.edition
         if campaign.edition != edition:
             original = campaigns.original_definition(tx, key)
@@ -89,6 +98,7 @@ class Monitor:
 
 
 def no_campaign(campaign_id: str) -> NotFound:
+    """Build the error for an unknown campaign id."""
     message = f"There is no campaign {quote(campaign_id)}. Check the id, or create it first."
     return NotFound(
         message,

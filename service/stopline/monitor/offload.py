@@ -1,4 +1,4 @@
-"""Runs long computations in another process, where they cannot hold up ingest."""
+"""Runs long computations in worker processes, so that they do not delay ingest."""
 
 import multiprocessing
 import os
@@ -13,8 +13,10 @@ from stopline.errors import Unavailable
 
 Result = TypeVar("Result")
 
+# Two, so that one long computation does not block all the others.
 _WORKERS = 2
-# Half an ordinary process's share. With much less, a plan starves on a busy machine.
+# Gives a worker half the processor share of the service. With much less, a plan may never finish
+# on a busy machine.
 _NICENESS = 3
 # Each waiting caller holds one of the server's threads, which ingest needs too.
 _MAX_CALLERS = 16
@@ -49,6 +51,7 @@ def offload(function: Callable[..., Result], *arguments: object) -> Result:
 
 
 def stop_workers() -> None:
+    """Shut down the worker processes. The next `offload` starts new ones."""
     global _pool
     with _lock:
         pool, _pool = _pool, None
@@ -57,6 +60,7 @@ def stop_workers() -> None:
 
 
 def _prepare_worker() -> None:
+    """Lower a new worker's priority, and leave Ctrl-C to the parent process."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
@@ -64,6 +68,7 @@ def _prepare_worker() -> None:
 
 
 def _exit_with_parent() -> None:
+    """End this worker when its parent ends, even if the parent was killed."""
     parent = multiprocessing.parent_process()
     assert parent is not None
     parent.join()

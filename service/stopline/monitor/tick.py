@@ -1,4 +1,4 @@
-"""Does the work that time alone brings: crossings on the clock, and silent units."""
+"""Updates campaigns when time passes with no event: clock crossings, silent units, wear checks."""
 
 import logging
 
@@ -13,21 +13,23 @@ from stopline.store import campaigns
 
 logger = logging.getLogger(__name__)
 
-_CAMPAIGNS_A_TICK = 500
+# Keeps one tick short after an outage. The others are still due at the next tick.
+_MAX_CAMPAIGNS_PER_TICK = 500
 
 
 def tick(monitor: Monitor) -> int | None:
-    """Attend to every campaign that is due. Give the next due instant within a second.
+    """Update every campaign that is due. Return the next due instant, if it is within a second.
 
-    Every process may call this: whichever gets a campaign's lock first leaves nothing to do.
+    Any number of processes may call this. The first to lock a campaign leaves nothing to do for the
+    others.
     """
     with monitor.database.read() as tx:
-        due = campaigns.due(tx, monitor.clock() + SECOND, _CAMPAIGNS_A_TICK)
+        due = campaigns.due(tx, monitor.clock() + SECOND, _MAX_CAMPAIGNS_PER_TICK)
     for campaign_id, due_at in due:
         if due_at > monitor.clock():
             return due_at
         try:
-            _attend(monitor, campaign_id)
+            _update_campaign(monitor, campaign_id)
         except Unavailable as outage:
             logger.warning("Campaign %s waits for the next tick: %s", campaign_id, outage)
         except Exception:
@@ -35,13 +37,14 @@ def tick(monitor: Monitor) -> int | None:
     return None
 
 
-def _attend(monitor: Monitor, campaign_id: str) -> None:
+def _update_campaign(monitor: Monitor, campaign_id: str) -> None:
+    """Mark silent units, record the current verdict, and queue the resulting alerts."""
     with lock_campaign(monitor, campaign_id) as locked:
         if locked.state.closed_at is not None:
             return
-        fallen = silence.newly_silent(locked)
+        newly_silent = silence.mark_silent(locked)
         announcer = Announcer(locked.campaign, locked.status())
-        for unit, heard_at in fallen:
+        for unit, heard_at in newly_silent:
             announcer.silent(unit, heard_at)
         locked.record_verdict(announcer, lambda *_: history.plain_cause("clock"))
         locked.save(announcer)

@@ -1,1 +1,5 @@
-"""Tables and queries, for SQLite and PostgreSQL. The only place with SQL."""
+"""Tables and queries, for SQLite and PostgreSQL. No other package contains SQL.
+
+Start at `database.py`, which opens transactions. Query functions take the transaction as `tx`, and
+a campaign's integer key as `key`. Instants are microseconds since 1970.
+"""

@@ -1,4 +1,4 @@
-"""Campaigns, and the one row of each that holds its state and serves as its lock."""
+"""Queries for campaigns, and for each one's row in `standings`: its state and its lock."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -30,27 +30,30 @@ class KeyedCampaign(NamedTuple):
 
 
 class StoredState(NamedTuple):
-    """A campaign's state, watch and head as stored. Equal text gives an equal status."""
+    """A campaign's row in `standings`, as JSON text. It is hashable, so it can key a cache."""
 
     state_json: str
     watch_json: str
     head_json: str
 
     def parse(self) -> tuple[State, Watch]:
+        """Decode the tally's state, and the record of what has been announced."""
         return State.from_json(self.state_json), Watch.from_json(self.watch_json)
 
     @property
     def head(self) -> Head:
+        """The end of the campaign's digest chain."""
         return Head.from_json(self.head_json)
 
     def status(self, campaign: Campaign, now: int) -> Status:
+        """Compute the campaign's status at the instant `now`."""
         state, watch = self.parse()
         status = status_of(campaign, state, now, watch.silent, watch.wear_out)
         return add_record_fields(status, state, self.head)
 
 
 def add_record_fields(status: Status, state: State, head: Head) -> Status:
-    """Fill in what the record knows and the log alone does not."""
+    """Set the status's `revision`, `archived` and `digest`, which the events alone do not give."""
     status["revision"] = state.revision + head.revisions
     status["archived"], status["digest"] = head.archived, head.digest
     return status
@@ -93,7 +96,7 @@ _DUE = Statement(
 
 
 def add(tx: Transaction, campaign: Campaign) -> tuple[int, Head] | None:
-    """Store a new campaign and begin its chain. None if its id is taken."""
+    """Store a new campaign and start its digest chain. Return None if its id is taken."""
     fields = {
         "id": campaign.id,
         "definition": campaign.definition.to_stored(),
@@ -108,7 +111,7 @@ def add(tx: Transaction, campaign: Campaign) -> tuple[int, Head] | None:
 
 
 def find(tx: Transaction, campaign_id: str) -> KeyedCampaign | None:
-    """The campaign as it was created, with its key."""
+    """Return the campaign as it was created, without amendments."""
     row = tx.first(_FIND, id=campaign_id)
     if row is None:
         return None
@@ -117,10 +120,12 @@ def find(tx: Transaction, campaign_id: str) -> KeyedCampaign | None:
 
 
 def original_definition(tx: Transaction, key: int) -> Definition:
+    """Return the campaign's definition as it was created, without amendments."""
     return Definition.from_stored(tx.rows(_DEFINITION, key=key)[0][0])
 
 
 def from_chain_row(row: Sequence[Any]) -> Campaign:
+    """Decode a campaign from the row that the digest chain covers."""
     _, campaign_id, definition, design, created_at = row
     return Campaign(
         campaign_id,
@@ -131,15 +136,18 @@ def from_chain_row(row: Sequence[Any]) -> Campaign:
 
 
 def key_of(tx: Transaction, campaign_id: str) -> int | None:
+    """Return the key of the campaign with this id, without decoding the campaign."""
     row = tx.first(_KEY, id=campaign_id)
     return row[0] if row else None
 
 
 def ids(tx: Transaction, after: str, limit: int) -> list[str]:
+    """Return up to `limit` campaign ids that sort after `after`."""
     return [campaign_id for (campaign_id,) in tx.rows(_IDS, after=after, limit=limit)]
 
 
 def count(tx: Transaction) -> dict[str, int]:
+    """Return the numbers of `open` and `closed` campaigns."""
     total, closed = tx.rows(_COUNT)[0]
     return {"open": total - closed, "closed": closed}
 
@@ -154,7 +162,10 @@ def set_closed_at(tx: Transaction, key: int, instant: int | None) -> None:
 
 
 def load_state(tx: Transaction, key: int, *, lock: bool = False) -> StoredState:
-    """The lock lasts until the transaction ends. On SQLite a writer already holds them all."""
+    """Read the campaign's state. With `lock`, lock the campaign until the transaction ends.
+
+    On SQLite a write transaction already excludes all other writers.
+    """
     row = tx.first(_LOCK if lock else _READ, key=key)
     if row is None:
         raise ValueError("its row in standings is missing")
@@ -162,7 +173,7 @@ def load_state(tx: Transaction, key: int, *, lock: bool = False) -> StoredState:
 
 
 def lock(tx: Transaction, key: int) -> None:
-    """For a campaign whose standing may be damaged or missing."""
+    """Lock the campaign without reading its state, which may be damaged or missing."""
     tx.rows(_LOCK, key=key)
 
 
@@ -175,10 +186,14 @@ def save(
     status: Status,
     due_at: int | None,
 ) -> None:
+    """Store the campaign's state, with the columns that the list of campaigns sorts by.
+
+    `due_at` is when the timer must next update the campaign.
+    """
     listed = status["outcome"], urgency(status, watch.at_risk), watch.updated_at
     tx.upsert(standings, [(key, state.to_json(), watch.to_json(), due_at, head.to_json(), *listed)])
 
 
 def due(tx: Transaction, until: int, limit: int) -> list[tuple[str, int]]:
-    """Campaigns that need attention by an instant with no event to prompt it, soonest first."""
+    """Return the id and due instant of campaigns that are due by `until`, soonest first."""
     return [(id_, due_at) for id_, due_at in tx.rows(_DUE, until=until, limit=limit)]

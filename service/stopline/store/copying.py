@@ -1,4 +1,4 @@
-"""Whole-database copies, each from one snapshot, so that the service may keep running."""
+"""Backs up or copies a whole database from one snapshot, while the service keeps running."""
 
 import os
 import sqlite3
@@ -15,11 +15,12 @@ from stopline.store.schema import migrate
 from stopline.store.statements import Statement
 from stopline.store.transaction import Transaction
 
+# Limits the memory that a copy takes.
 _ROWS_AT_A_TIME = 5000
 
 
 def back_up(database: Database, file: Path) -> None:
-    """The file appears only once it is whole, checked and on disk."""
+    """Write a backup of a SQLite database. `file` appears only when it is complete and checked."""
     if database.backend != "sqlite":
         raise InvalidInput(
             "This database is PostgreSQL. Back it up with pg_dump.", code="backup_needs_sqlite"
@@ -60,7 +61,7 @@ def back_up(database: Database, file: Path) -> None:
 
 
 def copy_into(source: Database, target: Database) -> int:
-    """Copy every row in one transaction, and count them."""
+    """Copy every row into an empty database in one transaction. Return the number of rows."""
     migrate(target)
     copied = 0
     with source.snapshot() as reading, target.write() as writing:
@@ -80,6 +81,7 @@ def copy_into(source: Database, target: Database) -> int:
 
 
 def _advance_sequence(tx: Transaction, table: Table) -> None:
+    """Move the table's PostgreSQL sequence past the keys that were copied."""
     column = table.autoincrement_column
     if column is not None:
         sequence = func.pg_get_serial_sequence(table.name, column.name)

@@ -1,4 +1,4 @@
-"""Opens transactions, and turns a database that is away, full or locked into `Unavailable`."""
+"""Opens transactions, and raises `Unavailable` if the database is unreachable, full or locked."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -27,6 +27,11 @@ _READ_ONLY_SQLSTATE = "25006"
 
 
 class Database:
+    """A SQLite or PostgreSQL database, with its connections.
+
+    On SQLite, writes share one connection, and reads use a pool whose connections hide staged rows.
+    """
+
     def __init__(self, url: str) -> None:
         self.url = parse_url(url)
         self.backend = self.url.get_backend_name()
@@ -48,26 +53,31 @@ class Database:
         )
 
     def __str__(self) -> str:
+        """Return the URL without its password or options, for messages."""
         where = {name: self.url.query[name] for name in ("host", "port") if name in self.url.query}
         return unquote(self.url.set(query=where).render_as_string(hide_password=True))
 
     def read(self) -> AbstractContextManager[Transaction]:
-        """A connection on which each statement sees the latest commit."""
+        """Open a connection for reading, on which each statement sees the latest commit."""
         return self._translate_outages(self._pooled(None))
 
     def snapshot(self) -> AbstractContextManager[Transaction]:
-        """A transaction in which every statement sees the same commit."""
+        """Open a transaction for reading, in which every statement sees the same commit."""
         begin = "BEGIN" if self._sqlite_writer else "BEGIN ISOLATION LEVEL REPEATABLE READ"
         return self._translate_outages(self._pooled(begin))
 
     def write(self) -> AbstractContextManager[Transaction]:
-        """A transaction that is on disk when the block ends, and undone if the block raises."""
+        """Open a transaction that is on disk when the block ends, or rolled back if it raises."""
         if self._sqlite_writer:
             return self._translate_outages(self._sqlite_writer.transaction())
         return self._translate_outages(self._pooled("BEGIN ISOLATION LEVEL READ COMMITTED"))
 
     def write_to(self, key: int, *, is_long: bool = False) -> AbstractContextManager[Transaction]:
-        """As `write`, for a change to one campaign. A long one keeps no other campaign waiting."""
+        """Open a write transaction for a change to one campaign.
+
+        On SQLite this waits for any staged change to that campaign. With `is_long` the transaction
+        is itself staged, so that other campaigns can be written meanwhile.
+        """
         if not self._staging:
             return self.write()
         if is_long:
@@ -75,7 +85,7 @@ class Database:
         return self._translate_outages(self._staging.ordinary_transaction(key))
 
     def discard_abandoned(self) -> None:
-        """Discard what a long change left behind when its process died."""
+        """Delete the staged rows of processes that died during a large change."""
         if self._staging:
             with self._translate_outages(nullcontext()):
                 self._staging.discard_abandoned()
@@ -93,7 +103,7 @@ class Database:
             )
 
     def vacuum(self, table: Table) -> None:
-        """Rewrite the storage, so that the table's overwritten values are gone from it."""
+        """Rewrite the storage, so that the table's overwritten values are gone from the disk."""
         with self._translate_outages(self.engine.connect()) as connection:
             if self.backend == "postgresql":
                 connection.exec_driver_sql(f"VACUUM FULL {table.name}")
@@ -110,6 +120,7 @@ class Database:
 
     @contextmanager
     def _translate_outages(self, opened: AbstractContextManager[Opened]) -> Iterator[Opened]:
+        """Enter `opened`, and turn the driver's connection errors into `Unavailable`."""
         try:
             with opened as tx:
                 yield tx
@@ -120,6 +131,7 @@ class Database:
 
     @contextmanager
     def _pooled(self, begin: str | None) -> Iterator[Transaction]:
+        """Borrow a connection. If `begin` is given, run it first and commit at the end."""
         connection = self._pool.raw_connection()
         try:
             cursor = connection.cursor()
@@ -144,6 +156,7 @@ class Database:
 
 
 def unavailable(error: BaseException) -> Unavailable:
+    """Build the `Unavailable` error for an error of the driver or the pool."""
     if isinstance(error, exc.TimeoutError):
         cause = "it is busy"
     else:

@@ -1,7 +1,7 @@
-"""Engines set up so that a commit is on disk and no wait is endless.
+"""Creates SQLAlchemy engines on which every commit is durable and every wait has a limit.
 
-Both drivers run in autocommit, and `Database` says BEGIN and COMMIT itself: SQLite's default
-driver mode starts transactions too late to prevent lost updates.
+Both drivers run in autocommit mode, and `Database` sends BEGIN and COMMIT itself. The SQLite
+driver's default mode starts transactions too late to prevent lost updates.
 """
 
 import os
@@ -19,14 +19,18 @@ from stopline.store.urls import parse_url
 
 __all__ = ["LOCK_WAIT_SECONDS", "make_engine", "parse_url"]
 
+# How long a request waits for a lock before it gets 503 and can be retried.
 LOCK_WAIT_SECONDS = 5
+# For each process. Six processes still fit in PostgreSQL's default limit of 100.
 _CONNECTIONS = 16
+# The first version with the `->>` operator and with JSON functions built in.
 _OLDEST_SQLITE = (3, 38)
 # SQL_ASCII stores the bytes that it is given.
 _UNICODE_ENCODINGS = ("UTF8", "SQL_ASCII")
 
 
 def make_engine(url: URL, connections: int = _CONNECTIONS) -> Engine:
+    """Create an engine with a fixed pool of connections. A missing SQLite file is created."""
     on_sqlite = url.drivername == "sqlite"
     if on_sqlite:
         _check_sqlite_version()
@@ -55,14 +59,15 @@ def make_engine(url: URL, connections: int = _CONNECTIONS) -> Engine:
 
 
 def _postgresql_defaults(url: URL) -> dict[str, Any]:
-    """Our own options for libpq, but for those that the URL gives."""
+    """Return our default libpq options, except those that the URL sets."""
     defaults = {
         "connect_timeout": LOCK_WAIT_SECONDS,
+        # Notice within about 15 s that the server has gone.
         "tcp_user_timeout": 15_000,
         "keepalives_idle": 10,
         "keepalives_interval": 2,
         "client_encoding": "utf8",
-        # Of several hosts, pass over the standbys.
+        # With several hosts, skip the standbys.
         "target_session_attrs": os.environ.get("PGTARGETSESSIONATTRS", "read-write"),
     }
     return {name: value for name, value in defaults.items() if name not in url.query}
@@ -80,13 +85,14 @@ def _check_sqlite_version() -> None:
 
 
 def _create_for_owner_only(url: URL) -> None:
-    """SQLite gives its other files this one's mode. A file that exists keeps the mode it has."""
+    """Create a missing database file with mode 600, which SQLite copies to its other files."""
     if "uri" not in url.query:
         with suppress(OSError):  # connecting reports a place that cannot be written
             Path(str(url.database)).resolve().touch(0o600, exist_ok=False)
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:
+    """Set up a new connection for write-ahead logging and durable commits."""
     deadline = time.monotonic() + LOCK_WAIT_SECONDS
     while True:
         try:
@@ -101,11 +107,13 @@ def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:
     connection.execute("PRAGMA fullfsync = ON")
     connection.execute("PRAGMA foreign_keys = ON")
     connection.execute("PRAGMA temp_store = MEMORY")
-    # A batch rewrites much the same index pages as the last, and a checkpoint copies each once.
+    # Four times the default: batches rewrite the same index pages, and a checkpoint copies each
+    # page only once.
     connection.execute("PRAGMA wal_autocheckpoint = 4000")
 
 
 def _prepare_postgresql(connection: Any, _: object) -> None:
+    """Check the encoding, and set up a new connection's timeouts, planner and durability."""
     if (encoding := connection.info.parameter_status("server_encoding")) not in _UNICODE_ENCODINGS:
         connection.close()
         raise Conflict(

@@ -1,4 +1,4 @@
-"""Locks many campaigns. On PostgreSQL, the same trip reads what their ingests will ask first."""
+"""Locks the campaigns of a group of requests. On PostgreSQL it also reads ahead for them."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
@@ -20,8 +20,8 @@ from stopline.store.tally.rows import decode_failure, decode_unit
 from stopline.store.tally.timeline import StoredTimeline
 from stopline.store.transaction import Transaction
 
-# An event that arrives in order asks for the failures after it, and there is at most one. A second
-# row shows that the answer is complete.
+# Enough to answer a query that finds at most one later failure: the second row shows that there are
+# no more. Any other query goes to the database.
 _LATEST_FAILURES = 2
 _FAILURE_COLUMNS = ", ".join(tally_tables.failures.c.keys())
 
@@ -62,7 +62,11 @@ _READ_AHEAD = Statement(text(_READ_AHEAD_SQL))
 
 
 class ReadAheadTimeline(StoredTimeline):
-    """Until it is written to, it answers what it can from the rows that came with the lock."""
+    """A timeline that answers from rows that were read ahead, until its first write.
+
+    `units` and `failures` are the JSON columns of `_READ_AHEAD`. A query that they cannot answer
+    goes to the database.
+    """
 
     def __init__(
         self, tx: Transaction, key: int, names: list[str], units: str | None, failures: str | None

@@ -1,4 +1,4 @@
-"""Searches, filters and sorts the campaigns without loading them."""
+"""Searches, filters and sorts the list of campaigns without loading their definitions."""
 
 from collections.abc import Collection
 from functools import lru_cache
@@ -19,7 +19,7 @@ from stopline.store.transaction import SqlRow, Transaction
 Sort = Literal["id", "attention", "name", "created", "updated", "deadline"]
 OutcomeFilter = Literal["running", "accepted", "rejected", "undecided"]
 
-# With an id it must fit into a cursor.
+# Names sort by this many characters, so that a name and an id fit into a page cursor.
 _SORTED_LETTERS = 80
 
 _c, _s, _l = campaigns.c, standings.c, listings.c
@@ -35,7 +35,7 @@ _ROW = Statement(select(listings).where(_l.campaign == bindparam("key")))
 
 
 class Selection(NamedTuple):
-    """None leaves a filter out."""
+    """The filters and sort order of the list. A filter that is None is not applied."""
 
     closed: bool | None = None
     archived: bool = False
@@ -46,12 +46,15 @@ class Selection(NamedTuple):
 
 
 class Listed(NamedTuple):
+    """A campaign in the list, with its value in the sort column."""
+
     id: str
     sorted_by: int | str
     stored: StoredState
 
 
 def row_of(key: int, campaign: Campaign, archived: bool) -> SqlRow:
+    """Build the campaign's row in `listings`: its sort name, search text and deadline."""
     definition = campaign.definition
     details = definition.details.model_dump(exclude_none=True) if definition.details else {}
     words = " ".join((campaign.id, definition.name or "", *details.values())).casefold()
@@ -60,10 +63,12 @@ def row_of(key: int, campaign: Campaign, archived: bool) -> SqlRow:
 
 
 def save(tx: Transaction, key: int, campaign: Campaign, archived: bool) -> None:
+    """Store the campaign's row in `listings`. Call it after an amendment or archiving."""
     tx.upsert(listings, [row_of(key, campaign, archived)])
 
 
 def stored_row(tx: Transaction, key: int) -> SqlRow | None:
+    """Return the campaign's row in `listings` as it is stored, for verification."""
     return tx.first(_ROW, key=key)
 
 
@@ -75,21 +80,27 @@ def page(
     after: tuple[int | str, str] | None,
     limit: int,
 ) -> list[Listed]:
-    """The campaigns that hold every word, beyond the one with this sort value and id."""
+    """Return a page of the campaigns that match `selection` and contain all of `words`.
+
+    `among` limits the list to those ids. `after` is the sort value and id of the last campaign on
+    the previous page.
+    """
     values: dict[str, Any] = {f"word{n}": _pattern(word) for n, word in enumerate(words)}
     values["value"], values["id"] = after or (None, None)
     statement = _query(selection, len(words), among is not None, after is not None)
     found = tx.rows(statement, names=names_parameter(among or ()), limit=limit, **values)
-    return [Listed(row[0], row[1], StoredState(*row[2:])) for row in found]
+    return [Listed(id_, sorted_by, StoredState(*state)) for id_, sorted_by, *state in found]
 
 
 def _pattern(word: str) -> str:
+    """Return a LIKE pattern that finds `word` literally, with `/` as the escape character."""
     literal = word.casefold().replace("/", "//").replace("%", "/%").replace("_", "/_")
     return f"%{literal}%"
 
 
 @lru_cache(maxsize=256)
-def _query(selection: Selection, words: int, is_narrowed: bool, is_resumed: bool) -> Statement:
+def _query(selection: Selection, words: int, has_ids: bool, has_cursor: bool) -> Statement:
+    """Build the statement for `words` search words, an optional id list and an optional cursor."""
     column = _SORTED_BY[selection.sort]
     conditions = [_l.archived == int(selection.archived)]
     conditions += [_l.words.like(bindparam(f"word{n}"), escape="/") for n in range(words)]
@@ -100,7 +111,7 @@ def _query(selection: Selection, words: int, is_narrowed: bool, is_resumed: bool
     if selection.outcome is not None:
         conditions.append(_s.outcome == selection.outcome)
     order = [_c.id] if column is _c.id else [column, _c.id]
-    if is_resumed:
+    if has_cursor:
         kind = Text if isinstance(column.type, Text) else column.type
         last = [bindparam("value", type_=kind), bindparam("id", type_=Text)][-len(order) :]
         place, since = tuple_(*order), tuple_(*last)
@@ -113,7 +124,7 @@ def _query(selection: Selection, words: int, is_narrowed: bool, is_resumed: bool
         .order_by(*(each.desc() if selection.descending else each for each in order))
         .limit(bindparam("limit"))
     )
-    if not is_narrowed:
+    if not has_ids:
         return Statement(query)
     on_sqlite, on_postgresql = (query.where(each) for each in is_among(_c.id))
     return Statement(on_sqlite, on_postgresql=on_postgresql)

@@ -28,16 +28,20 @@ _ON_POSTGRESQL = func.json_array_elements_text(cast(_names, JSON)).table_valued(
 
 
 def names_parameter(names: Collection[str]) -> str:
+    """Encode names as the value of a statement's `names` parameter."""
     return orjson.dumps([*names]).decode()
 
 
 def is_among(column: ColumnElement[str]) -> list[ColumnElement[bool]]:
-    """The condition for SQLite, and the one for PostgreSQL."""
+    """Return the condition `column IN names`, first for SQLite and then for PostgreSQL."""
     return [column.in_(select(names.c.value)) for names in (_ON_SQLITE, _ON_POSTGRESQL)]
 
 
 class Lookup:
-    """A statement narrowed to the rows whose column holds one of some names."""
+    """A statement limited to the rows whose `column` has one of the given names.
+
+    Run it with `Transaction.look_up`, which picks `one` or `many` by the number of names.
+    """
 
     def __init__(self, construct: _Query | Update, column: ColumnElement[str]) -> None:
         wanted = _ON_POSTGRESQL

@@ -1,4 +1,4 @@
-"""Brings a database up to this release's schema, once, however many processes start together."""
+"""Migrates a database to this release's schema. Several processes can safely start together."""
 
 from functools import cache
 from pathlib import Path
@@ -13,10 +13,12 @@ from stopline.errors import Conflict
 from stopline.store.database import Database, unavailable
 from stopline.store.tally.retally import retally_stale
 
+# The id of a PostgreSQL advisory lock: "STOP" in ASCII.
 _MIGRATION_LOCK = 0x53544F50
 
 
 def alembic_config() -> Config:
+    """Return Alembic's configuration, for an installed package or a source checkout."""
     package = Path(__file__).resolve().parents[1]
     shipped = package / "migrations"
     folder = shipped if shipped.is_dir() else package.parents[1] / "migrations"
@@ -27,20 +29,20 @@ def alembic_config() -> Config:
 
 @cache
 def _known_revisions() -> list[str]:
-    """The newest first."""
+    """Return the revisions of this release's migrations, newest first."""
     scripts = ScriptDirectory.from_config(alembic_config())
     return [script.revision for script in scripts.walk_revisions()]
 
 
 def migrate(database: Database) -> None:
-    """Bring the schema up to date, and then what is derived. Refuse a later release's schema."""
+    """Update the schema, and then any stale derived rows. Refuse a later release's schema."""
     _apply_migrations(database)
     database.discard_abandoned()
     retally_stale(database)
 
 
 def _apply_migrations(database: Database) -> None:
-    """All that are missing, in one transaction."""
+    """Apply all missing migrations in one transaction."""
     config, known = alembic_config(), _known_revisions()
     try:
         with database.engine.connect() as connection:
@@ -60,6 +62,7 @@ def _apply_migrations(database: Database) -> None:
 
 
 def _begin_exclusive(connection: Connection, backend: str) -> None:
+    """Begin a transaction that waits for any other process that is migrating."""
     if backend == "sqlite":
         connection.exec_driver_sql("BEGIN IMMEDIATE")
     else:
@@ -69,6 +72,7 @@ def _begin_exclusive(connection: Connection, backend: str) -> None:
 
 
 def _checked_revision(connection: Connection, database: Database, known: list[str]) -> str | None:
+    """Return the database's schema revision. Raise `Conflict` if this release does not know it."""
     revision = MigrationContext.configure(connection).get_current_revision()
     if revision is not None and revision not in known:
         raise Conflict(

@@ -16,6 +16,7 @@ from sqlalchemy.sql import ClauseElement
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.util import find_tables
 
+# For each backend: its dialect, and its driver's named and positional parameter styles.
 _DRIVERS: dict[str, tuple[Callable[..., Dialect], str, str]] = {
     "sqlite": (sqlite.pysqlite.dialect, "named", "qmark"),
     "postgresql": (postgresql.psycopg.dialect, "pyformat", "format"),
@@ -29,7 +30,10 @@ def _dialect(backend: str, positional: bool = False) -> Dialect:
 
 
 class Statement:
-    """A query whose `bindparam`s are given by name when it is run."""
+    """A statement whose `bindparam`s are given by name when it is run.
+
+    `on_postgresql` replaces `construct` on PostgreSQL, where the two databases need different SQL.
+    """
 
     def __init__(
         self, construct: ClauseElement, *, on_postgresql: ClauseElement | None = None
@@ -42,6 +46,7 @@ class Statement:
         self._compiled: dict[str, tuple[str, dict[str, Any]]] = {}
 
     def bind(self, backend: str, values: Mapping[str, Any]) -> tuple[str, Mapping[str, Any]]:
+        """Return the SQL and parameters for the driver. The SQL is compiled on first use."""
         if backend not in self._compiled:
             compiled = self._constructs[backend].compile(dialect=_dialect(backend))
             assert isinstance(compiled, SQLCompiler)
@@ -62,7 +67,11 @@ class Statement:
 
 @cache
 def insert_sql(table: Table, rows: int = 1) -> str:
-    """For SQLite. OR FAIL spares the statement a journal: an error undoes the whole change."""
+    """Return SQLite's INSERT for `rows` whole rows, with positional parameters.
+
+    OR FAIL saves SQLite a statement journal. That is safe, because any error rolls back the whole
+    change.
+    """
     placeholders = [{column.name: 0 for column in table.c}] * rows
     statement = insert(table).prefix_with("OR FAIL").values(placeholders)
     return str(statement.compile(dialect=_dialect("sqlite", positional=True)))
@@ -70,7 +79,7 @@ def insert_sql(table: Table, rows: int = 1) -> str:
 
 @cache
 def upsert_sql(table: Table, width: int) -> str:
-    """For SQLite: insert the first `width` columns, or overwrite them where the key exists."""
+    """Return SQLite's INSERT for the first `width` columns, which overwrites an existing row."""
     columns = list(table.columns)[:width]
     statement = sqlite.insert(table)
     upsert = statement.on_conflict_do_update(
@@ -82,15 +91,17 @@ def upsert_sql(table: Table, width: int) -> str:
 
 
 class JsonWrite(NamedTuple):
-    """For PostgreSQL: writes a JSON array of rows, so that one plan serves any number of them."""
+    """A PostgreSQL INSERT that takes its rows as a JSON array, so one plan serves any number."""
 
     table: str
     sql: str
     key_of: Callable[[Sequence[Any]], object]
+    """Gives the primary key of a row in an upsert."""
 
 
 @cache
 def json_write(table: Table, width: int, *, overwrite: bool) -> JsonWrite:
+    """Build the `JsonWrite` for the first `width` columns. With `overwrite` it is an upsert."""
     columns, dialect = list(table.columns)[:width], _dialect("postgresql")
     names = [dialect.identifier_preparer.quote(column.name) for column in columns]
     kinds = ["text" if isinstance(c.type, Text) else c.type.compile(dialect) for c in columns]
@@ -109,6 +120,7 @@ def json_write(table: Table, width: int, *, overwrite: bool) -> JsonWrite:
 
 @cache
 def merge_writes(*writes: str) -> str:
+    """Combine PostgreSQL writes to different tables into one statement."""
     *earlier, last = writes
     steps = ", ".join(f"step{number} AS ({sql})" for number, sql in enumerate(earlier))
     return f"WITH {steps} {last}" if steps else last
@@ -116,5 +128,6 @@ def merge_writes(*writes: str) -> str:
 
 @cache
 def copy_sql(table: Table) -> str:
+    """Return PostgreSQL's COPY for whole rows of the table."""
     quote = _dialect("postgresql").identifier_preparer.quote
     return f"COPY {quote(table.name)} ({', '.join(quote(c.name) for c in table.c)}) FROM STDIN"

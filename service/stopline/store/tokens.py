@@ -1,4 +1,4 @@
-"""Bearer tokens. Only a digest of each is stored."""
+"""Queries for bearer tokens. Only a digest of each secret is stored."""
 
 from typing import Literal, NamedTuple
 
@@ -13,6 +13,8 @@ Role = Literal["admin", "rig", "viewer"]
 
 
 class Token(NamedTuple):
+    """A token without its secret. `campaigns` is None if it covers all campaigns."""
+
     id: str
     name: str
     role: Role
@@ -46,20 +48,24 @@ def _token_from(row: SqlRow) -> Token:
 
 
 def add(tx: Transaction, token: Token, digest: str) -> None:
+    """Store a new token with the digest of its secret."""
     campaigns = token.campaigns and orjson.dumps(token.campaigns).decode()
     row = token.id, digest, token.name, token.role, campaigns, token.created_at, None
     tx.insert(tokens, [row])
 
 
 def any_ever_made(tx: Transaction) -> bool:
+    """Return whether any token exists, even a revoked one."""
     return tx.first(_ANY) is not None
 
 
 def has_admin(tx: Transaction) -> bool:
+    """Return whether there is an admin token that is not revoked."""
     return tx.first(_AN_ADMIN) is not None
 
 
 def by_digest(tx: Transaction, digest: str) -> Token | None:
+    """Return the token whose secret has this digest, unless it is revoked."""
     row = tx.first(_BY_DIGEST, digest=digest)
     return _token_from(row) if row else None
 
@@ -70,9 +76,11 @@ def name_of(tx: Transaction, token_id: str) -> str | None:
 
 
 def page(tx: Transaction, after: str, limit: int) -> list[Token]:
+    """Return up to `limit` tokens whose ids sort after `after`, revoked ones included."""
     return list(map(_token_from, tx.rows(_PAGE, after=after, limit=limit)))
 
 
 def revoke(tx: Transaction, token_id: str, now: int) -> Token | None:
+    """Revoke a token and return it, or None if it is unknown. A repeat keeps the first time."""
     row = tx.first(_REVOKE, token=token_id, now=now)
     return _token_from(row) if row else None

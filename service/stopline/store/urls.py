@@ -1,4 +1,4 @@
-"""Reads a database's URL. A refusal never quotes it, since it may hold a password."""
+"""Parses a database URL. Errors never quote the URL, because it may contain a password."""
 
 import re
 
@@ -18,6 +18,7 @@ _PASSWORD_TAIL = re.compile(r"[^/]*@|.*@.*[/:]")
 
 
 def parse_url(text: str) -> URL:
+    """Parse a SQLite or PostgreSQL URL. A plain path means a SQLite file."""
     if "://" not in text and "=" not in text and text:
         text = f"sqlite:///{text}"
     try:
@@ -36,6 +37,7 @@ def parse_url(text: str) -> URL:
 
 
 def _postgresql_url(text: str) -> URL:
+    """Parse a PostgreSQL URL, which may list several hosts as libpq allows."""
     parts = _PARTS.fullmatch(text)
     assert parts is not None
     if _PASSWORD_TAIL.match(re.split(r"\?\w+=", parts["hosts"] + parts["rest"])[0]):
@@ -49,6 +51,7 @@ def _postgresql_url(text: str) -> URL:
 
 
 def _hosts(listed: str) -> dict[str, str]:
+    """Turn `host1:5432,host2:5432` into the query options `host` and `port`."""
     found = [match for each in listed.split(",") if (match := _HOST.fullmatch(each))]
     if len(found) != listed.count(",") + 1:
         raise _refusal("has a wrong list of hosts. Write it as host1:5432,host2:5432")

@@ -64,7 +64,7 @@ def in_the_file(path):
         return tuple(file.execute(f"SELECT count(*) FROM {name}").fetchone()[0] for name in tables)
 
 
-def test_others_write_meanwhile_and_readers_see_nothing_of_it(lab, monitor, midway):
+def test_others_write_meanwhile_and_readers_see_no_staged_rows(lab, monitor, midway):
     other, before = Lab(monitor), lab.status()
 
     def look():
@@ -79,7 +79,7 @@ def test_others_write_meanwhile_and_readers_see_nothing_of_it(lab, monitor, midw
     assert in_the_file(monitor.database.url.database) == (12, 12, 0)
 
 
-def test_the_campaigns_own_writers_wait_for_it(lab, monitor, midway, monkeypatch):
+def test_the_campaigns_own_writers_wait_for_the_staged_change(lab, monitor, midway, monkeypatch):
     request = IngestRequest(lab.campaign, parse_events([run(5, unit="B", at=at(300))]), None)
     with ThreadPoolExecutor(1) as pool:
         patient = []
@@ -108,7 +108,7 @@ def test_a_refusal_and_a_dry_run_leave_nothing(lab, monitor):
 
 
 @pytest.mark.parametrize("copy", ["backup", "copy"])
-def test_a_copy_taken_meanwhile_holds_nothing_of_it(lab, monitor, midway, tmp_path, copy):
+def test_a_copy_taken_meanwhile_has_no_staged_rows(lab, monitor, midway, tmp_path, copy):
     file, before = tmp_path / "copy.db", lab.status()
 
     def take_it():

@@ -1,8 +1,4 @@
-"""The two routes that carry the traffic: post events, and poll the status.
-
-They check access and find the monitor by plain calls. Injected dependencies would cost as much as
-the work itself.
-"""
+"""The two routes that carry most of the traffic: posting events and polling the status."""
 
 import hashlib
 
@@ -22,8 +18,9 @@ from stopline.monitor.ingest import Receipt, ingest
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.queries import read_status
 
+# Limits a request's memory, and how long it locks its campaign. Larger logs are imported as files.
 MAX_EVENTS = 10_000
-# A larger body gets a thread of its own, so that others need not wait while it is checked.
+# A larger body is parsed in a thread, so that it does not block the event loop.
 _SMALL_BODY_BYTES = 8000
 
 
@@ -111,6 +108,7 @@ def _is_dry_run(request: Request) -> bool:
 
 
 def _as_batch(sent: object) -> list[object]:
+    """Return the body as a list of events. Refuse any other shape, or too many events."""
     if isinstance(sent, dict):
         return [sent]
     if not isinstance(sent, list):
@@ -127,6 +125,7 @@ def _as_batch(sent: object) -> list[object]:
 
 
 def _checked_events(sent: object, caller: Caller) -> list[Event]:
+    """Parse the events, and check that the caller may send their types."""
     events = parse_events(_as_batch(sent))
     check_may_send(caller, events)
     return events
@@ -135,6 +134,7 @@ def _checked_events(sent: object, caller: Caller) -> list[Event]:
 def _ingest_alone(
     monitor: Monitor, campaign_id: str, sent: object, caller: Caller, dry_run: bool
 ) -> Receipt:
+    """Store a large request or try a dry run, in a transaction of its own."""
     events = _checked_events(sent, caller)
     return ingest(monitor, campaign_id, events, sent_by=caller.token_id, dry_run=dry_run)
 

@@ -1,4 +1,4 @@
-"""The outbox: one row for each alert and webhook, kept for a time after it is sent."""
+"""Queries for deliveries: one row for each alert and webhook, kept for a time after sending."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,6 +18,8 @@ _PAST_ALL_KEYS = 2**63 - 1
 
 
 class NewDelivery(NamedTuple):
+    """The columns that are given when a delivery is queued."""
+
     id: str
     webhook: str
     campaign: str
@@ -28,6 +30,8 @@ class NewDelivery(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Delivery:
+    """An alert for one webhook, with the result of its last attempt."""
+
     key: int
     id: str
     webhook: str
@@ -58,9 +62,9 @@ _of_webhook = select(deliveries).where(deliveries.c.webhook == bindparam("webhoo
 _update = update(deliveries).where(deliveries.c.key == bindparam("delivery"))
 
 _FIND = Statement(_of_webhook.where(deliveries.c.id == bindparam("id")))
-# A range and this order leave the planner only the lane's own index. Given an equality it may walk
+# A range and this order leave the planner only the queue's own index. Given an equality it may walk
 # the webhook's whole history in order of key, hoping to meet a pending row early.
-_HEAD = Statement(
+_OLDEST_PENDING = Statement(
     _of_webhook.where(deliveries.c.state == "pending")
     .where(deliveries.c.campaign >= bindparam("campaign"))
     .order_by(deliveries.c.campaign, deliveries.c.key)
@@ -98,6 +102,7 @@ _DELETE_EXPIRED = Statement(
 
 
 def add(tx: Transaction, new: Sequence[NewDelivery], now: int) -> None:
+    """Queue deliveries, and open their delivery queues."""
     delivery_queues.open_or_lock(
         tx, {DeliveryQueue(delivery.webhook, delivery.campaign) for delivery in new}, now
     )
@@ -109,15 +114,16 @@ def find(tx: Transaction, webhook_id: str, delivery_id: str) -> Delivery | None:
     return Delivery(*row) if row else None
 
 
-def oldest_pending(tx: Transaction, lane: DeliveryQueue) -> Delivery | None:
-    """The lane's oldest pending delivery."""
-    row = tx.first(_HEAD, webhook=lane.webhook, campaign=lane.campaign)
-    return delivery if row and (delivery := Delivery(*row)).lane == lane else None
+def oldest_pending(tx: Transaction, queue: DeliveryQueue) -> Delivery | None:
+    """Return the queue's oldest pending delivery, which is the next to send."""
+    row = tx.first(_OLDEST_PENDING, webhook=queue.webhook, campaign=queue.campaign)
+    return delivery if row and (delivery := Delivery(*row)).lane == queue else None
 
 
 def page(
     tx: Transaction, webhook_id: str, state: DeliveryState | None, before: int | None, limit: int
 ) -> list[Delivery]:
+    """Return a webhook's deliveries with keys below `before`, newest first."""
     statement = _PAGE_IN_STATE if state else _PAGE
     rows = tx.rows(
         statement, webhook=webhook_id, state=state, before=before or _PAST_ALL_KEYS, limit=limit
@@ -126,26 +132,30 @@ def page(
 
 
 def count_by_state(tx: Transaction) -> dict[str, int]:
-    """How many deliveries are in each state, zeros included."""
+    """Return the number of deliveries in each state, zeros included."""
     return dict.fromkeys(get_args(DeliveryState), 0) | dict(tx.rows(_COUNT))
 
 
 def record_attempt(
     tx: Transaction, key: int, now: int, status: int | None, error: str | None
 ) -> None:
+    """Count an attempt, and store its HTTP status or its error."""
     tx.run(_RECORD, delivery=key, now=now, status=status, error=error)
 
 
 def set_state(tx: Transaction, key: int, state: DeliveryState) -> None:
-    """Move a delivery to a state, with its whole schedule of retries ahead of it."""
+    """Set a delivery's state, and restart its retry schedule."""
     tx.run(_SET_STATE, delivery=key, new_state=state)
 
 
 def expired(tx: Transaction, before: int, first: int, limit: int) -> list[int]:
-    """The keys, from `first` on, of finished deliveries that were last tried before the instant."""
+    """Return the keys, from `first` on, of finished deliveries last tried before `before`."""
     return [key for (key,) in tx.rows(_EXPIRED, before=before, first=first, limit=limit)]
 
 
 def delete_expired(tx: Transaction, before: int, first: int, last: int) -> int:
-    """One that has been queued again since its key was read is spared."""
+    """Delete the expired deliveries with keys from `first` to `last`, and count them.
+
+    A delivery that was queued again since its key was read is kept.
+    """
     return tx.run(_DELETE_EXPIRED, before=before, first=first, last=last)

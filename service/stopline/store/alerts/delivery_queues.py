@@ -1,7 +1,8 @@
-"""Lanes: one for each webhook and campaign with deliveries pending.
+"""Queries for delivery queues: one for each webhook and campaign with pending deliveries.
 
-Senders lease a lane, never a delivery. That keeps its alerts in order, and makes the search for
-work independent of the backlog. A leased lane is due when its lease lapses.
+A sender leases a whole queue, never one delivery. That keeps the alerts in order, and makes the
+search for work independent of the backlog. A leased queue is due again when its lease expires. The
+queues' table is called `lanes`.
 """
 
 from collections.abc import Iterable
@@ -16,12 +17,14 @@ from stopline.store.transaction import Transaction
 
 
 class DeliveryQueue(NamedTuple):
+    """Identifies a queue by its webhook's id and its campaign's id."""
+
     webhook: str
     campaign: str
 
 
 _of_webhook = lanes.c.webhook == bindparam("webhook_id")
-_this = and_(_of_webhook, lanes.c.campaign == bindparam("campaign_id"))
+_this_queue = and_(_of_webhook, lanes.c.campaign == bindparam("campaign_id"))
 _due = lanes.c.due_at <= bindparam("now")
 
 _WEBHOOKS_DUE = Statement(
@@ -39,61 +42,69 @@ _LOCK_DUE = Statement(
     .with_for_update(skip_locked=True)
 )
 _LOCK_LEASED = Statement(
-    select(lanes.c.campaign).where(_this, lanes.c.lease == bindparam("token")).with_for_update()
+    select(lanes.c.campaign)
+    .where(_this_queue, lanes.c.lease == bindparam("token"))
+    .with_for_update()
 )
 _WAITING = Lookup(
     select(lanes.c.campaign, lanes.c.due_at).where(_of_webhook, lanes.c.lease.is_(None)),
     lanes.c.campaign,
 )
 _SCHEDULE = Statement(
-    update(lanes).where(_this).values(due_at=bindparam("due"), lease=bindparam("token"))
+    update(lanes).where(_this_queue).values(due_at=bindparam("due"), lease=bindparam("token"))
 )
-_HURRY = Statement(update(lanes).where(_this, lanes.c.lease.is_(None)).values(due_at=0))
-_HURRY_ALL = Statement(update(lanes).where(_of_webhook, lanes.c.lease.is_(None)).values(due_at=0))
-_CLOSE = Statement(delete(lanes).where(_this))
+_RETRY_NOW = Statement(update(lanes).where(_this_queue, lanes.c.lease.is_(None)).values(due_at=0))
+_RETRY_ALL_NOW = Statement(
+    update(lanes).where(_of_webhook, lanes.c.lease.is_(None)).values(due_at=0)
+)
+_CLOSE = Statement(delete(lanes).where(_this_queue))
 
 
-def open_or_lock(tx: Transaction, touched: Iterable[DeliveryQueue], now: int) -> None:
-    """Open the lanes, or lock those that are open, so that no sender closes one as empty."""
-    tx.upsert(lanes, [(*lane, now) for lane in sorted(touched)])
+def open_or_lock(tx: Transaction, queues: Iterable[DeliveryQueue], now: int) -> None:
+    """Create the queues, or lock those that exist, so that no sender closes one as empty."""
+    tx.upsert(lanes, [(*queue, now) for queue in sorted(queues)])
 
 
 def webhooks_due(tx: Transaction, now: int) -> list[str]:
+    """Return the ids of the enabled, unpaused webhooks that have a queue due."""
     return [webhook_id for (webhook_id,) in tx.rows(_WEBHOOKS_DUE, now=now)]
 
 
 def due_times(tx: Transaction, webhook_id: str, campaigns: Iterable[str]) -> dict[str, int]:
-    """When each campaign's lane is next tried. One that is being sent is left out."""
+    """Return when each campaign's queue is next tried. Leased queues are left out."""
     return dict(tx.look_up(_WAITING, set(campaigns), webhook_id=webhook_id))
 
 
 def lock_due(tx: Transaction, webhook_id: str, now: int, limit: int) -> list[DeliveryQueue]:
-    """The lanes that have been due longest, but for those another transaction holds."""
+    """Lock and return the queues that have been due longest, skipping any that are locked."""
     rows = tx.rows(_LOCK_DUE, webhook_id=webhook_id, now=now, limit=limit)
     return [DeliveryQueue(webhook_id, campaign) for (campaign,) in rows]
 
 
-def lock_leased(tx: Transaction, lane: DeliveryQueue, lease: str) -> bool:
-    """False if the lane has passed to another sender, or its webhook was removed."""
-    return tx.first(_LOCK_LEASED, **_key(lane), token=lease) is not None
+def lock_leased(tx: Transaction, queue: DeliveryQueue, lease: str) -> bool:
+    """Lock a queue. Return False if `lease` is no longer its lease, or the queue is gone."""
+    return tx.first(_LOCK_LEASED, **_key(queue), token=lease) is not None
 
 
-def schedule(tx: Transaction, lane: DeliveryQueue, due_at: int, lease: str | None = None) -> None:
-    tx.run(_SCHEDULE, **_key(lane), due=due_at, token=lease)
+def schedule(tx: Transaction, queue: DeliveryQueue, due_at: int, lease: str | None = None) -> None:
+    """Set when the queue is next due, and set or clear its lease."""
+    tx.run(_SCHEDULE, **_key(queue), due=due_at, token=lease)
 
 
-def retry_now(tx: Transaction, lane: DeliveryQueue) -> None:
-    """End the wait for a retry. A lane that is being sent is left alone."""
-    tx.run(_HURRY, **_key(lane))
+def retry_now(tx: Transaction, queue: DeliveryQueue) -> None:
+    """Make the queue due at once, unless it is leased."""
+    tx.run(_RETRY_NOW, **_key(queue))
 
 
 def retry_all_now(tx: Transaction, webhook_id: str) -> None:
-    tx.run(_HURRY_ALL, webhook_id=webhook_id)
+    """Make all of a webhook's queues due at once, except those that are leased."""
+    tx.run(_RETRY_ALL_NOW, webhook_id=webhook_id)
 
 
-def close(tx: Transaction, lane: DeliveryQueue) -> None:
-    tx.run(_CLOSE, **_key(lane))
+def close(tx: Transaction, queue: DeliveryQueue) -> None:
+    """Delete a queue that has no pending deliveries."""
+    tx.run(_CLOSE, **_key(queue))
 
 
-def _key(lane: DeliveryQueue) -> dict[str, str]:
-    return {"webhook_id": lane.webhook, "campaign_id": lane.campaign}
+def _key(queue: DeliveryQueue) -> dict[str, str]:
+    return {"webhook_id": queue.webhook, "campaign_id": queue.campaign}

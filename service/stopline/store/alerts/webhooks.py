@@ -1,4 +1,4 @@
-"""The endpoints that alerts are sent to."""
+"""Queries for webhooks: the endpoints that alerts are sent to."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -16,6 +16,8 @@ Format = Literal["standard", "slack", "teams", "discord"]
 
 @dataclass(frozen=True, slots=True)
 class Webhook:
+    """A webhook. `campaign` and `events` are filters, and None means all."""
+
     id: str
     name: str | None
     url: str = field(repr=False)
@@ -63,7 +65,7 @@ _DISABLE = Statement(
 _ENABLE = Statement(
     update(webhooks).where(_this).values(disabled_at=None, disabled_reason=None, resting_until=0)
 )
-_REST = Statement(
+_PAUSE = Statement(
     update(webhooks)
     .where(_this, webhooks.c.resting_until < bindparam("until"))
     .values(resting_until=bindparam("until"))
@@ -94,7 +96,7 @@ def add(tx: Transaction, webhook: Webhook) -> None:
 
 
 def find(tx: Transaction, webhook_id: str, *, lock: bool = False) -> Webhook | None:
-    """The webhook. The lock keeps others from changing it, and does not hold up ingest."""
+    """Return the webhook, or None. `lock` blocks other changes to it, but does not block ingest."""
     row = tx.first(_LOCK if lock else _FIND, webhook=webhook_id)
     return _webhook(row) if row else None
 
@@ -104,17 +106,21 @@ def list_all(tx: Transaction) -> list[Webhook]:
 
 
 def page(tx: Transaction, after: str, limit: int) -> list[Webhook]:
+    """Return up to `limit` webhooks whose ids sort after `after`."""
     return [_webhook(row) for row in tx.rows(_PAGE, after=after, limit=limit)]
 
 
 def subscribers(tx: Transaction, campaign_id: str) -> dict[str, list[NoticeType] | None]:
-    """The enabled webhooks of a campaign with their filters, safe from removal until commit."""
+    """Return the event filter of each enabled webhook that covers the campaign, by id.
+
+    The webhooks cannot be removed until the transaction ends.
+    """
     rows = tx.rows(_SUBSCRIBERS, campaign=campaign_id)
     return {webhook_id: events and orjson.loads(events) for webhook_id, events in rows}
 
 
 def set_secrets(tx: Transaction, webhook: Webhook) -> None:
-    """Store its secrets and its URL, which is one too."""
+    """Store the webhook's secrets, and its URL, which is also secret."""
     old = orjson.dumps(webhook.old_secrets).decode()
     tx.run(_SET_SECRETS, webhook=webhook.id, address=webhook.url, new=webhook.secret, old=old)
 
@@ -124,14 +130,17 @@ def disable(tx: Transaction, webhook_id: str, now: int, reason: str) -> None:
 
 
 def enable(tx: Transaction, webhook_id: str) -> None:
+    """Enable the webhook, and end any pause."""
     tx.run(_ENABLE, webhook=webhook_id)
 
 
 def pause_until(tx: Transaction, webhook_id: str, until: int) -> None:
-    tx.run(_REST, webhook=webhook_id, until=until)
+    """Send nothing to the webhook before `until`. A longer pause is kept."""
+    tx.run(_PAUSE, webhook=webhook_id, until=until)
 
 
 def remove(tx: Transaction, webhook_id: str) -> None:
+    """Delete the webhook with its queues and deliveries."""
     for statement in _REMOVE:
         tx.run(statement, webhook=webhook_id)
 

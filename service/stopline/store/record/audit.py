@@ -1,4 +1,4 @@
-"""The audit. Rows are added and never changed."""
+"""Queries for the audit: the actions that people took on a campaign. Rows are never changed."""
 
 from typing import Any
 
@@ -18,19 +18,20 @@ _AMENDMENTS = Statement(_acts.where(_a.action == "amend").order_by(_a.number))
 
 
 def row_of(act: Act) -> SqlRow:
-    """As the chain seals and stores it."""
+    """Encode an audit entry as the row that is stored and that the digest chain covers."""
     return act["number"], act["action"], orjson.dumps(act).decode()
 
 
 def after(tx: Transaction, key: int, number: int, limit: int) -> list[Act]:
+    """Return up to `limit` entries after entry `number`, oldest first."""
     return [orjson.loads(body) for (body,) in tx.rows(_AFTER, key=key, number=number, limit=limit)]
 
 
 def before(tx: Transaction, key: int, number: int, limit: int) -> list[Act]:
-    """The newest first."""
+    """Return up to `limit` entries before entry `number`, newest first."""
     return [orjson.loads(body) for (body,) in tx.rows(_BEFORE, key=key, number=number, limit=limit)]
 
 
 def amendments(tx: Transaction, key: int, count: int) -> list[dict[str, Any]]:
-    """What each of the first amendments changed."""
+    """Return the `changes` of the campaign's first `count` amendments, oldest first."""
     return [orjson.loads(body)["changes"] for (body,) in tx.rows(_AMENDMENTS, key=key, limit=count)]

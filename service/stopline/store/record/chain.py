@@ -1,4 +1,8 @@
-"""The one way into the record: rows are stored together with the links that seal them."""
+"""Stores and reads the record's rows together with the digest chain's links that cover them.
+
+Add events, decisions and audit entries only through `append`, or verification will report them as
+tampering.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -10,6 +14,7 @@ from stopline.store.statements import Statement
 from stopline.store.tables import audit_tables, core
 from stopline.store.transaction import SqlRow, Transaction
 
+# Limits the rows that one query loads.
 _PAGE_SIZE = 5000
 
 _NUMBERED = {
@@ -44,32 +49,35 @@ _ORPHANS = Statement(
 
 
 def append(tx: Transaction, key: int, head: Head, table: Table, rows: Sequence[SqlRow]) -> Head:
+    """Store rows, given without the campaign's key, and their links. Return the new head."""
     tx.insert(_NUMBERED[table], [(key, *row) for row in rows])
     return add_links(tx, key, head, table, rows)
 
 
 def add_links(tx: Transaction, key: int, head: Head, table: Table, rows: Sequence[SqlRow]) -> Head:
+    """Hash rows into the digest chain and store the new links. Return the new head."""
     head, links = extend(head, table, rows)
     tx.insert(audit_tables.links, [(key, *link) for link in links])
     return head
 
 
 def rows(tx: Transaction, key: int, table: str) -> Iterator[SqlRow]:
-    """A table of the record, or `links`, in order and just as it is stored."""
+    """Yield a campaign's rows of a record table or of `links`, in order and without its key."""
     if table == "campaigns":
         yield from tx.rows(_CAMPAIGN, key=key)
         return
-    after = -(2**31)
+    after = -(2**31)  # not 0: verification must also see a row that was given a negative number
     while page := tx.rows(_PAGES[table], key=key, after=after):
         yield from page
         after = page[-1][0]
 
 
 def record(tx: Transaction, key: int) -> Record:
+    """Load a campaign's whole record and its links, for verification or an archive."""
     links = [Link(*row) for row in rows(tx, key, "links")]
     return Record(links, {table: [*rows(tx, key, table)] for table in TABLES})
 
 
 def orphans(tx: Transaction) -> list[int]:
-    """The keys that rows are filed under, though no campaign has them."""
+    """Return the campaign keys that appear in the record but belong to no campaign."""
     return sorted(key for (key,) in tx.rows(_ORPHANS))

@@ -1,4 +1,4 @@
-"""The decision history. Rows are added and never changed."""
+"""Queries for the decision history. Rows are added and never changed."""
 
 import orjson
 from sqlalchemy import bindparam, select
@@ -15,14 +15,15 @@ _BEFORE = Statement(_records.where(_d.number < bindparam("number")).order_by(_d.
 
 
 def row_of(record: DecisionRecord) -> SqlRow:
-    """As the chain seals and stores it."""
+    """Encode a decision record as the row that is stored and that the digest chain covers."""
     return record["number"], orjson.dumps(record).decode()
 
 
 def after(tx: Transaction, key: int, number: int, limit: int) -> list[DecisionRecord]:
+    """Return up to `limit` records after record `number`, oldest first."""
     return [orjson.loads(body) for (body,) in tx.rows(_AFTER, key=key, number=number, limit=limit)]
 
 
 def before(tx: Transaction, key: int, number: int, limit: int) -> list[DecisionRecord]:
-    """The newest first."""
+    """Return up to `limit` records before record `number`, newest first."""
     return [orjson.loads(body) for (body,) in tx.rows(_BEFORE, key=key, number=number, limit=limit)]

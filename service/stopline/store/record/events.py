@@ -1,4 +1,7 @@
-"""The event log. Rows are added and never changed."""
+"""Queries for the event log. Rows are added and never changed.
+
+`seq` is an event's position in its campaign's log, from 1.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
@@ -12,6 +15,7 @@ from stopline.store.statements import Statement
 from stopline.store.tables.core import campaign_in_index, events
 from stopline.store.transaction import SqlRow, Transaction
 
+# Limits the rows that one query loads.
 _PAGE_SIZE = 5000
 
 _e = events.c
@@ -36,7 +40,7 @@ def _logged_from(row: SqlRow) -> Logged:
 
 
 def rows_of(batch: Sequence[Logged]) -> list[SqlRow]:
-    """As the chain seals and stores them."""
+    """Encode events as the rows that are stored and that the digest chain covers."""
     return [
         (seq, event_id, event.content(), event.target, instant, received_at, sent_by)
         for seq, event_id, event, instant, received_at, sent_by in batch
@@ -44,36 +48,43 @@ def rows_of(batch: Sequence[Logged]) -> list[SqlRow]:
 
 
 def from_chain_row(row: Sequence[Any]) -> Logged:
-    return _logged_from((*row[:3], *row[4:]))
+    """Decode an event from a row as `rows_of` encodes it."""
+    seq, event_id, body, _target, instant, received_at, sent_by = row
+    return _logged_from((seq, event_id, body, instant, received_at, sent_by))
 
 
 def by_id(tx: Transaction, key: int, ids: Collection[str]) -> dict[str, Logged]:
-    return {row[1]: _logged_from(row) for row in tx.look_up(_BY_ID, ids, key=key)}
+    """Return the stored events that have these ids, by id."""
+    return {each.id: each for each in map(_logged_from, tx.look_up(_BY_ID, ids, key=key))}
 
 
 def by_target(tx: Transaction, key: int, targets: Collection[str]) -> list[Logged]:
+    """Return the events whose `target` is one of `targets`, oldest first."""
     return sorted(map(_logged_from, tx.look_up(_BY_TARGET, targets, key=key)))
 
 
 def corrections(tx: Transaction, key: int) -> list[Logged]:
-    """Every void and reclassification, oldest first."""
+    """Return every event that has a `target`, such as a void, oldest first."""
     return sorted(map(_logged_from, tx.rows(_CORRECTIONS, key=key)))
 
 
 def at(tx: Transaction, key: int, seq: int) -> Logged:
+    """Return the event at position `seq`, which must exist."""
     return _logged_from(tx.rows(_AT_SEQ, key=key, seq=seq)[0])
 
 
 def after(tx: Transaction, key: int, seq: int, limit: int) -> list[Logged]:
+    """Return up to `limit` events after position `seq`, oldest first."""
     return list(map(_logged_from, tx.rows(_AFTER, key=key, seq=seq, limit=limit)))
 
 
 def before(tx: Transaction, key: int, seq: int, limit: int) -> list[Logged]:
-    """The newest first."""
+    """Return up to `limit` events before position `seq`, newest first."""
     return list(map(_logged_from, tx.rows(_BEFORE, key=key, seq=seq, limit=limit)))
 
 
 def whole_log(tx: Transaction, key: int) -> Iterator[Logged]:
+    """Yield all of the campaign's events, oldest first."""
     seq = 0
     while page := after(tx, key, seq, _PAGE_SIZE):
         yield from page

@@ -1,4 +1,4 @@
-"""Imports. A row is added with its events, and changes only when the import is undone."""
+"""Queries for imports. A row is added with its events, and changes only when it is undone."""
 
 from collections.abc import Collection
 from hashlib import sha256
@@ -13,6 +13,8 @@ from stopline.store.transaction import SqlRow, Transaction
 
 
 class StoredImport(NamedTuple):
+    """One imported file."""
+
     number: int
     first_seq: int
     last_seq: int
@@ -29,73 +31,81 @@ class StoredImport(NamedTuple):
 
 _i = imports.c
 _all = select(*list(_i)[1:]).where(_i.campaign == bindparam("key"))
-_standing = _all.where(_i.undone.is_(None))
+_not_undone = _all.where(_i.undone.is_(None))
 _limit = bindparam("limit", type_=Integer)
 _AFTER = Statement(_all.where(_i.number > bindparam("number")).order_by(_i.number).limit(_limit))
 _BEFORE = Statement(
     _all.where(_i.number < bindparam("number")).order_by(_i.number.desc()).limit(_limit)
 )
-_STORING = Statement(
+_IN_SEQ_RANGE = Statement(
     _all.where(_i.last_seq >= bindparam("first"), _i.first_seq <= bindparam("last"))
 )
-_OF_FAMILY = Statement(_standing.where(_i.family == bindparam("family")))
-_OF_DIGEST = Statement(_standing.where(_i.digest == bindparam("digest")))
-_WITH_ROLES = Statement(_standing.where(_i.roles.is_not(None)).order_by(_i.number))
+_OF_FAMILY = Statement(_not_undone.where(_i.family == bindparam("family")))
+_OF_DIGEST = Statement(_not_undone.where(_i.digest == bindparam("digest")))
+_WITH_ROLES = Statement(_not_undone.where(_i.roles.is_not(None)).order_by(_i.number))
 _UNDO = Statement(
     update(imports)
     .where(_i.campaign == bindparam("key"), _i.number == bindparam("which"))
     .values(undone=bindparam("how"))
 )
-_FIRST_DOCUMENT = StoredImport._fields.index("roles")
+_FIRST_JSON_FIELD = StoredImport._fields.index("roles")
 
 
-def _from(rows: list[SqlRow]) -> list[StoredImport]:
+def _decode(rows: list[SqlRow]) -> list[StoredImport]:
+    """Decode rows, whose last three columns are JSON."""
     return [
         StoredImport(
-            *row[:_FIRST_DOCUMENT], *(t and orjson.loads(t) for t in row[_FIRST_DOCUMENT:])
+            *row[:_FIRST_JSON_FIELD], *(t and orjson.loads(t) for t in row[_FIRST_JSON_FIELD:])
         )
         for row in rows
     ]
 
 
-def checksum(made: StoredImport) -> str:
-    """Of all that never changes. The audit holds it, under the record's chain."""
-    return sha256(orjson.dumps(made[:-1], option=orjson.OPT_SORT_KEYS)).hexdigest()
+def checksum(stored: StoredImport) -> str:
+    """Hash every field but `undone`. The audit stores the result, under the digest chain."""
+    permanent = [value for name, value in stored._asdict().items() if name != "undone"]
+    return sha256(orjson.dumps(permanent, option=orjson.OPT_SORT_KEYS)).hexdigest()
 
 
-def add(tx: Transaction, key: int, made: StoredImport) -> None:
-    documents = (orjson.dumps(each).decode() if each else None for each in made[_FIRST_DOCUMENT:])
-    tx.insert(imports, [(key, *made[:_FIRST_DOCUMENT], *documents)])
+def add(tx: Transaction, key: int, stored: StoredImport) -> None:
+    documents = (
+        orjson.dumps(each).decode() if each else None for each in stored[_FIRST_JSON_FIELD:]
+    )
+    tx.insert(imports, [(key, *stored[:_FIRST_JSON_FIELD], *documents)])
 
 
 def mark_undone(tx: Transaction, key: int, number: int, how: dict[str, Any]) -> None:
+    """Record that an import was undone. `how` says when, by whom and why."""
     tx.run(_UNDO, key=key, which=number, how=orjson.dumps(how).decode())
 
 
 def after(tx: Transaction, key: int, number: int, limit: int) -> list[StoredImport]:
-    return _from(tx.rows(_AFTER, key=key, number=number, limit=limit))
+    """Return up to `limit` imports after import `number`, oldest first."""
+    return _decode(tx.rows(_AFTER, key=key, number=number, limit=limit))
 
 
 def before(tx: Transaction, key: int, number: int, limit: int) -> list[StoredImport]:
-    """The newest first."""
-    return _from(tx.rows(_BEFORE, key=key, number=number, limit=limit))
+    """Return up to `limit` imports before import `number`, newest first."""
+    return _decode(tx.rows(_BEFORE, key=key, number=number, limit=limit))
 
 
 def in_seq_range(tx: Transaction, key: int, first: int, last: int) -> list[StoredImport]:
-    """Those, undone or not, that stored an event with a `seq` in this range."""
-    return _from(tx.rows(_STORING, key=key, first=first, last=last))
+    """Return the imports, undone or not, that stored an event from `first` to `last`."""
+    return _decode(tx.rows(_IN_SEQ_RANGE, key=key, first=first, last=last))
 
 
 def of_families(tx: Transaction, key: int, families: Collection[int]) -> list[StoredImport]:
-    """Oldest first. This and the queries below leave out what was undone."""
+    """Return the imports of these families that are not undone, oldest first."""
     rows = [row for family in families for row in tx.rows(_OF_FAMILY, key=key, family=family)]
-    return _from(sorted(rows))
+    return _decode(sorted(rows))
 
 
 def of_digest(tx: Transaction, key: int, digest: str) -> list[StoredImport]:
-    return _from(tx.rows(_OF_DIGEST, key=key, digest=digest))
+    """Return the imports of the file with this digest that are not undone."""
+    return _decode(tx.rows(_OF_DIGEST, key=key, digest=digest))
 
 
 def remembered_roles(tx: Transaction, key: int) -> dict[str, dict[str, str]]:
-    given = _from(tx.rows(_WITH_ROLES, key=key))
+    """Return the column roles that were last given for each set of headings."""
+    given = _decode(tx.rows(_WITH_ROLES, key=key))
     return {str(each.headings): each.roles or {} for each in given}

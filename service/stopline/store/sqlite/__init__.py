@@ -1,1 +1,1 @@
-"""What SQLite needs because it has one writer: fair turns, and long changes in short steps."""
+"""Support for SQLite's single writer: a fair write lock, and large changes in short steps."""

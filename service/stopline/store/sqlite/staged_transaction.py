@@ -13,10 +13,12 @@ _Write = Callable[[Table, Sequence[SqlRow]], None]
 
 
 class StagedTransaction(Transaction):
-    """Stages new events and entries at once. Other rows wait for the last step.
+    """Stores new events and timeline entries as staged rows, and defers all other writes.
 
-    That step begins when a statement needs what is held, or changes rows itself. From then on this
-    is an ordinary transaction, within the one that `begin_last_step` gives.
+    `write_staged` stores rows in short transactions of their own. `begin_last_step` takes the write
+    lock and returns the transaction that will commit the change. It is called by `flush`, or
+    earlier if a statement changes rows or reads a table with deferred writes. After that, this is
+    an ordinary transaction.
     """
 
     is_staged = True
@@ -47,6 +49,7 @@ class StagedTransaction(Transaction):
         self._write_or_defer(super().upsert, table, rows)
 
     def flush(self) -> None:
+        """Begin the last step, if it has not begun, and run the deferred writes in it."""
         if self.is_staged:
             self._cursor, self.is_staged = self._begin_last_step()._cursor, False
             for write, table, rows in self._deferred:

@@ -1,4 +1,7 @@
-"""A stage: the mark on a campaign whose newest rows are in the file but do not count yet."""
+"""Queries for stages. A stage marks a campaign whose newest rows are stored but not committed.
+
+`staging.py` explains how they are used.
+"""
 
 import secrets
 import sqlite3
@@ -16,7 +19,7 @@ from stopline.store.tables.tally_tables import timeline
 from stopline.store.transaction import SqlRow, Transaction
 
 STAGED_TABLES = events, timeline
-"""Those that grow with every event. Each row names its event's `seq`."""
+"""The tables that grow with every event. Each row has its event's `seq`."""
 
 _key, _last_seq = bindparam("key", type_=Integer), bindparam("last_seq", type_=Integer)
 _ALL = Statement(select(stages))
@@ -42,21 +45,25 @@ _DISCARD = {
 
 
 class Stage(NamedTuple):
+    """Marks the rows of campaign `key` after `last_seq` as staged. `owner` is a random id."""
+
     key: int
     last_seq: int
     owner: str
 
     @classmethod
     def begin(cls, tx: Transaction, key: int) -> "Stage":
+        """Store a new stage that starts after the campaign's last event."""
         return cls(key, tx.rows(_LAST_SEQ, key=key)[0][0] or 0, "").take_over(tx)
 
     def take_over(self, tx: Transaction) -> "Stage":
+        """Store the stage under a new owner, so that a previous owner's next step fails."""
         mine = self._replace(owner=secrets.token_hex(8))
         tx.upsert(stages, [mine])
         return mine
 
     def check(self, tx: Transaction) -> None:
-        """Every step checks, so that nothing rests on the lock file alone."""
+        """Raise `Unavailable` if the stage has another owner, as when its lock file was deleted."""
         if by_campaign(tx).get(self.key) != self:
             raise Unavailable(
                 "Another process took over the campaign. Nothing was stored.",
@@ -64,23 +71,26 @@ class Stage(NamedTuple):
             )
 
     def end(self, tx: Transaction) -> None:
+        """Remove the stage. Any staged rows that remain become visible when `tx` commits."""
         tx.run(_REMOVE, key=self.key)
 
     def staged_keys(self, tx: Transaction, table: Table) -> list[SqlRow]:
-        """The rows' primary keys."""
+        """Return the primary keys of the staged rows in `table`."""
         return tx.rows(_STAGED[table], key=self.key, last_seq=self.last_seq)
 
 
 def discard(tx: Transaction, table: Table, keys: Sequence[SqlRow]) -> None:
+    """Delete the rows of `table` that have these primary keys."""
     tx.run(_DISCARD[table], keys=orjson.dumps(keys).decode())
 
 
 def by_campaign(tx: Transaction) -> dict[int, Stage]:
+    """Return all stages, by campaign key."""
     return {row[0]: Stage(*row) for row in tx.rows(_ALL)}
 
 
 def hide_staged_rows(connection: sqlite3.Connection, _: object) -> None:
-    """Shadow the tables with views, so that no query on this connection meets a staged row."""
+    """Create views named like the tables, so that no query on this connection sees staged rows."""
     for table in STAGED_TABLES:
         connection.execute(
             f"CREATE TEMP VIEW {table.name} AS SELECT * FROM main.{table.name} AS stored "

@@ -1,9 +1,11 @@
-"""Long changes to one campaign, all or nothing, that leave SQLite's one writer to the others.
+"""Stores a large change to one campaign in short steps, so that other campaigns are not blocked.
 
-A stage marks the campaign. Its other writers then wait, as they would for a row lock, and readers
-do not see the rows that are stored under the mark in short steps. The last step removes the mark,
-and that is the commit. The owner holds a lock file, which the system frees if it dies. Whoever
-then meets the mark discards the staged rows.
+SQLite has one writer at a time. A large change therefore marks its campaign with a stage, and
+stores its rows in many short transactions. Readers do not see those rows, and other writers of that
+campaign wait. The last step removes the stage, which commits the whole change.
+
+The owner holds a lock file, which the operating system releases if the process dies. The next
+writer that finds the stage then deletes the staged rows.
 """
 
 import logging
@@ -26,8 +28,11 @@ from stopline.store.transaction import SqlRow, Transaction
 
 logger = logging.getLogger(__name__)
 
+# Keeps each step, and so each wait of another writer, to a fraction of a second.
 _ROWS_PER_STEP = 10_000
+# How long a large change waits for others. It allows for several of the largest imports.
 _MAX_QUEUE_SECONDS = 300
+# How often a waiting writer checks whether its campaign's stage has ended.
 _POLL_SECONDS = 0.05
 # Python's locks are not fair: without a pause the next step would win the writer again.
 _PAUSE_SECONDS = 0.002
@@ -36,14 +41,16 @@ _Write = Callable[[Transaction, Table, Sequence[SqlRow]], None]
 
 
 class Staging:
+    """Opens SQLite's write transactions for one campaign, staged or ordinary."""
+
     def __init__(self, engine: Engine, writer: SqliteWriter) -> None:
-        """The engine's connections must see staged rows."""
+        """Take an engine whose connections do not hide staged rows, and the database's writer."""
         self._engine, self._writer = engine, writer
         self._database = Path(str(engine.url.database)).resolve()
 
     @contextmanager
     def ordinary_transaction(self, key: int) -> Iterator[Transaction]:
-        """An ordinary transaction, once no stage marks the campaign."""
+        """Open an ordinary write transaction, after waiting for the campaign's stage to end."""
         deadline = time.monotonic() + LOCK_WAIT_SECONDS
         while time.monotonic() < deadline:
             with self._writer.transaction() as tx:
@@ -56,7 +63,7 @@ class Staging:
 
     @contextmanager
     def staged_transaction(self, key: int) -> Iterator[Transaction]:
-        """One at a time in a database."""
+        """Open a staged transaction for a large change. Only one can run per database."""
         with ExitStack() as stack:
             try:
                 stack.enter_context(self._lock().acquire(_MAX_QUEUE_SECONDS))
@@ -74,7 +81,7 @@ class Staging:
                 raise
 
     def discard_abandoned(self, seconds: float = 0) -> bool:
-        """Discard the stages whose owner has died. False if a live one was still at work."""
+        """Discard stages whose owner has died. Return False if one still runs after `seconds`."""
         if not self._stages():
             return True
         try:
@@ -87,6 +94,7 @@ class Staging:
         return True
 
     def _run_staged(self, key: int) -> Iterator[Transaction]:
+        """Begin a stage, yield its transaction, and commit it in a last step."""
         with self._writer.transaction() as first:
             stage = Stage.begin(first, key)
         with self._reading() as reading, ExitStack() as ending:
@@ -103,12 +111,14 @@ class Staging:
         tx.run_commit_actions()
 
     def _in_steps(self, stage: Stage, write: _Write, table: Table, rows: Sequence[SqlRow]) -> None:
+        """Call `write` on slices of the rows, each in a transaction of its own."""
         for some in slices(rows, _ROWS_PER_STEP):
             with self._step(stage) as tx:
                 write(tx, table, some)
 
     @contextmanager
     def _step(self, stage: Stage) -> Iterator[Transaction]:
+        """Open one short write transaction, and check that the stage is still ours."""
         time.sleep(_PAUSE_SECONDS)
         with self._writer.transaction() as tx:
             stage.check(tx)
@@ -121,6 +131,7 @@ class Staging:
             logger.warning("Staged rows stay hidden until the campaign's next write: %s", error)
 
     def _discard_all(self) -> None:
+        """Take over every stage and delete its rows. The caller holds the lock file, if any."""
         for key in self._stages():
             with self._writer.transaction() as tx:
                 abandoned = stages.by_campaign(tx).get(key)

@@ -1,4 +1,4 @@
-"""SQLite's one writing connection. Waiting for it in turn is fairer than SQLite's own polling."""
+"""SQLite's one connection for writing."""
 
 import sqlite3
 import threading
@@ -15,6 +15,8 @@ from stopline.store.transaction import Transaction
 
 
 class SqliteWriter:
+    """Lends the connection to one thread at a time, and takes turns with other processes."""
+
     def __init__(self, url: URL) -> None:
         self._engine = make_engine(url, connections=1)
         self._thread_lock = threading.RLock()
@@ -24,7 +26,7 @@ class SqliteWriter:
 
     @contextmanager
     def transaction(self) -> Iterator[Transaction]:
-        """Inside another of the same thread it is a savepoint, which the outer one commits."""
+        """Open a write transaction, or a savepoint if this thread already has one open."""
         if not self._thread_lock.acquire(timeout=2 * LOCK_WAIT_SECONDS):
             raise exc.TimeoutError
         try:
@@ -40,6 +42,7 @@ class SqliteWriter:
             self._engine.dispose()
 
     def _outermost(self) -> Iterator[Transaction]:
+        """Take the writer lock, begin, yield the transaction, and commit or roll back."""
         self._connection = connection = self._connection or self._engine.raw_connection()
         with self._process_lock.acquire(LOCK_WAIT_SECONDS):
             cursor = connection.cursor()
@@ -47,7 +50,7 @@ class SqliteWriter:
             self._open = cursor, (tx := Transaction(cursor))
             try:
                 yield tx
-                # Not commit(), which says nothing if SQLite has rolled back by itself.
+                # Not commit(), which raises no error if SQLite has already rolled back.
                 cursor.execute("COMMIT")
             except BaseException:
                 with suppress(sqlite3.Error):

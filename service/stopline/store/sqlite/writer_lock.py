@@ -1,9 +1,9 @@
-"""Fair turns for the processes that write one SQLite file.
+"""A fair lock for the processes that write to one SQLite file.
 
-SQLite's waiters sleep and try again, so a busy writer keeps winning. Here they wait for a lock
-file, which the system frees when its holder dies. Whoever is next holds a second lock meanwhile, so
-that a writer who has just finished cannot slip in again. Only fairness rests on these locks:
-SQLite's own still guard the data.
+SQLite's own waiters sleep and retry, so a busy writer can starve the others. Here writers wait for
+a lock file, which the operating system releases if its holder dies. The next in line holds a second
+lock file meanwhile, so that a writer that has just finished cannot go first again. These locks only
+provide fairness: SQLite's own locks still protect the data.
 """
 
 import logging
@@ -27,12 +27,14 @@ logger = logging.getLogger(__name__)
 
 
 class Lock(Protocol):
+    """A lock on a file. `acquire` returns False if it has not got the lock within `seconds`."""
+
     def acquire(self, seconds: float) -> bool: ...
     def release(self) -> None: ...
 
 
 class BlockingLock:
-    """`flock` takes no deadline, so a thread waits in it. A free lock needs no thread."""
+    """A lock that uses `flock`. That call has no timeout, so a helper thread does the waiting."""
 
     def __init__(self, path: Path, mode: int) -> None:
         self._file = os.open(path, os.O_RDONLY | os.O_CREAT, mode)
@@ -42,7 +44,7 @@ class BlockingLock:
 
     def acquire(self, seconds: float) -> bool:
         with self._changed:
-            # A wait that was given up keeps its place, and serves the next caller.
+            # If an earlier call timed out, its thread is still waiting, and this call reuses it.
             if not self._queued:
                 try:
                     fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -60,6 +62,7 @@ class BlockingLock:
         fcntl.flock(self._file, fcntl.LOCK_UN)
 
     def _wait(self) -> None:
+        """Wait for the lock, and release it at once if the caller has timed out."""
         try:
             fcntl.flock(self._file, fcntl.LOCK_EX)
         finally:
@@ -71,7 +74,7 @@ class BlockingLock:
 
 
 class PollingLock:
-    """For Windows, which has no `flock`. All poll alike, so each has the same chance to be next."""
+    """A lock for Windows, which has no `flock`. All waiters poll at the same rate."""
 
     def __init__(self, path: Path, mode: int) -> None:
         self._lock = filelock.FileLock(path, mode=mode, thread_local=False)
@@ -91,7 +94,7 @@ _SYSTEM_LOCK = PollingLock if sys.platform == "win32" else BlockingLock
 
 
 class WriterLock:
-    """For one thread at a time."""
+    """The fair lock of one database file. Only one thread may use an instance at a time."""
 
     def __init__(self, database: Path, lock: Callable[[Path, int], Lock] = _SYSTEM_LOCK) -> None:
         self._database, self._lock = database.resolve(), lock
@@ -100,6 +103,10 @@ class WriterLock:
 
     @contextmanager
     def acquire(self, seconds: float) -> Iterator[None]:
+        """Hold the lock during the block. Raise the pool's `TimeoutError` after `seconds`.
+
+        If the lock files cannot be opened, warn once and run the block without them.
+        """
         turn = None
         try:
             turn = self._wait(seconds)
@@ -116,6 +123,7 @@ class WriterLock:
                 turn.release()
 
     def _wait(self, seconds: float) -> Lock:
+        """Become next in line, then take and return the main lock."""
         if not self._locks:
             mode = self._database.stat().st_mode & 0o666
             names = (f"{self._database}-next", f"{self._database}-turn")
@@ -124,7 +132,7 @@ class WriterLock:
         deadline = time.monotonic() + seconds
         is_next = next_in_line.acquire(seconds)
         try:
-            # Tried even by one who is not next, or a frozen waiter would stop every writer.
+            # Try even if we are not next. Otherwise a frozen waiter would block every writer.
             if not turn.acquire(max(deadline - time.monotonic(), 0)):
                 raise exc.TimeoutError
         finally:

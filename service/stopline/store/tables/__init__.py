@@ -1,0 +1,1 @@
+"""Table definitions. A change here also needs a migration in `migrations/versions/`."""

@@ -1,8 +1,8 @@
-"""The schema of alerts.
+"""The tables for alerts.
 
-There are no foreign keys, which PostgreSQL would check for each row of a batch. Whoever adds rows
-for a webhook holds its row, so that it cannot be removed meanwhile. Locks are always taken in the
-order webhook, lane, delivery.
+There are no foreign keys, which PostgreSQL would check for each row of a batch. Instead, a
+transaction that adds rows for a webhook locks the webhook's row, so that it cannot be removed
+meanwhile. Locks are always taken in the order webhook, delivery queue, delivery.
 """
 
 from sqlalchemy import BigInteger, Column, Index, Integer, Table, Text
@@ -46,13 +46,14 @@ deliveries = Table(
     Index("deliveries_by_webhook", "webhook", "key"),
 )
 
+# The delivery queues: see `store/alerts/delivery_queues.py`.
 lanes = Table(
     "lanes",
     metadata,
     Column("webhook", Name, primary_key=True),
     Column("campaign", Name, primary_key=True),
     Column("touched_at", BigInteger, nullable=False),
-    # A new lane is due at 0, which is past on every replica's clock.
+    # A new queue is due at 0, which is past on every replica's clock.
     Column("due_at", BigInteger, nullable=False, server_default="0"),
     Column("lease", Text),
     Index("lanes_by_due_at", "webhook", "due_at"),

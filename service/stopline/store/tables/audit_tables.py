@@ -1,4 +1,4 @@
-"""The audit, the digest chain, and what the list of campaigns is searched by."""
+"""The tables for the audit, the digest chain, and searching the list of campaigns."""
 
 from sqlalchemy import BigInteger, Column, Integer, Table, Text
 
@@ -15,6 +15,8 @@ audit = Table(
     Column("body", Text, nullable=False),
 )
 
+# The digest chain. `seals` names the table whose rows a link covers, `first` is the number of the
+# first of them, and `marks` has a CRC-32 of each.
 links = Table(
     "links",
     metadata,

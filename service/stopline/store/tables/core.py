@@ -1,4 +1,7 @@
-"""The schema. Instants are microseconds since 1970, and documents are JSON text."""
+"""The main tables, and helpers for defining tables.
+
+Instants are microseconds since 1970, and documents are JSON text.
+"""
 
 from typing import Any
 
@@ -27,16 +30,18 @@ campaign_in_index = literal_column("(campaign + 0)", Integer)
 
 
 def only_where(condition: str) -> dict[str, Any]:
+    """Return the `Index` arguments for a partial index, on both databases."""
     return {"sqlite_where": text(condition), "postgresql_where": text(condition)}
 
 
 def campaign_column() -> Column[int]:
+    """Create the column with the campaign's key, which is first in a table's primary key."""
     # No foreign key: rows are written only under the campaign's lock, campaigns are never
     # deleted, and PostgreSQL would run a query for each row of a batch.
     return Column("campaign", Integer, primary_key=True, autoincrement=False)
 
 
-# The record: rows are added and never changed, but for a campaign's `closed_at`.
+# The record: rows are added and never changed, except a campaign's `closed_at`.
 
 campaigns = Table(
     "campaigns",
@@ -80,6 +85,7 @@ decisions = Table(
 
 # Derived from the record. `stopline verify` rebuilds it and compares.
 
+# One row for each campaign: its current state. Writers lock the campaign by locking this row.
 standings = Table(
     "standings",
     metadata,

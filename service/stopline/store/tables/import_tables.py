@@ -1,4 +1,4 @@
-"""The files that were imported. The audit holds the same facts under the record's chain."""
+"""The table of imported files. The audit has a checksum of each row, under the digest chain."""
 
 from sqlalchemy import BigInteger, Column, Integer, Table, Text
 

@@ -1,4 +1,4 @@
-"""Ordinary work that is not in order: its cost on a huge campaign, against a small one."""
+"""Measures late reports, late failures and doubts on a large campaign, against a small one."""
 
 from collections.abc import Callable, Iterator
 from itertools import count
@@ -17,11 +17,12 @@ Milliseconds = Callable[[], float]
 
 
 def _milliseconds(server: Server, path: str, events: list[dict[str, object]]) -> float:
+    """Post the events one at a time, and return the mean time of a request."""
     return 1000 / rate(server.port, [post(f"{path}/events", event) for event in events])
 
 
 def _while_provisional(server: Server, units: int) -> Milliseconds:
-    """Enough units have reported a day to cross the accept line. The last 70 report singly."""
+    """Create a campaign with a provisional accept, and return a timer for late units' reports."""
     plan = {"accept_time": 5 * units, "reject_failures": 3, "units": units, "started_at": at(0)}
     definition = {"acceptable_mtbf": 30 * units, "limit_mtbf": 10 * units, **plan}
     path = f"/v1/campaigns/{ok(server.http.post('/v1/campaigns', json=definition))['id']}"
@@ -40,7 +41,8 @@ def _while_provisional(server: Server, units: int) -> Milliseconds:
 
 
 def _filled(server: Server, events: int) -> Traffic:
-    traffic = Traffic(server.http, 25, events_a_failure=1999, ratio=1.09)
+    """Create an undecided campaign with this many events."""
+    traffic = Traffic(server.http, 25, events_per_failure=1999, ratio=1.09)
     for sent in range(0, events, BATCH):
         batch = traffic.events(min(BATCH, events - sent))
         rate(server.port, [post(f"{traffic.path}/events", batch)])
@@ -48,6 +50,7 @@ def _filled(server: Server, events: int) -> Traffic:
 
 
 def _late_failure(server: Server, traffic: Traffic) -> Milliseconds:
+    """Return a timer for entering failures that are dated near the start of the log."""
     minutes = count(5)
 
     def measure() -> float:
@@ -58,6 +61,8 @@ def _late_failure(server: Server, traffic: Traffic) -> Milliseconds:
 
 
 def _doubt(server: Server, traffic: Traffic) -> Milliseconds:
+    """Return a timer for a report that raises a doubt, plus the waiver of that doubt."""
+
     def measure() -> float:
         total = 0.0
         for event in traffic.events(3):
