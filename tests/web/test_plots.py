@@ -184,8 +184,8 @@ def test_a_long_timeline_is_sampled_and_keeps_its_long_pause(sqlite_client, monk
     quarters = [step for step in range(1, 96 * 20 + 1) if not 96 * 10 < step <= 96 * 14]
     pause = {"type": "stop", "at": at(240)}, {"type": "start", "at": at(24 * 14)}
     start(sqlite_client, [*(run(0.25, at=at(step / 4)) for step in quarters), *pause])
-    read, entry_from = [], rows.decode_entry
-    monkeypatch.setattr(rows, "entry_from", lambda row: read.append(row) or entry_from(row))
+    read, decode_entry = [], rows.decode_entry
+    monkeypatch.setattr(rows, "decode_entry", lambda row: read.append(row) or decode_entry(row))
     plot = Timelines(sqlite_client)
     assert [bar[1:] for bar in plot.bars()] == [
         pytest.approx((0, 10), abs=0.11),
