@@ -9,9 +9,9 @@ import numpy as np
 from surpyval.test_planning import sequential_mtbf_test
 
 from benchmarks.figures import Figure, compare
-from stopline.campaign.record.amounts import to_ticks
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
+from stopline.campaign.record.ticks import to_ticks
 from stopline.campaign.tally.accrual import Line
 from stopline.campaign.tally.state import State
 from stopline.campaign.verdict.status import status_of

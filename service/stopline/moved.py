@@ -23,14 +23,14 @@ MOVED = {
     "api.tokens": "api.routes.tokens",
     "api.webhooks": "api.routes.webhooks",
     "campaign.accrual": "campaign.tally.accrual",
-    "campaign.amounts": "campaign.record.amounts",
+    "campaign.amounts": "campaign.record.ticks",
     "campaign.announcements": "campaign.verdict.announcer",
     "campaign.apply": "campaign.tally.apply",
     "campaign.campaign": "campaign.record.campaign",
     "campaign.corrections": "campaign.tally.corrections",
     "campaign.crossings": "campaign.tally.crossings",
     "campaign.definition": (
-        "campaign.record.definition campaign.record.requirement campaign.record.fields"
+        "campaign.record.definition campaign.record.requirement campaign.record.field_types"
     ),
     "campaign.description": "campaign.verdict.overview",
     "campaign.documents": "campaign.verdict.replies",
@@ -42,14 +42,14 @@ MOVED = {
     "campaign.log": "campaign.record.log",
     "campaign.notices": "campaign.verdict.alert_types",
     "campaign.refold": "campaign.tally.unit_replay",
-    "campaign.retries": "campaign.record.ids",
+    "campaign.retries": "campaign.record.event_ids",
     "campaign.schedule": "campaign.verdict.calendar",
     "campaign.state": "campaign.tally.state",
     "campaign.status": "campaign.verdict.status",
     "campaign.timeline": "campaign.tally.timeline",
     "campaign.units": "campaign.tally.units",
     "campaign.verdict": "campaign.verdict.decision",
-    "campaign.watch": "campaign.verdict.announced",
+    "campaign.watch": "campaign.verdict.alert_state",
     "importing.archive": "importing.formats.archive",
     "importing.cells": "importing.values.cells",
     "importing.columns": "importing.columns.headings",
@@ -109,7 +109,11 @@ MOVED = {
 }
 """Each released module, and the modules that now hold its names, separated by spaces."""
 
-RENAMED: dict[str, dict[str, str]] = {}
+RENAMED: dict[str, dict[str, str]] = {
+    "alerts.sender": {"Outcome": "alerts.attempt.AttemptResult"},
+    "campaign.notices": {"Notice": "campaign.verdict.alert_types.Alert"},
+    "campaign.retries": {"identify": "campaign.record.event_ids.assign_ids"},
+}
 """By released module: each name that has changed or left it, and its path today."""
 
 

@@ -7,7 +7,7 @@ from typing import get_args
 import pytest
 from standardwebhooks import Webhook
 
-from stopline.campaign.verdict.alert_types import NoticeType
+from stopline.campaign.verdict.alert_types import AlertType
 from tests.support.examples import LOT, ROUZET, at, failure, ok, run
 from tests.support.server import wait_until
 from tests.support.shared import CHECKOUT
@@ -171,4 +171,4 @@ def test_a_chat_gets_a_sentence_that_says_what_to_do(lab, body_format, key):
 def test_the_docs_list_every_type():
     table = (CHECKOUT / "docs/alerts.md").read_text().split("| Type |")[1].split("\n\n")[0]
     first_column = " ".join(re.findall(r"^\|([^|]*)", table, re.M))
-    assert set(re.findall(r"`([\w.]+)`", first_column)) == set(get_args(NoticeType))
+    assert set(re.findall(r"`([\w.]+)`", first_column)) == set(get_args(AlertType))

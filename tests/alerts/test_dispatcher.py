@@ -13,7 +13,7 @@ from stopline.alerts.outbox import enqueue
 from stopline.alerts.sender import AttemptResult
 from stopline.alerts.signing import new_secret
 from stopline.campaign.record.instants import HOUR, SECOND
-from stopline.campaign.verdict.alert_types import Notice
+from stopline.campaign.verdict.alert_types import Alert
 from stopline.errors import Unavailable
 from stopline.monitor.pruning import prune_deliveries
 from stopline.settings import Settings
@@ -31,7 +31,7 @@ def subscribe(database, name, url):
 
 
 def notices(campaign, numbers):
-    return [Notice("failure.recorded", {"campaign": campaign, "n": n}) for n in numbers]
+    return [Alert("failure.recorded", {"campaign": campaign, "n": n}) for n in numbers]
 
 
 def raise_alerts(database, campaign, numbers):

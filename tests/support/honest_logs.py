@@ -6,8 +6,8 @@ from functools import cache
 from stopline.campaign.record import log
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
+from stopline.campaign.record.event_ids import assign_ids
 from stopline.campaign.record.events import parse_events
-from stopline.campaign.record.ids import identify
 from stopline.campaign.record.instants import ORIGIN, parse_instant
 from stopline.campaign.tally.rebuild import Rebuild
 from stopline.campaign.verdict.status import status_of
@@ -78,7 +78,7 @@ def _campaign(fields):
 def status_after(fields, events):
     """In memory, with one design for each plan."""
     campaign = _campaign(tuple(fields.items()))
-    parsed = identify(parse_events(events))
+    parsed = assign_ids(parse_events(events))
     batch = log.append(
         campaign.definition, parsed, after_seq=0, latest=ORIGIN, now=NOW, sent_by=None
     )

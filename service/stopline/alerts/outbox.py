@@ -7,7 +7,7 @@ from typing import Any
 import orjson
 
 from stopline.campaign.record.instants import format_instant
-from stopline.campaign.verdict.alert_types import Notice
+from stopline.campaign.verdict.alert_types import Alert
 from stopline.store.alerts import deliveries, webhooks
 from stopline.store.alerts.deliveries import NewDelivery
 from stopline.store.transaction import Transaction
@@ -17,7 +17,7 @@ TEST_TYPE = "webhook.test"
 _NO_CAMPAIGN = ""
 
 
-def enqueue(tx: Transaction, campaign_id: str, notices: Sequence[Notice], now: int) -> int:
+def enqueue(tx: Transaction, campaign_id: str, notices: Sequence[Alert], now: int) -> int:
     """Queue each notice for each enabled webhook that wants it, and count the deliveries.
 
     The caller holds the campaign's lock, which is what puts its alerts in order.

@@ -3,11 +3,11 @@
 from fastapi import Request
 
 from stopline.api.bodies import parse_json, read_body
-from stopline.campaign.record.audit import Remark
+from stopline.campaign.record.audit import NoteRequest
 from stopline.validation import validate
 
 WITH_A_REMARK = {
-    "requestBody": {"content": {"application/json": {"schema": Remark.model_json_schema()}}}
+    "requestBody": {"content": {"application/json": {"schema": NoteRequest.model_json_schema()}}}
 }
 
 
@@ -15,4 +15,4 @@ async def read_note(request: Request) -> str | None:
     """The body is optional, which a declared one cannot be."""
     body = (await read_body(request)).strip()
     sent = parse_json(body) if body else None
-    return validate(Remark, sent).note if sent else None
+    return validate(NoteRequest, sent).note if sent else None

@@ -2,8 +2,8 @@
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
+from stopline.campaign.record.event_ids import assign_ids, drop_retries, indexing_refusals
 from stopline.campaign.record.events import Event
-from stopline.campaign.record.ids import blaming, identify, unseen
 from stopline.campaign.record.log import append
 from stopline.campaign.tally.rebuild import Rebuild
 from stopline.campaign.tally.state import State
@@ -15,9 +15,9 @@ from stopline.campaign.verdict.wear_out import wear_out_message
 def replay(definition: Definition, events: list[Event], now: int) -> Status:
     """The status that a new campaign would have after these events."""
     campaign = Campaign(definition.id or "replay", definition, definition.design(), now)
-    events = identify(events)
-    with blaming(events):
-        new = unseen(events, {})
+    events = assign_ids(events)
+    with indexing_refusals(events):
+        new = drop_retries(events, {})
         log = append(definition, new, after_seq=0, latest=State().latest, now=now, sent_by=None)
         return status_of_rebuilt(campaign, Rebuild(campaign, log), now)
 

@@ -9,7 +9,7 @@ from stopline.stats.wording import ordinal as ordinal
 _NAMES_IN_A_SENTENCE = 3
 
 
-def roughly(value: float, time_unit: str) -> str:
+def rough_amount(value: float, time_unit: str) -> str:
     return amount(float(f"{value:.3g}"), time_unit)
 
 
@@ -28,7 +28,7 @@ def the_unit(unit: str) -> str:
     return "The unnamed unit" if unit == UNNAMED else unit
 
 
-def some_of(names: list[str]) -> str:
+def list_names(names: list[str]) -> str:
     if len(names) > _NAMES_IN_A_SENTENCE:
         return f"{', '.join(names[:_NAMES_IN_A_SENTENCE])} and others"
     return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))

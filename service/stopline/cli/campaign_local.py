@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import IO
 
-from stopline.campaign.record.audit import Amending, Remark, Reopening
+from stopline.campaign.record.audit import AmendRequest, NoteRequest, ReopenRequest
 from stopline.campaign.record.definition import Definition
-from stopline.campaign.verdict.overview import describe
+from stopline.campaign.verdict.overview import describe_campaign
 from stopline.cli.campaign_doors import Document
 from stopline.cli.common import local_user
 from stopline.limits import ALL_ROWS
@@ -40,18 +40,18 @@ class ToDatabase:
     def create(self, definition: Document) -> tuple[Document, bool]:
         valid = validate(Definition, definition)
         campaign, is_new = create_campaign(self._monitor, valid, self._user)
-        return describe(campaign), is_new
+        return describe_campaign(campaign), is_new
 
     def act(self, campaign: str, action: str, body: Document, dry_run: bool = False) -> Document:
         monitor, user = self._monitor, self._user
         if action == "amend":
-            asked = validate(Amending, body)
+            asked = validate(AmendRequest, body)
             return amend_campaign(
                 monitor, campaign, asked.changes, asked.note, user, dry_run=dry_run
             )
         if action == "reopen":
-            return reopen_campaign(monitor, campaign, validate(Reopening, body).note, user)
-        note = validate(Remark, body).note
+            return reopen_campaign(monitor, campaign, validate(ReopenRequest, body).note, user)
+        note = validate(NoteRequest, body).note
         if action == "close":
             return close_campaign(monitor, campaign, user, note)
         return set_archived(monitor, campaign, action == "archive", note, user)

@@ -71,10 +71,10 @@ def run(arguments: argparse.Namespace) -> None:
 def _into_database(
     arguments: argparse.Namespace, data: bytes, options: ImportOptions, stage: files.Stage
 ) -> Mapping[str, Any]:
-    from stopline.campaign.record.audit import Remark
+    from stopline.campaign.record.audit import NoteRequest
     from stopline.monitor.imports import import_reading, read_for
 
-    validate(Remark, {"note": arguments.note})
+    validate(NoteRequest, {"note": arguments.note})
     with open_monitor() as monitor:
         reading = read_for(monitor, arguments.campaign, data, options, stage.rows)
         stage.doing = f"Working {len(reading.events):,} events into the campaign"

@@ -55,13 +55,13 @@ def _over_http(url: str, arguments: argparse.Namespace) -> _Reply:
 
 
 def _in_database(arguments: argparse.Namespace) -> _Reply:
-    from stopline.campaign.record.audit import Remark
+    from stopline.campaign.record.audit import NoteRequest
     from stopline.monitor.imports import list_imports, undo_import
     from stopline.validation import validate
 
     with open_monitor() as monitor:
         if arguments.undo:
-            note = validate(Remark, {"note": arguments.note}).note
+            note = validate(NoteRequest, {"note": arguments.note}).note
             return undo_import(monitor, arguments.campaign, arguments.undo, local_user(), note)
         return list_imports(monitor, arguments.campaign, None, ALL_ROWS)
 

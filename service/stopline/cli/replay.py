@@ -72,10 +72,10 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _outcome(rule: Mapping[str, Any], time_unit: str) -> str:
-    from stopline.campaign.wording import amount, count_of, roughly
+    from stopline.campaign.wording import amount, count_of, rough_amount
 
     if not (crossing := rule["decided_at"]):
-        return f"continue, for about {roughly(rule['expected_remaining'], time_unit)}"
+        return f"continue, for about {rough_amount(rule['expected_remaining'], time_unit)}"
     return (
         f"{rule['decision']} at {amount(crossing['operating_time'], time_unit)} with "
         f"{count_of(crossing['failures'], 'failure')}{' (provisional)' * rule['provisional']}"

@@ -7,8 +7,8 @@ import sys
 import zipfile
 from pathlib import Path
 
-from stopline.campaign.record.chain_check import Sighting
-from stopline.campaign.record.fields import CAMPAIGN_ID
+from stopline.campaign.record.chain_check import DigestCoverage
+from stopline.campaign.record.field_types import CAMPAIGN_ID
 from stopline.campaign.wording import count_of
 from stopline.cli.campaign_acts import print_status
 from stopline.cli.common import Commands, local_user, open_monitor
@@ -146,7 +146,7 @@ def _print_differences(name: str, differences: list[str], options: argparse.Name
         print(f"{name}: and {more:,} more; --all-differences lists them")
 
 
-def _tell_of_digest(name: str, sighting: Sighting | None) -> bool:
+def _tell_of_digest(name: str, sighting: DigestCoverage | None) -> bool:
     if sighting is None:
         print(
             f"{name}: the digest is NOT in the chain. If it was copied right, and is this "

@@ -9,7 +9,7 @@ from typing_extensions import TypedDict
 
 from stopline.campaign.record.events import Event
 from stopline.campaign.record.instants import format_instant
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.wording import count_of, number, to_the_minute
 from stopline.importing.layouts.rows import ITEM_PREFIX
 
@@ -35,7 +35,7 @@ class Difference:
     """Those whose id the log holds with other content, and that content."""
     ruled: dict[int, Event] = field(default_factory=dict)
     """Failures that differ only in whether they count, or were found."""
-    removed: list[Logged] = field(default_factory=list)
+    removed: list[LoggedEvent] = field(default_factory=list)
     restores: bool = False
     """Whether a new event is one that an earlier correction withdrew."""
 
@@ -65,7 +65,7 @@ def is_window(events: list[Event], has_own_ids: bool) -> bool:
     return has_own_ids or all(e.at is not None or e.duration is e.passed is None for e in events)
 
 
-def outgrown(missing: Iterable[Logged], events: list[Event]) -> set[str]:
+def outgrown(missing: Iterable[LoggedEvent], events: list[Event]) -> set[str]:
     """The ids of reports that a unit had reached some age, which the file has it reach too."""
     oldest: dict[str, float] = {}
     for event in events:
@@ -83,8 +83,11 @@ def outgrown(missing: Iterable[Logged], events: list[Event]) -> set[str]:
 
 
 def dropped_from_window(
-    missing: list[Logged], events: list[Event], held: dict[int, Logged], new: Collection[int]
-) -> list[Logged]:
+    missing: list[LoggedEvent],
+    events: list[Event],
+    held: dict[int, LoggedEvent],
+    new: Collection[int],
+) -> list[LoggedEvent]:
     """Of the earlier events that the file lacks, those that it should have had."""
     if all(event.at is not None for event in (*events, *(each.event for each in missing))):
         places = [each.event.at or 0 for each in missing]
@@ -115,7 +118,7 @@ def dropped_from_window(
     return list({each.id: each for each in dropped}.values())
 
 
-def retold(earlier: list[Logged], events: list[Event]) -> list[Logged]:
+def retold(earlier: list[LoggedEvent], events: list[Event]) -> list[LoggedEvent]:
     """For a file that shares no event with an earlier one: what that said of the same units.
 
     A unit whose rows all come after its earlier ones is only carried on. Counted items have no
@@ -142,7 +145,7 @@ def retold(earlier: list[Logged], events: list[Event]) -> list[Logged]:
     return [logged for logged in earlier if is_retold(logged.event)]
 
 
-def has_the_same_figures(earlier: list[Logged], events: list[Event]) -> bool:
+def has_the_same_figures(earlier: list[LoggedEvent], events: list[Event]) -> bool:
     """Whether the events may be the same file as the earlier ones, read in another layout."""
 
     def figure(event: Event) -> float:

@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
-from stopline.campaign.wording import amount, count_of, some_of
+from stopline.campaign.wording import amount, count_of, list_names
 from stopline.importing.columns.column import ColumnOffer
 from stopline.importing.columns.records import Records
 from stopline.importing.columns.roles import (
@@ -144,7 +144,7 @@ def _summary(records: Records, totals: Totals, time_unit: str) -> str:
     sources = []
     if names := [quoted(column.key) for column in times if not column.contents.is_empty]:
         start = f" less {quoted(begun.key)}" if (begun := columns.one("start")) else ""
-        sources.append(f"{'hours' if time_unit == 'h' else 'time'} from {some_of(names)}{start}")
+        sources.append(f"{'hours' if time_unit == 'h' else 'time'} from {list_names(names)}{start}")
     if told := columns.one(*STATE_ROLES, *FAILURE_COUNTS, "failure_times", "passed", "last_good"):
         sources.append(f"failures from {quoted(told.key)}")
     elif totals.failures:

@@ -8,7 +8,7 @@ from typing import Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from stopline.campaign.record.fields import CampaignId, Line, Strict
+from stopline.campaign.record.field_types import CampaignId, ShortText, StrictModel
 from stopline.errors import Conflict, InvalidInput, NotFound, Unauthenticated
 from stopline.hosts import is_loopback
 from stopline.monitor.monitor import Monitor
@@ -40,12 +40,12 @@ LOCAL_USER = Caller("admin")
 _FROM_ENVIRONMENT = Caller("admin", *ENVIRONMENT_TOKEN)
 
 
-class NewToken(Strict):
+class NewToken(StrictModel):
     model_config = ConfigDict(
         json_schema_extra={"examples": [{"name": "Oven 3", "role": "rig", "campaigns": ["lot-42"]}]}
     )
 
-    name: Line
+    name: ShortText
     role: Role
     campaigns: list[CampaignId] | None = Field(
         None,

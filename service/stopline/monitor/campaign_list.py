@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 
 from stopline.campaign.record.instants import format_instant
-from stopline.campaign.verdict.attention import Reason, attention
-from stopline.campaign.verdict.overview import CampaignRow, row_of
+from stopline.campaign.verdict.attention import AttentionReason, attention_reason
+from stopline.campaign.verdict.overview import CampaignRow, campaign_row
 from stopline.errors import InvalidInput
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.queries import status_from
@@ -18,7 +18,7 @@ _MOST_WORDS = 10
 class ListedCampaign(CampaignRow):
     """`attention` is the most urgent reason to look at it."""
 
-    attention: Reason | None
+    attention: AttentionReason | None
     open_doubts: int
     archived: bool
     updated_at: str
@@ -52,8 +52,8 @@ def list_campaigns(
         status, (_, watch) = status_from(monitor, campaign, stored), stored.parse()
         rows.append(
             {
-                **row_of(campaign, status),
-                "attention": attention(status, watch.at_risk),
+                **campaign_row(campaign, status),
+                "attention": attention_reason(status, watch.at_risk_reasons),
                 "open_doubts": status["open_doubts"],
                 "archived": status["archived"],
                 "updated_at": format_instant(watch.updated_at or campaign.created_at),

@@ -4,10 +4,10 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from stopline.campaign.record.amounts import from_ticks
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import CALENDAR_START, format_instant, format_optional
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
+from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.units import Place, Unit, UnitStatus
 from stopline.limits import ALL_ROWS
@@ -114,7 +114,7 @@ def failure_rows(tx: Transaction, key: int, failures: list[Failure]) -> list[Fai
     ]
 
 
-def _review(ruling: Logged, withdrawn: bool, name_of: SenderNames) -> Review:
+def _review(ruling: LoggedEvent, withdrawn: bool, name_of: SenderNames) -> Review:
     return {
         "id": ruling.id,
         "relevant": ruling.event.relevant,

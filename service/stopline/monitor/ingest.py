@@ -10,8 +10,8 @@ from functools import partial
 from typing import NamedTuple
 
 from stopline.campaign.record import log
+from stopline.campaign.record.event_ids import assign_ids, drop_retries, indexing_refusals
 from stopline.campaign.record.events import Event
-from stopline.campaign.record.ids import blaming, identify, unseen
 from stopline.campaign.record.instants import format_instant
 from stopline.campaign.tally.apply import apply
 from stopline.campaign.verdict import history
@@ -64,10 +64,10 @@ def ingest_locked(
     """
     given_ids = {event.id for event in events if event.id}
     if len(given_ids) < len(events):
-        events = identify(events)
-    with blaming(events):
+        events = assign_ids(events)
+    with indexing_refusals(events):
         stored = stored_events.by_id(locked.tx, locked.key, () if ids_are_new else given_ids)
-        new = unseen(events, stored)
+        new = drop_retries(events, stored)
         status = add_events(locked, new, sent_by) if new else locked.status()
     locked.tx.after_commit(partial(EVENTS.inc, len(new)))
     return Receipt(status, [str(event.id) for event in events], len(new))

@@ -5,15 +5,15 @@ from contextlib import contextmanager
 from typing import Any, cast
 
 from stopline.alerts.outbox import enqueue
-from stopline.campaign.record.audit import Act, Action
+from stopline.campaign.record.audit import Action, AuditEntry
 from stopline.campaign.record.campaign import Campaign
-from stopline.campaign.record.chain import ROWS_IN_A_LINK, Head
+from stopline.campaign.record.chain import MAX_ROWS_PER_LINK, ChainHead
 from stopline.campaign.record.instants import HOUR, MINUTE, format_instant
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.rebuild import Rebuild
 from stopline.campaign.tally.state import State
 from stopline.campaign.verdict import history
-from stopline.campaign.verdict.announced import Watch
+from stopline.campaign.verdict.alert_state import AlertState
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.decision import Verdict, verdict_of
 from stopline.campaign.verdict.replies import Cause, Status
@@ -31,7 +31,7 @@ LONG_CHANGE = 20_000
 """The number of events from which SQLite stages a change. That many take about a second."""
 # Limits the memory that encoded rows take. It is a whole number of chain links, so that the digest
 # is the same as for a single write.
-_EVENTS_AT_ONCE = 10 * ROWS_IN_A_LINK
+_EVENTS_AT_ONCE = 10 * MAX_ROWS_PER_LINK
 
 
 class LockedCampaign:
@@ -47,7 +47,7 @@ class LockedCampaign:
         tx: Transaction,
         key: int,
         campaign: Campaign,
-        stored: tuple[State, Watch, Head],
+        stored: tuple[State, AlertState, ChainHead],
     ) -> None:
         self.tx, self.key, self.campaign = tx, key, campaign
         self.state, self.watch, self.head = stored
@@ -60,7 +60,9 @@ class LockedCampaign:
     def status(self) -> Status:
         """Compute the current status, and first repeat the wear-out check if it is due."""
         watch = self.watch
-        watch.wear = check_wear(self.tx, self.key, self.campaign, self.state, watch.wear, self.now)
+        watch.wear_check = check_wear(
+            self.tx, self.key, self.campaign, self.state, watch.wear_check, self.now
+        )
         status = status_of(self.campaign, self.state, self.now, watch.silent, watch.wear_out)
         return campaigns.add_record_fields(status, self.state, self.head)
 
@@ -68,7 +70,7 @@ class LockedCampaign:
         """Compute the current verdict of the governing rule."""
         return verdict_of(self.campaign, self.state, self.campaign.design.governing, self.now)
 
-    def append_to_log(self, batch: list[Logged]) -> None:
+    def append_to_log(self, batch: list[LoggedEvent]) -> None:
         """Store the events in the log and the digest chain, without tallying them."""
         for part in slices(batch, _EVENTS_AT_ONCE):
             self.head = chain.append(self.tx, self.key, self.head, "events", events.rows_of(part))
@@ -82,12 +84,12 @@ class LockedCampaign:
         *,
         summary: str,
         **facts: Any,
-    ) -> Act:
+    ) -> AuditEntry:
         """Store an audit entry for an action by `token`, and return it. `facts` become fields."""
         head = self.head.after(action)
         who = {"at": format_instant(self.now), "by": SenderNames(self.tx)(token), "token": token}
         what = {"note": note or None, "summary": summary, **facts}
-        act = cast(Act, {"number": head.acts, "action": action, **who, **what})
+        act = cast(AuditEntry, {"number": head.acts, "action": action, **who, **what})
         self.head = chain.append(self.tx, self.key, head, "audit", [audit.row_of(act)])
         return act
 
@@ -97,7 +99,7 @@ class LockedCampaign:
         rebuilt.state.closed_at = self.state.closed_at
         self.timeline.replace_with(rebuilt)
         self.state = rebuilt.state
-        self.watch.wear = None
+        self.watch.wear_check = None
 
     def record_verdict(
         self,
@@ -115,19 +117,21 @@ class LockedCampaign:
         previous, verdict = watch.verdict, self.verdict()
         watch.verdict = verdict
         if always or verdict.as_shown() != previous.as_shown():
-            watch.records += 1
+            watch.history_length += 1
             named_cause = SenderNames(self.tx).add_to_cause(cause(previous, verdict))
-            record = history.record(watch.records, previous, verdict, status, named_cause, self.now)
+            record = history.build_record(
+                watch.history_length, previous, verdict, status, named_cause, self.now
+            )
             row = decisions.row_of(record)
             self.head = chain.append(self.tx, self.key, self.head, "decisions", [row])
             status["digest"] = self.head.digest
             announcer.decision(record, previous)
-        watch.at_risk = announcer.risks(watch.at_risk)
+        watch.at_risk_reasons = announcer.risks(watch.at_risk_reasons)
         watch.doubts = announcer.doubts(watch.doubts)
 
     def save(self, announcer: Announcer) -> None:
         """Queue the announcer's alerts, and store the campaign's state."""
-        if enqueue(self.tx, self.campaign.id, announcer.notices, self.now):
+        if enqueue(self.tx, self.campaign.id, announcer.alerts, self.now):
             self.tx.after_commit(self._on_alerts_queued)
         self.watch.updated_at = self.now
         status = campaigns.add_record_fields(announcer.status, self.state, self.head)
@@ -140,7 +144,7 @@ class LockedCampaign:
         """
         if self.campaign.definition.accrual != "clock":
             return
-        if self.watch.at_risk or self.verdict() != self.watch.verdict:
+        if self.watch.at_risk_reasons or self.verdict() != self.watch.verdict:
             announcer = Announcer(self.campaign, self.status())
             self.record_verdict(announcer, lambda *_: history.plain_cause("clock"))
             self.save(announcer)
@@ -150,7 +154,7 @@ class LockedCampaign:
         definition, verdict = self.campaign.definition, self.watch.verdict
         if self.state.closed_at is not None:
             return None
-        instants = [wear_check_due(self.state, self.watch.wear)]
+        instants = [wear_check_due(self.state, self.watch.wear_check)]
         if not verdict.is_final:
             instants.append(self.watch.silence_due)
         if definition.accrual == "clock" and verdict.crossing is None:

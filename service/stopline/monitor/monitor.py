@@ -6,9 +6,9 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import NamedTuple
 
-from stopline.campaign.record.amendment import amended
+from stopline.campaign.record.amendment import apply_amendments
 from stopline.campaign.record.campaign import Campaign
-from stopline.campaign.record.fields import CAMPAIGN_ID
+from stopline.campaign.record.field_types import CAMPAIGN_ID
 from stopline.clock import wall_clock
 from stopline.errors import NotFound
 from stopline.settings import Settings
@@ -91,7 +91,7 @@ class Monitor:
         (key, campaign), edition = self.find_cached(tx, campaign_id), stored.head.edition
         if campaign.edition != edition:
             original = campaigns.original_definition(tx, key)
-            definition = amended(original, audit.amendments(tx, key, edition))
+            definition = apply_amendments(original, audit.amendments(tx, key, edition))
             campaign = replace(campaign, definition=definition, edition=edition)
             self._cache[campaign_id] = KeyedCampaign(key, campaign)
         return campaign

@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 
 from pydantic import Field
 
-from stopline.campaign.record.fields import Positive
+from stopline.campaign.record.field_types import Positive
 from stopline.campaign.record.requirement import RequirementFields
 from stopline.stats.planning import Comparison, Resources, compare_rules
 from stopline.stats.planning.results import PlanWarning

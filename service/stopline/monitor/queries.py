@@ -7,7 +7,7 @@ from typing import Any
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import MINUTE, format_instant
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.verdict.replies import DecisionRecord, Status
 from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor
@@ -49,7 +49,7 @@ def _status_for_a_minute(campaign: Campaign, stored: StoredState, minute: int) -
     return stored.status(campaign, minute * MINUTE)
 
 
-def event_document(logged: Logged, sender: str | None = None) -> dict[str, Any]:
+def event_document(logged: LoggedEvent, sender: str | None = None) -> dict[str, Any]:
     return {
         "seq": logged.seq,
         **logged.event.fields(),
@@ -74,7 +74,7 @@ def list_events(
         if ids:
             low, high = (0, cursor or ALL_ROWS) if newest_first else (cursor or 0, ALL_ROWS)
             named = (each for each in events.by_id(tx, key, ids).values() if low < each.seq < high)
-            found: Iterator[Logged] = iter(sorted(named, reverse=newest_first))
+            found: Iterator[LoggedEvent] = iter(sorted(named, reverse=newest_first))
         else:
             found = _beyond(tx, key, cursor, _EXPORT_PAGE if unit else limit, newest_first)
         page = list(islice((each for each in found if unit in (None, each.event.unit)), limit))
@@ -89,7 +89,7 @@ def list_events(
 
 def _beyond(
     tx: Transaction, key: int, cursor: int | None, step: int, newest_first: bool
-) -> Iterator[Logged]:
+) -> Iterator[LoggedEvent]:
     read, seq = (events.before, cursor or ALL_ROWS) if newest_first else (events.after, cursor or 0)
     while len(page := read(tx, key, seq, step)) == step:
         yield from page

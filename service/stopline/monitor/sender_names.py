@@ -1,13 +1,13 @@
 """The people and rigs behind `sent_by`."""
 
-from stopline.campaign.record.audit import SERVICE
+from stopline.campaign.record.audit import SERVICE_SENDER
 from stopline.campaign.verdict.replies import Cause
 from stopline.store import tokens
 from stopline.store.transaction import Transaction
 
 ENVIRONMENT_TOKEN = "environment", "STOPLINE_ADMIN_TOKEN"
 """Its id and its name."""
-_BUILT_IN = dict([ENVIRONMENT_TOKEN, (SERVICE, "Stopline")])
+_BUILT_IN = dict([ENVIRONMENT_TOKEN, (SERVICE_SENDER, "Stopline")])
 _LOGIN = "login:"
 
 

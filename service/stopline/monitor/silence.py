@@ -3,15 +3,15 @@
 Silence is measured from when the service received a unit's last event, not from the event's `at`.
 """
 
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.state import MAX_NAMED_UNITS
 from stopline.monitor.locking import LockedCampaign
 from stopline.store.tally import units
 
 
-def mark_heard(locked: LockedCampaign, batch: list[Logged]) -> list[str]:
+def mark_heard(locked: LockedCampaign, batch: list[LoggedEvent]) -> list[str]:
     """Record that the batch's units have reported. Return those that were silent until now."""
-    max_silence, watch = locked.campaign.definition.silence, locked.watch
+    max_silence, watch = locked.campaign.definition.silence_limit, locked.watch
     if max_silence is None:
         return []
     names = {logged.event.unit for logged in batch if logged.instant is not None}
@@ -25,7 +25,7 @@ def mark_heard(locked: LockedCampaign, batch: list[Logged]) -> list[str]:
 
 def mark_silent(locked: LockedCampaign) -> list[tuple[str, int]]:
     """Mark the units that have not reported in time. Return each with when it last reported."""
-    max_silence, watch = locked.campaign.definition.silence, locked.watch
+    max_silence, watch = locked.campaign.definition.silence_limit, locked.watch
     if max_silence is None or watch.silence_due is None or watch.silence_due > locked.now:
         return []
     if watch.verdict.is_final:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import CALENDAR_END, CALENDAR_START
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.trajectory import all_trials_failed
 from stopline.campaign.verdict.replies import DecisionRecord
@@ -33,10 +33,10 @@ _UNITS_SORTED = 1000
 class Correction(NamedTuple):
     """A void or a waiver, with its sender's name, and the event that it withdrew."""
 
-    logged: Logged
+    logged: LoggedEvent
     sent_by: str | None
     sent_by_name: str | None
-    withdrawn: Logged | None
+    withdrawn: LoggedEvent | None
 
 
 class Snapshot:
@@ -103,7 +103,7 @@ class Snapshot:
         gone = events.by_id(self.tx, self.key, {void.event.target or "" for void in voids})
         waivers = [each for each in logged if each.event.type == "waive" and each.id not in gone]
 
-        def named(each: Logged) -> Correction:
+        def named(each: LoggedEvent) -> Correction:
             withdrawn = gone.get(each.event.target or "")
             return Correction(each, each.sent_by, self._names(each.sent_by), withdrawn)
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from stopline.campaign.record.amounts import from_ticks
 from stopline.campaign.record.definition import Definition
+from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.units import Entry, Unit
 from stopline.store.tally.timeline import BEFORE_ALL, StoredTimeline
 

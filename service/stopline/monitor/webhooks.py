@@ -11,9 +11,9 @@ from stopline.alerts.encryption import WebhookCipher
 from stopline.alerts.endpoints import check_url, is_mailto, recipients
 from stopline.alerts.policy import AddressPolicy
 from stopline.alerts.signing import new_secret
-from stopline.campaign.record.fields import CampaignId, Line, Strict
+from stopline.campaign.record.field_types import CampaignId, ShortText, StrictModel
 from stopline.campaign.record.instants import SECOND
-from stopline.campaign.verdict.alert_types import NoticeType
+from stopline.campaign.verdict.alert_types import AlertType
 from stopline.errors import Conflict, InvalidInput, NotFound
 from stopline.monitor.monitor import Monitor
 from stopline.store.alerts import deliveries, delivery_queues, webhooks
@@ -29,7 +29,7 @@ Scheduled = tuple[Delivery, int | None]
 """A delivery, and the instant before which it will not be tried, if it has to wait."""
 
 
-class NewWebhook(Strict):
+class NewWebhook(StrictModel):
     model_config = ConfigDict(
         json_schema_extra={
             "examples": [
@@ -46,9 +46,9 @@ class NewWebhook(Strict):
         repr=False,
         description="http or https, whose path is never shown again, or `mailto:` and addresses.",
     )
-    name: Line | None = Field(None, description="Tells webhooks apart in the list.")
+    name: ShortText | None = Field(None, description="Tells webhooks apart in the list.")
     campaign: CampaignId | None = Field(None, description="Left out: all, present and future.")
-    events: list[NoticeType] | None = Field(None, min_length=1, description="Left out: all types.")
+    events: list[AlertType] | None = Field(None, min_length=1, description="Left out: all types.")
     format: Format = Field("standard", description="`standard` is `{type, timestamp, data}`.")
 
 

@@ -8,10 +8,10 @@ from sqlalchemy import bindparam, func, select, update
 from sqlalchemy.dialects import postgresql, sqlite
 
 from stopline.campaign.record.campaign import Campaign
-from stopline.campaign.record.chain import Head
+from stopline.campaign.record.chain import ChainHead
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.tally.state import State
-from stopline.campaign.verdict.announced import Watch
+from stopline.campaign.verdict.alert_state import AlertState
 from stopline.campaign.verdict.attention import urgency
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.verdict.status import status_of
@@ -36,14 +36,14 @@ class StoredState(NamedTuple):
     watch_json: str
     head_json: str
 
-    def parse(self) -> tuple[State, Watch]:
+    def parse(self) -> tuple[State, AlertState]:
         """Decode the tally's state, and the record of what has been announced."""
-        return State.from_json(self.state_json), Watch.from_json(self.watch_json)
+        return State.from_json(self.state_json), AlertState.from_json(self.watch_json)
 
     @property
-    def head(self) -> Head:
+    def head(self) -> ChainHead:
         """The end of the campaign's digest chain."""
-        return Head.from_json(self.head_json)
+        return ChainHead.from_json(self.head_json)
 
     def status(self, campaign: Campaign, now: int) -> Status:
         """Compute the campaign's status at the instant `now`."""
@@ -52,7 +52,7 @@ class StoredState(NamedTuple):
         return add_record_fields(status, state, self.head)
 
 
-def add_record_fields(status: Status, state: State, head: Head) -> Status:
+def add_record_fields(status: Status, state: State, head: ChainHead) -> Status:
     """Set the status's `revision`, `archived` and `digest`, which the events alone do not give."""
     status["revision"] = state.revision + head.revisions
     status["archived"], status["digest"] = head.archived, head.digest
@@ -95,7 +95,7 @@ _DUE = Statement(
 )
 
 
-def add(tx: Transaction, campaign: Campaign) -> tuple[int, Head] | None:
+def add(tx: Transaction, campaign: Campaign) -> tuple[int, ChainHead] | None:
     """Store a new campaign and start its digest chain. Return None if its id is taken."""
     fields = {
         "id": campaign.id,
@@ -107,7 +107,7 @@ def add(tx: Transaction, campaign: Campaign) -> tuple[int, Head] | None:
     if row is None:
         return None
     (key,) = row
-    return key, chain.add_links(tx, key, Head(), "campaigns", [(1, *fields.values())])
+    return key, chain.add_links(tx, key, ChainHead(), "campaigns", [(1, *fields.values())])
 
 
 def find(tx: Transaction, campaign_id: str) -> KeyedCampaign | None:
@@ -181,8 +181,8 @@ def save(
     tx: Transaction,
     key: int,
     state: State,
-    watch: Watch,
-    head: Head,
+    watch: AlertState,
+    head: ChainHead,
     status: Status,
     due_at: int | None,
 ) -> None:
@@ -190,7 +190,7 @@ def save(
 
     `due_at` is when the timer must next update the campaign.
     """
-    listed = status["outcome"], urgency(status, watch.at_risk), watch.updated_at
+    listed = status["outcome"], urgency(status, watch.at_risk_reasons), watch.updated_at
     tx.upsert(standings, [(key, state.to_json(), watch.to_json(), due_at, head.to_json(), *listed)])
 
 

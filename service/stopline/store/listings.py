@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Text, bindparam, select, tuple_
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import CALENDAR_END
-from stopline.campaign.verdict.attention import CALM
+from stopline.campaign.verdict.attention import NO_ATTENTION_RANK
 from stopline.store.campaigns import StoredState
 from stopline.store.lookups import is_among, names_parameter
 from stopline.store.statements import Statement
@@ -107,7 +107,11 @@ def _query(selection: Selection, words: int, has_ids: bool, has_cursor: bool) ->
     if selection.closed is not None:
         conditions.append(_c.closed_at.is_not(None) if selection.closed else _c.closed_at.is_(None))
     if selection.attention is not None:
-        conditions.append(_s.urgency < CALM if selection.attention else _s.urgency >= CALM)
+        conditions.append(
+            _s.urgency < NO_ATTENTION_RANK
+            if selection.attention
+            else _s.urgency >= NO_ATTENTION_RANK
+        )
     if selection.outcome is not None:
         conditions.append(_s.outcome == selection.outcome)
     order = [_c.id] if column is _c.id else [column, _c.id]

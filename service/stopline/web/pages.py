@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, get_args
 from jinja2.utils import htmlsafe_json_dumps
 
 from stopline.campaign.record.details import Details
-from stopline.campaign.verdict.alert_types import NoticeType
+from stopline.campaign.verdict.alert_types import AlertType
 from stopline.importing import LAYOUTS, MAX_FILE_BYTES, ROLES, ImportOptions
 from stopline.stats import STANDARD_PLANS
 from stopline.stats.acceleration import MODELS
@@ -67,7 +67,7 @@ def _catalogue() -> dict[str, Any]:
         "standard_plans": [
             {name: getattr(plan, name) for name in plan_fields} for plan in STANDARD_PLANS
         ],
-        "alerts": get_args(NoticeType),
+        "alerts": get_args(AlertType),
         "formats": get_args(Format),
         "roles": list(ROLES.items()),
         "trial_roles": [*LAYOUTS["trials"].roles, "ignore"],

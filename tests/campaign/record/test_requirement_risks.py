@@ -10,8 +10,8 @@ import pytest
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
+from stopline.campaign.record.event_ids import assign_ids
 from stopline.campaign.record.events import parse_events
-from stopline.campaign.record.ids import identify
 from stopline.campaign.record.instants import CALENDAR_END, ORIGIN
 from stopline.campaign.record.log import append
 from stopline.campaign.tally.rebuild import Rebuild
@@ -76,7 +76,7 @@ def test_simulation_through_the_tally_gives_the_true_risks_and_times(simulate, l
     truth = getattr(definition.terms.summary(), lot)
     random, outcomes = np.random.default_rng(13), []
     for _ in range(LOTS):
-        events = identify(parse_events(list(simulate(truth, random))))
+        events = assign_ids(parse_events(list(simulate(truth, random))))
         log = append(definition, events, after_seq=0, latest=ORIGIN, now=CALENDAR_END, sent_by=None)
         outcomes.append(Rebuild(campaign, log).state.crossings)
 

@@ -7,8 +7,8 @@ import pytest
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
+from stopline.campaign.record.event_ids import assign_ids
 from stopline.campaign.record.events import parse_events
-from stopline.campaign.record.ids import identify
 from stopline.campaign.record.instants import CALENDAR_END, ORIGIN
 from stopline.campaign.record.log import append
 from stopline.campaign.tally.rebuild import Rebuild
@@ -52,7 +52,7 @@ def test_simulation_through_the_event_path_gives_the_true_risks_and_durations(ra
     campaign = Campaign("simulated", definition, definition.design(), 0)
     random, outcomes = np.random.default_rng(1972), defaultdict(list)
     for _ in range(LOTS):
-        events = identify(parse_events(list(simulate_lot(rate, random))))
+        events = assign_ids(parse_events(list(simulate_lot(rate, random))))
         log = append(definition, events, after_seq=0, latest=ORIGIN, now=CALENDAR_END, sent_by=None)
         status = status_of(campaign, Rebuild(campaign, log).state, CALENDAR_END)
         for name, rule in status["rules"].items():

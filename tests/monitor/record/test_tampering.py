@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from stopline.campaign.record.chain import Head, extend
+from stopline.campaign.record.chain import ChainHead, extend
 from stopline.cli import main
 from stopline.importing import ImportOptions
 from stopline.monitor.actions.amend import amend_campaign
@@ -224,10 +224,10 @@ def test_a_printed_digest_catches_somebody_who_rewrote_the_whole_chain(lab, caps
 
     execute(lab, "UPDATE events SET body = replace(body, 'leak', 'fine')")
     with lab.monitor.database.write() as tx:
-        record, head = chain.record(tx, 1), Head()
+        record, head = chain.record(tx, 1), ChainHead()
         tx._cursor.execute("DELETE FROM links")
         for link in record.links:
-            rows = [row for row in record.rows[link.table] if row[0] in link.marks_by_row()]
+            rows = [row for row in record.rows[link.table] if row[0] in link.checksums_by_row()]
             head = chain.add_links(tx, 1, head, link.table, rows)
     old = record.links[-1].digest
     execute(lab, f"UPDATE standings SET head = replace(head, '{old}', '{head.digest}')")
@@ -238,7 +238,7 @@ def test_a_printed_digest_catches_somebody_who_rewrote_the_whole_chain(lab, caps
 
 def test_links_are_as_the_manual_states():
     rows = [(number, f'é "{number}"\n', None) for number in range(5, 1006)]
-    head, links = extend(Head("ab", 7), "events", rows)
+    head, links = extend(ChainHead("ab", 7), "events", rows)
     lines = [json.dumps(row, ensure_ascii=False, separators=",:") for row in rows]
     digest = "ab"
     for part in (lines[:1000], lines[1000:]):

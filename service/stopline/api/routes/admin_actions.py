@@ -14,7 +14,7 @@ from stopline.api.bodies import MEGABYTE
 from stopline.api.paging import DEFAULT_LIMIT, Limit, NumberCursor, Order, Page, paged
 from stopline.api.remarks import WITH_A_REMARK, read_note
 from stopline.api.routing import TheMonitor, make_router
-from stopline.campaign.record.audit import Act, Amending, Reopening
+from stopline.campaign.record.audit import AmendRequest, AuditEntry, ReopenRequest
 from stopline.campaign.verdict.replies import Status
 from stopline.monitor.actions.amend import amend_campaign
 from stopline.monitor.actions.archive import set_archived
@@ -37,7 +37,7 @@ async def close(campaign_id: str, request: Request, monitor: TheMonitor, caller:
 @router.post("/v1/campaigns/{campaign_id}/amend")
 def amend(
     campaign_id: str,
-    body: Amending,
+    body: AmendRequest,
     monitor: TheMonitor,
     caller: Admin,
     dry_run: Annotated[bool, Query(description="Give the status, and store nothing.")] = False,
@@ -49,7 +49,7 @@ def amend(
 
 
 @router.post("/v1/campaigns/{campaign_id}/reopen")
-def reopen(campaign_id: str, body: Reopening, monitor: TheMonitor, caller: Admin) -> Status:
+def reopen(campaign_id: str, body: ReopenRequest, monitor: TheMonitor, caller: Admin) -> Status:
     """Undo a close. On the clock, the time for which the campaign was closed does not count."""
     return reopen_campaign(monitor, campaign_id, body.note, caller.token_id)
 
@@ -76,7 +76,7 @@ def get_audit(
     cursor: NumberCursor = None,
     limit: Limit = DEFAULT_LIMIT,
     order: Order = "asc",
-) -> Page[Act]:
+) -> Page[AuditEntry]:
     """Who did what to the campaign, when and why. No entry is ever edited."""
     acts = list_acts(monitor, campaign_id, cursor, limit + 1, order == "desc")
     return paged(acts, limit, lambda act: act["number"])

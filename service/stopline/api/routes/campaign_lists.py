@@ -17,7 +17,7 @@ from stopline.api.paging import (
 )
 from stopline.api.routing import TheMonitor, make_router
 from stopline.campaign.record.events import EventFields
-from stopline.campaign.record.fields import Line
+from stopline.campaign.record.field_types import ShortText
 from stopline.campaign.verdict.replies import DecisionRecord
 from stopline.errors import InvalidInput
 from stopline.monitor.doubts import FIRST_CURSOR, DoubtRow, list_doubts
@@ -46,9 +46,11 @@ def get_events(
     limit: Limit = DEFAULT_LIMIT,
     order: Order = "asc",
     ids: Annotated[
-        list[Line] | None, Query(alias="id", max_length=100, description="Only these events.")
+        list[ShortText] | None, Query(alias="id", max_length=100, description="Only these events.")
     ] = None,
-    unit: Annotated[Line | None, Query(description="Only the events that name this unit.")] = None,
+    unit: Annotated[
+        ShortText | None, Query(description="Only the events that name this unit.")
+    ] = None,
 ) -> Response:
     """The log, in the order received, with every void and reclassification."""
     events = list_events(monitor, campaign_id, cursor, limit + 1, order == "desc", ids or (), unit)

@@ -9,7 +9,7 @@ from stopline.api.paging import DEFAULT_LIMIT, Limit, NameCursor, Page, paged
 from stopline.api.routes import admin_actions
 from stopline.api.routing import TheMonitor, make_router
 from stopline.campaign.record.definition import Definition
-from stopline.campaign.verdict.overview import CampaignDocument, describe
+from stopline.campaign.verdict.overview import CampaignDocument, describe_campaign
 from stopline.monitor import campaign_list
 from stopline.monitor.actions.create import create_campaign
 from stopline.monitor.campaign_list import ListedCampaign
@@ -38,7 +38,7 @@ def create(
     campaign, is_new = create_campaign(monitor, definition, caller.token_id)
     response.status_code = 201 if is_new else 200
     response.headers["Location"] = f"/v1/campaigns/{campaign.id}"
-    return describe(campaign)
+    return describe_campaign(campaign)
 
 
 @router.get("/v1/campaigns")
@@ -73,7 +73,7 @@ def list_campaigns(
 @router.get("/v1/campaigns/{campaign_id}")
 def read_campaign(campaign_id: str, monitor: TheMonitor, _: Reader) -> CampaignDocument:
     """The definition, the plan, each rule's boundary and its true risks."""
-    return describe(monitor.find(campaign_id)[1])
+    return describe_campaign(monitor.find(campaign_id)[1])
 
 
 router.include_router(admin_actions.router)

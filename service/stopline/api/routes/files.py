@@ -17,7 +17,7 @@ from stopline.api.paging import DEFAULT_LIMIT, Limit, NumberCursor, Order, Page,
 from stopline.api.remarks import WITH_A_REMARK, read_note
 from stopline.api.routing import TheMonitor, make_router
 from stopline.campaign.record.audit import Note
-from stopline.campaign.record.fields import Line
+from stopline.campaign.record.field_types import ShortText
 from stopline.errors import Forbidden, Unavailable
 from stopline.importing import MAX_FILE_BYTES, ImportOptions
 from stopline.monitor.access import Caller
@@ -48,7 +48,7 @@ _large_imports = threading.BoundedSemaphore(2)
 
 class ImportQuery(ImportOptions):
     dry_run: bool = Field(False, description="Show how the file is read, and store nothing.")
-    file_name: Line | None = Field(None, description="Shown in the list of imports.")
+    file_name: ShortText | None = Field(None, description="Shown in the list of imports.")
     note: Note | None = Field(None, description="Why the file is imported, for the audit.")
     on_change: OnChange | None = Field(
         None,

@@ -12,7 +12,7 @@ from stopline.api.access import Admin
 from stopline.api.paging import DEFAULT_LIMIT, Limit, NameCursor, NumberCursor, Page, paged
 from stopline.api.routing import TheMonitor, make_router
 from stopline.campaign.record.instants import format_instant, format_optional
-from stopline.campaign.verdict.alert_types import NoticeType
+from stopline.campaign.verdict.alert_types import AlertType
 from stopline.monitor import webhooks
 from stopline.monitor.webhooks import NewWebhook
 from stopline.store.alerts.deliveries import Delivery, DeliveryState
@@ -65,7 +65,7 @@ class WebhookRow(TypedDict):
     name: str | None
     url: str
     campaign: str | None
-    events: list[NoticeType] | None
+    events: list[AlertType] | None
     format: Format
     enabled: bool
     created_at: str

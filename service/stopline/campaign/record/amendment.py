@@ -23,7 +23,7 @@ class Amendment(NamedTuple):
     previous: dict[str, Any]
 
     @property
-    def in_the_tally(self) -> list[str]:
+    def tally_fields(self) -> list[str]:
         """The changed fields that can move a total, a doubt or the decision."""
         return [name for name in self.changes if name in _IN_THE_TALLY]
 
@@ -37,7 +37,7 @@ class Amendment(NamedTuple):
         return f"Changed {'; '.join(moves)}."
 
 
-def propose(definition: Definition, wanted: Mapping[str, Any]) -> Amendment:
+def prepare_amendment(definition: Definition, wanted: Mapping[str, Any]) -> Amendment:
     """Null clears a field. The details that are not named stay as they are."""
     if not wanted:
         message = f"changes is empty. Name one of {', '.join(AMENDABLE)}."
@@ -51,7 +51,7 @@ def propose(definition: Definition, wanted: Mapping[str, Any]) -> Amendment:
     if isinstance(details := wanted.get("details"), dict):
         wanted = {**wanted, "details": before.get("details", {}) | details}
     try:
-        result = amended(definition, [wanted])
+        result = apply_amendments(definition, [wanted])
     except InvalidInput as refusal:
         refusal.field = ".".join(filter(None, ("changes", refusal.field)))
         raise
@@ -64,7 +64,7 @@ def propose(definition: Definition, wanted: Mapping[str, Any]) -> Amendment:
     )
 
 
-def amended(definition: Definition, amendments: Iterable[Mapping[str, Any]]) -> Definition:
+def apply_amendments(definition: Definition, amendments: Iterable[Mapping[str, Any]]) -> Definition:
     fields = definition.model_dump(exclude_none=True)
     for changes in amendments:
         fields.update(changes)

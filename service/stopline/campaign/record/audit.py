@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 
 from stopline.campaign.record.amendment import AMENDABLE
 from stopline.campaign.record.details import printable
-from stopline.campaign.record.fields import Strict
+from stopline.campaign.record.field_types import StrictModel
 from stopline.campaign.record.instants import parse_instant
 from stopline.limits import MAX_NOTE_LENGTH
 
@@ -25,7 +25,7 @@ Action = Literal[
     "start_chain",
 ]
 
-SERVICE = "stopline"
+SERVICE_SENDER = "stopline"
 """The `sent_by` of events that the service writes itself."""
 
 
@@ -39,15 +39,15 @@ Note = Annotated[str, Field(max_length=MAX_NOTE_LENGTH), AfterValidator(printabl
 Reason = Annotated[Note, AfterValidator(_not_blank)]
 
 
-class Remark(Strict):
+class NoteRequest(StrictModel):
     note: Note | None = None
 
 
-class Reopening(Strict):
+class ReopenRequest(StrictModel):
     note: Reason = Field(description="Why.")
 
 
-class Amending(Reopening):
+class AmendRequest(ReopenRequest):
     model_config = ConfigDict(
         json_schema_extra={"examples": [{"changes": {"units": 24}, "note": "One came broken."}]}
     )
@@ -58,7 +58,7 @@ class Amending(Reopening):
 
 
 @with_config(ConfigDict(extra="allow"))
-class Act(TypedDict):
+class AuditEntry(TypedDict):
     """`by` is the token's name as it then was. Some actions add facts of their own."""
 
     number: int
@@ -72,7 +72,7 @@ class Act(TypedDict):
     previous: NotRequired[dict[str, Any]]
 
 
-def closed_at(acts: Iterable[Act]) -> int | None:
+def closed_at(acts: Iterable[AuditEntry]) -> int | None:
     instant = None
     for act in acts:
         if act["action"] in ("close", "reopen"):

@@ -6,35 +6,35 @@ from typing import NamedTuple, get_args
 
 import orjson
 
-from stopline.campaign.record.chain import Link, Row, Table, digest_of, marks_of
+from stopline.campaign.record.chain import ChainedTable, Link, RowValues, checksums_of, digest_of
 
-TABLES: tuple[Table, ...] = get_args(Table)
+TABLES: tuple[ChainedTable, ...] = get_args(ChainedTable)
 _NOUNS = {"events": "event", "decisions": "decision record", "audit": "audit entry"}
 
 
-class Record(NamedTuple):
+class ChainedRecord(NamedTuple):
     """All that is sealed of one campaign, as the database or an archive holds it."""
 
     links: list[Link]
-    rows: Mapping[Table, list[Row]]
+    rows: Mapping[ChainedTable, list[RowValues]]
 
 
-class Sighting(NamedTuple):
+class DigestCoverage(NamedTuple):
     """How much of the record a digest covers."""
 
-    rows: Counter[Table]
+    rows: Counter[ChainedTable]
     is_head: bool
 
 
-def line_of(row: Row) -> bytes:
+def encode_row(row: RowValues) -> bytes:
     # SQLite lets anyone put bytes into a text column.
     return orjson.dumps(row, default=repr)
 
 
-def breaks(record: Record) -> Iterator[str]:
+def find_breaks(record: ChainedRecord) -> Iterator[str]:
     """In words. Each link is held against its stored predecessor, so one break hides no other."""
     unsealed = {table: {row[0]: row for row in record.rows[table]} for table in TABLES}
-    gaps: dict[Table, int] = {}
+    gaps: dict[ChainedTable, int] = {}
     for table in TABLES:
         counts = Counter(row[0] for row in record.rows[table])
         yield from (f"{_name(table, n)} was added again" for n in counts if counts[n] > 1)
@@ -46,13 +46,13 @@ def breaks(record: Record) -> Iterator[str]:
             yield f"the chain lacks link {last + 1}"
         rows = unsealed.get(link.table, {})
         lines, findings = [], []
-        for number, mark in link.marks_by_row().items():
+        for number, mark in link.checksums_by_row().items():
             if (row := rows.pop(number, None)) is None:
                 findings.append(f"{_name(link.table, number)} was removed")
                 gaps.pop(link.table, None)
                 continue
-            lines.append(line_of(row))
-            if marks_of(lines[-1:]) != mark:
+            lines.append(encode_row(row))
+            if checksums_of(lines[-1:]) != mark:
                 findings.append(f"{_name(link.table, number, row)} was edited")
         digests = {digest_of(each, link.table, lines) for each in previous}
         if link.digest in digests:
@@ -72,21 +72,21 @@ def breaks(record: Record) -> Iterator[str]:
         )
 
 
-def find_digest(record: Record, wanted: str) -> Sighting | None:
+def find_digest(record: ChainedRecord, wanted: str) -> DigestCoverage | None:
     """Look for a digest, or its first digits, among those that the rows give as they are today."""
     rows = {table: {row[0]: row for row in record.rows[table]} for table in TABLES}
-    digest, covered = "", Counter[Table]()
+    digest, covered = "", Counter[ChainedTable]()
     for link in record.links:
         held = rows.get(link.table, {})
-        lines = [line_of(held[number]) for number in link.marks_by_row() if number in held]
+        lines = [encode_row(held[number]) for number in link.checksums_by_row() if number in held]
         digest = digest_of(digest, link.table, lines)
         covered[link.table] += len(lines)
         if digest.startswith(wanted):
-            return Sighting(covered, link is record.links[-1])
+            return DigestCoverage(covered, link is record.links[-1])
     return None
 
 
-def _name(table: str, number: int, row: Row | None = None) -> str:
+def _name(table: str, number: int, row: RowValues | None = None) -> str:
     if table == "campaigns":
         return "the campaign's row (its id, definition, boundary or date)"
     label = f" ({row[1]!r})" if row and table in ("events", "audit") else ""

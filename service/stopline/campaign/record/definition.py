@@ -7,11 +7,11 @@ from typing import ClassVar, Literal, Self
 import orjson
 from pydantic import Field, model_validator
 
-from stopline.campaign.record.amounts import MICROSECONDS_IN, TICKS_PER_UNIT
 from stopline.campaign.record.details import Details
-from stopline.campaign.record.fields import CampaignId, Line, Positive, Seconds, Timestamp
+from stopline.campaign.record.field_types import CampaignId, Positive, Seconds, ShortText, Timestamp
 from stopline.campaign.record.instants import SECOND, parse_instant
 from stopline.campaign.record.requirement import RequirementFields
+from stopline.campaign.record.ticks import MICROSECONDS_IN, TICKS_PER_UNIT
 from stopline.errors import InvalidInput
 
 
@@ -19,7 +19,7 @@ class Definition(RequirementFields):
     """One test of one lot against one requirement."""
 
     id: CampaignId | None = Field(None, description="Assigned if left out.")
-    name: Line | None = None
+    name: ShortText | None = None
     started_at: Timestamp | None = Field(
         None, description="A unit's first timestamped report is spread from here."
     )
@@ -108,7 +108,7 @@ class Definition(RequirementFields):
         return max(self.groups, key=self.factor) if self.groups else None
 
     @cached_property
-    def declares_its_clock(self) -> bool:
+    def has_units_and_start(self) -> bool:
         """With both `units` and `started_at`, no report may claim more than the clock allows."""
         return self.units is not None and self.started_at is not None
 
@@ -121,11 +121,11 @@ class Definition(RequirementFields):
         return None if self.deadline is None else parse_instant(self.deadline)
 
     @cached_property
-    def silence(self) -> int | None:
+    def silence_limit(self) -> int | None:
         return None if self.silent_after is None else math.ceil(self.silent_after * SECOND)
 
     @cached_property
-    def full_pace(self) -> int:
+    def non_stop_pace(self) -> int:
         """Ticks a microsecond for one unit running non-stop; 0 if the unit is not of time."""
         microseconds = MICROSECONDS_IN.get(self.time_unit)
         return TICKS_PER_UNIT // microseconds if microseconds else 0

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from stopline.campaign.record.fields import Strict
+from stopline.campaign.record.field_types import StrictModel
 
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 
@@ -19,7 +19,7 @@ def printable(text: str) -> str:
 Text = Annotated[str, Field(max_length=4000), AfterValidator(printable)]
 
 
-class Details(Strict):
+class Details(StrictModel):
     """Text for the report."""
 
     laboratory: Text | None = Field(None, description="Who tested, and where.")

@@ -7,7 +7,7 @@ import orjson
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, with_config
 from typing_extensions import TypedDict
 
-from stopline.campaign.record.fields import CONTROL_CHARACTERS
+from stopline.campaign.record.field_types import CONTROL_CHARACTERS
 from stopline.campaign.record.instants import format_instant, parse_instant
 from stopline.errors import InvalidInput
 from stopline.limits import MAX_NAME_LENGTH, MAX_NOTE_LENGTH, MAX_UNITS
@@ -80,13 +80,13 @@ class Event(NamedTuple):
         shown = {name: value for name, value in self._asdict().items() if value not in (None, "")}
         return shown if self.at is None else shown | {"at": format_instant(self.at)}
 
-    def content(self) -> str:
+    def to_stored(self) -> str:
         """The event as the log stores it: a JSON array in the order of the fields."""
         is_plain = self[_USUAL_FIELDS:] == _NO_RARE_FIELDS
         return orjson.dumps(self[:_USUAL_FIELDS] if is_plain else (*self,)).decode()
 
     @classmethod
-    def from_content(cls, content: str) -> "Event":
+    def from_stored(cls, content: str) -> "Event":
         return cls(*orjson.loads(content))
 
 

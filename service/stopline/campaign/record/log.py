@@ -13,7 +13,7 @@ _CLOCK_TOLERANCE = 5 * MINUTE
 _LAST_AGE = ORIGIN + (CALENDAR_START - ORIGIN) // 2
 
 
-class Logged(NamedTuple):
+class LoggedEvent(NamedTuple):
     seq: int
     id: str
     event: Event
@@ -31,7 +31,7 @@ def append(
     latest: int,
     now: int,
     sent_by: str | None,
-) -> list[Logged]:
+) -> list[LoggedEvent]:
     """Number and place events, which all have ids, after a log whose last instant is `latest`."""
     on_clock, checks = definition.accrual == "clock", checks_for(definition)
     batch = []
@@ -51,7 +51,7 @@ def append(
                 instant = now if on_clock else _place_without_clock(definition, event, latest)
             if instant > latest:
                 latest = instant
-        batch.append(Logged(seq, event.id, event, instant, now, sent_by))
+        batch.append(LoggedEvent(seq, event.id, event, instant, now, sent_by))
     return batch
 
 

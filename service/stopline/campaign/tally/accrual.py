@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from itertools import accumulate
 from typing import NamedTuple
 
-from stopline.campaign.record.amounts import from_ticks, to_ticks
 from stopline.campaign.record.instants import CALENDAR_END
+from stopline.campaign.record.ticks import from_ticks, to_ticks
 
 
 class Accrual(NamedTuple):

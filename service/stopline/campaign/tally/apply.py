@@ -7,7 +7,7 @@ from typing import NamedTuple
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import RefusedEvent
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally import refusals
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.corrections import resolve_corrections
@@ -29,7 +29,7 @@ class Applied(NamedTuple):
     new_failures: list[Failure]
 
 
-def apply(campaign: Campaign, before: State, batch: list[Logged], past: Timeline) -> Applied:
+def apply(campaign: Campaign, before: State, batch: list[LoggedEvent], past: Timeline) -> Applied:
     """Save the batch's effects in `past` and give the new state. After a refusal, roll back."""
     definition, state = campaign.definition, _counted(before, batch)
     edits = _edits(definition, batch, past)
@@ -71,7 +71,7 @@ def apply(campaign: Campaign, before: State, batch: list[Logged], past: Timeline
     return Applied(state, sorted(f for f in failures.values() if f.seq > before.events))
 
 
-def _counted(before: State, batch: list[Logged]) -> State:
+def _counted(before: State, batch: list[LoggedEvent]) -> State:
     state = before.copy()
     state.events += len(batch)
     for _, _, event, instant, received_at, _ in batch:
@@ -91,7 +91,7 @@ def _counted(before: State, batch: list[Logged]) -> State:
 def _refold_units(
     definition: Definition,
     state: State,
-    batch: list[Logged],
+    batch: list[LoggedEvent],
     edits: Mapping[str, Edits],
     stored: Mapping[str, Unit],
     past: Timeline,
@@ -125,7 +125,7 @@ def _refold_units(
 
 
 def _edits(
-    definition: Definition, batch: list[Logged], past: Timeline
+    definition: Definition, batch: list[LoggedEvent], past: Timeline
 ) -> dict[str, dict[Place, Report | None]]:
     edits: dict[str, dict[Place, Report | None]] = defaultdict(dict)
     for logged in batch:

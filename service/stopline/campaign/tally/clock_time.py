@@ -1,7 +1,7 @@
 """One event of a unit that runs on the clock: it turns the unit's time on or off."""
 
 from stopline.campaign.record.definition import Definition
-from stopline.campaign.record.use_time import earned_by
+from stopline.campaign.record.use_time import earned_ticks
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.doubts import outside_test, unobserved_time, unreviewed_failure
 from stopline.campaign.tally.units import Entry, Place, Report, UnitState, is_lost, status_after
@@ -28,9 +28,9 @@ def step(
     def at_pace(pace: int) -> Accrual:
         return Accrual(start, instant, (start - instant) * pace, turned_on * pace)
 
-    raw = accrual = at_pace(definition.full_pace) if turned_on else None
+    raw = accrual = at_pace(definition.non_stop_pace) if turned_on else None
     if raw and definition.earns_use_time:
-        accrual = at_pace(earned_by(definition, group, definition.full_pace))
+        accrual = at_pace(earned_ticks(definition, group, definition.non_stop_pace))
 
     is_overdue, flags = outside_test.check_on_clock(definition, unit, before, instant, report)
     flags += unobserved_time.check(definition, unit, before, instant, report)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import RefusedEvent
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.timeline import Timeline
 from stopline.campaign.tally.units import Report
 from stopline.validation import quote
@@ -14,9 +14,9 @@ from stopline.validation import quote
 class Correction(NamedTuple):
     """Where an event stands after every correction so far."""
 
-    subject: Logged
+    subject: LoggedEvent
     withdrawn: bool
-    rulings: list[Logged]
+    rulings: list[LoggedEvent]
     """Those that stand, the latest last."""
 
     def event(self, definition: Definition) -> Report | None:
@@ -34,7 +34,7 @@ class Correction(NamedTuple):
         return report
 
 
-def resolve_corrections(batch: list[Logged], past: Timeline) -> list[Correction]:
+def resolve_corrections(batch: list[LoggedEvent], past: Timeline) -> list[Correction]:
     new = [e for e in batch if e.event.target is not None and e.event.type != "waive"]
     if not new:
         return []
@@ -58,20 +58,20 @@ def resolve_corrections(batch: list[Logged], past: Timeline) -> list[Correction]
     return [Correction(known[id_], id_ in voided, standing[id_]) for id_ in sorted(subjects)]
 
 
-def target_of(correction: Logged) -> str:
+def target_of(correction: LoggedEvent) -> str:
     assert correction.event.target is not None
     return correction.event.target
 
 
-def targets(corrections: list[Logged]) -> set[str]:
+def targets(corrections: list[LoggedEvent]) -> set[str]:
     return set(map(target_of, corrections))
 
 
-def _when_ruled(ruling: Logged) -> tuple[int, int]:
+def _when_ruled(ruling: LoggedEvent) -> tuple[int, int]:
     return ruling.received_at if ruling.event.at is None else ruling.event.at, ruling.seq
 
 
-def _check_target(correction: Logged, target: Logged | None) -> None:
+def _check_target(correction: LoggedEvent, target: LoggedEvent | None) -> None:
     event, name = correction.event, quote(correction.event.target)
     if target is None:
         code = "unknown_target"

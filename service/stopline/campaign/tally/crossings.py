@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from stopline.campaign.record.amounts import from_ticks
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import CALENDAR_START, ORIGIN
+from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.accrual import projected
 from stopline.campaign.tally.state import Crossing, State
 from stopline.campaign.tally.sum_tree import SumTree

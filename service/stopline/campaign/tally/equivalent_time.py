@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from stopline.campaign.record.definition import Definition
-from stopline.campaign.record.use_time import earned_by
+from stopline.campaign.record.use_time import earned_ticks
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.units import Life, Report, UnitState
 
@@ -39,7 +39,7 @@ def _run(definition: Definition, group: str | None, life: Life, raw: Accrual) ->
     earned, age, reached = 0, life.ticks, 0
     for start, end in pairwise([0, *cuts, raw.ticks]):
         reached = age + end - start
-        earned += earned_by(definition, group, reached) - earned_by(definition, group, age)
+        earned += earned_ticks(definition, group, reached) - earned_ticks(definition, group, age)
         age = 0
     return earned, reached
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from stopline.campaign.record.amounts import TICKS_PER_UNIT, to_ticks
 from stopline.campaign.record.definition import Definition
-from stopline.campaign.record.use_time import earned_by
+from stopline.campaign.record.ticks import TICKS_PER_UNIT, to_ticks
+from stopline.campaign.record.use_time import earned_ticks
 from stopline.campaign.tally.units import Unit
 
 
@@ -20,7 +20,7 @@ class Fleet(NamedTuple):
         if unit.state.status != "running":
             return self
         life = unit.state.life
-        worn = earned_by(definition, unit.group, life.ticks) if life else 0
+        worn = earned_ticks(definition, unit.group, life.ticks) if life else 0
         load = to_ticks(_load(definition, unit.group))
         return Fleet(self.load + sign * load, self.worn + sign * worn)
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from stopline.campaign.record.campaign import Campaign
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.apply import apply
 from stopline.campaign.tally.doubts.doubt import Doubt, DoubtCategory
 from stopline.campaign.tally.state import State
@@ -23,7 +23,7 @@ def _place(row: Entry | Failure) -> Place:
 class Rebuild:
     """A timeline that starts empty and takes one batch, the whole log."""
 
-    def __init__(self, campaign: Campaign, log: list[Logged]) -> None:
+    def __init__(self, campaign: Campaign, log: list[LoggedEvent]) -> None:
         self.entries: list[Entry] = []
         self.all_units: dict[str, Unit] = {}
         self.failures: list[Failure] = []
@@ -33,13 +33,13 @@ class Rebuild:
         self._log = log
         self.state = apply(campaign, State(), log, self).state
 
-    def events(self, ids: Collection[str]) -> dict[str, Logged]:
+    def events(self, ids: Collection[str]) -> dict[str, LoggedEvent]:
         return {}
 
     def event_id(self, seq: int) -> str:
         return self._log[seq - 1].id
 
-    def corrections(self, targets: Collection[str]) -> list[Logged]:
+    def corrections(self, targets: Collection[str]) -> list[LoggedEvent]:
         return []
 
     def units(self, names: Collection[str]) -> dict[str, Unit]:

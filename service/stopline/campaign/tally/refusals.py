@@ -1,7 +1,7 @@
 """Names the event to blame when a batch does not fit a unit's past."""
 
 from stopline.campaign.record.events import RefusedEvent
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.groups import NoOneGroup
 from stopline.campaign.tally.reported_time import MeterFell
 from stopline.campaign.tally.timeline import Timeline
@@ -9,7 +9,9 @@ from stopline.campaign.wording import number
 from stopline.validation import quote
 
 
-def falling_meter(fall: MeterFell, unit: str, batch: list[Logged], past: Timeline) -> RefusedEvent:
+def falling_meter(
+    fall: MeterFell, unit: str, batch: list[LoggedEvent], past: Timeline
+) -> RefusedEvent:
     """Blame the reading if it is new; else the new reading or the void that made it fall."""
     new = {logged.seq: logged for logged in batch}
     earlier, later = fall.earlier_seq, fall.place[1]
@@ -36,7 +38,7 @@ def falling_meter(fall: MeterFell, unit: str, batch: list[Logged], past: Timelin
     )
 
 
-def no_one_group(problem: NoOneGroup, unit: str, batch: list[Logged]) -> RefusedEvent:
+def no_one_group(problem: NoOneGroup, unit: str, batch: list[LoggedEvent]) -> RefusedEvent:
     own = (e for e in batch if e.event.unit == unit and e.instant is not None)
     event = next(
         (e for e in own if e.event.group == problem.params.get("other_group")), _a_void(batch)
@@ -50,5 +52,5 @@ def no_one_group(problem: NoOneGroup, unit: str, batch: list[Logged]) -> Refused
     )
 
 
-def _a_void(batch: list[Logged]) -> Logged:
+def _a_void(batch: list[LoggedEvent]) -> LoggedEvent:
     return next((logged for logged in batch if logged.event.type == "void"), batch[0])

@@ -1,8 +1,8 @@
 """One event of a unit that reports its time: how much it adds, and over what stretch."""
 
-from stopline.campaign.record.amounts import to_ticks
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import CALENDAR_START, DAY
+from stopline.campaign.record.ticks import to_ticks
 from stopline.campaign.record.use_time import age_instant
 from stopline.campaign.tally import found
 from stopline.campaign.tally.accrual import Accrual
@@ -123,7 +123,7 @@ def _spread_from(
     start, is_baseline = definition.start, not ticks and report.duration is None
     if start is not None and start < instant and not is_baseline:
         return start
-    if definition.placed_as_in_1_0 or not definition.full_pace:
+    if definition.placed_as_in_1_0 or not definition.non_stop_pace:
         return instant
     return max(CALENDAR_START, instant - ticks // capacity(definition, unit))
 

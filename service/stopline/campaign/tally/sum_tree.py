@@ -11,7 +11,7 @@ from itertools import accumulate
 from operator import itemgetter
 from typing import NamedTuple
 
-from stopline.campaign.record.amounts import from_ticks
+from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.accrual import Accrual, Curve, Line, knots_of
 
 Item = tuple[int, int, int, int]

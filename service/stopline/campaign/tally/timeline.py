@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from stopline.campaign.record.instants import ORIGIN
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.doubts.doubt import Doubt, DoubtCategory
 from stopline.campaign.tally.sum_tree import Node
@@ -69,11 +69,11 @@ def _difference(removed: Accrual | None, added: Accrual | None) -> list[Accrual]
 class Timeline(Protocol):
     """The database implements it for ingest, and memory for a replay of a whole log."""
 
-    def events(self, ids: Collection[str]) -> dict[str, Logged]: ...
+    def events(self, ids: Collection[str]) -> dict[str, LoggedEvent]: ...
 
     def event_id(self, seq: int) -> str: ...
 
-    def corrections(self, targets: Collection[str]) -> list[Logged]: ...
+    def corrections(self, targets: Collection[str]) -> list[LoggedEvent]: ...
 
     def units(self, names: Collection[str]) -> dict[str, Unit]: ...
 

@@ -7,7 +7,7 @@ the window's end. So two counts rise along the way: the failures `suspected`, an
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from stopline.campaign.record.amounts import TICKS_PER_UNIT, from_ticks
+from stopline.campaign.record.ticks import TICKS_PER_UNIT, from_ticks
 from stopline.campaign.tally.timeline import Failure
 from stopline.stats import Decision, Rule
 

@@ -2,12 +2,12 @@
 
 from typing import Literal, NamedTuple
 
-from stopline.campaign.record.audit import SERVICE
+from stopline.campaign.record.audit import SERVICE_SENDER
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import UNNAMED, EventType
 from stopline.campaign.record.instants import ORIGIN
-from stopline.campaign.record.log import Logged
-from stopline.campaign.record.use_time import earned_by
+from stopline.campaign.record.log import LoggedEvent
+from stopline.campaign.record.use_time import earned_ticks
 from stopline.campaign.tally.accrual import Accrual, Line
 from stopline.campaign.tally.doubts.doubt import Flag
 
@@ -37,7 +37,7 @@ class Report(NamedTuple):
     """False where the service wrote the event, which then says nothing of the unit's health."""
 
     @classmethod
-    def of(cls, logged: Logged, definition: Definition) -> "Report":
+    def of(cls, logged: LoggedEvent, definition: Definition) -> "Report":
         event = logged.event
         kind, _, _, at, duration, meter, age, relevant, _, _, found, failures, group, _, _ = event
         if kind == "failure":
@@ -58,8 +58,8 @@ class Report(NamedTuple):
             bool(found),
             relevant is False,
             group,
-            logged.received_at if not stamped and definition.declares_its_clock else None,
-            logged.sent_by != SERVICE,
+            logged.received_at if not stamped and definition.has_units_and_start else None,
+            logged.sent_by != SERVICE_SENDER,
         )
 
     @property
@@ -166,12 +166,12 @@ class Unit(NamedTuple):
     def total(self, definition: Definition) -> Line:
         """The unit's own operating time, from its last entry on."""
         pace = self.test_time(definition).slope
-        return Line(self.ticks, pace and earned_by(definition, self.group, pace))
+        return Line(self.ticks, pace and earned_ticks(definition, self.group, pace))
 
     def test_time(self, definition: Definition) -> Line:
         """As `total`, in time on the rig."""
         is_ticking = definition.accrual == "clock" and self.state.status == "running"
-        return Line(self.test_ticks, definition.full_pace if is_ticking else 0)
+        return Line(self.test_ticks, definition.non_stop_pace if is_ticking else 0)
 
     @property
     def unreported_since(self) -> int | None:
@@ -185,7 +185,7 @@ def is_pool(definition: Definition, unit: str) -> bool:
 
 def capacity(definition: Definition, unit: str) -> int:
     """The most ticks that the unit can run in a microsecond; 0 where no clock can tell."""
-    return definition.full_pace * ((definition.units or 1) if unit == UNNAMED else 1)
+    return definition.non_stop_pace * ((definition.units or 1) if unit == UNNAMED else 1)
 
 
 def is_lost(definition: Definition, unit: str, report: Report) -> bool:

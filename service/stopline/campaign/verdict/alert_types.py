@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
-NoticeType = Literal[
+AlertType = Literal[
     "decision.reached",
     "decision.confirmed",
     "decision.revised",
@@ -22,7 +22,7 @@ NoticeType = Literal[
 
 
 @dataclass(frozen=True, slots=True)
-class Notice:
-    type: NoticeType
+class Alert:
+    type: AlertType
     data: dict[str, Any]
     """Holds at least `campaign`, `name` and `message`, a sentence that a person can act on."""

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from stopline.campaign.record.amounts import from_ticks
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import HOUR, format_instant, parse_instant
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
+from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.timeline import Failure
-from stopline.campaign.verdict.alert_types import Notice, NoticeType
+from stopline.campaign.verdict.alert_types import Alert, AlertType
 from stopline.campaign.verdict.decision import Verdict
 from stopline.campaign.verdict.replies import DecisionRecord, Status
 from stopline.campaign.wording import amount, percent, to_the_minute, unit_label
@@ -47,14 +47,14 @@ class Announcer:
 
     def __init__(self, campaign: Campaign, status: Status) -> None:
         self._campaign, self.status = campaign, status
-        self.notices: list[Notice] = []
+        self.alerts: list[Alert] = []
 
-    def _say(self, kind: NoticeType, sentence: str, **details: Any) -> None:
+    def _say(self, kind: AlertType, sentence: str, **details: Any) -> None:
         campaign = self._campaign
         data = {"campaign": campaign.id, "name": campaign.name}
         data["message"] = f"{campaign.name}: {sentence}"
         repeated = {name: self.status.get(name) for name in _REPEATED_FROM_STATUS}
-        self.notices.append(Notice(kind, data | repeated | details))
+        self.alerts.append(Alert(kind, data | repeated | details))
 
     def decision(self, record: DecisionRecord, was: Verdict) -> None:
         kind, explanation = record["kind"], record["explanation"]
@@ -72,7 +72,7 @@ class Announcer:
             sentence = f"The {was.decision} decision was revised by {why}. {explanation}"
             self._say("decision.revised", sentence, **details)
 
-    def failures(self, failures: Iterable[Failure], batch: list[Logged]) -> None:
+    def failures(self, failures: Iterable[Failure], batch: list[LoggedEvent]) -> None:
         for failure in failures:
             logged = batch[failure.seq - batch[0].seq]
             operating_time = from_ticks(failure.ticks)
@@ -93,7 +93,7 @@ class Announcer:
                 failure_operating_time=operating_time,
             )
 
-    def act(self, kind: NoticeType, sentence: str, act: Mapping[str, object]) -> None:
+    def act(self, kind: AlertType, sentence: str, act: Mapping[str, object]) -> None:
         self._say(kind, sentence, act=act, digest=self.status["digest"])
 
     def doubts(self, announced: list[str]) -> list[str]:

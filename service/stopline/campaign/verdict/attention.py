@@ -5,15 +5,15 @@ from typing import Literal, get_args
 
 from stopline.campaign.verdict.replies import Status
 
-Reason = Literal["held", "decided", "silent", "at_risk", "doubts", "waiting"]
+AttentionReason = Literal["held", "decided", "silent", "at_risk", "doubts", "waiting"]
 """The most urgent first."""
 
-_REASONS: tuple[Reason, ...] = get_args(Reason)
+_REASONS: tuple[AttentionReason, ...] = get_args(AttentionReason)
 # Stored, so a further reason fits in before these.
-CALM, _CLOSED = 100, 200
+NO_ATTENTION_RANK, _CLOSED = 100, 200
 
 
-def attention(status: Status, at_risk: Sequence[str]) -> Reason | None:
+def attention_reason(status: Status, at_risk: Sequence[str]) -> AttentionReason | None:
     """The most urgent reason that applies."""
     if status["closed"]:
         return None
@@ -31,6 +31,6 @@ def attention(status: Status, at_risk: Sequence[str]) -> Reason | None:
 
 def urgency(status: Status, at_risk: Sequence[str]) -> int:
     """The lower, the sooner in the list."""
-    if reason := attention(status, at_risk):
+    if reason := attention_reason(status, at_risk):
         return _REASONS.index(reason)
-    return _CLOSED if status["closed"] else CALM
+    return _CLOSED if status["closed"] else NO_ATTENTION_RANK

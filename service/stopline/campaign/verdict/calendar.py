@@ -5,9 +5,9 @@ With reported time the answer depends on `now` only to the minute, so that polls
 
 import math
 
-from stopline.campaign.record.amounts import TICKS_PER_UNIT
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import CALENDAR_END, HOUR, MINUTE, SECOND
+from stopline.campaign.record.ticks import TICKS_PER_UNIT
 from stopline.campaign.tally.state import State
 from stopline.campaign.verdict.calendar_pace import usual_pace
 from stopline.campaign.verdict.calendar_reports import counted_from, is_history, next_whole

@@ -34,7 +34,7 @@ def _even_pace(campaign: Campaign, state: State, units: int | None) -> float:
     definition = campaign.definition
     if state.pace:
         return state.pace * (1 + unheard_units(campaign, state) / state.units_running)
-    non_stop = definition.full_pace * (units or 0) if definition.units else 0
+    non_stop = definition.non_stop_pace * (units or 0) if definition.units else 0
     received = state.ledger_received_at
     # Only a ledger that was kept as the test ran has dates to go by: those of its arrival.
     if units and received and received - campaign.created_at >= _LONG_ENOUGH:

@@ -69,7 +69,7 @@ def unheard_units(campaign: Campaign, state: State) -> int:
     is_first_round = sum(state.activity.reports) <= state.units_seen and not any(
         state.activity.run[:1]
     )
-    is_own_time = state.pace <= campaign.definition.full_pace * state.units_running * 1.05
+    is_own_time = state.pace <= campaign.definition.non_stop_pace * state.units_running * 1.05
     if state.units_seen < 2 or not (is_first_round and is_own_time):
         return 0
     return state.missing_units(campaign.definition)

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from stopline.campaign.record.amounts import TICKS_PER_UNIT, from_ticks
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import format_instant, parse_instant
+from stopline.campaign.record.ticks import TICKS_PER_UNIT, from_ticks
 from stopline.campaign.tally.state import State
 from stopline.campaign.verdict.calendar_pace import usual_pace
 from stopline.campaign.verdict.calendar_reports import counted_from, stalled_since, works_shifts
 from stopline.campaign.verdict.decision import units_on_test
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.verdict.rig_time import time_each
-from stopline.campaign.wording import count_of, roughly, to_the_minute
+from stopline.campaign.wording import count_of, rough_amount, to_the_minute
 
 _MEND = "Put more units on test, or allow more time."
 
@@ -66,7 +66,7 @@ def _expected_late(campaign: Campaign, end: str | None) -> str | None:
 def _out_of_reach(campaign: Campaign, state: State, now: int) -> str | None:
     """The expected end allows for an early rejection, so it may hide that no lot can pass."""
     definition, design = campaign.definition, campaign.design
-    if not (definition.end and definition.units and definition.full_pace):
+    if not (definition.end and definition.units and definition.non_stop_pace):
         return None
     lost = 0 if definition.replaces_failures else state.failures
     units = max(definition.units - lost, units_on_test(definition, state) or 0)
@@ -77,10 +77,10 @@ def _out_of_reach(campaign: Campaign, state: State, now: int) -> str | None:
     to_go = max(0, line - from_ticks(state.total.at(state.horizon(now))))
     _, each = time_each(definition, state, units, to_go)
     left = max(0, definition.end - counted_from(campaign, state, now))
-    if each <= left * definition.full_pace / TICKS_PER_UNIT * (1 + 1e-9):
+    if each <= left * definition.non_stop_pace / TICKS_PER_UNIT * (1 + 1e-9):
         return None
     return (
         f"Even running non-stop, {count_of(units, 'unit')} cannot reach acceptance by the "
         f"deadline, {to_the_minute(format_instant(definition.end))}: that takes "
-        f"{roughly(each, definition.time_unit)} more on each."
+        f"{rough_amount(each, definition.time_unit)} more on each."
     )

@@ -31,7 +31,7 @@ class Verdict(NamedTuple):
         return self._replace(crossing=self.crossing._replace(instant=instant, is_read_out=False))
 
 
-class Reservations(NamedTuple):
+class ProvisionalReasons(NamedTuple):
     """What could still change the governing rule's crossing."""
 
     waiting_for: list[str]
@@ -43,7 +43,7 @@ def verdict_of(campaign: Campaign, state: State, rule: str, now: int) -> Verdict
     if crossing is None or state.closed_at is not None:
         return Verdict(crossing)
     if rule == campaign.design.governing:
-        return Verdict(crossing, any(reservations(campaign, state, now, most_units=1)))
+        return Verdict(crossing, any(provisional_reasons(campaign, state, now, most_units=1)))
     # No other reading is worked out for a rule that is only shown, so any doubt holds it.
     definition = campaign.definition
     sides = (side_held(definition, state, shelf) for shelf in open_categories(state, crossing))
@@ -51,18 +51,18 @@ def verdict_of(campaign: Campaign, state: State, rule: str, now: int) -> Verdict
     return Verdict(crossing, is_owed or any(side == crossing.decision for side in sides))
 
 
-def reservations(
+def provisional_reasons(
     campaign: Campaign, state: State, now: int, most_units: int | None = None
-) -> Reservations:
+) -> ProvisionalReasons:
     """For a closed campaign, those that stood at the close."""
     crossing = state.crossing(campaign.design.governing, now)
     if crossing is None:
-        return Reservations([], [])
+        return ProvisionalReasons([], [])
     held_by, settled_at = state.doubts.held_by, state.doubts.confirmed_at
     is_settled = settled_at is not None and settled_at <= state.horizon(now)
     until = max(crossing.instant, settled_at or ORIGIN) if is_settled else crossing.instant
     waiting_for = _awaited(campaign.definition, state, crossing, until, most_units)
-    return Reservations(waiting_for, [] if is_settled else held_by)
+    return ProvisionalReasons(waiting_for, [] if is_settled else held_by)
 
 
 def _awaited(

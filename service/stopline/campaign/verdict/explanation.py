@@ -6,11 +6,7 @@ from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.tally.state import Crossing
 from stopline.campaign.verdict.doubts import describe_holding_doubts
 from stopline.campaign.verdict.replies import Status
-from stopline.campaign.wording import (
-    amount,
-    count_of,
-    some_of,
-)
+from stopline.campaign.wording import amount, count_of, list_names
 from stopline.stats.wording import percentage
 
 _WARNINGS_IN_EXPLANATION = ("closed_in_doubt", "wear_out", "cannot_reject")
@@ -65,7 +61,7 @@ def _why_decided(campaign: Campaign, status: Status, crossing: Crossing) -> str:
         rule = campaign.governing_rule
         cause = rule.why_decided(decision, crossing.operating_time, crossing.failures, unit)
     if status["waiting_for"]:
-        cause += f"; waiting for {some_of(status['waiting_for'])}"
+        cause += f"; waiting for {list_names(status['waiting_for'])}"
     return cause
 
 

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from stopline.campaign.record.instants import format_instant
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.verdict.decision import Verdict
 from stopline.campaign.verdict.replies import Cause, DecisionRecord, Status
 
@@ -19,7 +19,7 @@ def _kind_of_change(before: Verdict, after: Verdict, closed: bool) -> Kind:
     return "revised"
 
 
-def record(
+def build_record(
     number: int, was: Verdict, verdict: Verdict, status: Status, cause: Cause, now: int
 ) -> DecisionRecord:
     return {
@@ -49,7 +49,7 @@ def plain_cause(kind: PlainCause, sent_by: str | None = None, note: str | None =
     }
 
 
-def event_cause(batch: list[Logged], latest: int, before: Verdict, after: Verdict) -> Cause:
+def event_cause(batch: list[LoggedEvent], latest: int, before: Verdict, after: Verdict) -> Cause:
     """Name the event of a batch that did most to change the verdict.
 
     `latest` is the log's last instant before the batch: an event placed earlier came late.
@@ -66,7 +66,7 @@ def event_cause(batch: list[Logged], latest: int, before: Verdict, after: Verdic
     }
 
 
-def _culprit(batch: list[Logged], before: Verdict, after: Verdict) -> Logged:
+def _culprit(batch: list[LoggedEvent], before: Verdict, after: Verdict) -> LoggedEvent:
     placed = sorted((e.instant, e.seq, e) for e in batch if e.instant is not None)
     corrections = [logged for logged in batch if logged.instant is None]
     if before.crossing and before.crossing != after.crossing:

@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import format_instant
 from stopline.campaign.verdict.calendar_warnings import obstacles_at_creation
-from stopline.campaign.verdict.replies import Caution, Status
+from stopline.campaign.verdict.replies import Status, WarningDocument
 from stopline.campaign.verdict.warnings import plan_warnings
 from stopline.stats import RULES, Decision, Rule, RuleName, Wald
 from stopline.stats.requirement import Kind
@@ -40,7 +40,7 @@ class RuleDescription(TypedDict):
     boundary_rows: list[dict[str, str]]
 
 
-class Plan(TypedDict):
+class PlanDocument(TypedDict):
     """L and R of the three fixed rules, and the true risks of the governing rule."""
 
     accept_time: float
@@ -76,10 +76,10 @@ class CampaignDocument(TypedDict):
     started_at: str | None
     deadline: str | None
     created_at: str
-    plan: Plan
+    plan: PlanDocument
     boundary: list[BoundaryEntry]
     rules: dict[str, RuleDescription]
-    warnings: list[Caution]
+    warnings: list[WarningDocument]
     definition: dict[str, Any]
     kind: Kind
     target: dict[str, float] | None
@@ -153,7 +153,7 @@ def describe_rule(name: RuleName, rule: Rule) -> RuleDescription:
     }
 
 
-def describe(campaign: Campaign) -> CampaignDocument:
+def describe_campaign(campaign: Campaign) -> CampaignDocument:
     definition, design, requirement = (
         campaign.definition,
         campaign.design,
@@ -222,7 +222,7 @@ def describe(campaign: Campaign) -> CampaignDocument:
     }
 
 
-def row_of(campaign: Campaign, status: Status) -> CampaignRow:
+def campaign_row(campaign: Campaign, status: Status) -> CampaignRow:
     done, remaining = status["operating_time"], status["expected_remaining"]
     return {
         "id": campaign.id,

@@ -34,7 +34,7 @@ class RuleStatus(TypedDict):
     at_limit: RateForecast
 
 
-class Caution(TypedDict):
+class WarningDocument(TypedDict):
     code: str
     message: str
 
@@ -81,7 +81,7 @@ class Status(TypedDict):
     explanation: str
     reason: str
     """The explanation's main sentence alone: without the decision, doubts' messages or warnings."""
-    warnings: list[Caution]
+    warnings: list[WarningDocument]
     rules: dict[str, RuleStatus]
     doubts: list[DoubtDocument]
     """The first 100 of the `open_doubts`."""

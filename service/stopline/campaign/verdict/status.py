@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 
-from stopline.campaign.record.amounts import from_ticks
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import format_instant, format_optional
+from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.state import Crossing, State
 from stopline.campaign.verdict.calendar import expected_end
-from stopline.campaign.verdict.decision import Verdict, reservations, units_on_test, verdict_of
+from stopline.campaign.verdict.decision import (
+    Verdict,
+    provisional_reasons,
+    units_on_test,
+    verdict_of,
+)
 from stopline.campaign.verdict.doubts import open_doubts
 from stopline.campaign.verdict.explanation import explain
 from stopline.campaign.verdict.replies import DecidedAt, RateForecast, RuleStatus, Status
@@ -47,7 +52,7 @@ def status_of(
         time_each(definition, state, units, time) if units and time is not None else (None, None)
         for time in (remaining, at_most)
     )
-    unsettled = reservations(campaign, state, now)
+    unsettled = provisional_reasons(campaign, state, now)
     doubts, doubt_count = open_doubts(campaign, state, now)
     dated, undated = state.log_counts[:2]
     status: Status = {

@@ -5,10 +5,10 @@ from functools import lru_cache
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.tally.state import State
 from stopline.campaign.verdict.calendar_warnings import obstacles
-from stopline.campaign.verdict.decision import Reservations
+from stopline.campaign.verdict.decision import ProvisionalReasons
 from stopline.campaign.verdict.doubts import describe_holding_doubts
-from stopline.campaign.verdict.replies import Caution, Status
-from stopline.campaign.wording import count_of, some_of
+from stopline.campaign.verdict.replies import Status, WarningDocument
+from stopline.campaign.wording import count_of, list_names
 from stopline.stats import MAX_FAILURES
 
 
@@ -16,10 +16,10 @@ def warn(
     campaign: Campaign,
     state: State,
     status: Status,
-    unsettled: Reservations,
+    unsettled: ProvisionalReasons,
     wear_out: str | None,
     now: int,
-) -> list[Caution]:
+) -> list[WarningDocument]:
     definition = campaign.definition
     found = list(plan_warnings(campaign))
     if status["closed"] and any(unsettled):
@@ -58,8 +58,8 @@ def plan_warnings(campaign: Campaign) -> tuple[tuple[str, str], ...]:
     return *design.warnings, ("cannot_reject", message)
 
 
-def _closed_in_doubt(status: Status, unsettled: Reservations) -> str:
-    reasons = [f"waited for {some_of(unsettled.waiting_for)}"] if unsettled.waiting_for else []
+def _closed_in_doubt(status: Status, unsettled: ProvisionalReasons) -> str:
+    reasons = [f"waited for {list_names(unsettled.waiting_for)}"] if unsettled.waiting_for else []
     if unsettled.held_by:
         reasons.append(
             f"was held by {describe_holding_doubts(status['doubts'], unsettled.held_by)}"

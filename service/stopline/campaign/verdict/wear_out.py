@@ -7,7 +7,7 @@ from stopline.campaign.record.definition import Definition
 from stopline.campaign.tally.state import State
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.units import Unit
-from stopline.campaign.verdict.observed import MOST_FAILURES, Observed
+from stopline.campaign.verdict.failure_data import MAX_ESTIMATED_FAILURES, FailureData
 from stopline.stats.estimates.finding import FEWEST_FAILURES
 
 
@@ -22,7 +22,7 @@ class WearCheck(NamedTuple):
 
 
 def can_show_wear(state: State) -> bool:
-    return FEWEST_FAILURES <= state.failures <= MOST_FAILURES
+    return FEWEST_FAILURES <= state.failures <= MAX_ESTIMATED_FAILURES
 
 
 def wear_out_message(
@@ -35,5 +35,5 @@ def wear_out_message(
     """What the estimates say, if they find wear-out. It costs a pass over failures and units."""
     if not can_show_wear(state):
         return None
-    finding = Observed.of(definition, state, failures, units, now).finding()
+    finding = FailureData.of(definition, state, failures, units, now).finding()
     return finding.summary if finding.verdict == "wearing_out" else None

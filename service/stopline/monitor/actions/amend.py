@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from stopline.campaign.record.amendment import propose
+from stopline.campaign.record.amendment import prepare_amendment
 from stopline.campaign.record.events import RefusedEvent
 from stopline.campaign.verdict import history
 from stopline.campaign.verdict.announcer import Announcer
@@ -31,13 +31,13 @@ def amend_campaign(
     with lock_campaign(
         monitor, campaign_id, dry_run=dry_run, size=count_events(monitor, campaign_id)
     ) as locked:
-        amendment = propose(locked.campaign.definition, changes)
+        amendment = prepare_amendment(locked.campaign.definition, changes)
         if not amendment.changes:
             return locked.status()
         if locked.state.closed_at is None:
             locked.catch_up_with_clock()
-        elif amendment.in_the_tally:
-            name = amendment.in_the_tally[0]
+        elif amendment.tally_fields:
+            name = amendment.tally_fields[0]
             message = f"The campaign {campaign_id} is closed, and {name} can move its verdict."
             raise Conflict(
                 f"{message} Reopen it first.",
@@ -51,14 +51,14 @@ def amend_campaign(
             locked.campaign, definition=amendment.definition, edition=locked.head.edition
         )
         listings.save(locked.tx, locked.key, locked.campaign, locked.head.archived)
-        if amendment.in_the_tally:
+        if amendment.tally_fields:
             _retally(locked)
         if "silent_after" in amendment.changes:
             restart_silence_timers(locked)
         # A risk is judged anew against a new threshold or a new deadline.
         limits = {"p_accept": "at_risk_below", "deadline": "deadline"}
-        locked.watch.at_risk = [
-            r for r in locked.watch.at_risk if limits[r] not in amendment.changes
+        locked.watch.at_risk_reasons = [
+            r for r in locked.watch.at_risk_reasons if limits[r] not in amendment.changes
         ]
         announcer = Announcer(locked.campaign, locked.status())
         locked.record_verdict(announcer, lambda *_: history.plain_cause("amend", by, note))

@@ -1,7 +1,7 @@
 """Reads the audit, and tells people of an admin's acts."""
 
-from stopline.campaign.record.audit import Act, Action
-from stopline.campaign.verdict.alert_types import NoticeType
+from stopline.campaign.record.audit import Action, AuditEntry
+from stopline.campaign.verdict.alert_types import AlertType
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
 from stopline.limits import ALL_ROWS
@@ -10,7 +10,7 @@ from stopline.monitor.monitor import Monitor
 from stopline.store.record import audit
 from stopline.store.transaction import Transaction
 
-_ALERTS: dict[Action, NoticeType] = {
+_ALERTS: dict[Action, AlertType] = {
     "close": "campaign.closed",
     "amend": "campaign.amended",
     "reopen": "campaign.reopened",
@@ -20,13 +20,13 @@ _ALERTS: dict[Action, NoticeType] = {
 }
 
 
-def read_audit(tx: Transaction, key: int) -> list[Act]:
+def read_audit(tx: Transaction, key: int) -> list[AuditEntry]:
     return audit.after(tx, key, 0, ALL_ROWS)
 
 
 def list_acts(
     monitor: Monitor, campaign_id: str, cursor: int | None, limit: int, newest_first: bool = False
-) -> list[Act]:
+) -> list[AuditEntry]:
     """Acts beyond the one whose `number` is the cursor."""
     with monitor.database.read() as tx:
         key, _ = monitor.find_cached(tx, campaign_id)
@@ -41,7 +41,7 @@ def verdict_facts(status: Status) -> dict[str, object]:
     return {name: status.get(name) for name in kept}
 
 
-def announce_and_save(locked: LockedCampaign, announcer: Announcer, act: Act) -> Status:
+def announce_and_save(locked: LockedCampaign, announcer: Announcer, act: AuditEntry) -> Status:
     """End a change with the act's alert, and save the campaign."""
     who = f" By {act['by']}." if act["by"] else ""
     why = f" Note: {act['note']}" if act["note"] else ""

@@ -7,7 +7,7 @@ from stopline.campaign.record.amendment import AMENDABLE
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.tally.state import State
-from stopline.campaign.verdict.announced import Watch
+from stopline.campaign.verdict.alert_state import AlertState
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.errors import Conflict, NotFound
 from stopline.monitor.locking import LockedCampaign
@@ -32,7 +32,7 @@ def create_campaign(
     with monitor.database.write() as tx:
         if added := campaigns.add(tx, campaign):
             key, head = added
-            locked = LockedCampaign(monitor, tx, key, campaign, (State(), Watch(), head))
+            locked = LockedCampaign(monitor, tx, key, campaign, (State(), AlertState(), head))
             locked.now = campaign.created_at
             locked.add_audit_entry(
                 "create", created_by, summary="Created the campaign.", campaign=campaign_id

@@ -1,9 +1,9 @@
 """Reopens a campaign that was closed too soon."""
 
 from stopline.campaign.record import log
-from stopline.campaign.record.audit import SERVICE
+from stopline.campaign.record.audit import SERVICE_SENDER
+from stopline.campaign.record.event_ids import assign_ids
 from stopline.campaign.record.events import Event
-from stopline.campaign.record.ids import identify
 from stopline.campaign.record.instants import format_instant
 from stopline.campaign.tally.apply import apply
 from stopline.campaign.verdict import history
@@ -61,11 +61,11 @@ def _pause_the_clock(locked: LockedCampaign) -> int:
     if pause:
         batch = log.append(
             definition,
-            identify(pause),
+            assign_ids(pause),
             after_seq=state.events,
             latest=state.latest,
             now=locked.now,
-            sent_by=SERVICE,
+            sent_by=SERVICE_SENDER,
         )
         locked.state = apply(locked.campaign, state, batch, locked.timeline).state
         locked.append_to_log(batch)

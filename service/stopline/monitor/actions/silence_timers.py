@@ -6,7 +6,7 @@ from stopline.store.tally import units
 
 def restart_silence_timers(locked: LockedCampaign) -> None:
     """Count every unit's silence from now: what was noted before no longer applies."""
-    patience = locked.campaign.definition.silence
+    patience = locked.campaign.definition.silence_limit
     names = [each.name for each in units.page(locked.tx, locked.key)]
     units.mark_heard(locked.tx, locked.key, names, locked.now)
     locked.watch.silent = []

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from stopline.campaign.verdict.observed import FALSE_ALARM_RATE, Observed
+from stopline.campaign.verdict.failure_data import FALSE_ALARM_RATE, FailureData
 from stopline.monitor.estimates.reply import ConstantRate, Note
 from stopline.stats import estimates
 from stopline.stats.estimates import Finding
@@ -12,8 +12,8 @@ NOT_POISSON = 0.01
 _PLAIN_TREND = 0.001
 
 
-def constant_rate(observed: Observed, finding: Finding) -> ConstantRate:
-    record = observed.scattered
+def constant_rate(observed: FailureData, finding: Finding) -> ConstantRate:
+    record = observed.failure_times
     # Failures that were scattered over their windows are more regular than chance.
     testable = estimates.is_testable(record) and (observed.opened == observed.closed).all()
     power_law = finding.tests.get("power_law")
@@ -32,7 +32,7 @@ def constant_rate(observed: Observed, finding: Finding) -> ConstantRate:
     )
 
 
-def notes_on_rate(observed: Observed, finding: Finding, tests: ConstantRate) -> Iterator[Note]:
+def notes_on_rate(observed: FailureData, finding: Finding, tests: ConstantRate) -> Iterator[Note]:
     checks = [check for check in (tests.dispersion, tests.counts, tests.gaps) if check is not None]
     if finding.decided_by is not None:
         yield Note(
@@ -51,7 +51,7 @@ def notes_on_rate(observed: Observed, finding: Finding, tests: ConstantRate) -> 
             code="ages_unknown",
             message=finding.ages_unknown,
             params={
-                "failures": observed.scattered.failures,
+                "failures": observed.failure_times.failures,
                 "failures_without_age": int(observed.lives.ageless.sum()),
             },
         )

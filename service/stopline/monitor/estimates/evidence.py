@@ -8,7 +8,7 @@ from stopline.campaign.tally.state import Crossing
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.units import Unit
 from stopline.campaign.verdict.decision import verdict_of
-from stopline.campaign.verdict.observed import MOST_FAILURES, Observed
+from stopline.campaign.verdict.failure_data import MAX_ESTIMATED_FAILURES, FailureData
 from stopline.errors import TooLarge
 from stopline.monitor.monitor import Monitor
 from stopline.stats import Design
@@ -27,7 +27,7 @@ class Evidence:
     provisional: bool
     closed: bool
     units_seen: int
-    observed: Observed
+    observed: FailureData
     last_failure_is_timed: bool
     """If it is not, it was only placed after the time reported, and did not end the data."""
 
@@ -49,12 +49,12 @@ def read_evidence(monitor: Monitor, campaign_id: str) -> Evidence:
 def evidence_in(tx: Transaction, key: int, campaign: Campaign, now: int) -> Evidence:
     definition, design = campaign.definition, campaign.design
     state, _ = campaigns.load_state(tx, key).parse()
-    if state.failures > MOST_FAILURES:
+    if state.failures > MAX_ESTIMATED_FAILURES:
         raise TooLarge(
-            f"Estimates take at most {MOST_FAILURES:,} failures, and the campaign counts "
+            f"Estimates take at most {MAX_ESTIMATED_FAILURES:,} failures, and the campaign counts "
             f"{state.failures:,}. Check the counts that were sent.",
             code="too_many_failures_to_estimate",
-            params={"failures": state.failures, "limit": MOST_FAILURES},
+            params={"failures": state.failures, "limit": MAX_ESTIMATED_FAILURES},
         )
     failures, all_units = failures_and_units(tx, key)
     last = next((each for each in reversed(failures) if each.relevant), None)
@@ -67,7 +67,7 @@ def evidence_in(tx: Transaction, key: int, campaign: Campaign, now: int) -> Evid
         verdict.provisional,
         state.closed_at is not None,
         state.units_seen,
-        Observed.of(definition, state, failures, all_units, now),
+        FailureData.of(definition, state, failures, all_units, now),
         last is not None and _is_timed(definition, last),
     )
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from stopline.campaign.record.events import Event
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.importing import Reading
 from stopline.importing.changes import (
     Difference,
@@ -34,7 +34,7 @@ class Comparison:
         self._reach = max(len(events), _LEAST_REACH)
         self.fates = Fates(tx, key)
         self.difference = Difference()
-        self.held: dict[int, Logged] = {}
+        self.held: dict[int, LoggedEvent] = {}
         """By index in the file, the events whose id the log holds."""
         self.earlier: list[StoredImport] = []
         """The imports of the same sheet or log."""
@@ -106,7 +106,7 @@ class Comparison:
         else:
             difference.removed = self._not_outgrown(self._missing(self._stored_by(self.earlier)))
 
-    def _corrected_since(self, twins: list[StoredImport]) -> list[Logged]:
+    def _corrected_since(self, twins: list[StoredImport]) -> list[LoggedEvent]:
         """What later corrections put in the stretch of time that the file covers."""
         first = min(each.number for each in twins)
         later = [e for e in self.earlier if e.number > first and e.facts.get("corrects")]
@@ -149,20 +149,20 @@ class Comparison:
         around = imports.in_seq_range(self._tx, self._key, seqs[0], seqs[-1]) if seqs else []
         return [e for e in around if seqs[bisect_left(seqs, e.first_seq)] <= e.last_seq]
 
-    def _missing(self, earlier: Iterator[Logged]) -> list[Logged]:
+    def _missing(self, earlier: Iterator[LoggedEvent]) -> list[LoggedEvent]:
         ours = {event.id for event in self.events}
         others = (each for each in earlier if each.id not in ours and each.event.target is None)
         return [each for each in self.fates.standing(others) if each.id not in ours]
 
-    def _not_outgrown(self, missing: list[Logged]) -> list[Logged]:
+    def _not_outgrown(self, missing: list[LoggedEvent]) -> list[LoggedEvent]:
         harmless = outgrown(missing, self.events)
         return [each for each in missing if each.id not in harmless]
 
-    def _stored_by(self, made: list[StoredImport]) -> Iterator[Logged]:
+    def _stored_by(self, made: list[StoredImport]) -> Iterator[LoggedEvent]:
         spans = ((each.first_seq, each.last_seq) for each in made)
         return chain.from_iterable(self._between(*span) for span in spans)
 
-    def _neighbours(self) -> Iterator[Logged]:
+    def _neighbours(self) -> Iterator[LoggedEvent]:
         """The earlier imports' events among those that the file shares, and some to each side."""
         seqs = [each.seq for each in self.held.values()]
         low, high = min(seqs), max(seqs)
@@ -179,7 +179,7 @@ class Comparison:
                 yield from self._between(start, start + count - 1)
                 after -= count
 
-    def _between(self, first: int, last: int) -> Iterator[Logged]:
+    def _between(self, first: int, last: int) -> Iterator[LoggedEvent]:
         while first <= last:
             size = min(self._reach, last - first + 1)
             yield from stored_events.after(self._tx, self._key, first - 1, size)

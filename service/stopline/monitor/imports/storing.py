@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from typing_extensions import TypedDict
 
+from stopline.campaign.record.event_ids import assign_ids, drop_retries
 from stopline.campaign.record.events import Event, RefusedEvent, parse_events
-from stopline.campaign.record.ids import identify, unseen
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.wording import count_of
 from stopline.errors import Conflict
@@ -70,7 +70,7 @@ def import_reading(
         events = parse_events(reading.events)
         permit(events)
         if not all(event.id for event in events):
-            events = identify(events)
+            events = assign_ids(events)
         with lock_campaign(monitor, campaign_id, dry_run=dry_run, size=len(events)) as held:
             comparison = Comparison(held.tx, held.key, reading, events)
             changes = _changes(comparison, reading)
@@ -149,12 +149,12 @@ def _batch(
         log = map(event_document, stored_events.whole_log(held.tx, held.key))
         check_continues(reading.events, log)
     if not comparison.held:
-        new = unseen(events, {})
+        new = drop_retries(events, {})
     else:
         # Whatever is held and not disputed counts as a retry, as it was sent or as it was ruled.
         as_sent = {i: e._replace(event=events[i]) for i, e in comparison.held.items()}
         as_sent |= {i: comparison.held[i] for i in disputed}
-        new = unseen(events, {each.id: each for each in as_sent.values()})
+        new = drop_retries(events, {each.id: each for each in as_sent.values()})
     if way != "apply":
         return new, len(new)
     corrector = Corrector(CORRECTED, f"Corrected by the import of {name or 'a later file'}.")

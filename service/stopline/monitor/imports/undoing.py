@@ -6,7 +6,7 @@ from typing_extensions import TypedDict
 
 from stopline.campaign.record.events import Event
 from stopline.campaign.record.instants import format_instant
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.wording import count_of
 from stopline.errors import Conflict, NotFound
@@ -87,7 +87,7 @@ def _to_undo(held: LockedCampaign, number: int) -> StoredImport:
 
 
 def _restored(
-    held: LockedCampaign, made: StoredImport, stored: list[Logged], fates: Fates
+    held: LockedCampaign, made: StoredImport, stored: list[LoggedEvent], fates: Fates
 ) -> list[Event]:
     """A void cannot be voided, so what the import withdrew is sent again under a new id."""
     targets = {str(each.event.target) for each in stored if each.event.type == "void"}

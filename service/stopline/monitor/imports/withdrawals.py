@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from stopline.campaign.record.events import Event
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.limits import MAX_NAME_LENGTH
 from stopline.store.record import events as stored_events
 from stopline.store.transaction import Transaction
@@ -50,9 +50,9 @@ class Fates:
 
     def __init__(self, tx: Transaction, key: int) -> None:
         self._tx, self._key = tx, key
-        self.found: dict[str, Logged] = {}
+        self.found: dict[str, LoggedEvent] = {}
         self._voids: dict[str, list[str]] = defaultdict(list)
-        self._rulings: dict[str, list[Logged]] = defaultdict(list)
+        self._rulings: dict[str, list[LoggedEvent]] = defaultdict(list)
 
     def follow(self, ids: Collection[str], staying: Collection[str] = ()) -> dict[str, str]:
         """Look these up, and give the present id of each that was withdrawn by an import.
@@ -66,7 +66,7 @@ class Fates:
             self._load(origins)
         return present
 
-    def standing(self, logged: Iterable[Logged]) -> list[Logged]:
+    def standing(self, logged: Iterable[LoggedEvent]) -> list[LoggedEvent]:
         """These events as the log now holds them, without those that are void."""
         known = {each.id: each for each in logged}
         self._learn(known)
@@ -81,7 +81,7 @@ class Fates:
         voids = self._voids.get(event_id)
         return bool(voids) and all(v.startswith(prefixes or (UNDO, CORRECTED)) for v in voids or ())
 
-    def as_ruled(self, logged: Logged, prefix: str = "") -> Event:
+    def as_ruled(self, logged: LoggedEvent, prefix: str = "") -> Event:
         """The event after the rulings on it, or after those whose ids begin so."""
         event = logged.event
         for ruling in self._rulings.get(logged.id, ()):
@@ -92,7 +92,7 @@ class Fates:
                     event = event._replace(found=ruling.event.found or None)
         return event
 
-    def sent_again(self, logged: Logged, event_id: str) -> list[Event]:
+    def sent_again(self, logged: LoggedEvent, event_id: str) -> list[Event]:
         """The event under a new id, with the rulings that stand on it."""
         rulings = [each for each in self._rulings.get(logged.id, ()) if not self.is_void(each.id)]
         return [
@@ -105,7 +105,7 @@ class Fates:
         self._learn(stored_events.by_id(self._tx, self._key, wanted))
         return [event_id for event_id in ids if event_id in self.found] if self.found else ()
 
-    def _learn(self, known: dict[str, Logged]) -> None:
+    def _learn(self, known: dict[str, LoggedEvent]) -> None:
         targets = known.keys() - self.found.keys()
         self.found |= known
         rulings = {}

@@ -11,7 +11,13 @@ from zipfile import BadZipFile, ZipFile
 import orjson
 
 from stopline.campaign.record.chain import Link
-from stopline.campaign.record.chain_check import TABLES, Record, Sighting, breaks, find_digest
+from stopline.campaign.record.chain_check import (
+    TABLES,
+    ChainedRecord,
+    DigestCoverage,
+    find_breaks,
+    find_digest,
+)
 from stopline.campaign.record.instants import parse_instant
 from stopline.campaign.verdict.replies import Status
 from stopline.errors import InvalidInput, TooLarge
@@ -35,7 +41,7 @@ class ArchiveCheck(NamedTuple):
     differences: list[str]
     status: Status | None = None
     """Derived from the record, if that holds."""
-    sighting: Sighting | None = None
+    sighting: DigestCoverage | None = None
     caveat: str = ""
 
 
@@ -94,9 +100,11 @@ def _check(archive: ZipFile, manifest: dict[str, Any], digest: str | None) -> Ar
         with archive.open(record_file_name(table)) as lines:
             return [*map(orjson.loads, lines)]
 
-    record = Record([Link(*row) for row in rows("links")], {table: rows(table) for table in TABLES})
+    record = ChainedRecord(
+        [Link(*row) for row in rows("links")], {table: rows(table) for table in TABLES}
+    )
     found = [*_against_checksums(archive, manifest["sha256"])]
-    if broken := [*breaks(record)]:
+    if broken := [*find_breaks(record)]:
         return ArchiveCheck(broken + found)
     derived = RebuiltCampaign(record)
     status = derived.status(parse_instant(manifest["exported_at"]))

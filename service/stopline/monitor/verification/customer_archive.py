@@ -8,11 +8,11 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import orjson
 
-from stopline.campaign.record.audit import Act
+from stopline.campaign.record.audit import AuditEntry
 from stopline.campaign.record.campaign import Campaign
-from stopline.campaign.record.chain_check import TABLES, line_of
+from stopline.campaign.record.chain_check import TABLES, encode_row
 from stopline.campaign.record.instants import format_instant
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.verdict.replies import DecisionRecord
 from stopline.importing import write_csv
 from stopline.limits import ALL_ROWS
@@ -72,7 +72,7 @@ def write_archive(
             for table in (*TABLES, "links"):
                 add(
                     record_file_name(table),
-                    (line_of(row) + b"\n" for row in chain.rows(tx, key, table)),
+                    (encode_row(row) + b"\n" for row in chain.rows(tx, key, table)),
                 )
             history, names = decisions.after(tx, key, 0, ALL_ROWS), SenderNames(tx)
             log, acts = events.whole_log(tx, key), read_audit(tx, key)
@@ -99,9 +99,9 @@ def record_file_name(table: str) -> str:
 
 def readable_files(
     campaign: Campaign,
-    log: Iterable[Logged],
+    log: Iterable[LoggedEvent],
     history: list[DecisionRecord],
-    acts: list[Act],
+    acts: list[AuditEntry],
     name_of: Callable[[str | None], str | None],
 ) -> Mapping[str, Iterator[bytes]]:
     """The files that people read. They follow from the record, so they can be checked too."""

@@ -7,7 +7,12 @@ from typing import Any
 import orjson
 
 from stopline.campaign.record.audit import closed_at
-from stopline.campaign.record.chain_check import Record, Sighting, breaks, find_digest
+from stopline.campaign.record.chain_check import (
+    ChainedRecord,
+    DigestCoverage,
+    find_breaks,
+    find_digest,
+)
 from stopline.campaign.record.instants import format_optional
 from stopline.campaign.tally.state import State
 from stopline.limits import ALL_ROWS
@@ -61,7 +66,7 @@ def removed_campaigns(monitor: Monitor) -> list[str]:
     return found
 
 
-def look_for_digest(monitor: Monitor, campaign_id: str, digest: str) -> Sighting | None:
+def look_for_digest(monitor: Monitor, campaign_id: str, digest: str) -> DigestCoverage | None:
     with monitor.database.snapshot() as tx:
         return find_digest(chain.record(tx, stored_campaign_key(tx, campaign_id)), digest)
 
@@ -74,9 +79,9 @@ def stored_campaign_key(tx: Transaction, campaign_id: str) -> int:
     return key
 
 
-def find_tampering(tx: Transaction, key: int, record: Record) -> list[str]:
+def find_tampering(tx: Transaction, key: int, record: ChainedRecord) -> list[str]:
     """What was done to the record behind the service's back. No rebuild can mend it."""
-    if found := [*breaks(record), *_at_the_head(tx, key, record)]:
+    if found := [*find_breaks(record), *_at_the_head(tx, key, record)]:
         return found
     audited = closed_at(orjson.loads(body) for _, _, body in record.rows["audit"])
     if campaigns.closed_at(tx, key) != audited:
@@ -88,7 +93,7 @@ def find_tampering(tx: Transaction, key: int, record: Record) -> list[str]:
     return [*import_differences(record, listed)]
 
 
-def _at_the_head(tx: Transaction, key: int, record: Record) -> Iterator[str]:
+def _at_the_head(tx: Transaction, key: int, record: ChainedRecord) -> Iterator[str]:
     """A chain that has lost its end is sound in itself, so its head is kept apart."""
     try:
         head = campaigns.load_state(tx, key).head
@@ -115,7 +120,10 @@ def derived_differences(tx: Transaction, key: int, derived: RebuiltCampaign) -> 
     listing = listings.row_of(key, derived.campaign, derived.head.archived)
     yield from _differences(
         "the",
-        {"count of decision records": watch.records, "listing": listings.stored_row(tx, key)},
+        {
+            "count of decision records": watch.history_length,
+            "listing": listings.stored_row(tx, key),
+        },
         {"count of decision records": len(derived.history), "listing": listing},
     )
     yield from derived.history_differences(watch.updated_at)

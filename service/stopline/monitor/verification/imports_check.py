@@ -8,16 +8,16 @@ from typing import Any
 
 import orjson
 
-from stopline.campaign.record.chain_check import Record
+from stopline.campaign.record.chain_check import ChainedRecord
 from stopline.campaign.record.instants import parse_instant
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.store.record import events, imports
 from stopline.store.record.imports import StoredImport
 
 _FROM_A_FILE = re.compile(r"file-.{20}-")
 
 
-def import_differences(record: Record, listed: list[StoredImport]) -> Iterator[str]:
+def import_differences(record: ChainedRecord, listed: list[StoredImport]) -> Iterator[str]:
     """In words. The record's chain must hold."""
     sealed = {made.number: imports.checksum(made) for made in _before_the_chain(record)}
     undone: dict[int, dict[str, Any]] = {}
@@ -36,11 +36,11 @@ def import_differences(record: Record, listed: list[StoredImport]) -> Iterator[s
     yield from (f"import {number} was removed" for number in sealed)
 
 
-def _before_the_chain(record: Record) -> Iterator[StoredImport]:
+def _before_the_chain(record: ChainedRecord) -> Iterator[StoredImport]:
     """Release 1.0 kept no list. The upgrade made one from the events, and this does the same."""
     inherited = takewhile(lambda link: link.table != "audit", record.links)
-    count = sum(len(link.marks_by_row()) for link in inherited if link.table == "events")
-    files: dict[tuple[int, str | None], list[Logged]] = defaultdict(list)
+    count = sum(len(link.checksums_by_row()) for link in inherited if link.table == "events")
+    files: dict[tuple[int, str | None], list[LoggedEvent]] = defaultdict(list)
     for logged in map(events.from_chain_row, record.rows["events"][:count]):
         if _FROM_A_FILE.match(logged.id):
             files[logged.received_at, logged.sent_by].append(logged)

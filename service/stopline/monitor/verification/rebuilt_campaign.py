@@ -6,10 +6,10 @@ from functools import reduce
 
 import orjson
 
-from stopline.campaign.record.amendment import amended
-from stopline.campaign.record.audit import Act, closed_at
-from stopline.campaign.record.chain import Head
-from stopline.campaign.record.chain_check import Record
+from stopline.campaign.record.amendment import apply_amendments
+from stopline.campaign.record.audit import AuditEntry, closed_at
+from stopline.campaign.record.chain import ChainHead
+from stopline.campaign.record.chain_check import ChainedRecord
 from stopline.campaign.replay import status_of_rebuilt
 from stopline.campaign.tally.rebuild import Rebuild
 from stopline.campaign.verdict.decision import Verdict, verdict_of
@@ -20,17 +20,17 @@ from stopline.store.record import events
 
 
 class RebuiltCampaign:
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: ChainedRecord) -> None:
         """The record's chain must hold."""
         rows, last = record.rows, record.links[-1]
-        self.acts: list[Act] = [orjson.loads(body) for _, _, body in rows["audit"]]
+        self.acts: list[AuditEntry] = [orjson.loads(body) for _, _, body in rows["audit"]]
         self.history: list[DecisionRecord] = [orjson.loads(body) for _, body in rows["decisions"]]
         self.log = list(map(events.from_chain_row, rows["events"]))
         actions = (act["action"] for act in self.acts)
-        self.head = reduce(Head.after, actions, Head(last.digest, last.number))
+        self.head = reduce(ChainHead.after, actions, ChainHead(last.digest, last.number))
         created = campaigns.from_chain_row(rows["campaigns"][0])
         changes = (act["changes"] for act in self.acts if act["action"] == "amend")
-        definition = amended(created.definition, changes)
+        definition = apply_amendments(created.definition, changes)
         self.campaign = replace(created, definition=definition, edition=self.head.edition)
         self.rebuilt = Rebuild(self.campaign, self.log)
         self.rebuilt.state.closed_at = closed_at(self.acts)

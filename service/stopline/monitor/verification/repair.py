@@ -1,8 +1,8 @@
 """Replaces what is derived from a sound record with a rebuild, and says so in the audit."""
 
-from stopline.campaign.record.audit import Act
+from stopline.campaign.record.audit import AuditEntry
 from stopline.campaign.verdict import history
-from stopline.campaign.verdict.announced import Watch
+from stopline.campaign.verdict.alert_state import AlertState
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.wording import amount, count_of
@@ -21,7 +21,7 @@ from stopline.store import campaigns, listings
 from stopline.store.record import chain
 
 
-def repair(monitor: Monitor, campaign_id: str, by: str | None = None) -> Act:
+def repair(monitor: Monitor, campaign_id: str, by: str | None = None) -> AuditEntry:
     """The act says what the status was before, and what it is after."""
     with monitor.database.read() as tx:
         key = stored_campaign_key(tx, campaign_id)
@@ -39,8 +39,8 @@ def repair(monitor: Monitor, campaign_id: str, by: str | None = None) -> Act:
         try:
             watch, before = stored.parse()[1], stored.status(derived.campaign, monitor.clock())
         except DAMAGED_ROW_ERRORS:
-            watch, before = Watch(updated_at=monitor.clock()), None
-        watch.records = len(derived.history)
+            watch, before = AlertState(updated_at=monitor.clock()), None
+        watch.history_length = len(derived.history)
         if not any(derived.history_differences(watch.updated_at)):
             watch.verdict = derived.verdict(watch.updated_at)
         sound = derived.rebuilt.state, watch, derived.head

@@ -6,7 +6,7 @@ from typing import Literal
 import orjson
 from sqlalchemy import bindparam, delete, or_, select, update
 
-from stopline.campaign.verdict.alert_types import NoticeType
+from stopline.campaign.verdict.alert_types import AlertType
 from stopline.store.statements import Statement
 from stopline.store.tables.alert_tables import deliveries, lanes, webhooks
 from stopline.store.transaction import SqlRow, Transaction
@@ -22,7 +22,7 @@ class Webhook:
     name: str | None
     url: str = field(repr=False)
     campaign: str | None
-    events: list[NoticeType] | None
+    events: list[AlertType] | None
     format: Format
     secret: str = field(repr=False)
     old_secrets: dict[str, int] = field(repr=False)
@@ -110,7 +110,7 @@ def page(tx: Transaction, after: str, limit: int) -> list[Webhook]:
     return [_webhook(row) for row in tx.rows(_PAGE, after=after, limit=limit)]
 
 
-def subscribers(tx: Transaction, campaign_id: str) -> dict[str, list[NoticeType] | None]:
+def subscribers(tx: Transaction, campaign_id: str) -> dict[str, list[AlertType] | None]:
     """Return the event filter of each enabled webhook that covers the campaign, by id.
 
     The webhooks cannot be removed until the transaction ends.

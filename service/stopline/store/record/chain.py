@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 
 from sqlalchemy import bindparam, literal_column, select, union
 
-from stopline.campaign.record.chain import Head, Link, Table, extend
-from stopline.campaign.record.chain_check import TABLES, Record
+from stopline.campaign.record.chain import ChainedTable, ChainHead, Link, extend
+from stopline.campaign.record.chain_check import TABLES, ChainedRecord
 from stopline.store.statements import Statement
 from stopline.store.tables import audit_tables, core
 from stopline.store.transaction import SqlRow, Transaction
@@ -48,13 +48,17 @@ _ORPHANS = Statement(
 )
 
 
-def append(tx: Transaction, key: int, head: Head, table: Table, rows: Sequence[SqlRow]) -> Head:
+def append(
+    tx: Transaction, key: int, head: ChainHead, table: ChainedTable, rows: Sequence[SqlRow]
+) -> ChainHead:
     """Store rows, given without the campaign's key, and their links. Return the new head."""
     tx.insert(_NUMBERED[table], [(key, *row) for row in rows])
     return add_links(tx, key, head, table, rows)
 
 
-def add_links(tx: Transaction, key: int, head: Head, table: Table, rows: Sequence[SqlRow]) -> Head:
+def add_links(
+    tx: Transaction, key: int, head: ChainHead, table: ChainedTable, rows: Sequence[SqlRow]
+) -> ChainHead:
     """Hash rows into the digest chain and store the new links. Return the new head."""
     head, links = extend(head, table, rows)
     tx.insert(audit_tables.links, [(key, *link) for link in links])
@@ -72,10 +76,10 @@ def rows(tx: Transaction, key: int, table: str) -> Iterator[SqlRow]:
         after = page[-1][0]
 
 
-def record(tx: Transaction, key: int) -> Record:
+def record(tx: Transaction, key: int) -> ChainedRecord:
     """Load a campaign's whole record and its links, for verification or an archive."""
     links = [Link(*row) for row in rows(tx, key, "links")]
-    return Record(links, {table: [*rows(tx, key, table)] for table in TABLES})
+    return ChainedRecord(links, {table: [*rows(tx, key, table)] for table in TABLES})
 
 
 def orphans(tx: Transaction) -> list[int]:

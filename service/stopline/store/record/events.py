@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import bindparam, select
 
 from stopline.campaign.record.events import Event
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.store.lookups import Lookup
 from stopline.store.statements import Statement
 from stopline.store.tables.core import campaign_in_index, events
@@ -34,56 +34,56 @@ _BEFORE = Statement(
 )
 
 
-def _logged_from(row: SqlRow) -> Logged:
+def _logged_from(row: SqlRow) -> LoggedEvent:
     seq, event_id, body, instant, received_at, sent_by = row
-    return Logged(seq, event_id, Event.from_content(body), instant, received_at, sent_by)
+    return LoggedEvent(seq, event_id, Event.from_stored(body), instant, received_at, sent_by)
 
 
-def rows_of(batch: Sequence[Logged]) -> list[SqlRow]:
+def rows_of(batch: Sequence[LoggedEvent]) -> list[SqlRow]:
     """Encode events as the rows that are stored and that the digest chain covers."""
     return [
-        (seq, event_id, event.content(), event.target, instant, received_at, sent_by)
+        (seq, event_id, event.to_stored(), event.target, instant, received_at, sent_by)
         for seq, event_id, event, instant, received_at, sent_by in batch
     ]
 
 
-def from_chain_row(row: Sequence[Any]) -> Logged:
+def from_chain_row(row: Sequence[Any]) -> LoggedEvent:
     """Decode an event from a row as `rows_of` encodes it."""
     seq, event_id, body, _target, instant, received_at, sent_by = row
     return _logged_from((seq, event_id, body, instant, received_at, sent_by))
 
 
-def by_id(tx: Transaction, key: int, ids: Collection[str]) -> dict[str, Logged]:
+def by_id(tx: Transaction, key: int, ids: Collection[str]) -> dict[str, LoggedEvent]:
     """Return the stored events that have these ids, by id."""
     return {each.id: each for each in map(_logged_from, tx.look_up(_BY_ID, ids, key=key))}
 
 
-def by_target(tx: Transaction, key: int, targets: Collection[str]) -> list[Logged]:
+def by_target(tx: Transaction, key: int, targets: Collection[str]) -> list[LoggedEvent]:
     """Return the events whose `target` is one of `targets`, oldest first."""
     return sorted(map(_logged_from, tx.look_up(_BY_TARGET, targets, key=key)))
 
 
-def corrections(tx: Transaction, key: int) -> list[Logged]:
+def corrections(tx: Transaction, key: int) -> list[LoggedEvent]:
     """Return every event that has a `target`, such as a void, oldest first."""
     return sorted(map(_logged_from, tx.rows(_CORRECTIONS, key=key)))
 
 
-def at(tx: Transaction, key: int, seq: int) -> Logged:
+def at(tx: Transaction, key: int, seq: int) -> LoggedEvent:
     """Return the event at position `seq`, which must exist."""
     return _logged_from(tx.rows(_AT_SEQ, key=key, seq=seq)[0])
 
 
-def after(tx: Transaction, key: int, seq: int, limit: int) -> list[Logged]:
+def after(tx: Transaction, key: int, seq: int, limit: int) -> list[LoggedEvent]:
     """Return up to `limit` events after position `seq`, oldest first."""
     return list(map(_logged_from, tx.rows(_AFTER, key=key, seq=seq, limit=limit)))
 
 
-def before(tx: Transaction, key: int, seq: int, limit: int) -> list[Logged]:
+def before(tx: Transaction, key: int, seq: int, limit: int) -> list[LoggedEvent]:
     """Return up to `limit` events before position `seq`, newest first."""
     return list(map(_logged_from, tx.rows(_BEFORE, key=key, seq=seq, limit=limit)))
 
 
-def whole_log(tx: Transaction, key: int) -> Iterator[Logged]:
+def whole_log(tx: Transaction, key: int) -> Iterator[LoggedEvent]:
     """Yield all of the campaign's events, oldest first."""
     seq = 0
     while page := after(tx, key, seq, _PAGE_SIZE):

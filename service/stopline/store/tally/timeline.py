@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Integer, Text, bindparam, delete, select, tuple_
 
 from stopline.campaign.record.instants import ORIGIN
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.doubts.doubt import Doubt, DoubtCategory
 from stopline.campaign.tally.rebuild import Rebuild
 from stopline.campaign.tally.sum_tree import Node, SumTree
@@ -93,13 +93,13 @@ class StoredTimeline:
     def __init__(self, tx: Transaction, key: int) -> None:
         self._tx, self._key = tx, key
 
-    def events(self, ids: Collection[str]) -> dict[str, Logged]:
+    def events(self, ids: Collection[str]) -> dict[str, LoggedEvent]:
         return events.by_id(self._tx, self._key, ids)
 
     def event_id(self, seq: int) -> str:
         return events.at(self._tx, self._key, seq).id
 
-    def corrections(self, targets: Collection[str]) -> list[Logged]:
+    def corrections(self, targets: Collection[str]) -> list[LoggedEvent]:
         return events.by_target(self._tx, self._key, targets)
 
     def units(self, names: Collection[str]) -> dict[str, Unit]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from stopline.campaign.record.amounts import from_ticks
+from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.wording import count_of

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
 
-from stopline.campaign.record.amounts import from_ticks
 from stopline.campaign.record.campaign import Campaign
+from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.verdict.replies import Status
 from stopline.monitor.estimates.bounds import DEFAULT_CONFIDENCE, anytime_bounds

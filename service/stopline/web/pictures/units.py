@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from stopline.campaign.record.amounts import from_ticks
 from stopline.campaign.record.instants import CALENDAR_START, MINUTE, format_instant
+from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.wording import count_of, unit_label
 from stopline.monitor.snapshot import MAX_PLOTTED_FAILURES, Snapshot

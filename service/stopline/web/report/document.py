@@ -5,7 +5,7 @@ from importlib.metadata import version
 
 from markupsafe import Markup
 
-from stopline.campaign.record.audit import Act
+from stopline.campaign.record.audit import AuditEntry
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.details import Details
 from stopline.campaign.verdict.replies import DecisionRecord, Status
@@ -56,7 +56,7 @@ class Report:
     withdrawals: Withdrawals
     waivers: list[Correction]
     decisions: list[DecisionRecord]
-    acts: list[Act]
+    acts: list[AuditEntry]
 
 
 def write_report(monitor: Monitor, campaign_id: str, options: EstimateOptions) -> str:

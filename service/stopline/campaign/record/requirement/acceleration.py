@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
 
-from stopline.campaign.record.fields import Positive, Strict
+from stopline.campaign.record.field_types import Positive, StrictModel
 from stopline.errors import InvalidInput
 from stopline.stats.acceleration import ABSOLUTE_ZERO, MODELS, ModelFactor, Stress
 from stopline.stats.wording import number
@@ -33,7 +33,7 @@ Celsius = Annotated[float, Field(le=5000), AfterValidator(_above_absolute_zero)]
 Humidity = Annotated[float, Field(gt=0, le=100)]
 
 
-class AccelerationModel(Strict):
+class AccelerationModel(StrictModel):
     """A `factor` alone, or a `model` with its inputs."""
 
     model: Literal["arrhenius", "peck", "power"] | None = None
@@ -116,7 +116,7 @@ Acceleration = Annotated[
 ]
 
 
-class Group(Strict):
+class Group(StrictModel):
     """Units that run at one stress."""
 
     acceleration: Acceleration | None = Field(None, description="Left out for units run as in use.")

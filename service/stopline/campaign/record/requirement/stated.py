@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from stopline.campaign.record.fields import Line, Positive, Risk, Strict, one_line
+from stopline.campaign.record.field_types import Positive, Risk, ShortText, StrictModel, one_line
 from stopline.campaign.record.requirement import reading
 from stopline.campaign.record.requirement.acceleration import (
     Acceleration,
@@ -44,7 +44,7 @@ _UNIT_SPELLINGS = {
 }
 
 
-class BoundaryRowFields(Strict):
+class BoundaryRowFields(StrictModel):
     failures: int = Field(ge=0, le=1000)
     accept_at: float | None = Field(None, description="Accept when operating time reaches this.")
     reject_until: float | None = Field(
@@ -52,7 +52,7 @@ class BoundaryRowFields(Strict):
     )
 
 
-class RequirementFields(Strict):
+class RequirementFields(StrictModel):
     """What is to be shown, at what risks, and by which rule."""
 
     time_unit: Annotated[
@@ -73,7 +73,7 @@ class RequirementFields(Strict):
     )
     accept_time: Positive | None = Field(None, description="Your own L, with reject_failures.")
     reject_failures: int | None = Field(None, ge=1, le=1000, description="Your own R.")
-    standard_plan: Line | int | None = Field(
+    standard_plan: ShortText | int | None = Field(
         None, description="For `standard`: a name such as `IV-D`, or a GJB 899A number."
     )
     boundary: list[BoundaryRowFields] | None = Field(
@@ -102,7 +102,7 @@ class RequirementFields(Strict):
     acceleration: Acceleration | None = Field(
         None, description="Turns time on test into time in use. A list multiplies."
     )
-    groups: dict[Line, Group] | None = Field(
+    groups: dict[ShortText, Group] | None = Field(
         None, min_length=1, max_length=100, description="Several stresses, each under a name."
     )
     weibull_shape: float | None = Field(

@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from stopline.campaign.record.amounts import MICROSECONDS_IN
-from stopline.campaign.record.fields import Positive, Strict
+from stopline.campaign.record.field_types import Positive, StrictModel
+from stopline.campaign.record.ticks import MICROSECONDS_IN
 from stopline.errors import InvalidInput
 from stopline.stats import targets
 from stopline.stats.wear_out import WearOut
@@ -24,7 +24,7 @@ Share = Annotated[
 ]
 
 
-class Target(Strict):
+class Target(StrictModel):
     """One of these; `at` goes with `reliability`, except on trials."""
 
     mtbf: Positive | None = Field(None, description="With weibull_shape, the mean life.")

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 
 from stopline.campaign.record.events import RefusedEvent
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.corrections import target_of, targets
 from stopline.campaign.tally.doubts.doubt import Doubt, DoubtCategory
 from stopline.campaign.tally.timeline import Timeline
@@ -12,7 +12,7 @@ from stopline.validation import quote
 
 
 class Docket:
-    def __init__(self, counts: Mapping[str, int], batch: list[Logged], past: Timeline) -> None:
+    def __init__(self, counts: Mapping[str, int], batch: list[LoggedEvent], past: Timeline) -> None:
         self._batch, self._past = batch, past
         self._corrections = [logged for logged in batch if logged.instant is None]
         self._counts = Counter(counts)
@@ -77,5 +77,5 @@ class Docket:
                 )
         self.put(doubts)
 
-    def _of_type(self, kind: str, stored: list[Logged]) -> list[Logged]:
+    def _of_type(self, kind: str, stored: list[LoggedEvent]) -> list[LoggedEvent]:
         return [each for each in stored + self._corrections if each.event.type == kind]

@@ -1,9 +1,9 @@
 """The decision depends on where a failure falls that nobody placed."""
 
-from stopline.campaign.record.amounts import from_ticks
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import UNNAMED
 from stopline.campaign.record.instants import ORIGIN
+from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.doubts.doubt import Doubt, doubt_id
 from stopline.campaign.tally.doubts.unplaced import may_be_a_lots_total
 from stopline.campaign.tally.state import Crossing

@@ -26,7 +26,7 @@ def tells_the_truth(definition: Definition, census: Census) -> bool:
     """Whether the log's clock can be believed. One rig may send a whole lot's totals, and a
     script may replay a month in a second."""
     fitting, unfitting = census.fitting, census.unfitting
-    return definition.declares_its_clock or (20 if fitting >= 3 else 2) * fitting >= unfitting
+    return definition.has_units_and_start or (20 if fitting >= 3 else 2) * fitting >= unfitting
 
 
 def slack(definition: Definition) -> int:
@@ -39,7 +39,7 @@ def check(
 ) -> _Checked:
     """The unit's budget after the event, its flags, and whether it fits the clock."""
     budget, instant = before.budget, sent.end
-    if not definition.full_pace or not (report.dated or report.received_at):
+    if not definition.non_stop_pace or not (report.dated or report.received_at):
         return budget, (), 0
     claimed = sent.ticks // capacity(definition, unit)
     if not report.dated:
@@ -81,7 +81,7 @@ def check(
         "elapsed_hours": gap / HOUR,
     }
     flags: tuple[Flag, ...] = (_flag(f"{finding}.", params, sent, is_measured=True),)
-    if strain >= _DOUBTED and not definition.declares_its_clock:
+    if strain >= _DOUBTED and not definition.has_units_and_start:
         # A rig that always does this would otherwise raise a doubt with every report.
         verdict = _DOUBTED_AGAIN
         finding += ", again too much. This doubt stands for the like reports that follow it."

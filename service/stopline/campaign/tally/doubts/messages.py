@@ -1,8 +1,8 @@
 """Figures as the messages of doubts give them."""
 
-from stopline.campaign.record.amounts import from_ticks
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import HOUR, MINUTE, SECOND, format_instant
+from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.doubts.doubt import Params
 from stopline.campaign.wording import amount, the_unit, to_the_minute

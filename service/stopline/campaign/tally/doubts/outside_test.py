@@ -66,7 +66,7 @@ def check_on_clock(
 def _ran_early(definition: Definition, unit: str, sent: Accrual, start: int) -> bool:
     if sent.end < start:
         return True
-    if sent.start >= start or not definition.full_pace:
+    if sent.start >= start or not definition.non_stop_pace:
         return False
     passed = sent.end - start
     return sent.ticks // capacity(definition, unit) > passed + passed // 20 + slack(definition)

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from stopline.campaign.record.amounts import from_ticks, to_ticks
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import ORIGIN
+from stopline.campaign.record.ticks import from_ticks, to_ticks
 from stopline.campaign.tally.accrual import Curve, Line
 from stopline.campaign.tally.crossings import Locator
 from stopline.campaign.tally.doubts import failure_time_unknown, unplaced_early, unplaced_late

@@ -1,8 +1,8 @@
 """Without replacement, a failed unit reports time that it cannot have run before it failed."""
 
-from stopline.campaign.record.amounts import MICROSECONDS_IN
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import CALENDAR_END, DAY
+from stopline.campaign.record.ticks import MICROSECONDS_IN
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.doubts.doubt import Flag
 from stopline.campaign.tally.doubts.messages import reported, reported_params
@@ -28,7 +28,7 @@ def check(
         return _grace(definition, budget, report, sent.end) if is_dead else None, ()
     if not sent.ticks:
         return grace, ()
-    claimed = sent.ticks // definition.full_pace if definition.full_pace else 1
+    claimed = sent.ticks // definition.non_stop_pace if definition.non_stop_pace else 1
     if _may_precede(before, report, sent.end, claimed):
         left = 0 if grace.microseconds == _ANY_LENGTH else max(0, grace.microseconds - claimed)
         return Grace(left, False), ()

@@ -9,7 +9,7 @@ from stopline.campaign.record.instants import ORIGIN
 from stopline.campaign.tally.doubts.doubt import Doubt, doubt_id
 from stopline.campaign.tally.timeline import Timeline
 from stopline.campaign.tally.units import Unit
-from stopline.campaign.wording import some_of
+from stopline.campaign.wording import list_names
 from stopline.validation import quote
 
 _PIECES = re.compile(r"(\d+)|([^\W\d_]+)")
@@ -44,7 +44,7 @@ def _id(key: str) -> str:
 def _doubt(key: str, names: list[str]) -> Doubt | None:
     if len(names) < 2:
         return None
-    quoted = some_of([quote(name) for name in names])
+    quoted = list_names([quote(name) for name in names])
     finding = f"{quoted} count as {len(names):,} units, but look like one."
     message = f"{finding} If they are, void the events of the wrong spelling and send them again."
     params = {"units": names[:100], "count": len(names), "finding": finding}

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from stopline.campaign.record.amounts import from_ticks
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import UNNAMED
 from stopline.campaign.record.instants import ORIGIN
+from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.doubts.doubt import Doubt, Params, doubt_id
 from stopline.campaign.tally.state import State
 from stopline.campaign.tally.units import Unit, is_pool

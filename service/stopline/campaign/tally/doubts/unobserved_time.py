@@ -59,7 +59,7 @@ def _repair(unit: str, failed_at: int | None, instant: int, report: Report) -> t
 
 
 def _silence(definition: Definition, unit: str, heard_at: int, instant: int) -> tuple[Flag, ...]:
-    if definition.silence is None or instant - heard_at <= definition.silence:
+    if definition.silence_limit is None or instant - heard_at <= definition.silence_limit:
         return ()
     finding = (
         f"{the_unit(unit)} sent nothing for {elapsed(instant - heard_at)}, from {when(heard_at)} "

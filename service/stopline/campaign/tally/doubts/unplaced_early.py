@@ -2,8 +2,8 @@
 
 from itertools import islice
 
-from stopline.campaign.record.amounts import from_ticks
 from stopline.campaign.record.instants import ORIGIN
+from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.doubts import rounds
 from stopline.campaign.tally.doubts.unplaced import Moves, Scene, is_bare, is_lumped
 from stopline.campaign.tally.timeline import Failure, Timeline

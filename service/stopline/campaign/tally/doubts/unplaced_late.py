@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from stopline.campaign.record.amounts import from_ticks
 from stopline.campaign.record.events import UNNAMED
 from stopline.campaign.record.instants import CALENDAR_START, HOUR, MINUTE, ORIGIN
+from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.doubts import rounds
 from stopline.campaign.tally.doubts.unplaced import (
     Moves,
@@ -99,7 +99,7 @@ def _sitting(
     """The instant of the long report that a dated failure was typed in after, if it was."""
     began = sittings.get(previous.seq)
     if (raw := previous.test_accrual) and raw.ticks > 0:
-        pace = scene.definition.full_pace
+        pace = scene.definition.non_stop_pace
         is_long = raw.ticks >= HOUR * pace if pace else not 0 < raw.end - raw.start < HOUR
         began = previous.instant if is_long else None
     if began is None or failure.gives_time or failure.instant > began + _ONE_SITTING:

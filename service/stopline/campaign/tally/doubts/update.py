@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import ORIGIN
-from stopline.campaign.record.log import Logged
-from stopline.campaign.record.use_time import earned_by
+from stopline.campaign.record.log import LoggedEvent
+from stopline.campaign.record.use_time import earned_ticks
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.crossings import Locator
 from stopline.campaign.tally.doubts import unit_names, unit_short, unobserved_time
@@ -32,7 +32,7 @@ MOST_SHOWN = 100
 def review_doubts(
     campaign: Campaign,
     state: State,
-    batch: list[Logged],
+    batch: list[LoggedEvent],
     changes: list[EntryChange],
     units: tuple[Mapping[str, Unit], Mapping[str, Unit | None]],
     locator: Locator,
@@ -112,7 +112,7 @@ def _excess(definition: Definition, entry: Entry, group: str | None, flag: Flag)
     start, end = flag.since - 1, flag.until or entry.instant
     if definition.accrual == "clock":
         pace = (
-            earned_by(definition, group, definition.full_pace)
+            earned_ticks(definition, group, definition.non_stop_pace)
             if group or not definition.groups
             else 0
         )

@@ -46,7 +46,7 @@ CampaignId = Annotated[
     AfterValidator(_campaign_id),
     WithJsonSchema({"type": "string", "pattern": f"^{CAMPAIGN_ID.pattern}$"}),
 ]
-Line = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(one_line)]
+ShortText = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(one_line)]
 Positive = Annotated[float, Field(gt=0, le=1e18)]
 Risk = Annotated[float, Field(ge=0.001, lt=0.5)]
 Timestamp = Annotated[
@@ -61,7 +61,7 @@ Seconds = Annotated[
 ]
 
 
-class Strict(BaseModel):
+class StrictModel(BaseModel):
     """Input as JSON gives it: no unknown field, no text for a number, nothing infinite."""
 
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)

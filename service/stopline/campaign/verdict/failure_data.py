@@ -8,9 +8,9 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from stopline.campaign.record.amounts import from_ticks
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import UNNAMED
+from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.state import State
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.units import Unit, is_pool
@@ -19,7 +19,7 @@ from stopline.stats.arrays import Floats
 from stopline.stats.estimates import Finding, Lives, Record, constant_rate_finding
 
 FALSE_ALARM_RATE = 0.05
-MOST_FAILURES = 1_000_000
+MAX_ESTIMATED_FAILURES = 1_000_000
 """Each failure takes a place in several arrays, and one event may bring 100,000."""
 
 _AGAINST_SHAPE = {
@@ -34,7 +34,7 @@ _Life = tuple[str | int, float, bool, float]
 
 
 @dataclass(frozen=True, eq=False)
-class Observed:
+class FailureData:
     """Each counted failure fell between an operating time in `opened` and one in `closed`."""
 
     definition: Definition
@@ -54,7 +54,7 @@ class Observed:
         failures: Iterable[Failure],
         units: Mapping[str, Unit],
         now: int,
-    ) -> "Observed":
+    ) -> "FailureData":
         counted, horizon = [each for each in failures if each.relevant], state.horizon(now)
         time, counts = from_ticks(state.total.at(horizon)), [each.count for each in counted]
         windows = np.array([_window(each) for each in counted]).reshape(-1, 2)
@@ -74,13 +74,13 @@ class Observed:
         return cls(definition, time, opened, closed, found, Lives.of(lives), is_dated)
 
     @property
-    def scattered(self) -> Record:
+    def failure_times(self) -> Record:
         return Record.of_windows(self.operating_time, self.opened, self.closed)
 
     def finding(self) -> Finding:
         """Under a known Weibull shape the clock is the earned one, so it is the shape on trial."""
         in_order = self.is_dated and self.definition.replacement
-        finding = constant_rate_finding(self.scattered, self.lives, FALSE_ALARM_RATE, in_order)
+        finding = constant_rate_finding(self.failure_times, self.lives, FALSE_ALARM_RATE, in_order)
         shape = self.definition.weibull_shape
         if shape and finding.verdict in _AGAINST_SHAPE:
             return replace(finding, summary=_AGAINST_SHAPE[finding.verdict].format(number(shape)))

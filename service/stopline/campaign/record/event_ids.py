@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from stopline.campaign.record.events import Event, RefusedEvent, add_event_index
-from stopline.campaign.record.log import Logged
+from stopline.campaign.record.log import LoggedEvent
 from stopline.errors import Conflict
 from stopline.validation import quote
 
 
-def identify(events: list[Event]) -> list[Event]:
+def assign_ids(events: list[Event]) -> list[Event]:
     """Give an id to each event that has none."""
     prefix = secrets.token_hex(8)
     return [
@@ -19,7 +19,7 @@ def identify(events: list[Event]) -> list[Event]:
     ]
 
 
-def unseen(events: list[Event], stored: Mapping[str, Logged]) -> list[Event]:
+def drop_retries(events: list[Event], stored: Mapping[str, LoggedEvent]) -> list[Event]:
     """The events that are not retries. An id that comes back with other content is refused."""
     seen: dict[str | None, Event] = {id_: logged.event for id_, logged in stored.items()}
     new = []
@@ -50,7 +50,7 @@ def unseen(events: list[Event], stored: Mapping[str, Logged]) -> list[Event]:
 
 
 @contextmanager
-def blaming(events: list[Event]) -> Iterator[None]:
+def indexing_refusals(events: list[Event]) -> Iterator[None]:
     """Put a refused event's index in front of the refusal's field."""
     try:
         yield

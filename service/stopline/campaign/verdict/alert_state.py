@@ -11,11 +11,11 @@ from stopline.campaign.verdict.wear_out import WearCheck
 
 
 @dataclass(slots=True)
-class Watch:
+class AlertState:
     verdict: Verdict = field(default_factory=Verdict)
     """The governing rule's, as of the last record in the history."""
-    records: int = 0
-    at_risk: list[str] = field(default_factory=list)
+    history_length: int = 0
+    at_risk_reasons: list[str] = field(default_factory=list)
     """The reasons whose episode is still open."""
     silent: list[str] = field(default_factory=list)
     silence_due: int | None = None
@@ -23,41 +23,41 @@ class Watch:
     updated_at: int = 0
     doubts: list[str] = field(default_factory=list)
     """The ids of the open doubts that have been announced."""
-    wear: WearCheck | None = None
+    wear_check: WearCheck | None = None
 
     @property
     def wear_out(self) -> str | None:
-        return self.wear.message if self.wear else None
+        return self.wear_check.message if self.wear_check else None
 
     def to_json(self) -> str:
         """Encode for the `standings` row. The keys and array orders are part of the schema."""
         crossing = self.verdict.crossing
         stored = {
             "verdict": (crossing and tuple(crossing), self.verdict.provisional),
-            "records": self.records,
-            "at_risk": self.at_risk,
+            "records": self.history_length,
+            "at_risk": self.at_risk_reasons,
             "silent": self.silent,
             "silence_due": self.silence_due,
             "updated_at": self.updated_at,
             "doubts": self.doubts,
-            "wear": self.wear and _encode_wear_check(self.wear),
+            "wear": self.wear_check and _encode_wear_check(self.wear_check),
         }
         return orjson.dumps(stored).decode()
 
     @classmethod
-    def from_json(cls, text: str) -> "Watch":
+    def from_json(cls, text: str) -> "AlertState":
         """Decode what any release stored. A key that release 1.0 did not have needs a default."""
         stored = orjson.loads(text)
         crossing, provisional = stored["verdict"]
         return cls(
             verdict=Verdict(crossing and Crossing(*crossing), provisional),
-            records=stored["records"],
-            at_risk=stored["at_risk"],
+            history_length=stored["records"],
+            at_risk_reasons=stored["at_risk"],
             silent=stored["silent"],
             silence_due=stored["silence_due"],
             updated_at=stored["updated_at"],
             doubts=stored.get("doubts", []),
-            wear=_decode_wear_check(stored.get("wear")),
+            wear_check=_decode_wear_check(stored.get("wear")),
         )
 
 
