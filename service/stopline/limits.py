@@ -1,9 +1,11 @@
 """Limits that more than one layer must agree on."""
 
 MAX_UNITS = 100_000
+"""The most units in one campaign."""
 MAX_NAME_LENGTH = 200
-"""Of an event's id or unit."""
+"""The most characters in an event's id or a unit's name."""
 MAX_NOTE_LENGTH = 2_000
+"""The most characters in a note."""
 
 ALL_ROWS = 2**31 - 1
-"""More than any list holds, and still an integer to both databases."""
+"""A row limit that means "no limit": the largest 32-bit integer, which both databases accept."""

@@ -11,4 +11,4 @@ def receiver():
 
 @pytest.fixture(autouse=True)
 def _short_pause_after_errors(monkeypatch):
-    monkeypatch.setattr("stopline.alerts.dispatcher._PAUSE_SECONDS", 0.01)
+    monkeypatch.setattr("stopline.alerts.dispatcher._PAUSE_AFTER_ERROR_SECONDS", 0.01)

@@ -62,7 +62,7 @@ def database(monitor):
 def dispatch(database, monkeypatch):
     """Starts dispatchers whose timer and retries run about a hundred times faster."""
     monkeypatch.setattr(retries, "_FIRST_DELAY", 0.03)
-    monkeypatch.setattr("stopline.alerts.dispatcher._GRACE_SECONDS", 0.2)
+    monkeypatch.setattr("stopline.alerts.dispatcher._SHUTDOWN_GRACE_SECONDS", 0.2)
     running, ended = [], threading.Event()
 
     def start(timeout=20, local=True, **settings):
@@ -179,8 +179,8 @@ def test_a_dead_senders_lease_lapses_within_30_s_and_its_late_report_is_ignored(
     clock[0] += 9 * SECOND
     (taken_over,) = leases.take(busy=())
     assert taken_over.delivery.id == abandoned.delivery.id
-    leases.settle(abandoned, AttemptResult(500, "late"), go_on=False)
-    leases.settle(taken_over, AttemptResult(200), go_on=False)
+    leases.record_attempt(abandoned, AttemptResult(500, "late"), lease_next=False)
+    leases.record_attempt(taken_over, AttemptResult(200), lease_next=False)
     assert [(each.state, each.attempts) for each in history(database)] == [("delivered", 1)]
 
 

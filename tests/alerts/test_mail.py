@@ -142,7 +142,7 @@ def test_an_address_refused_for_good_is_passed_over_and_one_refused_for_now_is_a
         assert send(box.port, to="a@lab.example,busy@lab.example").error.endswith("450 Later.")
         assert send(box.port, to="left@lab.example").error.endswith("550 No such user.")
         partly = send(box.port, to="left@lab.example,a@lab.example")
-    assert (partly.error, "left@lab.example: 550" in partly.remark) == (None, True)
+    assert (partly.error, "left@lab.example: 550" in partly.warning) == (None, True)
     assert [mail.to for mail in box.mails] == [["a@lab.example"]]
 
 

@@ -93,7 +93,9 @@ def test_a_long_message_fits_discords_2000_characters_and_keeps_its_advice(fille
     ],
 )
 def test_a_discord_url_with_no_version_gets_one_whose_retry_after_is_in_seconds(given, posted_to):
-    assert discord.address(f"https://chat.example{given}") == f"https://chat.example{posted_to}"
+    assert (
+        discord.versioned_url(f"https://chat.example{given}") == f"https://chat.example{posted_to}"
+    )
 
 
 def test_retries_begin_at_about_five_seconds_and_grow_with_jitter_for_days():

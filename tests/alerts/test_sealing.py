@@ -71,7 +71,7 @@ def test_seal_leaves_no_clear_copy_changes_the_key_and_can_be_undone(monitor, se
     for secret in ("CHAT-SECRET", webhook.secret):
         assert secret.encode() not in on_disk + stored(monitor).encode()
     assert (seal(OTHER_KEY), seal(f"{OTHER_KEY}, {KEY}")) == (2, 0)
-    with with_key(monitor, KEY) as old, pytest.raises(WrongSecretKey, match="does not open it"):
+    with with_key(monitor, KEY) as old, pytest.raises(WrongSecretKey, match="does not decrypt it"):
         check_secret_key(old)
     assert seal(OTHER_KEY, "--undo") == 0
     assert list_webhooks(monitor, "", 10) == [webhook]

@@ -6,7 +6,7 @@ from tests.support.examples import LOT, ROUZET, ok, run
 
 @pytest.mark.parametrize(("order", "ids"), [("asc", "0 4 8"), ("desc", "8 4 0")])
 def test_one_units_events_are_paged_through(sqlite_client, monkeypatch, order, ids):
-    monkeypatch.setattr(queries, "_EXPORT_PAGE", 3)
+    monkeypatch.setattr(queries, "_SCAN_PAGE_SIZE", 3)
     ok(sqlite_client.post("/v1/campaigns", json=ROUZET))
     log = [run(1, id=str(number), unit="AaBC"[number % 4]) for number in range(12)]
     ok(sqlite_client.post(f"{LOT}/events", json=log))

@@ -1,1 +1,5 @@
-"""Alerts: the outbox, and its delivery to webhooks."""
+"""Queues alerts and delivers them to webhooks.
+
+`outbox` stores an alert in the transaction that caused it. `dispatcher` then takes a lease on each
+queue that is due (`leases`), and sends its deliveries through one of the `channels`.
+"""

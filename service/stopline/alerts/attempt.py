@@ -1,14 +1,17 @@
-"""How one attempt to deliver an alert ended."""
+"""The result of one attempt to deliver an alert."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True, slots=True)
 class AttemptResult:
+    """How one attempt ended. It succeeded if `error` is None."""
+
     status: int | None = None
-    """The reply's code, in HTTP or SMTP."""
+    """The HTTP or SMTP status code, if the receiver replied."""
     error: str | None = None
-    """None when the receiver took the alert."""
+    """Why the attempt failed."""
     retry_after: float = 0.0
-    remark: str | None = None
-    """A fault that did not keep the alert from being taken."""
+    """The seconds that the receiver asked us to wait."""
+    warning: str | None = None
+    """A problem that did not stop the delivery, such as one refused recipient among several."""

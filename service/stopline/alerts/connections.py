@@ -1,4 +1,4 @@
-"""Whom an outgoing connection trusts, and why one failed, in words that name the mend."""
+"""TLS settings for outgoing connections, and explanations of connection errors."""
 
 import os
 import socket
@@ -12,7 +12,7 @@ from stopline.errors import InvalidInput
 _KEY_USAGE = (32, 92)
 _OTHER_EXTENSIONS = (85, 86, 89)
 _UNKNOWN_AUTHORITY = (2, 18, 19, 20, 21)
-_MENDS = {
+_ADVICE_BY_VERIFY_CODE = {
     _KEY_USAGE: "Issue its CA's certificate again with keyUsage=critical,keyCertSign,cRLSign.",
     _OTHER_EXTENSIONS: (
         "Issue its CA's certificate again with basicConstraints=critical,CA:TRUE, "
@@ -24,6 +24,7 @@ _MENDS = {
 
 
 def create_tls_context() -> ssl.SSLContext:
+    """Return a TLS context that trusts httpx's certificate authorities and the system's."""
     try:
         tls = httpx.create_ssl_context()
     except OSError:
@@ -36,15 +37,21 @@ def create_tls_context() -> ssl.SSLContext:
 
 
 def explain_connection_error(error: BaseException, peer: str, handshake: str | None) -> str | None:
-    """The cause, if it is a known one. `handshake` is the protocol, if TLS was being set up."""
+    """Return a message for a known DNS, TLS or socket error among the causes of `error`, or None.
+
+    `peer` is what the message calls the other side, such as "mail server". `handshake` is the
+    protocol's name if the error came while TLS was being set up.
+    """
     cause: BaseException | None = error
     while cause is not None:
         if isinstance(cause, socket.gaierror):
             return f"The {peer}'s host name was not found."
         if isinstance(cause, ssl.SSLCertVerificationError):
             refusal = f"The {peer}'s certificate was refused: {cause.verify_message.rstrip('.')}."
-            mends = [mend for codes, mend in _MENDS.items() if cause.verify_code in codes]
-            return " ".join([refusal, *mends])
+            advice = [
+                text for codes, text in _ADVICE_BY_VERIFY_CODE.items() if cause.verify_code in codes
+            ]
+            return " ".join([refusal, *advice])
         if isinstance(cause, ssl.SSLError):
             if handshake:
                 check = f"Check that the {peer} speaks {handshake} on this port."

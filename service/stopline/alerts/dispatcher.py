@@ -1,4 +1,4 @@
-"""Drains the outbox: an event loop in a thread of its own, with one task for each leased lane."""
+"""Sends pending deliveries. It runs an event loop in its own thread, with a task per queue."""
 
 import asyncio
 import logging
@@ -24,10 +24,12 @@ log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
 
-# After this many deliveries a lane queues again, so that one campaign's backlog delays no other.
-_TURN = 50
-_PAUSE_SECONDS = 1.0
-_GRACE_SECONDS = 2.0
+# After this many deliveries a queue is released, so that one campaign's backlog delays no other.
+_MAX_DELIVERIES_PER_TURN = 50
+# Limits how often a dead receiver or a database outage makes us write.
+_PAUSE_AFTER_ERROR_SECONDS = 1.0
+# Enough for a healthy receiver to reply, and short enough not to delay a restart.
+_SHUTDOWN_GRACE_SECONDS = 2.0
 # Few, so that ingest never finds a long queue for SQLite's one writing connection.
 _DATABASE_THREADS = 3
 
@@ -39,9 +41,9 @@ class Dispatcher:
         self, database: Database, settings: Settings, is_local: Callable[[], bool]
     ) -> None:
         self._is_local = is_local
-        self._seal = WebhookCipher(settings.secret_key)
+        self._cipher = WebhookCipher(settings.secret_key)
         self._web, self._mail = WebChannel(settings), MailChannel(settings)
-        # Not the loop's own executor, in which a dead name server can hold every thread.
+        # In the loop's default executor, a dead name server could block every thread.
         self._database_threads = ThreadPoolExecutor(_DATABASE_THREADS, "stopline-outbox")
         self._leases = Leases(database, settings.webhook_timeout)
         self._thread = threading.Thread(target=self._run, name="stopline-alerts", daemon=True)
@@ -49,23 +51,24 @@ class Dispatcher:
         self._woken = asyncio.Event()
         self._stopping = False
         self._tasks: dict[DeliveryQueue, asyncio.Task[None]] = {}
-        self._held: dict[DeliveryQueue, Lease] = {}
+        self._active_leases: dict[DeliveryQueue, Lease] = {}
 
     def start(self) -> None:
+        """Start the dispatcher's thread."""
         self._thread.start()
 
     def wake(self) -> None:
-        """Look for due work soon. Safe from any thread, at any time."""
+        """Ask the dispatcher to look for due deliveries. Any thread may call this at any time."""
         if self._loop:
             with suppress(RuntimeError):  # the loop has closed
                 self._loop.call_soon_threadsafe(self._woken.set)
 
     def stop(self) -> None:
-        """Give attempts under way a moment to end, and hand the rest back to the outbox."""
+        """Wait briefly for the attempts in progress, then cancel the rest and release them."""
         self._stopping = True
         self.wake()
         if self._thread.is_alive():
-            self._thread.join(2 * _GRACE_SECONDS)
+            self._thread.join(2 * _SHUTDOWN_GRACE_SECONDS)
 
     def _run(self) -> None:
         asyncio.run(self._serve())
@@ -74,61 +77,66 @@ class Dispatcher:
         return await asyncio.get_running_loop().run_in_executor(self._database_threads, call)
 
     async def _serve(self) -> None:
+        """Start the due queues at each wake-up, until `stop` is called."""
         self._loop = asyncio.get_running_loop()
-        database_is_away = False
+        outage_is_logged = False
         while not self._stopping:
             try:
-                await self._start_due_lanes()
-                database_is_away = False
+                await self._start_due_queues()
+                outage_is_logged = False
             except Unavailable as error:
-                if not database_is_away:
+                if not outage_is_logged:
                     log.warning("Alerts are waiting. %s", error.message)
-                database_is_away = True
+                outage_is_logged = True
             except Exception:
                 log.exception("The outbox could not be read.")
             await self._woken.wait()
             self._woken.clear()
-        await self._wind_down()
+        await self._shut_down()
 
-    async def _start_due_lanes(self) -> None:
+    async def _start_due_queues(self) -> None:
         for lease in await self._in_thread(partial(self._leases.take, set(self._tasks))):
-            self._held[lease.delivery.lane] = lease
-            self._tasks[lease.delivery.lane] = asyncio.create_task(self._work(lease))
+            self._active_leases[lease.delivery.lane] = lease
+            self._tasks[lease.delivery.lane] = asyncio.create_task(self._send_queue(lease))
 
-    async def _wind_down(self) -> None:
-        if sending := [self._tasks[lane] for lane in self._held]:
-            await asyncio.wait(sending, timeout=_GRACE_SECONDS)
+    async def _shut_down(self) -> None:
+        if sending := [self._tasks[queue] for queue in self._active_leases]:
+            await asyncio.wait(sending, timeout=_SHUTDOWN_GRACE_SECONDS)
         for task in self._tasks.values():
             task.cancel()
         await asyncio.gather(*self._tasks.values(), return_exceptions=True)
         await self._web.close()
         self._database_threads.shutdown()
-        with suppress(Unavailable):  # then the leases lapse by themselves
-            self._leases.hand_back(self._held.values())
+        with suppress(Unavailable):  # then the leases expire by themselves
+            self._leases.release(self._active_leases.values())
 
-    async def _work(self, lease: Lease) -> None:
-        lane = lease.delivery.lane
+    async def _send_queue(self, lease: Lease) -> None:
+        """Send one queue's deliveries in order, until one fails, none is left or its turn ends."""
+        queue = lease.delivery.lane
         try:
-            for sent in range(1, _TURN + 1):
-                outcome = await self._attempt(lease)
-                following = await self._settle(lease, outcome, go_on=sent < _TURN)
-                if not following:
+            for sent in range(1, _MAX_DELIVERIES_PER_TURN + 1):
+                result = await self._attempt(lease)
+                next_lease = await self._record_attempt(
+                    lease, result, lease_next=sent < _MAX_DELIVERIES_PER_TURN
+                )
+                if not next_lease:
                     break
-                lease = self._held[lane] = following
-            del self._held[lane]
-            if outcome.error and not self._stopping:
-                # Keeping its place for a moment limits the writes that a dead receiver can cause.
-                await asyncio.sleep(_PAUSE_SECONDS)
+                lease = self._active_leases[queue] = next_lease
+            del self._active_leases[queue]
+            if result.error and not self._stopping:
+                # The queue stays busy meanwhile, which limits the writes for a dead receiver.
+                await asyncio.sleep(_PAUSE_AFTER_ERROR_SECONDS)
         except Exception:
-            self._held.pop(lane, None)
+            self._active_leases.pop(queue, None)
             log.exception("Delivery %s was not recorded and will be repeated.", lease.delivery.id)
         finally:
-            del self._tasks[lane]
+            del self._tasks[queue]
             self._woken.set()
 
     async def _attempt(self, lease: Lease) -> AttemptResult:
+        """Send one delivery by email or HTTP. Any error is returned in the result."""
         try:
-            webhook = self._seal.decrypt(lease.webhook)
+            webhook = self._cipher.decrypt(lease.webhook)
             if is_mailto(webhook.url):
                 return await self._mail.deliver(webhook, lease.delivery)
             local = await self._in_thread(self._is_local)
@@ -136,15 +144,25 @@ class Dispatcher:
         except Refusal as error:
             return AttemptResult(error=error.message)
         except Exception as error:
-            # Only the kind is told: the message may quote the URL.
+            # Report only the type, because the message may quote the secret URL.
             return AttemptResult(error=f"The alert could not be sent ({type(error).__name__}).")
 
-    async def _settle(self, lease: Lease, outcome: AttemptResult, *, go_on: bool) -> Lease | None:
-        """Outlast an outage of the database: to forget a success is to send the alert twice."""
+    async def _record_attempt(
+        self, lease: Lease, result: AttemptResult, *, lease_next: bool
+    ) -> Lease | None:
+        """Record an attempt, retrying through a database outage.
+
+        If a success were not recorded, the alert would be sent twice.
+        """
         while True:
             try:
                 return await self._in_thread(
-                    partial(self._leases.settle, lease, outcome, go_on=go_on and not self._stopping)
+                    partial(
+                        self._leases.record_attempt,
+                        lease,
+                        result,
+                        lease_next=lease_next and not self._stopping,
+                    )
                 )
             except Unavailable:
-                await asyncio.sleep(_PAUSE_SECONDS)
+                await asyncio.sleep(_PAUSE_AFTER_ERROR_SECONDS)

@@ -1,4 +1,4 @@
-"""A webhook's URL: reading it, showing it without its secrets, and finding its addresses."""
+"""Parses a webhook's URL, hides its secret parts, and resolves its host."""
 
 import socket
 import threading
@@ -13,19 +13,22 @@ from stopline.email_addresses import parse_email_address
 from stopline.errors import InvalidInput
 from stopline.validation import quote
 
-_LONGEST_URL = 2048
+# Many servers and proxies refuse longer URLs.
+_MAX_URL_LENGTH = 2048
 _MAILTO = "mailto:"
-_MOST_RECIPIENTS = 20
+# Each recipient costs a round trip to the mail server, within one timeout.
+_MAX_RECIPIENTS = 20
+# How long to wait for DNS where we can continue without its answer.
 LOOKUP_SECONDS = 3
 
 
 def parse_url(text: str) -> httpx.URL:
-    """The URL, if an alert can be posted to it. A refusal never quotes it: it may be a secret."""
-    if len(text) > _LONGEST_URL:
+    """Parse an http or https URL. A refusal never quotes it, because it may be a secret."""
+    if len(text) > _MAX_URL_LENGTH:
         raise InvalidInput(
-            f"url is longer than {_LONGEST_URL} characters.",
+            f"url is longer than {_MAX_URL_LENGTH} characters.",
             code="url_too_long",
-            params={"limit": _LONGEST_URL},
+            params={"limit": _MAX_URL_LENGTH},
             field="url",
         )
     try:
@@ -53,7 +56,7 @@ def is_mailto(text: str) -> bool:
 
 
 def recipients(text: str) -> list[str]:
-    """The addresses of a `mailto:` URL (RFC 6068), which may have no header fields."""
+    """Return the distinct addresses of a `mailto:` URL (RFC 6068). Header fields are refused."""
     found = []
     for each in text[len(_MAILTO) :].split(","):
         if not (address := parse_email_address(unquote(each).strip(" "))):
@@ -65,16 +68,16 @@ def recipients(text: str) -> list[str]:
                 message, code="invalid_email_address", params={"address": each}, field="url"
             )
         found.append(address)
-    if len(found) > _MOST_RECIPIENTS:
-        message = f"url has over {_MOST_RECIPIENTS} addresses. Use a mailing list."
+    if len(found) > _MAX_RECIPIENTS:
+        message = f"url has over {_MAX_RECIPIENTS} addresses. Use a mailing list."
         raise InvalidInput(
-            message, code="too_many_recipients", params={"limit": _MOST_RECIPIENTS}, field="url"
+            message, code="too_many_recipients", params={"limit": _MAX_RECIPIENTS}, field="url"
         )
     return list(dict.fromkeys(found))
 
 
 def redacted(text: str) -> str:
-    """Scheme, host and port. A chat service's secret is in the path or the query."""
+    """Return the URL without its path and query, where chat services put their secret."""
     if is_mailto(text):
         return text
     url = httpx.URL(text)
@@ -82,10 +85,10 @@ def redacted(text: str) -> str:
 
 
 def look_up(url: httpx.URL) -> Future[list[Address]]:
-    """The host's addresses, best first.
+    """Start to resolve the URL's host, and return a future of its addresses, best first.
 
-    A lookup cannot be cancelled, so each has its own daemon thread: in a pool, a few dead name
-    servers would hold up every other receiver, and the service's exit too.
+    A lookup cannot be cancelled, so each has its own daemon thread. In a pool, a few dead name
+    servers would block every other receiver, and the service's exit too.
     """
     found: Future[list[Address]] = Future()
     found.set_running_or_notify_cancel()
@@ -105,7 +108,7 @@ def look_up(url: httpx.URL) -> Future[list[Address]]:
 
 
 def check_url(text: str, policy: AddressPolicy) -> None:
-    """Refuse at once a URL that every delivery would be refused for."""
+    """Refuse a new webhook's URL if it is invalid, or if `policy` permits none of its addresses."""
     try:
         addresses = look_up(parse_url(text)).result(LOOKUP_SECONDS)
     except OSError:

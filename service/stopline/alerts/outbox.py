@@ -13,7 +13,7 @@ from stopline.store.alerts.deliveries import NewDelivery
 from stopline.store.transaction import Transaction
 
 TEST_TYPE = "webhook.test"
-# Tests have a lane of their own, so that they neither wait behind real alerts nor hold them up.
+# Test alerts have their own queue, so that they neither wait for real alerts nor delay them.
 _NO_CAMPAIGN = ""
 
 
@@ -26,19 +26,19 @@ def enqueue(tx: Transaction, campaign_id: str, notices: Sequence[Alert], now: in
         return 0
     new: list[NewDelivery] = []
     for notice in notices:
-        takers = [each for each, types in filters.items() if not types or notice.type in types]
-        if takers:
+        webhook_ids = [each for each, types in filters.items() if not types or notice.type in types]
+        if webhook_ids:
             payload = _payload(notice.type, notice.data, now)
             new += (
-                NewDelivery(_new_id(), taker, campaign_id, notice.type, payload, now)
-                for taker in takers
+                NewDelivery(_new_id(), webhook_id, campaign_id, notice.type, payload, now)
+                for webhook_id in webhook_ids
             )
     deliveries.add(tx, new, now)
     return len(new)
 
 
 def enqueue_test(tx: Transaction, webhook_id: str, now: int) -> str:
-    """Queue a test alert, whatever the webhook's filter, and give the delivery's id."""
+    """Queue a test alert, ignoring the webhook's filter, and return the delivery's id."""
     message = "This is a test from Stopline. Alerts will arrive here; there is nothing to do."
     payload = _payload(TEST_TYPE, {"webhook": webhook_id, "message": message}, now)
     test = NewDelivery(_new_id(), webhook_id, _NO_CAMPAIGN, TEST_TYPE, payload, now)

@@ -1,4 +1,4 @@
-"""When to try again."""
+"""Computes how long to wait before a failed delivery is tried again."""
 
 import random
 from datetime import UTC
@@ -8,20 +8,22 @@ from email.utils import parsedate_to_datetime
 MAX_ATTEMPTS = 82
 _FIRST_DELAY = 5.0
 _LONGEST_DELAY = 3600.0
+# Spreads out the retries of deliveries that failed together.
 _JITTER = 0.2
+# One day, so that a wrong header cannot pause a webhook indefinitely.
 _LONGEST_RETRY_AFTER = 86_400.0
 
 
 def delay_after(failed_attempts: int) -> float:
-    """Seconds to wait: 5, doubling up to an hour, each within ±20 % at random."""
+    """Return the seconds to wait: 5, doubling up to an hour, each varied by ±20 % at random."""
     delay = min(_FIRST_DELAY * 2.0 ** (failed_attempts - 1), _LONGEST_DELAY)
     return delay * random.uniform(1 - _JITTER, 1 + _JITTER)
 
 
 def read_retry_after(header: str, now: float) -> float:
-    """The seconds that a `Retry-After` asks for (RFC 9110, 10.2.3), at most a day.
+    """Return the seconds that a `Retry-After` header asks for (RFC 9110, 10.2.3), at most a day.
 
-    A header that cannot be read asks for nothing. Fractions are taken, since Discord sends them.
+    An unreadable header gives 0. Fractions are accepted, because Discord sends them.
     """
     try:
         seconds = float(header)

@@ -1,1 +1,1 @@
-"""The HTTP door."""
+"""The HTTP API. `app.create_app` assembles it from `routes/` and `middleware/`."""

@@ -1,4 +1,4 @@
-"""Puts the routers together into the application."""
+"""Assembles the FastAPI application from the routers, middleware and error handlers."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -54,6 +54,7 @@ _ROUTERS = [
 
 
 def create_app(monitor: Monitor) -> FastAPI:
+    """Build the application. While it runs, so do the timer and the alert dispatcher."""
     access = Access(monitor)
 
     @asynccontextmanager
@@ -81,9 +82,9 @@ def create_app(monitor: Monitor) -> FastAPI:
 
 
 def _add_middleware(app: FastAPI, settings: Settings, access: Access) -> None:
-    """From the innermost to the outermost."""
+    """Add the middleware, from the innermost to the outermost."""
     if settings.cors_origins:
-        # Inside the guard of local mode, so that other origins get in only where tokens are needed.
+        # Inside LocalModeMiddleware, so that other origins are allowed only if tokens are required.
         app.add_middleware(
             CORSMiddleware,
             allow_origins=settings.cors_origins,
@@ -99,6 +100,7 @@ def _add_middleware(app: FastAPI, settings: Settings, access: Access) -> None:
 
 
 def _declare_bearer_tokens(app: FastAPI) -> None:
+    """Add optional bearer authentication to the OpenAPI document."""
     generate = app.openapi
 
     def openapi() -> dict[str, Any]:

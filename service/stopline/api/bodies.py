@@ -5,16 +5,26 @@ import json
 import orjson
 from fastapi import Request, Response
 
+from stopline.campaign.record.audit import NoteRequest
 from stopline.errors import InvalidInput, TooLarge
+from stopline.validation import validate
 
 MEGABYTE = 1_000_000
 MAX_JSON_BYTES = 10 * MEGABYTE
-# Parsed, a value takes some fifty times the three bytes that can write it.
+# Limits memory: an empty object takes 3 bytes to send, and about 50 times that once parsed.
 _MAX_JSON_VALUES = 200_000
+
+OPTIONAL_NOTE_BODY = {
+    "requestBody": {"content": {"application/json": {"schema": NoteRequest.model_json_schema()}}}
+}
+"""The `openapi_extra` of a route that calls `read_note`."""
 
 
 async def read_body(request: Request, limit: int = MAX_JSON_BYTES) -> bytes:
-    """FastAPI's own limit answers in plain text, and does not say what the limit is."""
+    """Read the request's body, or raise `TooLarge` as soon as it is over `limit` bytes.
+
+    FastAPI's own limit answers in plain text, and does not say what the limit is.
+    """
     chunks, size = [], 0
     declared = request.headers.get("content-length", "")
     if not (declared.isdecimal() and int(declared) > limit):
@@ -33,7 +43,7 @@ async def read_body(request: Request, limit: int = MAX_JSON_BYTES) -> bytes:
 
 
 def parse_json(body: bytes) -> object:
-    """Read the body as JSON whatever its Content-Type, which many rigs cannot set."""
+    """Parse the body as JSON. Its Content-Type is ignored, because many rigs cannot set it."""
     if len(body) > _MAX_JSON_VALUES and body.count(b"{") + body.count(b"[") > _MAX_JSON_VALUES:
         raise TooLarge(
             "The body holds too many values. The limit is 10,000 events a request.",
@@ -63,6 +73,16 @@ def parse_json(body: bytes) -> object:
     )
 
 
+async def read_note(request: Request) -> str | None:
+    """Return the note that an admin sent with an action, or None.
+
+    The body may be empty, which a body declared to FastAPI cannot be.
+    """
+    body = (await read_body(request)).strip()
+    sent = parse_json(body) if body else None
+    return validate(NoteRequest, sent).note if sent else None
+
+
 def json_reply(document: object) -> Response:
-    """For documents that are typed already, which FastAPI would check again on every call."""
+    """Return a JSON response, skipping FastAPI's slow validation of the response model."""
     return Response(orjson.dumps(document), media_type="application/json")

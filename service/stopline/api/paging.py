@@ -25,7 +25,7 @@ class Page(TypedDict, Generic[Item]):
 
 
 def paged(items: list[Item], limit: int, cursor_of: Callable[[Item], object]) -> Page[Item]:
-    """Make a page from up to `limit + 1` items: the extra one shows that there is more."""
+    """Build a page from up to `limit + 1` items. The extra item shows that there are more."""
     has_more = len(items) > limit
     return {
         "items": items[:limit],

@@ -1,1 +1,1 @@
-"""The use cases, each one transaction."""
+"""The use cases: what the API and the command line can do. Each change is one transaction."""

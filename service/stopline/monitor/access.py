@@ -1,4 +1,4 @@
-"""Who is calling, and the tokens that say so."""
+"""Identifies callers by their bearer tokens, and creates, lists and revokes tokens."""
 
 import hashlib
 import secrets
@@ -21,23 +21,26 @@ HOW_TO_MAKE_AN_ADMIN = (
     "Make one with `stopline token create --role admin --name NAME`, or set "
     "STOPLINE_ADMIN_TOKEN to a secret of 16 characters or more."
 )
-_LOCAL_MODE_SECONDS = 0.25
+# Saves a query on most requests. A first token from another process takes effect within this time.
+_LOCAL_MODE_CACHE_SECONDS = 0.25
 
 
 @dataclass(frozen=True, slots=True)
 class Caller:
+    """Who sent a request, and what their token covers."""
+
     role: Role
     token_id: str | None = None
     name: str | None = None
     campaigns: list[str] | None = None
-    """None stands for all."""
+    """The campaigns that the token covers, or None for all."""
 
     def may_see(self, campaign_id: str) -> bool:
         return self.campaigns is None or campaign_id in self.campaigns
 
 
 LOCAL_USER = Caller("admin")
-_FROM_ENVIRONMENT = Caller("admin", *ENVIRONMENT_TOKEN)
+_ENVIRONMENT_ADMIN = Caller("admin", *ENVIRONMENT_TOKEN)
 
 
 class NewToken(StrictModel):
@@ -51,7 +54,7 @@ class NewToken(StrictModel):
         None,
         min_length=1,
         max_length=1000,
-        description="A rig's own campaigns. It narrows a viewer too.",
+        description="The campaigns that it covers. Required for a rig, optional for a viewer.",
     )
 
     @model_validator(mode="after")
@@ -71,37 +74,43 @@ class NewToken(StrictModel):
         return self
 
 
-def _digest(secret: str) -> str:
+def _hash_secret(secret: str) -> str:
     # A token is 256 random bits, so a slow password hash would add nothing.
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
 class Access:
+    """Checks tokens, and knows whether the service is in local mode, where none is needed."""
+
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
         settings = monitor.settings
-        self._admin_digest = settings.admin_token and _digest(
+        self._admin_digest = settings.admin_token and _hash_secret(
             settings.admin_token.get_secret_value()
         )
         self._may_be_local = is_loopback(settings.host) and not self._admin_digest
         self._local_until = 0.0
 
     def known_mode(self) -> bool | None:
-        """Whether this is local mode, or None if only the database can tell."""
+        """Return whether this is local mode, or None if that needs a query (see `is_local`)."""
         if not self._may_be_local:
             return False
         return True if time.monotonic() < self._local_until else None
 
     def is_local(self) -> bool:
-        """On loopback, and no token was ever made. Revoking them all does not unlock the door."""
+        """Return whether this is local mode: the host is loopback and no token was ever created.
+
+        Revoking every token does not bring local mode back.
+        """
         if self.known_mode() is None:
             with self._monitor.database.read() as tx:
                 if tokens.any_ever_made(tx):
                     self._may_be_local = False
-            self._local_until = time.monotonic() + _LOCAL_MODE_SECONDS
+            self._local_until = time.monotonic() + _LOCAL_MODE_CACHE_SECONDS
         return self._may_be_local
 
     def check_safe_to_serve(self) -> None:
+        """Refuse to serve on an address that others can reach if there is no admin token."""
         host = self._monitor.settings.host
         if not is_loopback(host) and not self._has_admin():
             message = f"Others can reach {host}, so serving there needs an admin token."
@@ -110,13 +119,14 @@ class Access:
             )
 
     def caller(self, secret: str | None) -> Caller:
+        """Return the caller whose token has this secret, or raise `Unauthenticated`."""
         if not secret:
             raise Unauthenticated(
                 "Send a token in the header `Authorization: Bearer <token>`.", code="token_missing"
             )
-        digest = _digest(secret)
+        digest = _hash_secret(secret)
         if self._admin_digest and secrets.compare_digest(digest, self._admin_digest):
-            return _FROM_ENVIRONMENT
+            return _ENVIRONMENT_ADMIN
         with self._monitor.database.read() as tx:
             token = tokens.by_digest(tx, digest)
         if token is None:
@@ -126,7 +136,7 @@ class Access:
         return Caller(token.role, token.id, token.name, token.campaigns)
 
     def create_token(self, new: NewToken) -> tuple[Token, str]:
-        """The token and its secret, which cannot be read again."""
+        """Create a token, and return it with its secret. Only the secret's hash is stored."""
         if new.role != "admin" and not self._has_admin():
             message = "The first token ends local mode, so it must be an admin's."
             raise Conflict(
@@ -139,15 +149,17 @@ class Access:
         secret, now = f"stopline_{secrets.token_urlsafe(32)}", self._monitor.clock()
         token = Token(f"tok_{secrets.token_hex(6)}", new.name, new.role, new.campaigns, now, None)
         with self._monitor.database.write() as tx:
-            tokens.add(tx, token, _digest(secret))
+            tokens.add(tx, token, _hash_secret(secret))
         self._may_be_local = False
         return token, secret
 
     def list_tokens(self, after: str, limit: int) -> list[Token]:
+        """Return up to `limit` tokens whose ids sort after `after`."""
         with self._monitor.database.read() as tx:
             return tokens.page(tx, after, limit)
 
     def revoke_token(self, token_id: str) -> Token:
+        """Revoke a token and return it, or raise `NotFound`."""
         if token_id.isprintable():
             with self._monitor.database.write() as tx:
                 if token := tokens.revoke(tx, token_id, self._monitor.clock()):

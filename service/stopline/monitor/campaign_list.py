@@ -1,4 +1,4 @@
-"""The list of campaigns: searched, filtered, sorted and paged."""
+"""Searches, filters, sorts and pages the list of campaigns."""
 
 import re
 from collections.abc import Collection
@@ -12,11 +12,12 @@ from stopline.monitor.queries import status_from
 from stopline.store import listings
 from stopline.store.listings import Selection, Sort
 
-_MOST_WORDS = 10
+# Each word adds a condition that is tested against every campaign.
+_MAX_SEARCH_WORDS = 10
 
 
 class ListedCampaign(CampaignRow):
-    """`attention` is the most urgent reason to look at it."""
+    """A campaign in the list. `attention` is the most urgent reason to look at it."""
 
     attention: AttentionReason | None
     open_doubts: int
@@ -33,14 +34,18 @@ def list_campaigns(
     limit: int,
     among: Collection[str] | None = None,
 ) -> list[ListedCampaign]:
-    """Each word of `search` must occur in the id, the name or the details."""
-    words, after = search.split(), _place(cursor, selection.sort) if cursor else None
-    if len(words) > _MOST_WORDS:
-        message = f"search has {len(words)} words. Give at most {_MOST_WORDS}."
+    """Return a page of the campaigns that match `selection` and `search`.
+
+    Each word of `search` must occur in the id, the name or the details. `among` limits the result
+    to those ids, for a token that does not cover every campaign.
+    """
+    words, after = search.split(), _parse_cursor(cursor, selection.sort) if cursor else None
+    if len(words) > _MAX_SEARCH_WORDS:
+        message = f"search has {len(words)} words. Give at most {_MAX_SEARCH_WORDS}."
         raise InvalidInput(
             message,
             code="too_many_search_words",
-            params={"count": len(words), "limit": _MOST_WORDS},
+            params={"count": len(words), "limit": _MAX_SEARCH_WORDS},
             field="search",
             value=search,
         )
@@ -49,21 +54,22 @@ def list_campaigns(
         found = [monitor.with_amendments(tx, each.id, each.stored) for each in page]
     rows: list[ListedCampaign] = []
     for campaign, (campaign_id, sorted_by, stored) in zip(found, page, strict=True):
-        status, (_, watch) = status_from(monitor, campaign, stored), stored.parse()
+        status, (_, alert_state) = status_from(monitor, campaign, stored), stored.parse()
         rows.append(
             {
                 **campaign_row(campaign, status),
-                "attention": attention_reason(status, watch.at_risk_reasons),
+                "attention": attention_reason(status, alert_state.at_risk_reasons),
                 "open_doubts": status["open_doubts"],
                 "archived": status["archived"],
-                "updated_at": format_instant(watch.updated_at or campaign.created_at),
+                "updated_at": format_instant(alert_state.updated_at or campaign.created_at),
                 "cursor": campaign_id if selection.sort == "id" else f"{sorted_by}~{campaign_id}",
             }
         )
     return rows
 
 
-def _place(cursor: str, sort: Sort) -> tuple[int | str, str]:
+def _parse_cursor(cursor: str, sort: Sort) -> tuple[int | str, str]:
+    """Return the sort value and the campaign id in a cursor, which is `id` or `value~id`."""
     if sort == "id":
         return cursor, cursor
     value, tilde, campaign_id = cursor.rpartition("~")

@@ -32,7 +32,7 @@ class Review(TypedDict):
 
 
 class FailureRow(TypedDict):
-    """A failure that has not been voided. `relevant` is as the reviews have left it.
+    """A failure that has not been voided. `relevant` is its value after all reviews.
 
     For `found` failures the times are those of the read-out, and of its window's start.
     """
@@ -66,13 +66,13 @@ class UnitRow(TypedDict):
     test_time: float
     group: str | None
     reports: Literal["meter", "age", "duration"] | None
-    """How it gives its time."""
+    """Which field the unit's events use to report its time."""
 
 
 def list_failures(
     monitor: Monitor, campaign_id: str, after: Place | None, limit: int
 ) -> list[FailureRow]:
-    """In the order in which they fell."""
+    """Return up to `limit` failures that follow the position `after`, in order of time."""
     key, _ = monitor.find(campaign_id)
     with monitor.database.snapshot() as tx:
         failures = StoredTimeline(tx, key).failures_after(after or BEFORE_ALL, limit)
@@ -80,14 +80,15 @@ def list_failures(
 
 
 def failure_rows(tx: Transaction, key: int, failures: list[Failure]) -> list[FailureRow]:
+    """Build the API's rows for these failures, with their events' details and their reviews."""
     logged = [events.at(tx, key, failure.seq) for failure in failures]
     rulings = events.by_target(tx, key, {each.id for each in logged})
     voided = {void.event.target for void in events.by_target(tx, key, [r.id for r in rulings])}
     reviews: dict[str | None, list[Review]] = {}
-    name_of = SenderNames(tx)
+    names = SenderNames(tx)
     for ruling in rulings:
         reviews.setdefault(ruling.event.target, []).append(
-            _review(ruling, ruling.id in voided, name_of)
+            _review(ruling, ruling.id in voided, names)
         )
     return [
         {
@@ -99,7 +100,7 @@ def failure_rows(tx: Transaction, key: int, failures: list[Failure]) -> list[Fai
             "relevant": failure.relevant,
             "note": source.event.note,
             "sent_by": source.sent_by,
-            "sent_by_name": name_of(source.sent_by),
+            "sent_by_name": names(source.sent_by),
             "count": failure.count,
             "found": failure.found,
             "window_start": from_ticks(failure.window_start_ticks) if failure.found else None,
@@ -114,7 +115,7 @@ def failure_rows(tx: Transaction, key: int, failures: list[Failure]) -> list[Fai
     ]
 
 
-def _review(ruling: LoggedEvent, withdrawn: bool, name_of: SenderNames) -> Review:
+def _review(ruling: LoggedEvent, withdrawn: bool, names: SenderNames) -> Review:
     return {
         "id": ruling.id,
         "relevant": ruling.event.relevant,
@@ -123,12 +124,12 @@ def _review(ruling: LoggedEvent, withdrawn: bool, name_of: SenderNames) -> Revie
         "withdrawn": withdrawn,
         "received_at": format_instant(ruling.received_at),
         "sent_by": ruling.sent_by,
-        "sent_by_name": name_of(ruling.sent_by),
+        "sent_by_name": names(ruling.sent_by),
     }
 
 
 def list_units(monitor: Monitor, campaign_id: str, first: str, limit: int) -> list[UnitRow]:
-    """In the order of their names, from the name `first` on."""
+    """Return up to `limit` units in order of name, starting at the name `first`."""
     with monitor.database.snapshot() as tx:
         key, campaign, _ = monitor.find_in(tx, campaign_id)
         return unit_rows(tx, key, campaign, monitor.clock(), first, limit)
@@ -137,6 +138,7 @@ def list_units(monitor: Monitor, campaign_id: str, first: str, limit: int) -> li
 def unit_rows(
     tx: Transaction, key: int, campaign: Campaign, now: int, first: str = "", limit: int = ALL_ROWS
 ) -> list[UnitRow]:
+    """Build the API's rows for a page of units, inside the caller's transaction."""
     state, _ = campaigns.load_state(tx, key).parse()
     page = units.page(tx, key, first, limit)
     horizon, on_clock = state.horizon(now), campaign.definition.accrual == "clock"
@@ -153,13 +155,13 @@ def unit_rows(
             "silent_since": format_optional(silent_since),
             "test_time": from_ticks(unit.test_time(campaign.definition).at(horizon)),
             "group": unit.group,
-            "reports": None if on_clock else _way_of_reporting(unit),
+            "reports": None if on_clock else _reporting_method(unit),
         }
         for name, unit, silent_since in page
     ]
 
 
-def _way_of_reporting(unit: Unit) -> Literal["meter", "age", "duration"] | None:
+def _reporting_method(unit: Unit) -> Literal["meter", "age", "duration"] | None:
     if unit.state.meter is not None:
         return "meter"
     return "age" if unit.state.age else "duration" if unit.test_ticks else None

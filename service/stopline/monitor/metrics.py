@@ -1,6 +1,6 @@
 """Prometheus metrics: counters of this process, and gauges read from the database."""
 
-from collections import Counter as Tally
+import collections
 from collections.abc import Iterator
 
 from prometheus_client import (
@@ -19,7 +19,8 @@ from stopline.monitor.queries import list_statuses
 from stopline.store import campaigns
 from stopline.store.alerts import deliveries
 
-_CAMPAIGNS_SHOWN = 1000
+# Limits the time of a scrape, and the number of series that Prometheus must store.
+_MAX_CAMPAIGNS = 1000
 
 _PROCESS = CollectorRegistry()
 ProcessCollector(registry=_PROCESS)
@@ -36,14 +37,16 @@ _CAMPAIGN_GAUGES = {
     "operating_time": "Operating time so far, in the campaign's time unit.",
     "failures": "Counted failures so far.",
     "excused_failures": "Failures that do not count.",
-    "open_doubts": "Doubts that nobody has ended.",
+    "open_doubts": "Doubts that are neither resolved nor waived.",
     "p_accept": "The chance of acceptance.",
     "expected_remaining": "Expected operating time until a decision.",
     "provisional": "1 while the decision waits for units, or a doubt holds it.",
 }
 
 
-class _FromDatabase(Collector):
+class _DatabaseCollector(Collector):
+    """Reads the gauges from the database at each scrape, so every replica gives the same."""
+
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
 
@@ -55,11 +58,12 @@ class _FromDatabase(Collector):
             for state, count in by_state.items():
                 family.add_metric([state], count)
             yield family
-        page = list_statuses(self._monitor, "", _CAMPAIGNS_SHOWN, closed=False)
+        page = list_statuses(self._monitor, "", _MAX_CAMPAIGNS, closed=False)
         yield from _campaign_gauges([status for _, status in page])
 
 
 def _campaign_gauges(statuses: list[Status]) -> Iterator[GaugeMetricFamily]:
+    """Yield the gauges that have one series for each open campaign."""
     for name, meaning in _CAMPAIGN_GAUGES.items():
         family = GaugeMetricFamily(f"stopline_campaign_{name}", meaning, labels=["campaign"])
         for status in statuses:
@@ -72,21 +76,22 @@ def _campaign_gauges(statuses: list[Status]) -> Iterator[GaugeMetricFamily]:
     silent = GaugeMetricFamily(
         "stopline_campaign_silent_units", "Units that have fallen silent.", labels=["campaign"]
     )
-    held = GaugeMetricFamily(
+    held_by_doubt = GaugeMetricFamily(
         "stopline_campaign_held", "1 while a doubt holds the decision.", labels=["campaign"]
     )
     doubts = GaugeMetricFamily(
         "stopline_campaign_doubts", "Open doubts, of the first 100.", labels=["campaign", "code"]
     )
     for status in statuses:
-        held.add_metric([status["campaign"]], bool(status["held_by"]))
-        for code, count in Tally(doubt["code"] for doubt in status["doubts"]).items():
+        held_by_doubt.add_metric([status["campaign"]], bool(status["held_by"]))
+        for code, count in collections.Counter(doubt["code"] for doubt in status["doubts"]).items():
             doubts.add_metric([status["campaign"], code], count)
         silent.add_metric([status["campaign"]], len(status["silent_units"]))
         for name in ("accept", "reject", "continue"):
             decision.add_metric([status["campaign"], name], status["decision"] == name)
-    yield from (decision, silent, held, doubts)
+    yield from (decision, silent, held_by_doubt, doubts)
 
 
 def render_metrics(monitor: Monitor) -> bytes:
-    return generate_latest(_PROCESS) + generate_latest(_FromDatabase(monitor))
+    """Return all the metrics in Prometheus's text format."""
+    return generate_latest(_PROCESS) + generate_latest(_DatabaseCollector(monitor))

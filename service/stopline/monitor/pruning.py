@@ -11,6 +11,10 @@ _BATCH = 500
 
 
 def prune_deliveries(monitor: Monitor, is_stopping: Callable[[], bool]) -> int:
+    """Delete finished deliveries older than `keep_deliveries_days`, and return the count.
+
+    A setting of 0 keeps all of them. It stops between batches once `is_stopping()` is true.
+    """
     days, deleted, first = monitor.settings.keep_deliveries_days, 0, 0
     before = monitor.clock() - days * 24 * HOUR
     while days and not is_stopping():

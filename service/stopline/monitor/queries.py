@@ -1,4 +1,7 @@
-"""Reads campaigns. Only `iter_events` and a search by unit go through a whole log."""
+"""Reads a campaign's status, events and decision history.
+
+Only `iter_events` and a search by unit read a whole log.
+"""
 
 from collections.abc import Collection, Iterator
 from functools import lru_cache
@@ -17,11 +20,12 @@ from stopline.store.campaigns import StoredState
 from stopline.store.record import decisions, events
 from stopline.store.transaction import Transaction
 
-_EXPORT_PAGE = 5000
+# Events per query when a whole log is read. It limits memory.
+_SCAN_PAGE_SIZE = 5000
 
 
 def read_status(monitor: Monitor, campaign_id: str) -> Status:
-    """The result may be shared with other readers: do not change it."""
+    """Return the campaign's status. It may be cached and shared, so do not modify it."""
     with monitor.database.read() as tx:
         _, campaign, stored = monitor.find_in(tx, campaign_id)
     return status_from(monitor, campaign, stored)
@@ -30,7 +34,7 @@ def read_status(monitor: Monitor, campaign_id: str) -> Status:
 def list_statuses(
     monitor: Monitor, after: str, limit: int, closed: bool | None = None
 ) -> list[tuple[Campaign, Status]]:
-    """Campaigns in the order of their ids."""
+    """Return a page of campaigns with their statuses, in order of id."""
     with monitor.database.read() as tx:
         page = listings.page(tx, listings.Selection(closed), [], None, (after, after), limit)
         found = [(monitor.with_amendments(tx, each.id, each.stored), each.stored) for each in page]
@@ -38,18 +42,23 @@ def list_statuses(
 
 
 def status_from(monitor: Monitor, campaign: Campaign, stored: StoredState) -> Status:
+    """Compute the status from a campaign's stored state. It may be cached: do not modify it."""
     if campaign.definition.accrual == "reported":
-        return _status_for_a_minute(campaign, stored, monitor.clock() // MINUTE)
+        return _cached_status(campaign, stored, monitor.clock() // MINUTE)
     return stored.status(campaign, monitor.clock())
 
 
 @lru_cache(maxsize=1024)
-def _status_for_a_minute(campaign: Campaign, stored: StoredState, minute: int) -> Status:
-    """With reported time, only the calendar forecast reads the clock, and only to the minute."""
+def _cached_status(campaign: Campaign, stored: StoredState, minute: int) -> Status:
+    """Compute the status of a campaign with reported time, at most once a minute per state.
+
+    For such a campaign only the calendar forecast reads the clock, and only to the minute.
+    """
     return stored.status(campaign, minute * MINUTE)
 
 
 def event_document(logged: LoggedEvent, sender: str | None = None) -> dict[str, Any]:
+    """Return a logged event as the API shows it. `sender` is the name of its token."""
     return {
         "seq": logged.seq,
         **logged.event.fields(),
@@ -68,7 +77,10 @@ def list_events(
     ids: Collection[str] = (),
     unit: str | None = None,
 ) -> list[dict[str, Any]]:
-    """Events beyond the one whose `seq` is the cursor. With `ids` or a `unit`, only those."""
+    """Return a page of events, optionally only those with these `ids` or this `unit`.
+
+    `cursor` is the `seq` of the previous page's last event.
+    """
     with monitor.database.read() as tx:
         key, _ = monitor.find_cached(tx, campaign_id)
         if ids:
@@ -76,7 +88,7 @@ def list_events(
             named = (each for each in events.by_id(tx, key, ids).values() if low < each.seq < high)
             found: Iterator[LoggedEvent] = iter(sorted(named, reverse=newest_first))
         else:
-            found = _beyond(tx, key, cursor, _EXPORT_PAGE if unit else limit, newest_first)
+            found = _scan_events(tx, key, cursor, _SCAN_PAGE_SIZE if unit else limit, newest_first)
         page = list(islice((each for each in found if unit in (None, each.event.unit)), limit))
         corrections = events.by_target(tx, key, [logged.id for logged in page])
         voided = {each.event.target for each in corrections if each.event.type == "void"}
@@ -87,20 +99,21 @@ def list_events(
         ]
 
 
-def _beyond(
-    tx: Transaction, key: int, cursor: int | None, step: int, newest_first: bool
+def _scan_events(
+    tx: Transaction, key: int, cursor: int | None, page_size: int, newest_first: bool
 ) -> Iterator[LoggedEvent]:
+    """Yield the events that follow `cursor` in the chosen order, reading a page at a time."""
     read, seq = (events.before, cursor or ALL_ROWS) if newest_first else (events.after, cursor or 0)
-    while len(page := read(tx, key, seq, step)) == step:
+    while len(page := read(tx, key, seq, page_size)) == page_size:
         yield from page
         seq = page[-1].seq
     yield from page
 
 
 def iter_events(monitor: Monitor, campaign_id: str) -> Iterator[dict[str, Any]]:
-    """Every event, oldest first. No connection is held between pages."""
+    """Yield every event, oldest first. No connection is held between pages."""
     cursor = None
-    while page := list_events(monitor, campaign_id, cursor, _EXPORT_PAGE):
+    while page := list_events(monitor, campaign_id, cursor, _SCAN_PAGE_SIZE):
         yield from page
         cursor = page[-1]["seq"]
 
@@ -108,7 +121,7 @@ def iter_events(monitor: Monitor, campaign_id: str) -> Iterator[dict[str, Any]]:
 def list_decisions(
     monitor: Monitor, campaign_id: str, cursor: int | None, limit: int, newest_first: bool = False
 ) -> list[DecisionRecord]:
-    """Records beyond the one whose `number` is the cursor."""
+    """Return a page of the decision history. `cursor` is the last `number` already read."""
     with monitor.database.read() as tx:
         key, _ = monitor.find_cached(tx, campaign_id)
         if newest_first:

@@ -1,4 +1,4 @@
-"""The people and rigs behind `sent_by`."""
+"""Looks up the name to show for a `sent_by` id."""
 
 from stopline.campaign.record.audit import SERVICE_SENDER
 from stopline.campaign.verdict.replies import Cause
@@ -6,13 +6,13 @@ from stopline.store import tokens
 from stopline.store.transaction import Transaction
 
 ENVIRONMENT_TOKEN = "environment", "STOPLINE_ADMIN_TOKEN"
-"""Its id and its name."""
+"""The id and the name of the admin token that is set in the environment."""
 _BUILT_IN = dict([ENVIRONMENT_TOKEN, (SERVICE_SENDER, "Stopline")])
 _LOGIN = "login:"
 
 
 class SenderNames:
-    """Gives a token's name for its id. A token keeps its name, also when it is revoked."""
+    """Maps a `sent_by` id to a name when called, with a cache. A revoked token keeps its name."""
 
     def __init__(self, tx: Transaction) -> None:
         self._tx = tx
@@ -26,6 +26,7 @@ class SenderNames:
         return self.known[sent_by]
 
     def add_to_cause(self, cause: Cause) -> Cause:
+        """Return the cause of a decision with its `sent_by_name` filled in."""
         if cause["sent_by"] is None:
             return cause
         return {**cause, "sent_by_name": cause.get("sent_by_name") or self(cause["sent_by"])}
@@ -37,5 +38,5 @@ class SenderNames:
 
 
 def login_sender(user: str) -> str:
-    """The `sent_by` of somebody who works on the database directly, and so has no token."""
+    """Return the `sent_by` of a command-line user, who opens the database without a token."""
     return f"{_LOGIN}{user}"

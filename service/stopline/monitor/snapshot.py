@@ -1,4 +1,4 @@
-"""A campaign as it stood at one commit, for a chart or a report whose parts must agree."""
+"""A consistent view of a campaign at one commit, so that a report's parts agree."""
 
 import re
 from collections.abc import Iterator
@@ -24,10 +24,13 @@ from stopline.store.tally.timeline import BEFORE_ALL, StoredTimeline
 from stopline.store.transaction import Transaction
 
 MAX_PLOTTED_FAILURES = 20_000
-"""A picture reads no more than these."""
+"""Limits the time and memory that one chart can take."""
 
-_SAMPLES_IN_ALL, _FEWEST_SAMPLES, _MOST_SAMPLES = 2000, 20, 400
-_UNITS_SORTED = 1000
+# Each sample of a long timeline costs a query, so the units in a plot share a total. The minimum
+# and maximum are per unit.
+_TOTAL_SAMPLES, _MIN_SAMPLES, _MAX_SAMPLES = 2000, 20, 400
+# How many units are read and sorted in natural order, to choose the first rows of a plot.
+_MAX_UNITS_SORTED = 1000
 
 
 class Correction(NamedTuple):
@@ -40,28 +43,30 @@ class Correction(NamedTuple):
 
 
 class Snapshot:
+    """Reads what charts and reports need about one campaign, all in one read transaction."""
+
     def __init__(self, tx: Transaction, key: int, campaign: Campaign, now: int) -> None:
         self.tx, self.key, self.campaign, self.now = tx, key, campaign, now
-        self._past = StoredTimeline(tx, key)
+        self._timeline = StoredTimeline(tx, key)
         self._names = SenderNames(tx)
         stored = campaigns.load_state(tx, key)
         self.state, self.status = stored.parse()[0], stored.status(campaign, now)
 
     @cached_property
     def horizon(self) -> int:
-        """The last instant that the log speaks of. A voided event's date does not count."""
+        """The last instant that the log covers. A voided event's date does not count."""
         if self.campaign.definition.accrual == "clock":
             return self.state.horizon(self.now)
-        last = self._past.entries_beside((CALENDAR_END, 0), -1)
+        last = self._timeline.entries_beside((CALENDAR_END, 0), -1)
         return last[0].instant if last else self.state.latest
 
     def first_failures(self, count: int) -> list[Failure]:
-        """In the order in which they fell, until `count` of them are counted."""
+        """Return the earliest failures, excused ones too, until at least `count` are counted."""
         failures: list[Failure] = []
         place, size = BEFORE_ALL, count
         while count > 0 and len(failures) < MAX_PLOTTED_FAILURES:
-            page = self._past.failures_after(place, size)
-            failures += map(self._as_shown, page)
+            page = self._timeline.failures_after(place, size)
+            failures += map(self._for_display, page)
             if len(page) < size:
                 break
             count -= sum(failure.count for failure in page if failure.relevant)
@@ -69,67 +74,75 @@ class Snapshot:
         return failures
 
     def unit_timelines(self, wanted: list[str], first: str, limit: int) -> list[UnitTimeline]:
-        """Those wanted, then others by name from `first` on, in a person's order."""
-        chosen = self._past.units(list(dict.fromkeys(wanted))[:limit])
+        """Return up to `limit` units' timelines, in natural order of name.
+
+        The `wanted` units are chosen first, and then others by name, starting at `first`.
+        """
+        chosen = self._timeline.units(list(dict.fromkeys(wanted))[:limit])
         # The database puts D100 before D2, so the first rows are picked from a longer page.
-        others = units.page(self.tx, self.key, first, limit if first else _UNITS_SORTED)
+        others = units.page(self.tx, self.key, first, limit if first else _MAX_UNITS_SORTED)
         for name, unit, _ in sorted(others, key=lambda each: natural_order(each.name)):
             if len(chosen) < limit:
                 chosen[name] = unit
-        samples = min(max(_SAMPLES_IN_ALL // (len(chosen) or 1), _FEWEST_SAMPLES), _MOST_SAMPLES)
+        samples = min(max(_TOTAL_SAMPLES // (len(chosen) or 1), _MIN_SAMPLES), _MAX_SAMPLES)
         definition = self.campaign.definition
         return [
-            read_timeline(self._past, definition, name, chosen[name], self.horizon, samples)
+            read_timeline(self._timeline, definition, name, chosen[name], self.horizon, samples)
             for name in sorted(chosen, key=natural_order)
         ]
 
     def failures(self) -> list[FailureRow]:
-        failures = list(map(self._as_shown, self._past.failures_after()))
+        """Return every failure, with its reviews."""
+        failures = list(map(self._for_display, self._timeline.failures_after()))
         return failure_rows(self.tx, self.key, failures)
 
     def units(self) -> list[UnitRow]:
         return unit_rows(self.tx, self.key, self.campaign, self.now)
 
     def period(self) -> list[int]:
-        """The instants of the first and the last event on the calendar, if there are any."""
-        ends = self._past.entries_beside((CALENDAR_START, 0), 1)
-        ends += self._past.entries_beside((CALENDAR_END, 0), -1) if ends else []
+        """Return the instants of the first and the last dated event, or an empty list."""
+        ends = self._timeline.entries_beside((CALENDAR_START, 0), 1)
+        ends += self._timeline.entries_beside((CALENDAR_END, 0), -1) if ends else []
         return [entry.instant for entry in ends]
 
     def corrections(self) -> tuple[list[Correction], list[Correction]]:
-        """The voids, and the waivers that none of them has withdrawn."""
+        """Return the voids, and the waivers that have not been voided."""
         logged = events.corrections(self.tx, self.key)
         voids = [each for each in logged if each.event.type == "void"]
-        gone = events.by_id(self.tx, self.key, {void.event.target or "" for void in voids})
-        waivers = [each for each in logged if each.event.type == "waive" and each.id not in gone]
+        voided = events.by_id(self.tx, self.key, {void.event.target or "" for void in voids})
+        waivers = [each for each in logged if each.event.type == "waive" and each.id not in voided]
 
-        def named(each: LoggedEvent) -> Correction:
-            withdrawn = gone.get(each.event.target or "")
+        def with_sender(each: LoggedEvent) -> Correction:
+            withdrawn = voided.get(each.event.target or "")
             return Correction(each, each.sent_by, self._names(each.sent_by), withdrawn)
 
-        return list(map(named, voids)), list(map(named, waivers))
+        return list(map(with_sender, voids)), list(map(with_sender, waivers))
 
     def decisions(self) -> list[DecisionRecord]:
+        """Return the whole decision history, with the senders' names."""
         records = decisions.after(self.tx, self.key, 0, ALL_ROWS)
         return [
             {**record, "cause": self._names.add_to_cause(record["cause"])} for record in records
         ]
 
-    def _as_shown(self, failure: Failure) -> Failure:
-        """Trials that failed in a row each have their place, and so no window."""
+    def _for_display(self, failure: Failure) -> Failure:
+        """Show consecutive failed trials as exact failures, since their positions are known."""
         is_placed = self.campaign.definition.counts_trials and all_trials_failed(failure)
         return failure._replace(found=False) if is_placed else failure
 
 
 def natural_order(name: str) -> tuple[list[str | int], str]:
-    """A2 comes before A10."""
+    """Return a sort key that ignores case and compares numbers by value: A2 before A10."""
     parts = re.split(r"([0-9]+)", name.casefold())
     return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
 
 
 @contextmanager
 def snapshot(monitor: Monitor, campaign_id: str) -> Iterator[Snapshot]:
-    """It holds a connection, so compute and render after the block. Ingest is not held up."""
+    """Open a snapshot of the campaign. It does not block ingest.
+
+    It holds a database connection, so compute and render after the `with` block.
+    """
     with monitor.database.snapshot() as tx:
         key, campaign, _ = monitor.find_in(tx, campaign_id)
         yield Snapshot(tx, key, campaign, monitor.clock())

@@ -1,4 +1,4 @@
-"""When each unit was on test, read at a cost that does not grow with the log."""
+"""Finds when each unit was on test, at a cost that does not grow with the log."""
 
 from collections.abc import Iterator
 from itertools import islice, pairwise
@@ -11,35 +11,46 @@ from stopline.store.tally.timeline import BEFORE_ALL, StoredTimeline
 
 Span = tuple[int, int]
 
-# The timeline is read in pages of 8, 32 and 128 entries.
-_READ_IN_FULL = 167
+# The timeline is read in pages of 8, 32 and 128 entries, so this takes at most three queries.
+_MAX_ENTRIES_READ_IN_FULL = 167
 
 
 class UnitTimeline(NamedTuple):
+    """One unit's row in the plot of units. `total` is its operating time."""
+
     name: str
     total: float
     failures: int
     dated: bool
-    """Whether all of its time has a place on the calendar. If not, what follows means nothing."""
+    """Whether all of its time has dates. If not, ignore the fields below."""
     spans: list[Span]
     """The instants between which it was on test. They may overlap."""
     last: int
+    """The instant of its last event."""
     unreported_since: int | None
-    """It is still on test, and has not reported its time since then."""
+    """If it is still on test, the instant up to which its time is known."""
     sampled: bool
     """Not every entry was read, so a short pause may have been missed."""
 
 
 def read_timeline(
-    past: StoredTimeline, definition: Definition, name: str, unit: Unit, horizon: int, samples: int
+    timeline: StoredTimeline,
+    definition: Definition,
+    name: str,
+    unit: Unit,
+    horizon: int,
+    samples: int,
 ) -> UnitTimeline:
-    """The rest of a long timeline is sampled at even steps."""
-    entries = list(islice(past.entries_from(name, BEFORE_ALL), _READ_IN_FULL))
+    """Read when one unit was on test, up to the instant `horizon`.
+
+    The first entries are read in full. The rest are sampled at `samples` evenly spaced instants.
+    """
+    entries = list(islice(timeline.entries_from(name, BEFORE_ALL), _MAX_ENTRIES_READ_IN_FULL))
     start, last = entries[-1].instant, unit.last[0]
     if sampled := (start, entries[-1].seq) != unit.last:
         step = (last - start) // samples + 1
         instants = reversed(range(last + 1, start, -step))
-        entries += filter(None, (past.entry_before(name, (at, 0)) for at in instants))
+        entries += filter(None, (timeline.entry_before(name, (at, 0)) for at in instants))
     timed = [entry for entry in entries if entry.test_accrual or entry.event.failures]
     on_clock = definition.accrual == "clock"
     known_until = horizon if on_clock else max(unit.state.known_until, entries[0].instant)
@@ -56,6 +67,7 @@ def read_timeline(
 
 
 def _spans(entries: list[Entry], until: int) -> Iterator[Span]:
+    """Yield the intervals with reported time, and those in which the unit was running."""
     for entry in entries:
         if entry.test_accrual and entry.test_accrual.ticks:
             yield entry.test_accrual.start, entry.test_accrual.end

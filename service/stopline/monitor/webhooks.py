@@ -1,7 +1,8 @@
-"""Looks after webhooks and their deliveries. Only creation and rotation reveal a secret."""
+"""Manages webhooks and their deliveries."""
 
 import secrets
 from dataclasses import replace
+from typing import NamedTuple
 
 from pydantic import ConfigDict, Field
 
@@ -23,10 +24,14 @@ from stopline.store.transaction import Transaction
 from stopline.validation import quote
 
 # Each adds a signature to every request, and receivers limit the size of headers.
-_OLD_SECRETS_KEPT = 10
+_MAX_OLD_SECRETS = 10
 
-Scheduled = tuple[Delivery, int | None]
-"""A delivery, and the instant before which it will not be tried, if it has to wait."""
+
+class ScheduledDelivery(NamedTuple):
+    """A delivery and, if it is waiting for a retry, the instant of its next attempt."""
+
+    delivery: Delivery
+    next_attempt_at: int | None
 
 
 class NewWebhook(StrictModel):
@@ -44,7 +49,7 @@ class NewWebhook(StrictModel):
 
     url: str = Field(
         repr=False,
-        description="http or https, whose path is never shown again, or `mailto:` and addresses.",
+        description="An http or https URL (its path is never shown again), or a `mailto:` URL.",
     )
     name: ShortText | None = Field(None, description="Tells webhooks apart in the list.")
     campaign: CampaignId | None = Field(None, description="Left out: all, present and future.")
@@ -53,8 +58,9 @@ class NewWebhook(StrictModel):
 
 
 def create_webhook(monitor: Monitor, new: NewWebhook, *, local: bool) -> Webhook:
+    """Check the URL and store a new webhook. `local` says that the service is in local mode."""
     if new.campaign:
-        monitor.find(new.campaign)  # a misspelt id would otherwise mean silence for ever
+        monitor.find(new.campaign)  # with a misspelt id, no alert would ever be sent
     if is_mailto(new.url):
         _check_mailto(monitor, new)
     else:
@@ -71,96 +77,105 @@ def create_webhook(monitor: Monitor, new: NewWebhook, *, local: bool) -> Webhook
         created_at=monitor.clock(),
     )
     with monitor.database.write() as tx:
-        webhooks.add(tx, _seal(monitor).encrypt(webhook))
+        webhooks.add(tx, _cipher(monitor).encrypt(webhook))
     return webhook
 
 
 def list_webhooks(monitor: Monitor, after: str, limit: int) -> list[Webhook]:
+    """Return up to `limit` decrypted webhooks whose ids sort after `after`."""
     with monitor.database.read() as tx:
-        return list(map(_seal(monitor).decrypt, webhooks.page(tx, after, limit)))
+        return list(map(_cipher(monitor).decrypt, webhooks.page(tx, after, limit)))
 
 
 def read_webhook(monitor: Monitor, webhook_id: str) -> Webhook:
+    """Return the decrypted webhook, or raise `NotFound`."""
     with monitor.database.read() as tx:
-        return _seal(monitor).decrypt(_webhook(tx, webhook_id))
+        return _cipher(monitor).decrypt(_find_webhook(tx, webhook_id))
 
 
 def remove_webhook(monitor: Monitor, webhook_id: str) -> Webhook:
+    """Delete a webhook and its deliveries, and return it."""
     with monitor.database.write() as tx:
-        webhook = _seal(monitor).decrypt(_webhook(tx, webhook_id, lock=True))
+        webhook = _cipher(monitor).decrypt(_find_webhook(tx, webhook_id, lock=True))
         webhooks.remove(tx, webhook_id)
     return webhook
 
 
 def enable_webhook(monitor: Monitor, webhook_id: str) -> Webhook:
-    """Take the receiver to be well again: end every wait, and send what is pending."""
+    """Enable a webhook, and make all of its pending deliveries due now."""
     with monitor.database.write() as tx:
-        _webhook(tx, webhook_id, lock=True)
+        _find_webhook(tx, webhook_id, lock=True)
         webhooks.enable(tx, webhook_id)
         delivery_queues.retry_all_now(tx, webhook_id)
-        webhook = _seal(monitor).decrypt(_webhook(tx, webhook_id))
+        webhook = _cipher(monitor).decrypt(_find_webhook(tx, webhook_id))
     monitor.on_alerts_queued()
     return webhook
 
 
 def rotate_secret(monitor: Monitor, webhook_id: str, overlap_seconds: int) -> Webhook:
-    """Make a new secret. No earlier one signs for longer than the overlap."""
+    """Create a new signing secret. Older ones also sign, for at most `overlap_seconds`."""
     with monitor.database.write() as tx:
-        webhook, now = _seal(monitor).decrypt(_webhook(tx, webhook_id, lock=True)), monitor.clock()
+        webhook, now = (
+            _cipher(monitor).decrypt(_find_webhook(tx, webhook_id, lock=True)),
+            monitor.clock(),
+        )
         end = now + overlap_seconds * SECOND
         earlier = webhook.old_secrets | {webhook.secret: end}
-        signing = [
+        still_valid = [
             (old, min(until, end)) for old, until in earlier.items() if min(until, end) > now
         ]
         webhook = replace(
-            webhook, secret=new_secret(), old_secrets=dict(signing[-_OLD_SECRETS_KEPT:])
+            webhook, secret=new_secret(), old_secrets=dict(still_valid[-_MAX_OLD_SECRETS:])
         )
-        webhooks.set_secrets(tx, _seal(monitor).encrypt(webhook))
+        webhooks.set_secrets(tx, _cipher(monitor).encrypt(webhook))
     return webhook
 
 
-def send_test(monitor: Monitor, webhook_id: str) -> Scheduled:
+def send_test(monitor: Monitor, webhook_id: str) -> ScheduledDelivery:
+    """Queue a test alert for the webhook, and return its delivery."""
     with monitor.database.write() as tx:
-        webhook, now = _enabled_webhook(tx, webhook_id), monitor.clock()
-        test = _read(tx, webhook, outbox.enqueue_test(tx, webhook_id, now), now)
+        webhook, now = _lock_enabled_webhook(tx, webhook_id), monitor.clock()
+        test = _read_scheduled(tx, webhook, outbox.enqueue_test(tx, webhook_id, now), now)
     monitor.on_alerts_queued()
     return test
 
 
 def list_deliveries(
     monitor: Monitor, webhook_id: str, state: DeliveryState | None, before: int | None, limit: int
-) -> list[Scheduled]:
+) -> list[ScheduledDelivery]:
+    """Return a page of deliveries, newest first, with keys below `before`."""
     with monitor.database.snapshot() as tx:
-        webhook = _webhook(tx, webhook_id)
+        webhook = _find_webhook(tx, webhook_id)
         found = deliveries.page(tx, webhook_id, state, before, limit)
-        return _scheduled(tx, webhook, found, monitor.clock())
+        return _with_next_attempts(tx, webhook, found, monitor.clock())
 
 
-def read_delivery(monitor: Monitor, webhook_id: str, delivery_id: str) -> Scheduled:
+def read_delivery(monitor: Monitor, webhook_id: str, delivery_id: str) -> ScheduledDelivery:
+    """Return one delivery, or raise `NotFound`."""
     with monitor.database.snapshot() as tx:
-        return _read(tx, _webhook(tx, webhook_id), delivery_id, monitor.clock())
+        return _read_scheduled(tx, _find_webhook(tx, webhook_id), delivery_id, monitor.clock())
 
 
-def resend_delivery(monitor: Monitor, webhook_id: str, delivery_id: str) -> Scheduled:
-    """Queue it again under its own id and in its own place, and end its lane's wait."""
+def resend_delivery(monitor: Monitor, webhook_id: str, delivery_id: str) -> ScheduledDelivery:
+    """Make a delivery pending again, with the same id and position, and retry its queue now."""
     with monitor.database.write() as tx:
-        webhook, now = _enabled_webhook(tx, webhook_id), monitor.clock()
-        delivery = _delivery(tx, webhook_id, delivery_id)
+        webhook, now = _lock_enabled_webhook(tx, webhook_id), monitor.clock()
+        delivery = _find_delivery(tx, webhook_id, delivery_id)
         delivery_queues.open_or_lock(tx, [delivery.lane], now)
         deliveries.set_state(tx, delivery.key, "pending")
         delivery_queues.retry_now(tx, delivery.lane)
-        resent = _read(tx, webhook, delivery_id, now)
+        resent = _read_scheduled(tx, webhook, delivery_id, now)
     monitor.on_alerts_queued()
     return resent
 
 
-def skip_delivery(monitor: Monitor, webhook_id: str, delivery_id: str) -> Scheduled:
-    """Give up a delivery that the receiver will never take, to free those behind it."""
+def skip_delivery(monitor: Monitor, webhook_id: str, delivery_id: str) -> ScheduledDelivery:
+    """Mark a delivery as failed, so that later ones in its queue can be sent."""
     with monitor.database.write() as tx:
-        webhook, now = _webhook(tx, webhook_id, lock=True), monitor.clock()
-        lane = _delivery(tx, webhook_id, delivery_id).lane
-        delivery_queues.open_or_lock(tx, [lane], now)
-        delivery = _delivery(tx, webhook_id, delivery_id)  # now that no sender can change it
+        webhook, now = _find_webhook(tx, webhook_id, lock=True), monitor.clock()
+        queue = _find_delivery(tx, webhook_id, delivery_id).lane
+        delivery_queues.open_or_lock(tx, [queue], now)
+        delivery = _find_delivery(tx, webhook_id, delivery_id)  # now that no sender can change it
         if delivery.state == "delivered":
             message = f"The delivery {delivery_id} has arrived, so there is nothing to skip."
             raise Conflict(
@@ -170,10 +185,10 @@ def skip_delivery(monitor: Monitor, webhook_id: str, delivery_id: str) -> Schedu
                 field="delivery",
                 value=delivery_id,
             )
-        if delivery == deliveries.oldest_pending(tx, lane):
-            delivery_queues.schedule(tx, lane, due_at=0)
+        if delivery == deliveries.oldest_pending(tx, queue):
+            delivery_queues.schedule(tx, queue, due_at=0)
         deliveries.set_state(tx, delivery.key, "failed")
-        skipped = _read(tx, webhook, delivery_id, now)
+        skipped = _read_scheduled(tx, webhook, delivery_id, now)
     monitor.on_alerts_queued()
     return skipped
 
@@ -192,11 +207,11 @@ def _check_mailto(monitor: Monitor, new: NewWebhook) -> None:
     check_can_mail(monitor.settings)
 
 
-def _seal(monitor: Monitor) -> WebhookCipher:
+def _cipher(monitor: Monitor) -> WebhookCipher:
     return WebhookCipher(monitor.settings.secret_key)
 
 
-def _webhook(tx: Transaction, webhook_id: str, *, lock: bool = False) -> Webhook:
+def _find_webhook(tx: Transaction, webhook_id: str, *, lock: bool = False) -> Webhook:
     if webhook_id.isprintable() and (webhook := webhooks.find(tx, webhook_id, lock=lock)):
         return webhook
     message = f"There is no webhook {quote(webhook_id)}. List the webhooks to find its id."
@@ -209,8 +224,8 @@ def _webhook(tx: Transaction, webhook_id: str, *, lock: bool = False) -> Webhook
     )
 
 
-def _enabled_webhook(tx: Transaction, webhook_id: str) -> Webhook:
-    webhook = _webhook(tx, webhook_id, lock=True)
+def _lock_enabled_webhook(tx: Transaction, webhook_id: str) -> Webhook:
+    webhook = _find_webhook(tx, webhook_id, lock=True)
     if webhook.disabled_at is not None:
         message = (
             f"The webhook {webhook_id} is disabled. {webhook.disabled_reason} "
@@ -226,7 +241,7 @@ def _enabled_webhook(tx: Transaction, webhook_id: str) -> Webhook:
     return webhook
 
 
-def _delivery(tx: Transaction, webhook_id: str, delivery_id: str) -> Delivery:
+def _find_delivery(tx: Transaction, webhook_id: str, delivery_id: str) -> Delivery:
     if delivery_id.isprintable() and (delivery := deliveries.find(tx, webhook_id, delivery_id)):
         return delivery
     message = f"This webhook has no delivery {quote(delivery_id)}. List them to find its id."
@@ -239,13 +254,15 @@ def _delivery(tx: Transaction, webhook_id: str, delivery_id: str) -> Delivery:
     )
 
 
-def _read(tx: Transaction, webhook: Webhook, delivery_id: str, now: int) -> Scheduled:
-    return _scheduled(tx, webhook, [_delivery(tx, webhook.id, delivery_id)], now)[0]
+def _read_scheduled(
+    tx: Transaction, webhook: Webhook, delivery_id: str, now: int
+) -> ScheduledDelivery:
+    return _with_next_attempts(tx, webhook, [_find_delivery(tx, webhook.id, delivery_id)], now)[0]
 
 
-def _scheduled(
+def _with_next_attempts(
     tx: Transaction, webhook: Webhook, found: list[Delivery], now: int
-) -> list[Scheduled]:
+) -> list[ScheduledDelivery]:
     due = delivery_queues.due_times(tx, webhook.id, {delivery.campaign for delivery in found})
 
     def next_attempt(delivery: Delivery) -> int | None:
@@ -253,4 +270,4 @@ def _scheduled(
         waits = delivery.state == "pending" and webhook.disabled_at is None and at > now
         return at if waits else None
 
-    return [(delivery, next_attempt(delivery)) for delivery in found]
+    return [ScheduledDelivery(delivery, next_attempt(delivery)) for delivery in found]

@@ -1,1 +1,1 @@
-"""One file for each way that an alert reaches its reader."""
+"""The ways to send an alert: by email, by HTTP, and the message format of each chat service."""

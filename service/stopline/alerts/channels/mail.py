@@ -1,4 +1,4 @@
-"""Email, handed to the mail server that the settings name."""
+"""Delivers an alert by email, through the mail server in the settings."""
 
 import asyncio
 import socket
@@ -27,13 +27,17 @@ from stopline.settings import Settings
 from stopline.store.alerts.deliveries import Delivery
 from stopline.store.alerts.webhooks import Webhook
 
-_PERMANENT = 500
-_LONGEST_REPLY = 200
-_GOODBYE_SECONDS = 0.5
+# In SMTP, 4xx is a temporary failure and 5xx a permanent one.
+_FIRST_PERMANENT_CODE = 500
+# The server's reply is stored with the delivery and shown on a page.
+_MAX_QUOTED_REPLY_LENGTH = 200
+# The result is already known at QUIT, so a slow reply is not worth waiting for.
+_QUIT_TIMEOUT_SECONDS = 0.5
+_IMPLICIT_TLS_PORT, _SUBMISSION_PORT, _SMTP_PORT = 465, 587, 25
 
 
 def check_can_mail(settings: Settings) -> tuple[SplitResult, str]:
-    """The mail server's URL and the sender."""
+    """Return the mail server's URL and the From address, or refuse if they are not set."""
     if settings.smtp_url is None or settings.mail_from is None:
         message = "Email needs a mail server. Set STOPLINE_SMTP_URL and STOPLINE_MAIL_FROM."
         raise InvalidInput(message, code="mail_not_configured", field="url")
@@ -41,6 +45,8 @@ def check_can_mail(settings: Settings) -> tuple[SplitResult, str]:
 
 
 class MailChannel:
+    """Delivers to webhooks with a `mailto:` URL."""
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
 
@@ -49,39 +55,42 @@ class MailChannel:
         return create_tls_context()
 
     async def deliver(self, webhook: Webhook, delivery: Delivery) -> AttemptResult:
+        """Send one delivery as an email, over a new connection."""
         server, sender = check_can_mail(self._settings)
         name, address = parseaddr(sender)
         address, to = str(parse_email_address(address)), recipients(webhook.url)
-        letter = build_email(delivery, (name, address), to, self._settings.dashboard_url)
+        email = build_email(delivery, (name, address), to, self._settings.dashboard_url)
         seconds = self._settings.webhook_timeout
         with closing(self._client(server)) as smtp:
             try:
                 async with asyncio.timeout(seconds):
-                    await _open(smtp, server)
-                    outcome = await _hand_over(smtp, address, to, letter)
+                    await _connect_and_log_in(smtp, server)
+                    result = await _send_email(smtp, address, to, email)
             except TimeoutError:
                 return AttemptResult(error=f"The mail server did not answer within {seconds:g} s.")
             except InvalidInput as refusal:
                 return AttemptResult(error=refusal.message)
             except (SMTPException, OSError) as error:
-                return _failure(error, server.scheme)
-            with suppress(SMTPException, OSError):  # the outcome stands, however this ends
-                await smtp.quit(timeout=_GOODBYE_SECONDS)
-        return outcome
+                return _failed_attempt(error, server.scheme)
+            with suppress(SMTPException, OSError):  # a failed QUIT does not change the result
+                await smtp.quit(timeout=_QUIT_TIMEOUT_SECONDS)
+        return result
 
     def _client(self, server: SplitResult) -> SMTP:
         implicit_tls = server.scheme == "smtps"
+        plain_port = _SUBMISSION_PORT if server.password else _SMTP_PORT
         return SMTP(
             hostname=server.hostname,
-            port=server.port or (465 if implicit_tls else 587 if server.password else 25),
+            port=server.port or (_IMPLICIT_TLS_PORT if implicit_tls else plain_port),
             use_tls=implicit_tls,
-            start_tls=None,  # where it is offered
+            start_tls=None,  # use STARTTLS if the server offers it
             tls_context=self._tls,
             local_hostname=socket.gethostname(),
         )
 
 
-async def _open(smtp: SMTP, server: SplitResult) -> None:
+async def _connect_and_log_in(smtp: SMTP, server: SplitResult) -> None:
+    """Connect, and log in if the URL has a password. A password is never sent without TLS."""
     await smtp.connect()
     if server.username and server.password:
         if smtp.get_transport_info("sslcontext") is None:
@@ -93,10 +102,11 @@ async def _open(smtp: SMTP, server: SplitResult) -> None:
         await smtp.login(unquote(server.username), unquote(server.password))
 
 
-async def _hand_over(smtp: SMTP, sender: str, to: list[str], letter: bytes) -> AttemptResult:
-    """An address that is refused for good is passed over. One refused for now holds the letter.
+async def _send_email(smtp: SMTP, sender: str, to: list[str], email: bytes) -> AttemptResult:
+    """Send the email, skipping recipients that are refused permanently.
 
-    Sent to the others meanwhile, it would reach them again at every retry.
+    If one is refused temporarily, nothing is sent. Otherwise the others would get the email again
+    at every retry.
     """
     await smtp.mail(sender)
     refusals = []
@@ -104,28 +114,29 @@ async def _hand_over(smtp: SMTP, sender: str, to: list[str], letter: bytes) -> A
         try:
             await smtp.rcpt(address)
         except SMTPRecipientRefused as refusal:
-            refusals.append(f"The mail server refused {address}: {_reply(refusal)}")
-            if refusal.code < _PERMANENT or len(refusals) == len(to):
+            refusals.append(f"The mail server refused {address}: {_quote_reply(refusal)}")
+            if refusal.code < _FIRST_PERMANENT_CODE or len(refusals) == len(to):
                 return AttemptResult(refusal.code, " ".join(refusals))
-    taken = await smtp.data(letter)
-    return AttemptResult(taken.code, remark=" ".join(refusals) or None)
+    reply = await smtp.data(email)
+    return AttemptResult(reply.code, warning=" ".join(refusals) or None)
 
 
-def _failure(error: Exception, scheme: str) -> AttemptResult:
+def _failed_attempt(error: Exception, scheme: str) -> AttemptResult:
+    """Describe an SMTP or connection error as a failed attempt."""
     if isinstance(error, SMTPAuthenticationError):
         # Its reply is left out, since it may quote what it was sent.
         message = "The mail server refused the user or the password in STOPLINE_SMTP_URL."
         return AttemptResult(error.code, message)
     if isinstance(error, SMTPResponseException) and error.code > 0:
-        return AttemptResult(error.code, f"The mail server answered {_reply(error)}")
+        return AttemptResult(error.code, f"The mail server answered {_quote_reply(error)}")
     known = explain_connection_error(error, "mail server", scheme)
-    return AttemptResult(error=known or f"The mail server failed: {_sentence(str(error))}")
+    return AttemptResult(error=known or f"The mail server failed: {_as_sentence(str(error))}")
 
 
-def _reply(refusal: SMTPResponseException) -> str:
-    return f"{refusal.code} {_sentence(refusal.message)}"
+def _quote_reply(refusal: SMTPResponseException) -> str:
+    return f"{refusal.code} {_as_sentence(refusal.message)}"
 
 
-def _sentence(text: str) -> str:
+def _as_sentence(text: str) -> str:
     printable = one_line(text).encode(errors="replace").decode()
-    return printable[:_LONGEST_REPLY].rstrip(".") + "."
+    return printable[:_MAX_QUOTED_REPLY_LENGTH].rstrip(".") + "."

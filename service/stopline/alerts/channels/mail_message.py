@@ -1,4 +1,7 @@
-"""An alert as an email. It is plain text, and users' words reach no header but the subject."""
+"""Builds the email for an alert.
+
+It is plain text, and the subject is the only header that contains users' text.
+"""
 
 from datetime import datetime
 from email.headerregistry import Address
@@ -13,24 +16,27 @@ from stopline.store.alerts.deliveries import Delivery
 
 _SEVEN_BIT = SMTP.clone(cte_type="7bit")
 # So that a mail client's list still shows the verdict.
-_LONGEST_NAME = 60
+_MAX_NAME_LENGTH_IN_SUBJECT = 60
 
 
 def build_email(
     delivery: Delivery, sender: tuple[str, str], to: list[str], public_url: str | None
 ) -> bytes:
-    """The same bytes at every attempt, so that a mailbox can drop a repeat by its Message-ID."""
+    """Return the email as bytes. `sender` is the name and the address for the From header.
+
+    Every attempt gives the same bytes, so a mailbox can drop a duplicate by its Message-ID.
+    """
     alert, (name, address) = orjson.loads(delivery.payload), sender
-    letter = EmailMessage(_SEVEN_BIT)
-    letter["From"] = _mailbox(address, name or "Stopline")
-    letter["To"] = [_mailbox(each) for each in to]
+    email = EmailMessage(_SEVEN_BIT)
+    email["From"] = _mailbox(address, name or "Stopline")
+    email["To"] = [_mailbox(each) for each in to]
     # A mail library would decode =?…?= in a name, line breaks included.
-    letter["Subject"] = _subject(delivery.type, alert["data"]).replace("=?", "=\u200b?")
-    letter["Date"] = datetime.fromisoformat(alert["timestamp"])
-    letter["Message-ID"] = f"<{delivery.id}@{address.rpartition('@')[2]}>"
-    letter["Auto-Submitted"] = "auto-generated"  # RFC 3834: no out-of-office replies
-    letter.set_content(_text(delivery, alert["data"], public_url))
-    return letter.as_bytes()
+    email["Subject"] = _subject(delivery.type, alert["data"]).replace("=?", "=\u200b?")
+    email["Date"] = datetime.fromisoformat(alert["timestamp"])
+    email["Message-ID"] = f"<{delivery.id}@{address.rpartition('@')[2]}>"
+    email["Auto-Submitted"] = "auto-generated"  # RFC 3834: no out-of-office replies
+    email.set_content(_body_text(delivery, alert["data"], public_url))
+    return email.as_bytes()
 
 
 def _mailbox(address: str, name: str = "") -> Address:
@@ -42,22 +48,22 @@ def _subject(alert_type: str, data: dict[str, Any]) -> str:
     if "campaign" not in data:
         return "A test from Stopline"
     name = one_line(data["name"])
-    if len(name) > _LONGEST_NAME:
-        name = f"{name[:_LONGEST_NAME]}…"
+    if len(name) > _MAX_NAME_LENGTH_IN_SUBJECT:
+        name = f"{name[:_MAX_NAME_LENGTH_IN_SUBJECT]}…"
     label = name if name == data["campaign"] else f"{name} ({data['campaign']})"
-    news = alert_type.removeprefix("campaign.").replace(".", " ").replace("_", " ")
-    return f"{label}: {_verdict(data)} - {news}"
+    topic = alert_type.removeprefix("campaign.").replace(".", " ").replace("_", " ")
+    return f"{label}: {_verdict(data)} - {topic}"
 
 
 def _verdict(data: dict[str, Any]) -> str:
-    """Many read only the subject, so it must not sound surer than the status is."""
+    """Return the verdict for the subject, qualified, because many people read only the subject."""
     verdict: str = "undecided" if data["outcome"] == "undecided" else data["decision"]
     if any(warning["code"] == "closed_in_doubt" for warning in data["warnings"]):
         return f"{verdict} in doubt"
     return f"provisional {verdict}" if data["provisional"] else verdict
 
 
-def _text(delivery: Delivery, data: dict[str, Any], public_url: str | None) -> str:
+def _body_text(delivery: Delivery, data: dict[str, Any], public_url: str | None) -> str:
     link, note = campaign_link(data, public_url), data.get("note")
     paragraphs = [
         one_line(data["message"]),

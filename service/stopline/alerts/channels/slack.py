@@ -1,4 +1,4 @@
-"""Slack's incoming webhooks."""
+"""Formats an alert for a Slack incoming webhook."""
 
 import html
 from typing import Any
@@ -7,6 +7,7 @@ from stopline.alerts.text import LINK_LABEL
 
 
 def body(message: str, link: str | None) -> dict[str, Any]:
+    """Return the request body, with the message as plain text."""
     blocks: list[dict[str, Any]] = [
         {"type": "section", "text": {"type": "plain_text", "text": message, "emoji": False}}
     ]

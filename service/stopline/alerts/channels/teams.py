@@ -1,4 +1,4 @@
-"""Microsoft Teams, through a Workflows URL."""
+"""Formats an alert for a Microsoft Teams Workflows URL."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ from stopline.alerts.text import LINK_LABEL
 
 
 def body(message: str, link: str | None) -> dict[str, Any]:
+    """Return the request body: an Adaptive Card with the message as plain text."""
     card = {
         "type": "AdaptiveCard",
         "version": "1.2",

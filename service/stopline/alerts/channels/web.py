@@ -1,4 +1,4 @@
-"""A signed POST, to a program or to a chat service."""
+"""Delivers an alert as a signed HTTP POST, to a program or to a chat service."""
 
 import time
 
@@ -15,13 +15,16 @@ from stopline.store.alerts.webhooks import Webhook
 
 
 class WebChannel:
+    """Delivers to webhooks with an http or https URL."""
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         proxy = settings.webhook_proxy.get_secret_value() if settings.webhook_proxy else None
         self._sender = Sender(settings.webhook_timeout, proxy)
 
     async def deliver(self, webhook: Webhook, delivery: Delivery, *, local: bool) -> AttemptResult:
-        url = discord.address(webhook.url) if webhook.format == "discord" else webhook.url
+        """Format, sign and post one delivery. `local` says that the service is in local mode."""
+        url = discord.versioned_url(webhook.url) if webhook.format == "discord" else webhook.url
         body = render(webhook.format, delivery.payload, self._settings.dashboard_url)
         now = time.time()
         old = [secret for secret, until in webhook.old_secrets.items() if until > now * SECOND]

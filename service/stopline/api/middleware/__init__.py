@@ -1,0 +1,1 @@
+"""ASGI middleware, which runs for every request. `api/app.py` sets the order."""

@@ -4,6 +4,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 
 class HeadMiddleware:
+    """Runs a HEAD request as a GET, and drops the response's body."""
+
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 

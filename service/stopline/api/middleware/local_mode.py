@@ -1,4 +1,4 @@
-"""Local mode has no token, so a web page must not be able to reach it through the browser."""
+"""Protects local mode, which needs no token, from other websites open in the user's browser."""
 
 from functools import lru_cache
 from urllib.parse import urlsplit
@@ -14,6 +14,8 @@ from stopline.validation import quote
 
 
 class LocalModeMiddleware:
+    """In local mode, refuses requests with a foreign `Host` (DNS rebinding) or `Origin`."""
+
     def __init__(self, app: ASGIApp, access: Access) -> None:
         self._app, self._access = app, access
 
@@ -23,18 +25,23 @@ class LocalModeMiddleware:
         await answer(scope, receive, send)
 
     async def _refusal(self, scope: Scope) -> Refusal | None:
-        if self._access.known_mode() is False or (objection := _objection(scope)) is None:
+        """Return the refusal, if any. The database is asked for the mode only if that matters."""
+        if (
+            self._access.known_mode() is False
+            or (refusal := _foreign_request_refusal(scope)) is None
+        ):
             return None
         try:
-            return objection if await run_in_threadpool(self._access.is_local) else None
+            return refusal if await run_in_threadpool(self._access.is_local) else None
         except Unavailable as outage:
             return outage
 
 
-def _objection(scope: Scope) -> Forbidden | None:
+def _foreign_request_refusal(scope: Scope) -> Forbidden | None:
+    """Return a refusal if `Host` is not a loopback name, or if `Origin` differs from it."""
     headers = dict(scope["headers"])
     host = headers.get(b"host", b"localhost").decode("latin-1")
-    if not _names_loopback(host):
+    if not _is_loopback_host_header(host):
         message = (
             f"Local mode answers only to localhost, not to {quote(host)}. "
             "To serve under another name, make an admin token."
@@ -52,7 +59,7 @@ def _objection(scope: Scope) -> Forbidden | None:
 
 
 @lru_cache(maxsize=16)
-def _names_loopback(host: str) -> bool:
+def _is_loopback_host_header(host: str) -> bool:
     try:
         return is_loopback(urlsplit(f"//{host}").hostname or "")
     except ValueError:

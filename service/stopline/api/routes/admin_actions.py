@@ -1,4 +1,4 @@
-"""What an admin does to a campaign, and the audit of it."""
+"""Routes for an admin's actions on a campaign, its audit trail and its customer archive."""
 
 import tempfile
 from collections.abc import Iterator
@@ -10,9 +10,8 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 
 from stopline.api.access import Admin, Reader
-from stopline.api.bodies import MEGABYTE
+from stopline.api.bodies import MEGABYTE, OPTIONAL_NOTE_BODY, read_note
 from stopline.api.paging import DEFAULT_LIMIT, Limit, NumberCursor, Order, Page, paged
-from stopline.api.remarks import WITH_A_REMARK, read_note
 from stopline.api.routing import TheMonitor, make_router
 from stopline.campaign.record.audit import AmendRequest, AuditEntry, ReopenRequest
 from stopline.campaign.verdict.replies import Status
@@ -27,7 +26,7 @@ from stopline.web.report.document import read_report, render_report
 router = make_router("campaigns")
 
 
-@router.post("/v1/campaigns/{campaign_id}/close", openapi_extra=WITH_A_REMARK)
+@router.post("/v1/campaigns/{campaign_id}/close", openapi_extra=OPTIONAL_NOTE_BODY)
 async def close(campaign_id: str, request: Request, monitor: TheMonitor, caller: Admin) -> Status:
     """Freeze the campaign: its decision becomes final, and new events get 409."""
     note = await read_note(request)
@@ -40,7 +39,7 @@ def amend(
     body: AmendRequest,
     monitor: TheMonitor,
     caller: Admin,
-    dry_run: Annotated[bool, Query(description="Give the status, and store nothing.")] = False,
+    dry_run: Annotated[bool, Query(description="Return the status, and store nothing.")] = False,
 ) -> Status:
     """Correct the definition. The requirement, the rule and the acceleration never change."""
     return amend_campaign(
@@ -54,14 +53,14 @@ def reopen(campaign_id: str, body: ReopenRequest, monitor: TheMonitor, caller: A
     return reopen_campaign(monitor, campaign_id, body.note, caller.token_id)
 
 
-@router.post("/v1/campaigns/{campaign_id}/archive", openapi_extra=WITH_A_REMARK)
+@router.post("/v1/campaigns/{campaign_id}/archive", openapi_extra=OPTIONAL_NOTE_BODY)
 async def archive(campaign_id: str, request: Request, monitor: TheMonitor, caller: Admin) -> Status:
     """Hide a closed campaign from the lists. Everything in it can still be read."""
     note = await read_note(request)
     return await run_in_threadpool(set_archived, monitor, campaign_id, True, note, caller.token_id)
 
 
-@router.post("/v1/campaigns/{campaign_id}/restore", openapi_extra=WITH_A_REMARK)
+@router.post("/v1/campaigns/{campaign_id}/restore", openapi_extra=OPTIONAL_NOTE_BODY)
 async def restore(campaign_id: str, request: Request, monitor: TheMonitor, caller: Admin) -> Status:
     """Bring an archived campaign back into the lists."""
     note = await read_note(request)
@@ -77,7 +76,7 @@ def get_audit(
     limit: Limit = DEFAULT_LIMIT,
     order: Order = "asc",
 ) -> Page[AuditEntry]:
-    """Who did what to the campaign, when and why. No entry is ever edited."""
+    """List who did what to the campaign, when and why. No entry is ever edited."""
     acts = list_acts(monitor, campaign_id, cursor, limit + 1, order == "desc")
     return paged(acts, limit, lambda act: act["number"])
 
@@ -88,17 +87,17 @@ class ZipResponse(StreamingResponse):
 
 @router.get("/v1/campaigns/{campaign_id}/archive", response_class=ZipResponse)
 def get_archive(campaign_id: str, monitor: TheMonitor, _: Reader) -> ZipResponse:
-    """The record and the report in one file, which `stopline verify FILE` checks by itself."""
-    with ExitStack() as unless_sent:
-        file = unless_sent.enter_context(tempfile.TemporaryFile())
+    """Download the record and the report as one file, which `stopline verify FILE` checks."""
+    with ExitStack() as close_on_error:
+        file = close_on_error.enter_context(tempfile.TemporaryFile())
         write_archive(monitor, campaign_id, file, read_report, render_report)
-        unless_sent.pop_all()
+        close_on_error.pop_all()
     disposition = f'attachment; filename="{campaign_id}.zip"'
     headers = {"Content-Disposition": disposition, "Content-Length": str(file.tell())}
-    return ZipResponse(_from_its_start(file), headers=headers)
+    return ZipResponse(_stream_and_close(file), headers=headers)
 
 
-def _from_its_start(file: IO[bytes]) -> Iterator[bytes]:
+def _stream_and_close(file: IO[bytes]) -> Iterator[bytes]:
     with file:
         file.seek(0)
         while chunk := file.read(MEGABYTE):

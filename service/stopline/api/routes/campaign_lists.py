@@ -1,4 +1,4 @@
-"""A campaign's lists: events, decisions, failures, doubts and units."""
+"""Routes that list a campaign's events, decisions, failures, doubts and units."""
 
 from typing import Annotated
 
@@ -28,7 +28,7 @@ router = make_router("campaigns")
 
 
 class StoredEvent(EventFields):
-    """`sent_by` is the id of the token that sent it, or null in local mode."""
+    """An event in the log. `sent_by` is the id of the sender's token, or null in local mode."""
 
     seq: int
     received_at: str
@@ -52,7 +52,7 @@ def get_events(
         ShortText | None, Query(description="Only the events that name this unit.")
     ] = None,
 ) -> Response:
-    """The log, in the order received, with every void and reclassification."""
+    """List the events in the order received, including voids and reclassifications."""
     events = list_events(monitor, campaign_id, cursor, limit + 1, order == "desc", ids or (), unit)
     return json_reply(paged(events, limit, lambda event: event["seq"]))
 
@@ -66,7 +66,7 @@ def get_decisions(
     limit: Limit = DEFAULT_LIMIT,
     order: Order = "asc",
 ) -> Page[DecisionRecord]:
-    """Each change in the governing rule's decision, with its cause. No record is ever edited."""
+    """List each change in the governing rule's decision, with its cause. None is ever edited."""
     records = list_decisions(monitor, campaign_id, cursor, limit + 1, order == "desc")
     return paged(records, limit, lambda record: record["number"])
 
@@ -79,8 +79,8 @@ def get_failures(
     cursor: Annotated[str | None, Query(pattern=r"^-?[0-9]{1,19}_[0-9]{1,9}$")] = None,
     limit: Limit = DEFAULT_LIMIT,
 ) -> Page[FailureRow]:
-    """The trajectory: each failure's place in operating time, with its reviews."""
-    after = (_instant_in(cursor), int(cursor.partition("_")[2])) if cursor else None
+    """List the failures, each with its operating time and its reviews."""
+    after = (_cursor_instant(cursor), int(cursor.partition("_")[2])) if cursor else None
     rows = list_failures(monitor, campaign_id, after, limit + 1)
     return paged(rows, limit, lambda row: row["cursor"])
 
@@ -93,14 +93,15 @@ def get_doubts(
     cursor: Annotated[str | None, Query(pattern=r"^-?[0-9]{1,19}_[0-9a-z-]{1,30}$")] = None,
     limit: Limit = DEFAULT_LIMIT,
 ) -> Page[DoubtRow]:
-    """Every doubt in the order of the log, with the waivers of those that were waived."""
-    after = (_instant_in(cursor), cursor.partition("_")[2]) if cursor else FIRST_CURSOR
+    """List every doubt in the order of the log, with its waivers."""
+    after = (_cursor_instant(cursor), cursor.partition("_")[2]) if cursor else FIRST_CURSOR
     return paged(
         list_doubts(monitor, campaign_id, after, limit + 1), limit, lambda row: row["cursor"]
     )
 
 
-def _instant_in(cursor: str) -> int:
+def _cursor_instant(cursor: str) -> int:
+    """Return the instant at the start of a cursor. It must fit a 64-bit database column."""
     instant = int(cursor.partition("_")[0])
     if abs(instant) >= 2**63:
         message = "cursor must be the next_cursor of a page of this list."
@@ -116,6 +117,6 @@ def get_units(
     cursor: NameCursor = "",
     limit: Limit = DEFAULT_LIMIT,
 ) -> Page[UnitRow]:
-    """Each unit that events have named, with its own time and failures."""
+    """List each unit that an event has named, with its own time and failures."""
     rows = list_units(monitor, campaign_id, cursor, limit + 1)
     return {"items": rows[:limit], "next_cursor": rows[limit]["unit"] if rows[limit:] else None}

@@ -1,4 +1,4 @@
-"""Create, list and read campaigns."""
+"""Routes that create, list and read campaigns."""
 
 from typing import Annotated, Literal
 
@@ -34,7 +34,10 @@ def create(
     monitor: TheMonitor,
     caller: Admin,
 ) -> CampaignDocument:
-    """Only the requirement is needed. It can never be changed; much of the rest can be amended."""
+    """Create a campaign.
+
+    Only the requirement is needed. It can never be changed; much of the rest can be amended.
+    """
     campaign, is_new = create_campaign(monitor, definition, caller.token_id)
     response.status_code = 201 if is_new else 200
     response.headers["Location"] = f"/v1/campaigns/{campaign.id}"
@@ -56,13 +59,13 @@ def list_campaigns(
             description="Words that must all occur in the id, the name or the details.",
         ),
     ] = "",
-    archived: Annotated[bool, Query(description="The archived ones instead.")] = False,
-    attention: Annotated[bool | None, Query(description="Whether they need a look.")] = None,
+    archived: Annotated[bool, Query(description="List the archived ones instead.")] = False,
+    attention: Annotated[bool | None, Query(description="Whether they need attention.")] = None,
     outcome: OutcomeFilter | None = None,
     sort: Annotated[Sort, Query(description="`attention` gives the most urgent first.")] = "id",
     order: Literal["asc", "desc"] = "asc",
 ) -> Page[ListedCampaign]:
-    """Flat rows, for the campaigns that the token covers."""
+    """List the campaigns that the token covers, one flat row for each."""
     selection = Selection(closed, archived, attention, outcome, sort, order == "desc")
     rows = campaign_list.list_campaigns(
         monitor, selection, search, cursor, limit + 1, caller.campaigns
@@ -72,7 +75,7 @@ def list_campaigns(
 
 @router.get("/v1/campaigns/{campaign_id}")
 def read_campaign(campaign_id: str, monitor: TheMonitor, _: Reader) -> CampaignDocument:
-    """The definition, the plan, each rule's boundary and its true risks."""
+    """Get the definition, the plan, and each rule's boundary and true risks."""
     return describe_campaign(monitor.find(campaign_id)[1])
 
 

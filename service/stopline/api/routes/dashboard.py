@@ -1,4 +1,4 @@
-"""The dashboard's addresses and files."""
+"""Routes that serve the dashboard's pages and static files. They need no token."""
 
 import mimetypes
 
@@ -18,12 +18,14 @@ _static = StaticFiles(directory=STATIC)
 
 
 def _page(request: Request, script: Script) -> HTMLResponse:
+    """Return the HTML page that loads `script`, with its Content-Security-Policy."""
     html, policy = page_under(request.scope.get("root_path", ""), script)
     return HTMLResponse(html, headers=page_headers(policy))
 
 
 @router.get("/campaigns/{campaign_id}/report", include_in_schema=False)
 async def report_page(request: Request) -> HTMLResponse:
+    """Serve the page that fetches and shows a campaign's report."""
     return _page(request, "report/page.js")
 
 
@@ -34,12 +36,16 @@ async def report_page(request: Request) -> HTMLResponse:
 @router.get("/campaigns/{campaign_id}", include_in_schema=False)
 @router.get("/campaigns/{campaign_id}/{tab}", include_in_schema=False)
 async def dashboard(request: Request) -> HTMLResponse:
-    """The same for every id, so that a caller with no token cannot learn which exist."""
+    """Serve the dashboard.
+
+    The page is the same for every id, so a caller with no token cannot learn which ids exist.
+    """
     return _page(request, "app.js")
 
 
 @router.get("/static/{name:path}", include_in_schema=False)
 async def static_file(name: str, request: Request) -> Response:
+    """Serve a script, style sheet or image."""
     response = await _static.get_response(name, request.scope)
     # Checked on every load, so that an upgrade never mixes old modules with new.
     response.headers["Cache-Control"] = "no-cache"

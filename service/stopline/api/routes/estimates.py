@@ -1,4 +1,4 @@
-"""The MTBF that a campaign has shown, and whether its rate was constant."""
+"""The route for a campaign's reliability estimates."""
 
 from typing import Annotated
 
@@ -15,6 +15,9 @@ router = make_router("campaigns")
 def get_estimates(
     campaign_id: str, monitor: TheMonitor, _: Reader, options: Annotated[EstimateOptions, Query()]
 ) -> Estimates:
-    """Quote `at_decision` once the rule has decided, `anytime` while the test runs, and `mtbf`
-    where a contract asks for χ² bounds. `finding` says whether the rate looks constant."""
+    """Get the estimates and their confidence bounds.
+
+    Quote `at_decision` once the rule has decided, `anytime` while the test runs, and `mtbf` where a
+    contract asks for χ² bounds. `finding` says whether the rate looks constant.
+    """
     return estimate_campaign(monitor, campaign_id, options)

@@ -1,4 +1,4 @@
-"""Files in and out: import a log, list and undo imports, and export the events as CSV."""
+"""Routes that import a file, list and undo imports, and export the events as CSV."""
 
 import threading
 from collections.abc import Iterator
@@ -12,9 +12,8 @@ from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from stopline.api.access import Admin, Reader, Sender, check_may_send
-from stopline.api.bodies import MEGABYTE, json_reply, read_body
+from stopline.api.bodies import MEGABYTE, OPTIONAL_NOTE_BODY, json_reply, read_body, read_note
 from stopline.api.paging import DEFAULT_LIMIT, Limit, NumberCursor, Order, Page, paged
-from stopline.api.remarks import WITH_A_REMARK, read_note
 from stopline.api.routing import TheMonitor, make_router
 from stopline.campaign.record.audit import Note
 from stopline.campaign.record.field_types import ShortText
@@ -41,7 +40,7 @@ _FILE_BODY = {
     "description": "CSV, TSV, xlsx, xls, ods, JSON or JSON Lines, whatever the Content-Type.",
     "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
 }
-# A file's events take some forty times its size in memory.
+# A file's events take about 40 times its size in memory, so only two large imports run at once.
 _LARGE_FILE_BYTES = MEGABYTE
 _large_imports = threading.BoundedSemaphore(2)
 
@@ -69,12 +68,17 @@ async def import_file(
     monitor: TheMonitor,
     caller: Sender,
 ) -> Response:
-    """The body is the file. All of it is stored or none; rows imported before are not repeated."""
+    """Import the file in the body.
+
+    All of it is stored or none. Rows that were imported before are not repeated.
+    """
     body = await read_body(request, MAX_FILE_BYTES)
-    return json_reply(await run_in_threadpool(_take, monitor, campaign_id, body, query, caller))
+    return json_reply(
+        await run_in_threadpool(_import_body, monitor, campaign_id, body, query, caller)
+    )
 
 
-def _take(
+def _import_body(
     monitor: Monitor, campaign_id: str, body: bytes, query: ImportQuery, caller: Caller
 ) -> ImportReply:
     if query.on_change == "apply" and caller.role != "admin":
@@ -102,6 +106,7 @@ def _take(
 
 @contextmanager
 def large_import_slot(body: bytes) -> Iterator[None]:
+    """Hold a slot while a large file is read. Raise `Unavailable` if all slots are in use."""
     is_large = len(body) > _LARGE_FILE_BYTES
     if is_large and not _large_imports.acquire(blocking=False):
         raise Unavailable(
@@ -123,7 +128,7 @@ def get_imports(
     limit: Limit = DEFAULT_LIMIT,
     order: Order = "asc",
 ) -> Page[ImportRecord]:
-    """Each file that added to the log, with its SHA-256, its sender and its totals."""
+    """List each file that added to the log, with its SHA-256, its sender and its totals."""
     records = list_imports(monitor, campaign_id, cursor, limit + 1, order == "desc")
     return paged(records, limit, lambda record: record["id"])
 
@@ -131,7 +136,7 @@ def get_imports(
 @router.post(
     "/v1/campaigns/{campaign_id}/imports/{import_id}/undo",
     response_model=UndoReply,
-    openapi_extra=WITH_A_REMARK,
+    openapi_extra=OPTIONAL_NOTE_BODY,
 )
 async def undo(
     campaign_id: str,
@@ -151,7 +156,7 @@ async def undo(
     responses={200: {"content": {"text/csv": {"schema": {"type": "string"}}}}},
 )
 def export_events(campaign_id: str, monitor: TheMonitor, _: Reader) -> StreamingResponse:
-    """The whole log, safe to open in a spreadsheet. It imports back to the same status."""
+    """Export the whole log as CSV. It is safe in a spreadsheet, and imports to the same status."""
     return StreamingResponse(
         export_csv(monitor, campaign_id),
         media_type="text/csv",

@@ -1,4 +1,4 @@
-"""For orchestrators and Prometheus."""
+"""Routes for health checks and Prometheus metrics."""
 
 from fastapi import Response
 from prometheus_client import CONTENT_TYPE_LATEST
@@ -13,20 +13,20 @@ router = make_router("service")
 
 @router.get("/healthz")
 async def healthz() -> dict[str, str]:
-    """The process answers. It needs no token and does not touch the database."""
+    """Check that the process answers. It needs no token and does not use the database."""
     return {"status": "ok"}
 
 
 @router.get("/readyz")
 def readyz(monitor: TheMonitor) -> dict[str, str]:
-    """The database answers too. It needs no token."""
+    """Check that the database answers. It needs no token."""
     monitor.database.ping()
     return {"status": "ready"}
 
 
 @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
 def metrics(monitor: TheMonitor, caller: AnyCaller) -> Response:
-    """In Prometheus's text format."""
+    """Get the metrics, in Prometheus's text format."""
     if caller.campaigns is not None:
         raise Forbidden(
             "Metrics cover every campaign. Use a viewer token that does too.",

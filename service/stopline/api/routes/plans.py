@@ -1,4 +1,4 @@
-"""Compare the rules before a test."""
+"""Routes that list the rules and compare them before a test."""
 
 from typing import Annotated
 
@@ -30,7 +30,7 @@ _EXAMPLES = [
 
 
 class RuleListing(TypedDict):
-    """`options` are the fields that belong to the rule, and it `needs` one of them or none."""
+    """A rule. `options` are its fields, and `needs` is the one that is required, if any."""
 
     name: RuleName
     label: str
@@ -48,14 +48,17 @@ class RuleList(TypedDict):
 def compare_plans(
     request: Annotated[PlanRequest, Body(examples=_EXAMPLES)], _: AnyCaller
 ) -> Comparison:
-    """Each rule's true risks, times, boundary and curves, whether it fits the units and the time
-    at hand, and which to choose. Nothing is stored."""
+    """Compare the rules for a requirement. Nothing is stored.
+
+    The reply has each rule's true risks, times, boundary and curves, whether it fits the available
+    units and time, and a recommendation.
+    """
     return offload(plan, request)
 
 
 @router.get("/v1/rules")
 def list_rules(_: AnyCaller) -> RuleList:
-    """The rules that a campaign can have, in the order in which plans compare them."""
+    """List the rules that a campaign can have, in the order in which plans compare them."""
     return {
         "items": [
             {

@@ -1,4 +1,4 @@
-"""A campaign's pictures and its report."""
+"""Routes for a campaign's charts and its report."""
 
 from typing import Annotated
 
@@ -23,14 +23,14 @@ router = make_router("documents")
 
 Width = Annotated[int, Query(ge=280, le=2400, description="In pixels.")]
 Confidence = Annotated[
-    Fraction | None, Query(description="Of the bounds. By default the campaign's own, or 0.9.")
+    Fraction | None, Query(description="The bounds' confidence. By default the campaign's, or 0.9.")
 ]
 UnitName = Annotated[
     str | None,
     Query(
         max_length=MAX_NAME_LENGTH,
         pattern=r"^[^\x00]*$",
-        description="Go by name from this unit on. By default, units that failed are chosen first.",
+        description="Show units by name, from this one on. By default, failed units come first.",
     ),
 ]
 
@@ -39,7 +39,7 @@ class SvgResponse(Response):
     media_type = "image/svg+xml"
 
 
-def _picture(svg: str) -> SvgResponse:
+def _svg_response(svg: str) -> SvgResponse:
     return SvgResponse(svg, headers=page_headers(DOCUMENT_POLICY))
 
 
@@ -51,13 +51,13 @@ def get_chart(
     width: Width = 900,
     rule: Annotated[RuleName | None, Query(description="The governing one by default.")] = None,
     height: Annotated[
-        int | None, Query(ge=150, le=1200, description="Of the area within the axes, in pixels.")
+        int | None, Query(ge=150, le=1200, description="The height within the axes, in pixels.")
     ] = None,
 ) -> SvgResponse:
-    """Failures against operating time, with the accept and reject regions."""
-    with snapshot(monitor, campaign_id) as taken:
-        chart = read_chart(taken, rule)
-    return _picture(draw_chart(chart, width, height))
+    """Draw failures against operating time, with the accept and reject regions."""
+    with snapshot(monitor, campaign_id) as view:
+        chart = read_chart(view, rule)
+    return _svg_response(draw_chart(chart, width, height))
 
 
 @router.get("/v1/campaigns/{campaign_id}/plots/lifetimes.svg", response_class=SvgResponse)
@@ -68,9 +68,9 @@ def get_lifetimes_plot(
     width: Width = 900,
     confidence: Confidence = None,
 ) -> SvgResponse:
-    """A Weibull probability plot of the units' lives, with the fit and the requirement."""
+    """Draw a Weibull probability plot of the units' lives, with the fit and the requirement."""
     estimates = estimate_campaign(monitor, campaign_id, EstimateOptions(confidence=confidence))
-    return _picture(draw_lifetimes(monitor.find(campaign_id)[1], estimates, width))
+    return _svg_response(draw_lifetimes(monitor.find(campaign_id)[1], estimates, width))
 
 
 @router.get("/v1/campaigns/{campaign_id}/plots/mtbf.svg", response_class=SvgResponse)
@@ -81,10 +81,10 @@ def get_estimate_plot(
     width: Width = 900,
     confidence: Confidence = None,
 ) -> SvgResponse:
-    """The estimate and its anytime bounds against time, in the terms of the requirement."""
-    with snapshot(monitor, campaign_id) as taken:
-        plot = read_estimate(taken)
-    return _picture(draw_estimate(plot, confidence, width))
+    """Draw the estimate and its anytime bounds against time, in the terms of the requirement."""
+    with snapshot(monitor, campaign_id) as view:
+        plot = read_estimate(view)
+    return _svg_response(draw_estimate(plot, confidence, width))
 
 
 @router.get("/v1/campaigns/{campaign_id}/plots/units.svg", response_class=SvgResponse)
@@ -96,17 +96,17 @@ def get_units_plot(
     first: UnitName = None,
     limit: Annotated[int, Query(ge=1, le=200, description="How many units.")] = USUAL_ROWS,
 ) -> SvgResponse:
-    """When each unit was on test, and when it failed."""
-    with snapshot(monitor, campaign_id) as taken:
-        plot = read_units(taken, first, limit)
-    return _picture(draw_units(plot, width))
+    """Draw when each unit was on test, and when it failed."""
+    with snapshot(monitor, campaign_id) as view:
+        plot = read_units(view, first, limit)
+    return _svg_response(draw_units(plot, width))
 
 
 @router.get("/v1/campaigns/{campaign_id}/report", response_class=HTMLResponse)
 def get_report(
     campaign_id: str, monitor: TheMonitor, _: Reader, confidence: Confidence = None
 ) -> HTMLResponse:
-    """One self-contained file to print and sign. It is marked as interim until the close."""
+    """Get the report: one HTML file to print and sign. It is marked interim until the close."""
     report = write_report(monitor, campaign_id, EstimateOptions(confidence=confidence))
     disposition = f'inline; filename="{campaign_id}-report.html"'
     return HTMLResponse(

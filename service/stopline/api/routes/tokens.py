@@ -1,4 +1,4 @@
-"""Make, list and revoke bearer tokens."""
+"""Routes that create, list and revoke bearer tokens."""
 
 from typing import Annotated
 
@@ -44,7 +44,7 @@ async def _access(request: Request) -> Access:
 TheAccess = Annotated[Access, Depends(_access)]
 
 
-def _row(token: Token) -> TokenRow:
+def _token_row(token: Token) -> TokenRow:
     return {
         "id": token.id,
         "name": token.name,
@@ -57,7 +57,7 @@ def _row(token: Token) -> TokenRow:
 
 @router.get("/v1/whoami")
 async def whoami(caller: AnyCaller) -> Identity:
-    """What the token may do."""
+    """Get the caller's role, and the campaigns that its token covers."""
     return {
         "local_mode": caller is LOCAL_USER,
         "role": caller.role,
@@ -69,20 +69,21 @@ async def whoami(caller: AnyCaller) -> Identity:
 
 @router.post("/v1/tokens", status_code=201)
 def create_token(new: NewToken, access: TheAccess, _: Admin) -> CreatedToken:
-    """`token` is shown this once. The first token ends local mode."""
+    """Create a token. Its secret, `token`, is shown only once. The first token ends local mode."""
     token, secret = access.create_token(new)
-    return {**_row(token), "token": secret}
+    return {**_token_row(token), "token": secret}
 
 
 @router.get("/v1/tokens")
 def list_tokens(
     access: TheAccess, _: Admin, cursor: NameCursor = "", limit: Limit = DEFAULT_LIMIT
 ) -> Page[TokenRow]:
-    rows = list(map(_row, access.list_tokens(cursor, limit + 1)))
+    """List the tokens, without their secrets."""
+    rows = list(map(_token_row, access.list_tokens(cursor, limit + 1)))
     return paged(rows, limit, lambda row: row["id"])
 
 
 @router.post("/v1/tokens/{token_id}/revoke")
 def revoke_token(token_id: str, access: TheAccess, _: Admin) -> TokenRow:
-    """It stops working at once, on every replica. Events keep its id."""
-    return _row(access.revoke_token(token_id))
+    """Revoke a token. It stops working at once, on every replica. Events keep its id."""
+    return _token_row(access.revoke_token(token_id))

@@ -1,4 +1,4 @@
-"""Webhooks and their deliveries. Every route is an admin's."""
+"""Routes that manage webhooks and their deliveries. All of them need an admin token."""
 
 from typing import Annotated, Any
 
@@ -20,11 +20,11 @@ from stopline.store.alerts.webhooks import Format, Webhook
 
 router = make_router("alerts")
 
-_WEBHOOK = "/v1/webhooks/{webhook_id}"
-_DELIVERY = _WEBHOOK + "/deliveries/{delivery_id}"
-_DAY = 86_400
+_WEBHOOK_PATH = "/v1/webhooks/{webhook_id}"
+_DELIVERY_PATH = _WEBHOOK_PATH + "/deliveries/{delivery_id}"
+_DAY_SECONDS = 86_400
 
-_A_WEBHOOK = {
+_EXAMPLE_WEBHOOK = {
     "id": "wh_5f0c2a9d41e7b386",
     "name": "Lab channel",
     "url": "https://hooks.slack.com/…",
@@ -37,7 +37,7 @@ _A_WEBHOOK = {
     "old_secret_expires_at": None,
     "disabled_reason": None,
 }
-_A_DELIVERY = {
+_EXAMPLE_DELIVERY = {
     "id": "msg_0b7d3e51c9a24f68d1e05a7c",
     "webhook": "wh_5f0c2a9d41e7b386",
     "campaign": "lot-42",
@@ -57,9 +57,12 @@ def _example(document: dict[str, Any]) -> ConfigDict:
     return ConfigDict(json_schema_extra={"examples": [document]})
 
 
-@with_config(_example(_A_WEBHOOK))
+@with_config(_example(_EXAMPLE_WEBHOOK))
 class WebhookRow(TypedDict):
-    """A web `url` stops at the port, since the rest may be a secret. Null filters take all."""
+    """A webhook. A null `campaign` or `events` matches all.
+
+    An http `url` is shown only up to the port, because the rest may be a secret.
+    """
 
     id: str
     name: str | None
@@ -74,14 +77,17 @@ class WebhookRow(TypedDict):
     disabled_reason: str | None
 
 
-@with_config(_example(_A_WEBHOOK | {"secret": "whsec_…"}))
+@with_config(_example(_EXAMPLE_WEBHOOK | {"secret": "whsec_…"}))
 class WebhookWithSecret(WebhookRow):
     secret: str
 
 
-@with_config(_example(_A_DELIVERY))
+@with_config(_example(_EXAMPLE_DELIVERY))
 class DeliveryRow(TypedDict):
-    """`id` is the `webhook-id` header. `next_attempt_at` is set while it waits for a retry."""
+    """One alert for one webhook.
+
+    `id` is the `webhook-id` header. `next_attempt_at` is set while it waits for a retry.
+    """
 
     id: str
     webhook: str
@@ -134,7 +140,10 @@ def _delivery_row(delivery: Delivery, next_attempt_at: int | None) -> DeliveryRo
 def create_webhook(
     new: NewWebhook, request: Request, monitor: TheMonitor, _: Admin
 ) -> WebhookWithSecret:
-    """`secret` is shown this once. Requests are signed by the Standard Webhooks specification."""
+    """Create a webhook. Its `secret` is shown only once.
+
+    Requests are signed as the Standard Webhooks specification describes.
+    """
     webhook = webhooks.create_webhook(monitor, new, local=request.app.state.access.is_local())
     return {**_webhook_row(webhook), "secret": webhook.secret}
 
@@ -143,54 +152,56 @@ def create_webhook(
 def list_webhooks(
     monitor: TheMonitor, _: Admin, cursor: NameCursor = "", limit: Limit = DEFAULT_LIMIT
 ) -> Page[WebhookRow]:
+    """List the webhooks, without their secrets."""
     rows = list(map(_webhook_row, webhooks.list_webhooks(monitor, cursor, limit + 1)))
     return paged(rows, limit, lambda row: row["id"])
 
 
-@router.get(_WEBHOOK)
+@router.get(_WEBHOOK_PATH)
 def get_webhook(webhook_id: str, monitor: TheMonitor, _: Admin) -> WebhookRow:
+    """Get one webhook, without its secret."""
     return _webhook_row(webhooks.read_webhook(monitor, webhook_id))
 
 
-@router.post(_WEBHOOK + "/remove")
+@router.post(_WEBHOOK_PATH + "/remove")
 def remove_webhook(webhook_id: str, monitor: TheMonitor, _: Admin) -> WebhookRow:
-    """Erases its URL, its secrets and its deliveries, pending ones too."""
+    """Delete the webhook with its URL, its secrets and all of its deliveries, even pending ones."""
     return _webhook_row(webhooks.remove_webhook(monitor, webhook_id))
 
 
-@router.delete(_WEBHOOK, status_code=204)
+@router.delete(_WEBHOOK_PATH, status_code=204)
 def delete_webhook(webhook_id: str, monitor: TheMonitor, _: Admin) -> None:
-    """The same as `remove`, with no body in the reply."""
+    """Delete the webhook, as `remove` does, and reply with no body."""
     webhooks.remove_webhook(monitor, webhook_id)
 
 
-@router.post(_WEBHOOK + "/enable")
+@router.post(_WEBHOOK_PATH + "/enable")
 def enable_webhook(webhook_id: str, monitor: TheMonitor, _: Admin) -> WebhookRow:
-    """Enables it again, and sends everything pending without waiting for a retry."""
+    """Enable the webhook again, and send its pending deliveries now."""
     return _webhook_row(webhooks.enable_webhook(monitor, webhook_id))
 
 
-@router.post(_WEBHOOK + "/rotate")
+@router.post(_WEBHOOK_PATH + "/rotate")
 def rotate_secret(
     webhook_id: str,
     monitor: TheMonitor,
     _: Admin,
     overlap_seconds: Annotated[
-        int, Query(ge=0, le=30 * _DAY, description="How long the old secret signs too.")
-    ] = _DAY,
+        int, Query(ge=0, le=30 * _DAY_SECONDS, description="How long the old secret signs too.")
+    ] = _DAY_SECONDS,
 ) -> WebhookWithSecret:
-    """The new `secret` is shown this once."""
+    """Replace the signing secret. The new `secret` is shown only once."""
     webhook = webhooks.rotate_secret(monitor, webhook_id, overlap_seconds)
     return {**_webhook_row(webhook), "secret": webhook.secret}
 
 
-@router.post(_WEBHOOK + "/test", status_code=202)
+@router.post(_WEBHOOK_PATH + "/test", status_code=202)
 def send_test(webhook_id: str, monitor: TheMonitor, _: Admin) -> DeliveryRow:
-    """Queues a `webhook.test` alert, which is tried once. Read the delivery for the result."""
+    """Queue a `webhook.test` alert, which is tried once. Read the delivery for the result."""
     return _delivery_row(*webhooks.send_test(monitor, webhook_id))
 
 
-@router.get(_WEBHOOK + "/deliveries")
+@router.get(_WEBHOOK_PATH + "/deliveries")
 def list_deliveries(
     webhook_id: str,
     monitor: TheMonitor,
@@ -199,26 +210,27 @@ def list_deliveries(
     cursor: NumberCursor = None,
     limit: Limit = DEFAULT_LIMIT,
 ) -> Page[DeliveryRow]:
-    """The newest first."""
+    """List the webhook's deliveries, newest first."""
     found = webhooks.list_deliveries(monitor, webhook_id, state, cursor, limit + 1)
     keys = {delivery.id: delivery.key for delivery, _ in found}
     return paged([_delivery_row(*each) for each in found], limit, lambda row: keys[row["id"]])
 
 
-@router.get(_DELIVERY)
+@router.get(_DELIVERY_PATH)
 def get_delivery(webhook_id: str, delivery_id: str, monitor: TheMonitor, _: Admin) -> DeliveryRow:
+    """Get one delivery, with the result of its last attempt."""
     return _delivery_row(*webhooks.read_delivery(monitor, webhook_id, delivery_id))
 
 
-@router.post(_DELIVERY + "/resend", status_code=202)
+@router.post(_DELIVERY_PATH + "/resend", status_code=202)
 def resend_delivery(
     webhook_id: str, delivery_id: str, monitor: TheMonitor, _: Admin
 ) -> DeliveryRow:
-    """Sends it again under the same `webhook-id`, with a new schedule of retries."""
+    """Send the delivery again with the same `webhook-id`, and restart its retries."""
     return _delivery_row(*webhooks.resend_delivery(monitor, webhook_id, delivery_id))
 
 
-@router.post(_DELIVERY + "/skip")
+@router.post(_DELIVERY_PATH + "/skip")
 def skip_delivery(webhook_id: str, delivery_id: str, monitor: TheMonitor, _: Admin) -> DeliveryRow:
-    """Gives up a pending delivery, so that those behind it go out. It can still be resent."""
+    """Give up a pending delivery, so that later ones are sent. It can still be resent."""
     return _delivery_row(*webhooks.skip_delivery(monitor, webhook_id, delivery_id))

@@ -27,7 +27,11 @@ def amend_campaign(
     *,
     dry_run: bool = False,
 ) -> Status:
-    """An amendment that changes nothing is not recorded, so a retry is safe."""
+    """Apply `changes` to the campaign's definition, and return its status.
+
+    An amendment that changes nothing is not recorded, so a retry is safe. A closed campaign accepts
+    only changes that cannot affect its verdict.
+    """
     with lock_campaign(
         monitor, campaign_id, dry_run=dry_run, size=count_events(monitor, campaign_id)
     ) as locked:
@@ -52,20 +56,21 @@ def amend_campaign(
         )
         listings.save(locked.tx, locked.key, locked.campaign, locked.head.archived)
         if amendment.tally_fields:
-            _retally(locked)
+            _rebuild_or_refuse(locked)
         if "silent_after" in amendment.changes:
             restart_silence_timers(locked)
-        # A risk is judged anew against a new threshold or a new deadline.
-        limits = {"p_accept": "at_risk_below", "deadline": "deadline"}
+        # Forget a risk whose threshold or deadline changed, so that it can be raised again.
+        field_of_risk = {"p_accept": "at_risk_below", "deadline": "deadline"}
         locked.watch.at_risk_reasons = [
-            r for r in locked.watch.at_risk_reasons if limits[r] not in amendment.changes
+            r for r in locked.watch.at_risk_reasons if field_of_risk[r] not in amendment.changes
         ]
         announcer = Announcer(locked.campaign, locked.status())
         locked.record_verdict(announcer, lambda *_: history.plain_cause("amend", by, note))
         return announce_and_save(locked, announcer, act)
 
 
-def _retally(locked: LockedCampaign) -> None:
+def _rebuild_or_refuse(locked: LockedCampaign) -> None:
+    """Replay the log under the new definition. Raise `Conflict` if an event is now invalid."""
     try:
         locked.retally()
     except RefusedEvent as refusal:

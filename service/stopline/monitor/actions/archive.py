@@ -16,7 +16,7 @@ def set_archived(
     note: str | None = None,
     by: str | None = None,
 ) -> Status:
-    """Asking for what is so already changes nothing."""
+    """Archive or restore a closed campaign, and return its status. A repeat changes nothing."""
     with lock_campaign(monitor, campaign_id) as locked:
         if locked.head.archived == archived:
             return locked.status()

@@ -1,4 +1,4 @@
-"""Reads the audit, and tells people of an admin's acts."""
+"""Reads a campaign's audit trail, and sends the alert for an admin's action."""
 
 from stopline.campaign.record.audit import Action, AuditEntry
 from stopline.campaign.verdict.alert_types import AlertType
@@ -10,7 +10,7 @@ from stopline.monitor.monitor import Monitor
 from stopline.store.record import audit
 from stopline.store.transaction import Transaction
 
-_ALERTS: dict[Action, AlertType] = {
+_ALERT_TYPES: dict[Action, AlertType] = {
     "close": "campaign.closed",
     "amend": "campaign.amended",
     "reopen": "campaign.reopened",
@@ -21,13 +21,14 @@ _ALERTS: dict[Action, AlertType] = {
 
 
 def read_audit(tx: Transaction, key: int) -> list[AuditEntry]:
+    """Return the campaign's whole audit trail, oldest first."""
     return audit.after(tx, key, 0, ALL_ROWS)
 
 
 def list_acts(
     monitor: Monitor, campaign_id: str, cursor: int | None, limit: int, newest_first: bool = False
 ) -> list[AuditEntry]:
-    """Acts beyond the one whose `number` is the cursor."""
+    """Return a page of the audit trail. `cursor` is the `number` of the previous page's last."""
     with monitor.database.read() as tx:
         key, _ = monitor.find_cached(tx, campaign_id)
         if newest_first:
@@ -36,16 +37,16 @@ def list_acts(
 
 
 def verdict_facts(status: Status) -> dict[str, object]:
-    """What an act keeps of the verdict, which a later act may change."""
-    kept = "outcome", "provisional", "operating_time", "failures", "warnings"
-    return {name: status.get(name) for name in kept}
+    """Return the parts of the status that an audit entry stores, since they may change later."""
+    names = "outcome", "provisional", "operating_time", "failures", "warnings"
+    return {name: status.get(name) for name in names}
 
 
 def announce_and_save(locked: LockedCampaign, announcer: Announcer, act: AuditEntry) -> Status:
-    """End a change with the act's alert, and save the campaign."""
+    """Queue the alert for an admin's action, save the campaign, and return its status."""
     who = f" By {act['by']}." if act["by"] else ""
     why = f" Note: {act['note']}" if act["note"] else ""
     announcer.status["digest"] = locked.head.digest
-    announcer.act(_ALERTS[act["action"]], f"{act['summary']}{who}{why}", act)
+    announcer.act(_ALERT_TYPES[act["action"]], f"{act['summary']}{who}{why}", act)
     locked.save(announcer)
     return announcer.status

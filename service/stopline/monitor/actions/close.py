@@ -12,7 +12,7 @@ from stopline.store import campaigns
 def close_campaign(
     monitor: Monitor, campaign_id: str, closed_by: str | None = None, note: str | None = None
 ) -> Status:
-    """Closing again changes nothing."""
+    """Close the campaign and return its status. Closing it again changes nothing."""
     with lock_campaign(monitor, campaign_id) as locked:
         if locked.state.closed_at is not None:
             return locked.status()
@@ -20,8 +20,10 @@ def close_campaign(
         campaigns.set_closed_at(locked.tx, locked.key, locked.now)
         locked.state.closed_at, locked.watch.silent = locked.now, []
         status = locked.status()
-        doubted = [w["message"] for w in status["warnings"] if w["code"] == "closed_in_doubt"]
-        summary = " ".join([f"Closed as {status['outcome']}.", *doubted])
+        doubt_warnings = [
+            w["message"] for w in status["warnings"] if w["code"] == "closed_in_doubt"
+        ]
+        summary = " ".join([f"Closed as {status['outcome']}.", *doubt_warnings])
         act = locked.add_audit_entry(
             "close", closed_by, note, summary=summary, verdict=verdict_facts(status)
         )

@@ -1,4 +1,4 @@
-"""Creates a campaign, fixing its rules for good."""
+"""Creates a campaign. Its rules' boundaries are computed once, here, and never change."""
 
 import secrets
 from contextlib import suppress
@@ -20,11 +20,14 @@ from stopline.validation import quote
 def create_campaign(
     monitor: Monitor, definition: Definition, created_by: str | None = None
 ) -> tuple[Campaign, bool]:
-    """The campaign, and whether it is new. The same id and definition again is no error."""
+    """Create a campaign, and return it and whether it is new.
+
+    Sending the same id and definition again returns the existing campaign.
+    """
     campaign_id = definition.id or secrets.token_hex(6)
     definition = definition.model_copy(update={"id": campaign_id})
     with suppress(NotFound):
-        return _existing(monitor, campaign_id, definition), False
+        return _existing_campaign(monitor, campaign_id, definition), False
 
     design = offload(definition.design) if definition.rule == "optimal" else definition.design()
     campaign = Campaign(campaign_id, definition, design, monitor.clock())
@@ -40,21 +43,24 @@ def create_campaign(
             listings.save(tx, key, campaign, archived=False)
             locked.save(Announcer(campaign, locked.status()))
             return campaign, True
-    return _existing(monitor, campaign_id, definition), False
+    return _existing_campaign(monitor, campaign_id, definition), False
 
 
-def _existing(monitor: Monitor, campaign_id: str, definition: Definition) -> Campaign:
-    """A program that created the campaign may say the same again, whatever was amended since."""
+def _existing_campaign(monitor: Monitor, campaign_id: str, definition: Definition) -> Campaign:
+    """Return the stored campaign if `definition` equals its original or its amended definition.
+
+    Raise `Conflict` if it equals neither, and `NotFound` if there is no such campaign.
+    """
     with monitor.database.read() as tx:
         key, campaign, _ = monitor.find_in(tx, campaign_id)
         original = campaigns.original_definition(tx, key)
     differences = _differences(campaign.definition, definition)
     if differences and _differences(original, definition):
         name, stored, given = differences[0]
-        mend = "Amend it, or choose" if name in AMENDABLE else "That cannot be changed: choose"
+        advice = "Amend it, or choose" if name in AMENDABLE else "That cannot be changed: choose"
         raise Conflict(
             f"The campaign {campaign_id} exists, and its {name} is {quote(stored)}, not "
-            f"{quote(given)}. {mend} another id.",
+            f"{quote(given)}. {advice} another id.",
             code="campaign_exists",
             params={
                 "campaign": campaign_id,
@@ -70,7 +76,12 @@ def _existing(monitor: Monitor, campaign_id: str, definition: Definition) -> Cam
 
 
 def _differences(stored: Definition, given: Definition) -> list[tuple[str, object, object]]:
-    was, wanted = stored.model_dump(), given.model_dump()
+    """Return the name, the stored value and the given value of each field that differs."""
+    stored_fields, given_fields = stored.model_dump(), given.model_dump()
     if stored.placed_as_in_1_0 and "checks" not in given.model_fields_set:
-        del was["checks"]
-    return [(name, was[name], wanted[name]) for name in was if was[name] != wanted[name]]
+        del stored_fields["checks"]
+    return [
+        (name, stored_fields[name], given_fields[name])
+        for name in stored_fields
+        if stored_fields[name] != given_fields[name]
+    ]

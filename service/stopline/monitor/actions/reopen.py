@@ -17,11 +17,14 @@ from stopline.monitor.monitor import Monitor
 from stopline.store import campaigns, listings
 from stopline.store.tally import units
 
-_WHY_PAUSED = "No time counts while a campaign is closed. Void the stop if the unit ran on."
+_PAUSE_NOTE = "No time counts while a campaign is closed. Void the stop if the unit ran on."
 
 
 def reopen_campaign(monitor: Monitor, campaign_id: str, note: str, by: str | None = None) -> Status:
-    """Reopening an open campaign changes nothing. An archived one comes back into the lists."""
+    """Reopen the campaign, restore it if it was archived, and return its status.
+
+    Reopening an open campaign changes nothing.
+    """
     with lock_campaign(monitor, campaign_id) as locked:
         closed_at = locked.state.closed_at
         if closed_at is None:
@@ -45,9 +48,10 @@ def reopen_campaign(monitor: Monitor, campaign_id: str, note: str, by: str | Non
 
 
 def _pause_the_clock(locked: LockedCampaign) -> int:
-    """Log a stop at the close and a start now for each unit that the clock would have credited.
+    """Exclude the closed period from a clock campaign's time, and count the units affected.
 
-    Being events, they are in every rebuild, and an admin can void them.
+    Each running unit gets a stop at the close and a start now. These are ordinary events, so every
+    rebuild includes them and an admin can void them.
     """
     definition, state = locked.campaign.definition, locked.state
     since = state.horizon(locked.now)
@@ -56,7 +60,7 @@ def _pause_the_clock(locked: LockedCampaign) -> int:
     running = [
         u.name for u in units.page(locked.tx, locked.key) if u.unit.state.status == "running"
     ]
-    pause = [Event("stop", unit=name, at=since, note=_WHY_PAUSED) for name in running]
+    pause = [Event("stop", unit=name, at=since, note=_PAUSE_NOTE) for name in running]
     pause += [Event("start", unit=name, at=locked.now, note="Reopened.") for name in running]
     if pause:
         batch = log.append(

@@ -1,1 +1,1 @@
-"""What an admin does to a campaign, and the proof that nothing else was done."""
+"""Proves that a campaign's record was not changed, in the database or in a customer archive."""

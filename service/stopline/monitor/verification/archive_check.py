@@ -30,23 +30,30 @@ from stopline.monitor.verification.customer_archive import (
 from stopline.monitor.verification.database_check import DAMAGED_ROW_ERRORS
 from stopline.monitor.verification.rebuilt_campaign import RebuiltCampaign
 
-_LARGEST_UNPACKED = 4 * 10**9
-_OF_THE_VERDICT = (
+# Protects against a ZIP bomb. No real campaign is this large.
+_MAX_UNPACKED_BYTES = 4 * 10**9
+# The fields of status.json that must equal those derived from the record.
+_VERDICT_FIELDS = (
     *("campaign", "digest", "revision", "closed", "rule", "decision", "outcome", "provisional"),
     *("decided_at", "operating_time", "failures"),
 )
 
 
 class ArchiveCheck(NamedTuple):
+    """The result of checking an archive. It is intact if `differences` is empty."""
+
     differences: list[str]
     status: Status | None = None
-    """Derived from the record, if that holds."""
+    """The status derived from the record, if its digest chain is valid."""
     sighting: DigestCoverage | None = None
+    """Where the given digest occurs in the chain, if it does."""
     caveat: str = ""
+    """What the check cannot prove, and the user should still do."""
 
 
 def check_archive(path: Path, digest: str | None = None) -> ArchiveCheck:
-    with _open(path) as archive:
+    """Check the archive at `path`, and look for `digest` in its chain if one is given."""
+    with _open_archive(path) as archive:
         try:
             manifest = orjson.loads(archive.read(MANIFEST))
             if manifest["format"] > FORMAT:
@@ -69,33 +76,35 @@ def check_archive(path: Path, digest: str | None = None) -> ArchiveCheck:
             return ArchiveCheck([f"it cannot be read or replayed: {error}"])
 
 
-def _open(path: Path) -> ZipFile:
-    mend = "Give the file that `stopline export` saved."
+def _open_archive(path: Path) -> ZipFile:
+    advice = "Give the file that `stopline export` saved."
     try:
         archive = ZipFile(path)
     except OSError as error:
         raise InvalidInput(
-            f"Cannot read {path}: {error.strerror}. {mend}",
+            f"Cannot read {path}: {error.strerror}. {advice}",
             code="unreadable_file",
             params={"path": str(path), "cause": error.strerror},
         ) from None
     except (BadZipFile, NotImplementedError, ValueError):
         raise InvalidInput(
-            f"{path} is not a ZIP file, or it is cut short. {mend}",
+            f"{path} is not a ZIP file, or it is cut short. {advice}",
             code="not_a_zip_file",
             params={"path": str(path)},
         ) from None
-    if sum(member.file_size for member in archive.infolist()) > _LARGEST_UNPACKED:
+    if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED_BYTES:
         archive.close()
         raise TooLarge(
-            f"{path} unpacks to over 4 GB, which no campaign does. {mend}",
+            f"{path} unpacks to over 4 GB, which no campaign does. {advice}",
             code="archive_too_large",
-            params={"path": str(path), "limit": _LARGEST_UNPACKED},
+            params={"path": str(path), "limit": _MAX_UNPACKED_BYTES},
         )
     return archive
 
 
 def _check(archive: ZipFile, manifest: dict[str, Any], digest: str | None) -> ArchiveCheck:
+    """Check the checksums, the chain, the stated verdict and the readable files, in that order."""
+
     def rows(table: str) -> list[Any]:
         with archive.open(record_file_name(table)) as lines:
             return [*map(orjson.loads, lines)]
@@ -103,7 +112,7 @@ def _check(archive: ZipFile, manifest: dict[str, Any], digest: str | None) -> Ar
     record = ChainedRecord(
         [Link(*row) for row in rows("links")], {table: rows(table) for table in TABLES}
     )
-    found = [*_against_checksums(archive, manifest["sha256"])]
+    found = [*_checksum_differences(archive, manifest["sha256"])]
     if broken := [*find_breaks(record)]:
         return ArchiveCheck(broken + found)
     derived = RebuiltCampaign(record)
@@ -111,15 +120,17 @@ def _check(archive: ZipFile, manifest: dict[str, Any], digest: str | None) -> Ar
     stated, rebuilt = orjson.loads(archive.read("status.json")), dict[str, object](status)
     found += [
         f"status.json gives {name} as {stated.get(name)!r}, but the record gives {rebuilt[name]!r}"
-        for name in _OF_THE_VERDICT
+        for name in _VERDICT_FIELDS
         if stated.get(name) != rebuilt[name]
     ]
     found += derived.history_differences(parse_instant(manifest["updated_at"]))
     caveat = "Compare this verdict and digest with the signed report."
     if manifest["version"] == version("stopline"):
         names = manifest["names"].get
-        due = readable_files(derived.campaign, derived.log, derived.history, derived.acts, names)
-        differing = (name for name in due if b"".join(due[name]) != archive.read(name))
+        expected = readable_files(
+            derived.campaign, derived.log, derived.history, derived.acts, names
+        )
+        differing = (name for name in expected if b"".join(expected[name]) != archive.read(name))
         found += [f"{name} is not what the record gives" for name in differing]
     else:
         caveat += (
@@ -128,15 +139,16 @@ def _check(archive: ZipFile, manifest: dict[str, Any], digest: str | None) -> Ar
     return ArchiveCheck(found, status, find_digest(record, digest) if digest else None, caveat)
 
 
-def _against_checksums(archive: ZipFile, checksums: dict[str, str]) -> Iterator[str]:
-    due = {MANIFEST, *checksums}
+def _checksum_differences(archive: ZipFile, checksums: dict[str, str]) -> Iterator[str]:
+    """Yield a message for each file that was added, edited or removed since the export."""
+    expected = {MANIFEST, *checksums}
     for member in archive.infolist():
         name = member.filename
         if member.is_dir():
             continue
-        if name not in due:
+        if name not in expected:
             yield f"{name!r} was added"
         elif name != MANIFEST and sha256(archive.read(member)).hexdigest() != checksums[name]:
             yield f"{name} was edited"
-        due.discard(name)
-    yield from (f"{name!r} was removed" for name in sorted(due))
+        expected.discard(name)
+    yield from (f"{name!r} was removed" for name in sorted(expected))

@@ -1,4 +1,4 @@
-"""One ZIP file for the customer: the sealed record, copies of it to read, and the report."""
+"""Writes the customer archive: a ZIP file with the record, readable copies and the report."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from hashlib import sha256
@@ -55,7 +55,11 @@ def write_archive(
     read_report: Callable[[Snapshot], Report],
     render_report: Callable[[Report, EstimateOptions], str],
 ) -> None:
-    """Every part is from one commit. The log is streamed, so its length does not matter."""
+    """Write the campaign's archive to `file`.
+
+    All parts come from one snapshot, and the log is streamed. The report functions are passed in
+    because this layer may not import `web/`.
+    """
     checksums: dict[str, str] = {}
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
 
@@ -67,8 +71,8 @@ def write_archive(
                     checksum.update(chunk)
             checksums[name] = checksum.hexdigest()
 
-        with snapshot(monitor, campaign_id) as taken:
-            tx, key, report = taken.tx, taken.key, read_report(taken)
+        with snapshot(monitor, campaign_id) as view:
+            tx, key, report = view.tx, view.key, read_report(view)
             for table in (*TABLES, "links"):
                 add(
                     record_file_name(table),
@@ -76,17 +80,17 @@ def write_archive(
                 )
             history, names = decisions.after(tx, key, 0, ALL_ROWS), SenderNames(tx)
             log, acts = events.whole_log(tx, key), read_audit(tx, key)
-            for name, chunks in readable_files(taken.campaign, log, history, acts, names).items():
+            for name, chunks in readable_files(view.campaign, log, history, acts, names).items():
                 add(name, chunks)
-            _, watch = campaigns.load_state(tx, key).parse()
-        add("status.json", _json(taken.status))
+            _, alert_state = campaigns.load_state(tx, key).parse()
+        add("status.json", _json(view.status))
         add("report.html", [render_report(report, EstimateOptions()).encode()])
         add("README.txt", [_README.encode()])
         manifest = {
             "format": FORMAT,
             "version": version("stopline"),
-            "exported_at": format_instant(taken.now),
-            "updated_at": format_instant(watch.updated_at),
+            "exported_at": format_instant(view.now),
+            "updated_at": format_instant(alert_state.updated_at),
             "names": names.known,
             "sha256": checksums,
         }
@@ -94,6 +98,7 @@ def write_archive(
 
 
 def record_file_name(table: str) -> str:
+    """Return the archive's file name for the rows of one table."""
     return f"record/{table}.jsonl"
 
 
@@ -104,7 +109,10 @@ def readable_files(
     acts: list[AuditEntry],
     name_of: Callable[[str | None], str | None],
 ) -> Mapping[str, Iterator[bytes]]:
-    """The files that people read. They follow from the record, so they can be checked too."""
+    """Return the contents of the files that people read, by file name.
+
+    They depend only on the record, so a check can generate them again and compare.
+    """
     definition = campaign.definition.model_dump(exclude_none=True)
     documents = (event_document(logged, name_of(logged.sent_by)) for logged in log)
     return {

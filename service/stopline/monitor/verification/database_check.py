@@ -1,4 +1,8 @@
-"""Holds a campaign's record against its chain, and what is derived from it against a rebuild."""
+"""Verifies a campaign in the database (`stopline verify`).
+
+First the record is checked against its digest chain. Then the derived rows are compared with a
+rebuild from the record.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
@@ -25,15 +29,16 @@ from stopline.store.tally.timeline import StoredTimeline
 from stopline.store.transaction import Transaction
 
 DAMAGED_ROW_ERRORS = ValueError, TypeError, LookupError, AttributeError, OverflowError
-"""What damaged rows raise."""
-_PAGE = 1000
+"""The exceptions that reading a damaged row can raise."""
+_PAGE_SIZE = 1000
 
 
 def campaign_ids(monitor: Monitor) -> Iterator[str]:
+    """Yield the id of every campaign, in order."""
     after = ""
     while True:
         with monitor.database.read() as tx:
-            page = campaigns.ids(tx, after, _PAGE)
+            page = campaigns.ids(tx, after, _PAGE_SIZE)
         if not page:
             return
         yield from page
@@ -41,7 +46,10 @@ def campaign_ids(monitor: Monitor) -> Iterator[str]:
 
 
 def verify(monitor: Monitor, campaign_id: str) -> list[str]:
-    """The differences, in words. It reads one snapshot, so the service may keep running."""
+    """Return a message for each problem with the campaign, or an empty list if it is intact.
+
+    It reads one snapshot, so the service may keep running.
+    """
     with monitor.database.snapshot() as tx:
         key = stored_campaign_key(tx, campaign_id)
         record = chain.record(tx, key)
@@ -54,7 +62,7 @@ def verify(monitor: Monitor, campaign_id: str) -> list[str]:
 
 
 def removed_campaigns(monitor: Monitor) -> list[str]:
-    """In words: rows that belong to no campaign, which `campaign_ids` cannot lead to."""
+    """Return a message for each campaign that has other rows but no row in `campaigns`."""
     found = []
     with monitor.database.snapshot() as tx:
         for key in chain.orphans(tx):
@@ -67,12 +75,13 @@ def removed_campaigns(monitor: Monitor) -> list[str]:
 
 
 def look_for_digest(monitor: Monitor, campaign_id: str, digest: str) -> DigestCoverage | None:
+    """Find where a digest, such as one on a signed report, occurs in the campaign's chain."""
     with monitor.database.snapshot() as tx:
         return find_digest(chain.record(tx, stored_campaign_key(tx, campaign_id)), digest)
 
 
 def stored_campaign_key(tx: Transaction, campaign_id: str) -> int:
-    """Not through the monitor, whose copy of a campaign is not what the database holds today."""
+    """Look up the campaign's key in the database, bypassing the monitor's cache."""
     key = campaigns.key_of(tx, campaign_id) if campaign_id.isprintable() else None
     if key is None:
         raise no_campaign(campaign_id)
@@ -80,8 +89,11 @@ def stored_campaign_key(tx: Transaction, campaign_id: str) -> int:
 
 
 def find_tampering(tx: Transaction, key: int, record: ChainedRecord) -> list[str]:
-    """What was done to the record behind the service's back. No rebuild can mend it."""
-    if found := [*find_breaks(record), *_at_the_head(tx, key, record)]:
+    """Return a message for each change made to the record outside the service.
+
+    A rebuild cannot repair these.
+    """
+    if found := [*find_breaks(record), *_head_differences(tx, key, record)]:
         return found
     audited = closed_at(orjson.loads(body) for _, _, body in record.rows["audit"])
     if campaigns.closed_at(tx, key) != audited:
@@ -93,8 +105,11 @@ def find_tampering(tx: Transaction, key: int, record: ChainedRecord) -> list[str
     return [*import_differences(record, listed)]
 
 
-def _at_the_head(tx: Transaction, key: int, record: ChainedRecord) -> Iterator[str]:
-    """A chain that has lost its end is sound in itself, so its head is kept apart."""
+def _head_differences(tx: Transaction, key: int, record: ChainedRecord) -> Iterator[str]:
+    """Compare the end of the chain with the head, which is stored separately.
+
+    A chain whose last links were deleted is still valid in itself. Only the head reveals that.
+    """
     try:
         head = campaigns.load_state(tx, key).head
         lost = head.links - (record.links[-1].number if record.links else 0)
@@ -110,9 +125,9 @@ def _at_the_head(tx: Transaction, key: int, record: ChainedRecord) -> Iterator[s
 
 
 def derived_differences(tx: Transaction, key: int, derived: RebuiltCampaign) -> Iterator[str]:
-    """Where the derived rows differ from what a sound record gives."""
+    """Yield a message for each derived row that differs from the rebuild."""
     stored_state, rebuilt = campaigns.load_state(tx, key), derived.rebuilt
-    state, watch = stored_state.parse()
+    state, alert_state = stored_state.parse()
     yield from _differences("state", _by_field(state), _by_field(rebuilt.state))
     for kind, stored, derived_rows in StoredTimeline(tx, key).compare_with(rebuilt):
         yield from _differences(kind, stored, derived_rows)
@@ -121,12 +136,12 @@ def derived_differences(tx: Transaction, key: int, derived: RebuiltCampaign) -> 
     yield from _differences(
         "the",
         {
-            "count of decision records": watch.history_length,
+            "count of decision records": alert_state.history_length,
             "listing": listings.stored_row(tx, key),
         },
         {"count of decision records": len(derived.history), "listing": listing},
     )
-    yield from derived.history_differences(watch.updated_at)
+    yield from derived.history_differences(alert_state.updated_at)
 
 
 def _by_field(state: State) -> dict[str, object]:

@@ -1,4 +1,4 @@
-"""Holds the list of imports against the sealed record, which has a checksum of each entry."""
+"""Checks the list of imports against the audit trail, which has a checksum of each import."""
 
 import re
 from collections import defaultdict
@@ -14,35 +14,49 @@ from stopline.campaign.record.log import LoggedEvent
 from stopline.store.record import events, imports
 from stopline.store.record.imports import StoredImport
 
-_FROM_A_FILE = re.compile(r"file-.{20}-")
+_IMPORTED_EVENT_ID = re.compile(r"file-.{20}-")
 
 
 def import_differences(record: ChainedRecord, listed: list[StoredImport]) -> Iterator[str]:
-    """In words. The record's chain must hold."""
-    sealed = {made.number: imports.checksum(made) for made in _before_the_chain(record)}
+    """Yield a message for each import that was added, edited or removed in `listed`.
+
+    The caller must have checked the record's digest chain.
+    """
+    checksums = {
+        stored_import.number: imports.checksum(stored_import)
+        for stored_import in _imports_from_release_1_0(record)
+    }
     undone: dict[int, dict[str, Any]] = {}
     for _, action, body in record.rows["audit"]:
         act = orjson.loads(body)
         if action == "import":
-            sealed[act["import_id"]] = act["row_checksum"]
+            checksums[act["import_id"]] = act["row_checksum"]
         elif action == "undo_import":
-            how = {"at": parse_instant(act["at"]), "by": act["token"], "note": act["note"]}
-            undone[act["import_id"]] = how
-    for made in listed:
-        if (checksum := sealed.pop(made.number, None)) is None:
-            yield f"import {made.number} was added: the audit does not have it"
-        elif (checksum, undone.get(made.number)) != (imports.checksum(made), made.undone):
-            yield f"import {made.number} was edited"
-    yield from (f"import {number} was removed" for number in sealed)
+            undo = {"at": parse_instant(act["at"]), "by": act["token"], "note": act["note"]}
+            undone[act["import_id"]] = undo
+    for stored_import in listed:
+        if (checksum := checksums.pop(stored_import.number, None)) is None:
+            yield f"import {stored_import.number} was added: the audit does not have it"
+        elif (checksum, undone.get(stored_import.number)) != (
+            imports.checksum(stored_import),
+            stored_import.undone,
+        ):
+            yield f"import {stored_import.number} was edited"
+    yield from (f"import {number} was removed" for number in checksums)
 
 
-def _before_the_chain(record: ChainedRecord) -> Iterator[StoredImport]:
-    """Release 1.0 kept no list. The upgrade made one from the events, and this does the same."""
-    inherited = takewhile(lambda link: link.table != "audit", record.links)
-    count = sum(len(link.checksums_by_row()) for link in inherited if link.table == "events")
+def _imports_from_release_1_0(record: ChainedRecord) -> Iterator[StoredImport]:
+    """Reconstruct the imports of release 1.0 from their events, as the migration did.
+
+    That release kept no list of imports, so the audit trail has no checksum for them.
+    """
+    links_before_audit = takewhile(lambda link: link.table != "audit", record.links)
+    count = sum(
+        len(link.checksums_by_row()) for link in links_before_audit if link.table == "events"
+    )
     files: dict[tuple[int, str | None], list[LoggedEvent]] = defaultdict(list)
     for logged in map(events.from_chain_row, record.rows["events"][:count]):
-        if _FROM_A_FILE.match(logged.id):
+        if _IMPORTED_EVENT_ID.match(logged.id):
             files[logged.received_at, logged.sent_by].append(logged)
     for number, ((received_at, sent_by), stored) in enumerate(files.items(), 1):
         first, last = stored[0].seq, stored[-1].seq

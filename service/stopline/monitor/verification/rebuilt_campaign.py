@@ -1,4 +1,4 @@
-"""All that follows from a campaign's record alone, whether a database or an archive holds it."""
+"""Rebuilds a campaign from its record alone, whether from a database or a customer archive."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,8 +20,10 @@ from stopline.store.record import events
 
 
 class RebuiltCampaign:
+    """A campaign's audit trail, history, log, amended definition and replayed state."""
+
     def __init__(self, record: ChainedRecord) -> None:
-        """The record's chain must hold."""
+        """Parse and replay `record`. The caller must have checked its digest chain."""
         rows, last = record.rows, record.links[-1]
         self.acts: list[AuditEntry] = [orjson.loads(body) for _, _, body in rows["audit"]]
         self.history: list[DecisionRecord] = [orjson.loads(body) for _, body in rows["decisions"]]
@@ -36,15 +38,20 @@ class RebuiltCampaign:
         self.rebuilt.state.closed_at = closed_at(self.acts)
 
     def status(self, now: int) -> Status:
+        """Return the status that the record gives at the instant `now`."""
         return campaigns.add_record_fields(
             status_of_rebuilt(self.campaign, self.rebuilt, now), self.rebuilt.state, self.head
         )
 
     def verdict(self, now: int) -> Verdict:
+        """Return the governing rule's verdict at the instant `now`."""
         return verdict_of(self.campaign, self.rebuilt.state, self.campaign.design.governing, now)
 
     def history_differences(self, now: int) -> Iterator[str]:
-        """`now` is when the history was last brought up to date."""
+        """Yield a message if the last decision record differs from the verdict of the log.
+
+        `now` is when the history was last brought up to date.
+        """
         verdict = self.verdict(now)
         expected = verdict.decision, verdict.provisional, decided_at(verdict.crossing)
         recorded = [(r["decision"], r["provisional"], r["decided_at"]) for r in self.history[-1:]]

@@ -1,4 +1,4 @@
-"""Replaces what is derived from a sound record with a rebuild, and says so in the audit."""
+"""Repairs a campaign's derived rows by rebuilding them from its record."""
 
 from stopline.campaign.record.audit import AuditEntry
 from stopline.campaign.verdict import history
@@ -22,7 +22,11 @@ from stopline.store.record import chain
 
 
 def repair(monitor: Monitor, campaign_id: str, by: str | None = None) -> AuditEntry:
-    """The act says what the status was before, and what it is after."""
+    """Rebuild the campaign's derived rows, and return the audit entry of the repair.
+
+    The entry gives the status before and after. If the record itself was changed, this raises
+    `Conflict` and repairs nothing.
+    """
     with monitor.database.read() as tx:
         key = stored_campaign_key(tx, campaign_id)
     with monitor.database.write_to(key, is_long=True) as tx:
@@ -37,14 +41,17 @@ def repair(monitor: Monitor, campaign_id: str, by: str | None = None) -> AuditEn
             )
         derived, stored = RebuiltCampaign(record), campaigns.load_state(tx, key)
         try:
-            watch, before = stored.parse()[1], stored.status(derived.campaign, monitor.clock())
+            alert_state, before = (
+                stored.parse()[1],
+                stored.status(derived.campaign, monitor.clock()),
+            )
         except DAMAGED_ROW_ERRORS:
-            watch, before = AlertState(updated_at=monitor.clock()), None
-        watch.history_length = len(derived.history)
-        if not any(derived.history_differences(watch.updated_at)):
-            watch.verdict = derived.verdict(watch.updated_at)
-        sound = derived.rebuilt.state, watch, derived.head
-        locked = LockedCampaign(monitor, tx, key, derived.campaign, sound)
+            alert_state, before = AlertState(updated_at=monitor.clock()), None
+        alert_state.history_length = len(derived.history)
+        if not any(derived.history_differences(alert_state.updated_at)):
+            alert_state.verdict = derived.verdict(alert_state.updated_at)
+        rebuilt_state = derived.rebuilt.state, alert_state, derived.head
+        locked = LockedCampaign(monitor, tx, key, derived.campaign, rebuilt_state)
         locked.retally()
         restart_silence_timers(locked)
         listings.save(tx, key, locked.campaign, locked.head.archived)
@@ -55,21 +62,21 @@ def repair(monitor: Monitor, campaign_id: str, by: str | None = None) -> AuditEn
         }
         act = locked.add_audit_entry("repair", by, summary=_summary(before, after), **facts)
         announcer = Announcer(locked.campaign, after)
-        is_untold = any(derived.history_differences(locked.now))
+        history_is_outdated = any(derived.history_differences(locked.now))
         locked.record_verdict(
-            announcer, lambda *_: history.plain_cause("repair", by), always=is_untold
+            announcer, lambda *_: history.plain_cause("repair", by), always=history_is_outdated
         )
         announce_and_save(locked, announcer, act)
     return act
 
 
 def _summary(before: Status | None, after: Status) -> str:
-    was, is_now = _in_short(before) if before else "unreadable", _in_short(after)
-    moved = f"stays {was}" if was == is_now else f"CHANGED from {was} to {is_now}"
-    return f"Rebuilt the derived rows from the record. The status {moved}."
+    was, is_now = _describe_status(before) if before else "unreadable", _describe_status(after)
+    change = f"stays {was}" if was == is_now else f"CHANGED from {was} to {is_now}"
+    return f"Rebuilt the derived rows from the record. The status {change}."
 
 
-def _in_short(status: Status) -> str:
+def _describe_status(status: Status) -> str:
     verdict = f"{'provisionally ' * status['provisional']}{status['outcome']}"
     time = amount(status["operating_time"], status["time_unit"])
     return f"{verdict} ({time}, {count_of(status['failures'], 'failure')})"
