@@ -20,7 +20,7 @@ def test_ticks_and_alerts_go_on_after_a_step_back_of_an_hour(sqlite_url, monkeyp
     monkeypatch.setattr(timer, "tick", ticks.append)
     monkeypatch.setattr(timer.Dispatcher, "wake", lambda self: wakes.append(self))
     monkeypatch.setattr(timer.Dispatcher, "start", lambda self: None)
-    monkeypatch.setattr(timer, "_WATCH_SECONDS", 0.02)
+    monkeypatch.setattr(timer, "_CLOCK_CHECK_SECONDS", 0.02)
     with (
         closing(Monitor(Settings(database_url=sqlite_url))) as monitor,
         timer.running(monitor, bool),

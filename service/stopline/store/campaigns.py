@@ -37,7 +37,7 @@ class StoredState(NamedTuple):
     head_json: str
 
     def parse(self) -> tuple[State, AlertState]:
-        """Decode the tally's state, and the record of what has been announced."""
+        """Decode the tally's state, and the state of the alerts."""
         return State.from_json(self.state_json), AlertState.from_json(self.watch_json)
 
     @property

@@ -9,7 +9,7 @@ from functools import cache, cached_property
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from sqlalchemy import Select, Table, TableClause, Text, insert
+from sqlalchemy import Select, Table, Text, insert
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.engine import Dialect
 from sqlalchemy.sql import ClauseElement
@@ -60,9 +60,10 @@ class Statement:
         return sql, {**constants, **values} if constants else values
 
     @cached_property
-    def tables(self) -> frozenset[TableClause]:
+    def table_names(self) -> frozenset[str]:
         """The tables that the statement reads on SQLite. It does not look inside `text()`."""
-        return frozenset(find_tables(self._constructs["sqlite"], check_columns=True))
+        found = find_tables(self._constructs["sqlite"], check_columns=True)
+        return frozenset(table.name for table in found if isinstance(table, Table))
 
 
 @cache

@@ -87,11 +87,11 @@ class Transaction:
         """Insert whole rows, given in the table's column order."""
         self.writes += bool(rows)
         size = self._bulk_rows
-        whole = len(rows) - len(rows) % size
-        if whole:
-            groups = ([*chain.from_iterable(some)] for some in slices(rows[:whole], size))
+        in_bulk = len(rows) - len(rows) % size
+        if in_bulk:
+            groups = ([*chain.from_iterable(part)] for part in slices(rows[:in_bulk], size))
             self._cursor.executemany(insert_sql(table, size), groups)
-        if rest := rows[whole:]:
+        if rest := rows[in_bulk:]:
             self._cursor.executemany(insert_sql(table), rest)
 
     def upsert(self, table: Table, rows: Sequence[SqlRow]) -> None:
@@ -134,10 +134,10 @@ class PostgresTransaction(Transaction):
             buffer.update(enumerate(rows, len(buffer)))
 
     def upsert(self, table: Table, rows: Sequence[SqlRow]) -> None:
-        for some in slices(rows, _MAX_BUFFERED_ROWS):
+        for part in slices(rows, _MAX_BUFFERED_ROWS):
             write = json_write(table, len(rows[0]), overwrite=True)
             # One statement may not overwrite a row twice.
-            self._buffer_for(write).update((write.key_of(row), row) for row in some)
+            self._buffer_for(write).update((write.key_of(row), row) for row in part)
 
     def flush(self) -> None:
         if self._buffers:

@@ -62,7 +62,7 @@ class StagedTransaction(Transaction):
             self._deferred.append((write, table, rows))
 
     def _execute(self, statement: Statement, values: dict[str, Any]) -> Any:
-        reads_deferred_rows = any(table in statement.tables for _, table, _ in self._deferred)
-        if reads_deferred_rows or not statement.is_query:
+        deferred_tables = {table.name for _, table, _ in self._deferred}
+        if not statement.is_query or deferred_tables & statement.table_names:
             self.flush()
         return super()._execute(statement, values)
