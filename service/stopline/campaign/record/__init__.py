@@ -1,1 +1,1 @@
-"""What people state: the definition, the events and the log that holds them."""
+"""What users tell the service: the definition, the events and the audit, and their hash chain."""

@@ -1,24 +1,26 @@
-"""Refuses events that are sound in themselves, but mean nothing in this kind of campaign."""
+"""Refuses events that are valid in themselves, but do not suit this kind of campaign."""
 
 from collections.abc import Callable
 
 from stopline.campaign.record.definition import Definition
-from stopline.campaign.record.events import UNNAMED, Event, RefusedEvent
+from stopline.campaign.record.events import TIME_FIELDS, UNNAMED, Event, RefusedEvent
 from stopline.validation import quote
 
-Check = Callable[[Definition, Event], None]
+EventCheck = Callable[[Definition, Event], None]
 
 
-def checks_for(definition: Definition) -> list[Check]:
+def checks_for(definition: Definition) -> list[EventCheck]:
+    """Return the checks that this campaign needs on every event. Most campaigns need none."""
     applies = {
         _refuse_reported_time: definition.accrual == "clock",
-        _refuse_all_but_trials: definition.counts_trials,
-        _refuse_unnamed_ages: definition.wear_out is not None and definition.units != 1,
+        _refuse_time_and_failures: definition.counts_trials,
+        _refuse_unnamed_unit: definition.wear_out is not None and definition.units != 1,
     }
     return [check for check, is_needed in applies.items() if is_needed]
 
 
 def check_rare_fields(definition: Definition, event: Event) -> None:
+    """Refuse trials in a campaign that counts time, and a group that the campaign does not have."""
     if event.type == "trials" and not definition.counts_trials:
         message = (
             f"This campaign counts time, in {definition.time_unit}, and not trials. Send "
@@ -33,8 +35,8 @@ def check_rare_fields(definition: Definition, event: Event) -> None:
         )
     if event.group is not None and event.group not in (definition.groups or ()):
         known = ", ".join(map(quote, definition.groups or ()))
-        mend = f"Use one of {known}." if known else "It has none: leave group out."
-        message = f"This campaign has no group {quote(event.group)}. {mend}"
+        advice = f"Use one of {known}." if known else "It has none: leave group out."
+        message = f"This campaign has no group {quote(event.group)}. {advice}"
         raise RefusedEvent(
             event,
             "group",
@@ -44,12 +46,13 @@ def check_rare_fields(definition: Definition, event: Event) -> None:
         )
 
 
-def _time_given(event: Event) -> str | None:
-    return next((n for n in ("duration", "meter", "age") if getattr(event, n) is not None), None)
+def _time_field(event: Event) -> str | None:
+    """Return the name of the field in which the event gives time, if it does."""
+    return next((n for n in TIME_FIELDS if getattr(event, n) is not None), None)
 
 
 def _refuse_reported_time(_: Definition, event: Event) -> None:
-    if name := _time_given(event):
+    if name := _time_field(event):
         message = (
             f"This campaign takes its time from the clock, so {name} would count it twice. "
             "Send start, stop, heartbeat and failure with no time."
@@ -57,8 +60,8 @@ def _refuse_reported_time(_: Definition, event: Event) -> None:
         raise RefusedEvent(event, name, message, code="time_in_clock_campaign")
 
 
-def _refuse_all_but_trials(_: Definition, event: Event) -> None:
-    if event.type == "failure" or _time_given(event):
+def _refuse_time_and_failures(_: Definition, event: Event) -> None:
+    if event.type == "failure" or _time_field(event):
         message = (
             'This campaign counts trials. Send {"type": "trials", "passed": 9, "failed": 1}, '
             "with your own counts."
@@ -66,10 +69,10 @@ def _refuse_all_but_trials(_: Definition, event: Event) -> None:
         raise RefusedEvent(event, "type", message, code="time_in_trials_campaign")
 
 
-def _refuse_unnamed_ages(_: Definition, event: Event) -> None:
-    if event.unit == UNNAMED and (event.type == "failure" or _time_given(event)):
+def _refuse_unnamed_unit(_: Definition, event: Event) -> None:
+    if event.unit == UNNAMED and (event.type == "failure" or _time_field(event)):
         message = (
-            "With weibull_shape, what time is worth depends on the unit's age. Name the unit, "
+            "With weibull_shape, how much time counts depends on the unit's age. Name the unit, "
             "and report each unit by itself."
         )
         raise RefusedEvent(event, "unit", message, code="unit_required_for_wear_out")

@@ -1,4 +1,4 @@
-"""The audit: who did what to a campaign, when and why."""
+"""Audit entries, which say who did what to a campaign and why, and the requests that add them."""
 
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal, NotRequired
@@ -36,18 +36,24 @@ def _not_blank(text: str) -> str:
 
 
 Note = Annotated[str, Field(max_length=MAX_NOTE_LENGTH), AfterValidator(printable)]
-Reason = Annotated[Note, AfterValidator(_not_blank)]
+RequiredNote = Annotated[Note, AfterValidator(_not_blank)]
 
 
 class NoteRequest(StrictModel):
+    """The body of an action whose note is optional."""
+
     note: Note | None = None
 
 
 class ReopenRequest(StrictModel):
-    note: Reason = Field(description="Why.")
+    """The body of a request to reopen a campaign."""
+
+    note: RequiredNote = Field(description="Why.")
 
 
 class AmendRequest(ReopenRequest):
+    """The body of a request to amend a campaign."""
+
     model_config = ConfigDict(
         json_schema_extra={"examples": [{"changes": {"units": 24}, "note": "One came broken."}]}
     )
@@ -59,7 +65,7 @@ class AmendRequest(ReopenRequest):
 
 @with_config(ConfigDict(extra="allow"))
 class AuditEntry(TypedDict):
-    """`by` is the token's name as it then was. Some actions add facts of their own."""
+    """One action on a campaign. `by` is the token's name at the time. Some actions add fields."""
 
     number: int
     action: Action
@@ -72,9 +78,10 @@ class AuditEntry(TypedDict):
     previous: NotRequired[dict[str, Any]]
 
 
-def closed_at(acts: Iterable[AuditEntry]) -> int | None:
+def closed_at(entries: Iterable[AuditEntry]) -> int | None:
+    """Return when the campaign was closed, according to its audit, or None if it is open."""
     instant = None
-    for act in acts:
-        if act["action"] in ("close", "reopen"):
-            instant = parse_instant(act["at"]) if act["action"] == "close" else None
+    for entry in entries:
+        if entry["action"] in ("close", "reopen"):
+            instant = parse_instant(entry["at"]) if entry["action"] == "close" else None
     return instant

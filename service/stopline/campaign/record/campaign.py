@@ -1,4 +1,4 @@
-"""A campaign apart from its log: what was stated, and the rules that follow from it."""
+"""A campaign without its event log."""
 
 from dataclasses import dataclass
 
@@ -8,12 +8,14 @@ from stopline.stats import Design, Rule
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Campaign:
+    """A definition and the rules designed from it. Compared by identity, so it is a cheap key."""
+
     id: str
     definition: Definition
     design: Design
     created_at: int
     edition: int = 0
-    """How many amendments the definition holds."""
+    """How many times the definition has been amended."""
 
     @property
     def name(self) -> str:

@@ -1,6 +1,7 @@
-"""The digest chain. Each link seals the rows that one change added to one table of the record.
+"""The hash chain, which shows whether a campaign's stored record has been altered.
 
-The format is part of every stored database and every archive: docs/record.md states it.
+Each link holds the SHA-256 digest of the previous digest and of the rows that one change added to
+one table. The format is part of every database and archive, and docs/record.md specifies it.
 """
 
 import struct
@@ -15,71 +16,88 @@ from stopline.slices import slices
 
 ChainedTable = Literal["campaigns", "events", "decisions", "audit"]
 RowValues = Sequence[Any]
-"""A row's columns, its number within the campaign first."""
+"""A row's column values. The first is the row's number within its campaign."""
 
 MAX_ROWS_PER_LINK = 1000
-_MARK_DIGITS = 8
+"""Bounds the size of a link's checksums. A larger change gets several links."""
+_CHECKSUM_DIGITS = 8
+"""A CRC-32 in hexadecimal."""
+_REVISIONS_BY_ACTION = {"amend": 1, "archive": 1, "restore": 1, "reopen": 2}
+"""The state counts being closed as one revision and loses it on reopening, so that adds two."""
 
 
 class Link(NamedTuple):
+    """The digest of consecutive rows of one table. Its fields are the stored columns, in order."""
+
     number: int
     table: ChainedTable
     first: int
     """The number of its first row."""
     marks: str
-    """A CRC-32 of each row. They prove nothing, but tell which row of a broken link differs."""
+    """The CRC-32 checksum of each row. They prove nothing, but locate the row that was changed."""
     digest: str
 
     def checksums_by_row(self) -> dict[int, str]:
-        starts = range(0, len(self.marks), _MARK_DIGITS)
-        return {n: self.marks[at : at + _MARK_DIGITS] for n, at in enumerate(starts, self.first)}
+        """Return the checksum of each row, by row number."""
+        starts = range(0, len(self.marks), _CHECKSUM_DIGITS)
+        return {
+            n: self.marks[at : at + _CHECKSUM_DIGITS] for n, at in enumerate(starts, self.first)
+        }
 
 
 class ChainHead(NamedTuple):
-    """Where the chain ends, and what the acts in it have left. It is stored beside the state."""
+    """The end of a campaign's chain, and counters derived from its audit entries."""
 
     digest: str = ""
     links: int = 0
     acts: int = 0
+    """The number of audit entries."""
     edition: int = 0
-    """How often the definition was amended."""
+    """How many times the definition has been amended."""
     revisions: int = 0
-    """What acts have added to the revision of the state."""
+    """What audited actions add to the status's `revision`."""
     archived: bool = False
 
     def after(self, action: str) -> "ChainHead":
-        # The state counts being closed as one revision, and loses it when it is reopened.
-        revisions = {"amend": 1, "archive": 1, "restore": 1, "reopen": 2}.get(action, 0)
+        """Return the head with its counters updated for one more audit entry."""
         return self._replace(
             acts=self.acts + 1,
             edition=self.edition + (action == "amend"),
-            revisions=self.revisions + revisions,
+            revisions=self.revisions + _REVISIONS_BY_ACTION.get(action, 0),
             archived=action == "archive" or (self.archived and action not in ("restore", "reopen")),
         )
 
     def to_json(self) -> str:
-        return orjson.dumps((*self,)).decode()
+        """Encode as a JSON array. Its order is part of the schema, and is that of the fields."""
+        stored = self.digest, self.links, self.acts, self.edition, self.revisions, self.archived
+        return orjson.dumps(stored).decode()
 
     @classmethod
     def from_json(cls, text: str) -> "ChainHead":
+        """Decode what `to_json` wrote."""
         return cls(*orjson.loads(text))
 
 
 def extend(
     head: ChainHead, table: ChainedTable, rows: Sequence[RowValues]
 ) -> tuple[ChainHead, list[Link]]:
-    """Seal rows whose numbers run on from the table's last."""
+    """Hash new rows of one table onto the chain, and return the new head and the new links.
+
+    The rows' numbers must be consecutive.
+    """
     digest, number, links = head.digest, head.links, []
-    for some in slices(rows, MAX_ROWS_PER_LINK):
-        lines = list(map(orjson.dumps, some))
+    for chunk in slices(rows, MAX_ROWS_PER_LINK):
+        lines = list(map(orjson.dumps, chunk))
         digest, number = digest_of(digest, table, lines), number + 1
-        links.append(Link(number, table, some[0][0], checksums_of(lines), digest))
-    return ChainHead(digest, number, *head[2:]), links
+        links.append(Link(number, table, chunk[0][0], checksums_of(lines), digest))
+    return head._replace(digest=digest, links=number), links
 
 
 def digest_of(previous: str, table: str, lines: Iterable[bytes]) -> str:
+    """Return a link's SHA-256 digest, from the previous digest and its rows as JSON lines."""
     return sha256(b"\n".join((f"{previous}\n{table}".encode(), *lines, b""))).hexdigest()
 
 
 def checksums_of(lines: Sequence[bytes]) -> str:
+    """Return the CRC-32 of each line, concatenated in hexadecimal."""
     return struct.pack(f">{len(lines)}I", *map(crc32, lines)).hex()

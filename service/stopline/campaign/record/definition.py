@@ -1,4 +1,4 @@
-"""What the user states about a campaign."""
+"""A campaign's definition: its requirement, and the settings that the user gave with it."""
 
 import math
 from functools import cached_property
@@ -11,8 +11,11 @@ from stopline.campaign.record.details import Details
 from stopline.campaign.record.field_types import CampaignId, Positive, Seconds, ShortText, Timestamp
 from stopline.campaign.record.instants import SECOND, parse_instant
 from stopline.campaign.record.requirement import RequirementFields
-from stopline.campaign.record.ticks import MICROSECONDS_IN, TICKS_PER_UNIT
+from stopline.campaign.record.ticks import MICROSECONDS_IN, TICK_DIGITS, TICKS_PER_UNIT
 from stopline.errors import InvalidInput
+
+_AGE_DIGITS = 9
+"""Ages are placed to this many decimal digits below the limit MTBF's leading digit."""
 
 
 class Definition(RequirementFields):
@@ -42,16 +45,18 @@ class Definition(RequirementFields):
     details: Details | None = None
 
     placed_as_in_1_0: ClassVar[bool] = False
+    """Whether failures are placed by the rules of release 1.0, so that old verdicts stay."""
 
     @staticmethod
     def from_stored(text: str) -> "Definition":
-        """Release 1.0 stored no `checks`. Its campaigns keep their placements and decisions."""
+        """Decode a stored definition. One with no `checks` was written by release 1.0."""
         fields = orjson.loads(text)
         if fields.pop("placed_as_in_1_0", "checks" not in fields):
             return _FromFirstRelease.model_validate({"checks": "warn"} | fields)
         return Definition.model_validate(fields)
 
     def to_stored(self) -> str:
+        """Encode as JSON for the `campaigns` table."""
         mark = {"placed_as_in_1_0": True} if self.placed_as_in_1_0 else {}
         return orjson.dumps(self.model_dump(mode="json", exclude_none=True) | mark).decode()
 
@@ -77,8 +82,8 @@ class Definition(RequirementFields):
             )
         if self.accrual == "clock" and self.weibull_shape is not None:
             message = (
-                "With weibull_shape an hour's worth changes with age, which the clock cannot "
-                "follow. Leave accrual out, and report each unit's time."
+                "With weibull_shape, an hour counts differently at each age, which clock accrual "
+                "cannot follow. Leave accrual out, and report each unit's time."
             )
             raise InvalidInput(
                 message,
@@ -95,47 +100,53 @@ class Definition(RequirementFields):
 
     @cached_property
     def replaces_failures(self) -> bool:
-        """A failed trial takes no unit off test."""
+        """Whether the number on test stays the same after a failure. With trials it always does."""
         return self.replacement or self.counts_trials
 
     @cached_property
     def earns_use_time(self) -> bool:
-        """Whether time on the rig differs from the time that the rules run on."""
+        """Whether acceleration or wear-out makes operating time differ from time on the rig."""
         return bool(self.stresses or self.wear_out)
 
     @cached_property
     def fastest_group(self) -> str | None:
+        """The name of the group with the highest acceleration factor, if there are groups."""
         return max(self.groups, key=self.factor) if self.groups else None
 
     @cached_property
     def has_units_and_start(self) -> bool:
-        """With both `units` and `started_at`, no report may claim more than the clock allows."""
+        """Whether both `units` and `started_at` are given, which limits the possible time."""
         return self.units is not None and self.started_at is not None
 
     @cached_property
     def start(self) -> int | None:
+        """`started_at` as an instant."""
         return None if self.started_at is None else parse_instant(self.started_at)
 
     @cached_property
     def end(self) -> int | None:
+        """`deadline` as an instant."""
         return None if self.deadline is None else parse_instant(self.deadline)
 
     @cached_property
     def silence_limit(self) -> int | None:
+        """`silent_after` in microseconds."""
         return None if self.silent_after is None else math.ceil(self.silent_after * SECOND)
 
     @cached_property
     def non_stop_pace(self) -> int:
-        """Ticks a microsecond for one unit running non-stop; 0 if the unit is not of time."""
+        """Ticks per microsecond of one unit that runs non-stop; 0 for cycles, km and the like."""
         microseconds = MICROSECONDS_IN.get(self.time_unit)
         return TICKS_PER_UNIT // microseconds if microseconds else 0
 
     @cached_property
     def ticks_per_age_step(self) -> int:
-        """Ages are placed to about a billionth of the limit MTBF, on a decimal grid."""
+        """The ticks of age per step on the axis of instants: about 10⁻⁹ of the limit MTBF."""
         exponent = math.floor(math.log10(self.requirement().limit_mtbf))
-        return int(10 ** (exponent + 27))
+        return int(10 ** (exponent + TICK_DIGITS - _AGE_DIGITS))
 
 
 class _FromFirstRelease(Definition):
+    """A definition that release 1.0 stored."""
+
     placed_as_in_1_0: ClassVar[bool] = True

@@ -1,4 +1,4 @@
-"""What a laboratory's report must say beside the result. None of it bears on the verdict."""
+"""The descriptive text that a laboratory's report needs. None of it affects the verdict."""
 
 import re
 from typing import Annotated
@@ -11,6 +11,7 @@ _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 
 
 def printable(text: str) -> str:
+    """Return `text`, or raise `ValueError` if it has a control character other than white space."""
     if _UNPRINTABLE.search(text):
         raise ValueError("must have no control characters but tabs and line breaks")
     return text

@@ -1,4 +1,4 @@
-"""Event ids: tells a retry from a new event, and a refused event from the rest of its batch."""
+"""Assigns event ids, uses them to recognise retries, and locates a refused event in its batch."""
 
 import secrets
 from collections.abc import Iterator, Mapping
@@ -11,16 +11,19 @@ from stopline.validation import quote
 
 
 def assign_ids(events: list[Event]) -> list[Event]:
-    """Give an id to each event that has none."""
+    """Return the events, with a random id on each that has none."""
     prefix = secrets.token_hex(8)
     return [
-        event if event.id else Event(event.type, f"{prefix}-{index}", *event[2:])
+        event if event.id else event.with_id(f"{prefix}-{index}")
         for index, event in enumerate(events)
     ]
 
 
 def drop_retries(events: list[Event], stored: Mapping[str, LoggedEvent]) -> list[Event]:
-    """The events that are not retries. An id that comes back with other content is refused."""
+    """Return the events whose ids are not in `stored`, or earlier in the batch.
+
+    Raises `Conflict` if an id is used again with different content.
+    """
     seen: dict[str | None, Event] = {id_: logged.event for id_, logged in stored.items()}
     new = []
     for index, event in enumerate(events):
@@ -29,29 +32,29 @@ def drop_retries(events: list[Event], stored: Mapping[str, LoggedEvent]) -> list
             seen[event.id] = event
             new.append(event)
         elif earlier != event:
-            name = next(n for n in Event._fields if getattr(earlier, n) != getattr(event, n))
-            raise Conflict(
-                f"The id {quote(event.id)} is taken by an event whose {name} is "
-                f"{quote(earlier.fields().get(name))}, not {quote(event.fields().get(name))}. "
-                "Give a new event a new id. To correct the old one, void it.",
-                code="event_id_conflict",
-                params={
-                    "id": event.id,
-                    "index": index,
-                    "field": "id",
-                    "name": name,
-                    "stored": earlier.fields().get(name),
-                    "sent": event.fields().get(name),
-                },
-                field=f"[{index}].id",
-                value=event.id,
-            )
+            raise _id_conflict(earlier, event, index)
     return new
+
+
+def _id_conflict(earlier: Event, event: Event, index: int) -> Conflict:
+    """Return the refusal of an event that reuses an id. It names the first field that differs."""
+    name = next(name for name in Event._fields if getattr(earlier, name) != getattr(event, name))
+    stored, sent = earlier.fields().get(name), event.fields().get(name)
+    refusal = Conflict(
+        f"The id {quote(event.id)} is taken by an event whose {name} is {quote(stored)}, not "
+        f"{quote(sent)}. Give a new event a new id. To correct the old one, void it.",
+        code="event_id_conflict",
+        params={"id": event.id, "name": name, "stored": stored, "sent": sent},
+        field="id",
+        value=event.id,
+    )
+    add_event_index(refusal, index)
+    return refusal
 
 
 @contextmanager
 def indexing_refusals(events: list[Event]) -> Iterator[None]:
-    """Put a refused event's index in front of the refusal's field."""
+    """Add the event's index in `events` to any `RefusedEvent` that the block raises."""
     try:
         yield
     except RefusedEvent as refusal:

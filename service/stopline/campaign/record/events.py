@@ -1,15 +1,21 @@
-"""Events as rigs send them, checked one by one."""
+"""Events as rigs send them: their fields, their validation and their stored format.
 
-from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Literal, NamedTuple, NotRequired
+To add a field, declare it at the end of `Event`. Validation, the API's schema and the stored
+format all follow from that declaration. To add a type, put it in `EventType`, name it on the
+fields that it takes, and list any that it needs in `_REQUIRED_FIELDS`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, NamedTuple, NotRequired, get_args, get_type_hints
 
 import orjson
-from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, with_config
+from pydantic import Field, TypeAdapter, ValidationError, with_config
 from typing_extensions import TypedDict
 
 from stopline.campaign.record.field_types import CONTROL_CHARACTERS
 from stopline.campaign.record.instants import format_instant, parse_instant
-from stopline.errors import InvalidInput
+from stopline.errors import InvalidInput, Refusal
 from stopline.limits import MAX_NAME_LENGTH, MAX_NOTE_LENGTH, MAX_UNITS
 from stopline.validation import explain, quote
 
@@ -24,75 +30,151 @@ EventType = Literal[
     "waive",
     "trials",
 ]
-CORRECTIONS = ("void", "reclassify", "waive")
-
+CORRECTIONS: tuple[EventType, ...] = ("void", "reclassify", "waive")
+"""The types that have a `target`."""
+TIME_FIELDS = ("duration", "meter", "age")
+"""The ways to give operating time. An event uses at most one."""
 UNNAMED = ""
 """The one unit that all events with no `unit` belong to."""
 
+_REQUIRED_FIELDS: dict[EventType, list[tuple[str, ...]]] = {
+    "void": [("target",)],
+    "reclassify": [("target",), ("relevant", "found")],
+    "waive": [("target",), ("note",)],
+    "trials": [("passed", "failed")],
+}
+"""An event of each type needs at least one field of each tuple."""
+
 _Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
+_Note = Annotated[str, Field(max_length=MAX_NOTE_LENGTH)]
 _Amount = Annotated[float, Field(ge=0, le=1e15)]
 _Failures = Annotated[int, Field(ge=0, le=MAX_UNITS)]
 _Trials = Annotated[int, Field(ge=0, le=10**12)]
 
 
-@with_config(ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, title="Event"))
-class EventFields(TypedDict):
-    type: EventType
-    id: NotRequired[Annotated[_Name | None, Field(description="Makes a retry safe.")]]
-    unit: NotRequired[_Name | None]
-    at: NotRequired[Annotated[str | None, Field(description="ISO 8601, with an offset.")]]
-    duration: NotRequired[Annotated[_Amount | None, Field(description="Since the last report.")]]
-    meter: NotRequired[Annotated[_Amount | None, Field(description="A cumulative hour meter.")]]
-    age: NotRequired[Annotated[_Amount | None, Field(description="The unit's time on test.")]]
-    relevant: NotRequired[Annotated[bool | None, Field(description="Whether a failure counts.")]]
-    target: NotRequired[Annotated[_Name | None, Field(description="An event's id, or a doubt's.")]]
-    note: NotRequired[Annotated[str, Field(max_length=MAX_NOTE_LENGTH)] | None]
-    found: NotRequired[Annotated[bool | None, Field(description="Found later, not seen to fail.")]]
-    failures: NotRequired[Annotated[_Failures | None, Field(description="Found in this time.")]]
-    group: NotRequired[Annotated[_Name | None, Field(description="The unit's stress group.")]]
-    passed: NotRequired[Annotated[_Trials | None, Field(description="Trials that passed.")]]
-    failed: NotRequired[Annotated[_Failures | None, Field(description="Trials that failed.")]]
+@dataclass(frozen=True)
+class _Input:
+    """How a field of `Event` is sent: its pydantic type, and the event types that may have it."""
+
+    schema: Any
+    description: str | None = None
+    types: tuple[EventType, ...] = get_args(EventType)
 
 
 class Event(NamedTuple):
+    """A validated event. Build it by keyword and read it by name, never by position."""
+
     type: EventType
-    id: str | None = None
-    unit: str = UNNAMED
-    at: int | None = None
-    duration: float | None = None
-    meter: float | None = None
-    age: float | None = None
-    relevant: bool | None = None
-    target: str | None = None
-    note: str | None = None
-    found: bool | None = None
-    failures: int | None = None
-    group: str | None = None
-    passed: int | None = None
-    failed: int | None = None
+    id: Annotated[str | None, _Input(_Name, "Makes a retry safe.")] = None
+    unit: Annotated[str, _Input(_Name)] = UNNAMED
+    at: Annotated[int | None, _Input(str, "ISO 8601, with an offset.")] = None
+    duration: Annotated[
+        float | None, _Input(_Amount, "Since the last report.", ("operating_time", "failure"))
+    ] = None
+    meter: Annotated[
+        float | None,
+        _Input(_Amount, "A cumulative hour meter.", ("operating_time", "failure", "start", "stop")),
+    ] = None
+    age: Annotated[
+        float | None,
+        _Input(_Amount, "The unit's time on test.", ("operating_time", "failure", "stop")),
+    ] = None
+    relevant: Annotated[
+        bool | None, _Input(bool, "Whether a failure counts.", ("failure", "reclassify"))
+    ] = None
+    target: Annotated[str | None, _Input(_Name, "An event's id, or a doubt's.", CORRECTIONS)] = None
+    note: Annotated[str | None, _Input(_Note)] = None
+    found: Annotated[
+        bool | None, _Input(bool, "Found later, not seen to fail.", ("failure", "reclassify"))
+    ] = None
+    failures: Annotated[
+        int | None, _Input(_Failures, "Found in this time.", ("operating_time",))
+    ] = None
+    group: Annotated[
+        str | None,
+        _Input(
+            _Name,
+            "The unit's stress group.",
+            ("operating_time", "failure", "start", "stop", "heartbeat"),
+        ),
+    ] = None
+    passed: Annotated[int | None, _Input(_Trials, "Trials that passed.", ("trials",))] = None
+    failed: Annotated[int | None, _Input(_Failures, "Trials that failed.", ("trials",))] = None
+    # Add new fields here, with the default None.
 
     @property
     def failure_count(self) -> int:
+        """The number of failures that the event reports, relevant or not."""
         return 1 if self.type == "failure" else self.failures or self.failed or 0
 
     def fields(self) -> dict[str, object]:
-        """The event as the API shows it."""
+        """Return the fields that have a value, as the API shows them."""
         shown = {name: value for name, value in self._asdict().items() if value not in (None, "")}
         return shown if self.at is None else shown | {"at": format_instant(self.at)}
 
+    def with_id(self, event_id: str) -> "Event":
+        """Return a copy with this id. It is faster than `_replace`, which large batches notice."""
+        return Event._make((self.type, event_id, *self[2:]))
+
     def to_stored(self) -> str:
-        """The event as the log stores it: a JSON array in the order of the fields."""
-        is_plain = self[_USUAL_FIELDS:] == _NO_RARE_FIELDS
-        return orjson.dumps(self[:_USUAL_FIELDS] if is_plain else (*self,)).decode()
+        """Encode as the JSON array that the log stores and the chain hashes.
+
+        The array takes the shortest of three forms that holds the event:
+
+        1. the values of `_STORED_SINCE_1_0`;
+        2. those, and the values of `_STORED_SINCE_1_1`;
+        3. both, and an object with each later field that is not None, by name.
+        """
+        if self[_SHORT_FORM:] == _UNSET_AFTER_SHORT_FORM:
+            return orjson.dumps(self[:_SHORT_FORM]).decode()
+        stored: tuple[object, ...] = self[:_LONG_FORM]
+        if self[_LONG_FORM:] != _UNSET_AFTER_LONG_FORM:
+            later = zip(self._fields[_LONG_FORM:], self[_LONG_FORM:], strict=True)
+            stored += ({name: value for name, value in later if value is not None},)
+        return orjson.dumps(stored, option=orjson.OPT_SORT_KEYS).decode()
 
     @classmethod
-    def from_stored(cls, content: str) -> "Event":
-        return cls(*orjson.loads(content))
+    def from_stored(cls, text: str) -> "Event":
+        """Decode what `to_stored` wrote, in this release or an earlier one."""
+        values = orjson.loads(text)
+        if len(values) <= _LONG_FORM:
+            return cls(*values)
+        later_fields = values.pop()
+        return cls(*values, **later_fields)
 
 
-_USUAL_FIELDS = Event._fields.index("found")
-_RARE_FIELDS = frozenset(Event._fields[_USUAL_FIELDS:])
-_NO_RARE_FIELDS = (None,) * len(_RARE_FIELDS)
+# The stored positions. They are under the hash chain, so they can never change. `Event` keeps its
+# first fields in the same order, which lets the encoder slice it.
+_STORED_SINCE_1_0 = (
+    *("type", "id", "unit", "at", "duration"),
+    *("meter", "age", "relevant", "target", "note"),
+)
+_STORED_SINCE_1_1 = ("found", "failures", "group", "passed", "failed")
+_SHORT_FORM = len(_STORED_SINCE_1_0)
+_LONG_FORM = _SHORT_FORM + len(_STORED_SINCE_1_1)
+_UNSET_AFTER_SHORT_FORM = (None,) * (len(Event._fields) - _SHORT_FORM)
+_UNSET_AFTER_LONG_FORM = (None,) * (len(Event._fields) - _LONG_FORM)
+assert Event._fields[:_LONG_FORM] == _STORED_SINCE_1_0 + _STORED_SINCE_1_1
+
+_INPUTS: dict[str, _Input] = {
+    name: hint.__metadata__[0]
+    for name, hint in get_type_hints(Event, include_extras=True).items()
+    if name != "type"
+}
+_ALLOWED_FIELDS = {
+    kind: {"type", *(name for name, field in _INPUTS.items() if kind in field.types)}
+    for kind in get_args(EventType)
+}
+_JSON_TYPES: dict[str, Any] = {"type": EventType} | {
+    name: NotRequired[Annotated[field.schema | None, Field(description=field.description)]]
+    for name, field in _INPUTS.items()
+}
+
+EventFields = TypedDict("EventFields", _JSON_TYPES)  # type: ignore[misc]
+"""An event as JSON, for validation and for the API's schema."""
+with_config(extra="forbid", strict=True, allow_inf_nan=False, title="Event")(EventFields)
+
+_BATCH: TypeAdapter[list[Any]] = TypeAdapter(Annotated[list[EventFields], Field(fail_fast=True)])
 
 
 class RefusedEvent(InvalidInput):
@@ -107,7 +189,7 @@ class RefusedEvent(InvalidInput):
         field: str,
         message: str,
         *,
-        code: str | None = None,
+        code: str,
         params: Mapping[str, object] | None = None,
     ) -> None:
         super().__init__(
@@ -120,31 +202,18 @@ class RefusedEvent(InvalidInput):
         self.event = event
 
 
-_COMMON = {"type", "id", "unit", "at", "note"}
-_TIMES = ("duration", "meter", "age")
-_ALLOWED = {
-    "operating_time": {*_COMMON, *_TIMES, "group", "failures"},
-    "failure": {*_COMMON, *_TIMES, "group", "relevant", "found"},
-    "start": {*_COMMON, "meter", "group"},
-    "stop": {*_COMMON, "meter", "age", "group"},
-    "heartbeat": {*_COMMON, "group"},
-    "trials": {*_COMMON, "passed", "failed"},
-    "waive": {*_COMMON, "target"},
-    "void": {*_COMMON, "target"},
-    "reclassify": {*_COMMON, "target", "relevant", "found"},
-}
-_REQUIRED: dict[str, list[tuple[str, ...]]] = {
-    "void": [("target",)],
-    "reclassify": [("target",), ("relevant", "found")],
-    "waive": [("target",), ("note",)],
-    "trials": [("passed", "failed")],
-}
-"""An event needs one field of each tuple."""
-_BATCH = TypeAdapter(Annotated[list[EventFields], Field(fail_fast=True)])
+def add_event_index(refusal: Refusal, index: int) -> None:
+    """Add the refused event's position in its batch to the refusal's `params` and `field`."""
+    refusal.params |= {"index": index, "field": refusal.field}
+    refusal.field = f"[{index}].{refusal.field}"
 
 
 def parse_events(items: object) -> list[Event]:
-    """Check a list of events. A refusal's field starts with the event's index, as in `[3].at`."""
+    """Validate a list of events, given as JSON objects.
+
+    Raises `InvalidInput` for a bad event. Its `field` starts with the event's index, as in
+    `[3].at`, and its `params` have the two apart, as `index` and `field`.
+    """
     try:
         batch = _BATCH.validate_python(items)
     except ValidationError as error:
@@ -158,101 +227,115 @@ def parse_events(items: object) -> list[Event]:
     events = []
     for index, fields in enumerate(batch):
         try:
-            events.append(_event(fields))
+            events.append(_build_event(fields))
         except InvalidInput as refusal:
-            refusal.params |= {"event": fields.get("id"), "unit": fields.get("unit")}
+            refusal.params |= {"event": fields.get("id"), "unit": fields.get("unit") or None}
             add_event_index(refusal, index)
             raise
     return events
 
 
-def add_event_index(refusal: InvalidInput, index: int) -> None:
-    """Add the refused event's position in its batch to the refusal's `params` and `field`."""
-    refusal.params |= {"index": index, "field": refusal.field}
-    refusal.field = f"[{index}].{refusal.field}"
+def _build_event(fields: dict[str, Any]) -> Event:
+    """Check one event's fields against each other, normalise them in place, and build it.
 
-
-def _event(fields: EventFields) -> Event:
-    kind = fields["type"]
-    get: Callable[[str], Any] = fields.get
-    if not fields.keys() <= _ALLOWED[kind] or kind in _REQUIRED:
+    This runs for every event, so a valid one passes with a few comparisons and no further call.
+    """
+    kind, get = fields["type"], fields.get
+    if not fields.keys() <= _ALLOWED_FIELDS[kind] or kind in _REQUIRED_FIELDS:
         _check_fields_suit_type(fields)
-    duration, meter, age, at = get("duration"), get("meter"), get("age"), get("at")
-    times = 3 - (duration, meter, age).count(None)
-    if times > 1:
-        *_, name = given = [name for name in _TIMES if get(name) is not None]
-        raise InvalidInput(
-            f"Give only one of {' and '.join(given)}.",
-            code="conflicting_fields",
-            params={"names": given},
-            field=name,
-            value=get(name),
-        )
-    if not times and kind == "operating_time":
-        raise InvalidInput(
-            "An operating_time event needs duration or meter.",
-            code="missing_field",
-            params={"name": "duration", "type": kind, "one_of": ["duration", "meter"]},
-            field="duration",
-        )
-    if age is not None and at is not None:
-        message = "age places an event by itself. Leave out at, or send meter instead of age."
-        raise InvalidInput(
-            message,
-            code="conflicting_fields",
-            params={"names": ["at", "age"]},
-            field="age",
-            value=age,
-        )
-    event_id, unit, target = get("id"), get("unit") or UNNAMED, get("target")
-    names = f"{event_id}{unit}{target}"
-    if not names.isprintable() and CONTROL_CHARACTERS.search(names):
-        name = next(n for n in ("id", "unit", "target") if CONTROL_CHARACTERS.search(f"{get(n)}"))
-        message = f"{name} must have no control characters; got {quote(get(name))}."
-        raise InvalidInput(
-            message, code="control_characters", params={"name": name}, field=name, value=get(name)
-        )
-    try:
-        instant = None if at is None else parse_instant(at)
-    except ValueError as rule:
-        raise InvalidInput(
-            f"at {rule}; got {quote(at)}.",
-            code="invalid_timestamp",
-            params={"name": "at", "rule": str(rule)},
-            field="at",
-            value=at,
-        ) from None
-    relevant = get("relevant") is not False if kind == "failure" else get("relevant")
-    note = get("note") or None
-    usual = kind, event_id, unit, instant, duration, meter, age, relevant, target, note
-    if _RARE_FIELDS.isdisjoint(fields):
-        return Event._make(usual + _NO_RARE_FIELDS)
-    found = get("found") or None if kind == "failure" else get("found")
-    return Event(*usual, found, get("failures"), get("group"), get("passed"), get("failed"))
+
+    at, age = get("at"), get("age")
+    times_given = (get("duration") is not None) + (get("meter") is not None) + (age is not None)
+    lacks_time = not times_given and kind == "operating_time"
+    if times_given > 1 or lacks_time or (age is not None and at is not None):
+        raise _time_refusal(fields)
+
+    unit = get("unit")
+    if not f"{get('id')}{unit}{get('target')}".isprintable():
+        _check_no_control_characters(fields)
+
+    if at is not None:
+        try:
+            fields["at"] = parse_instant(at)
+        except ValueError as rule:
+            raise InvalidInput(
+                f"at {rule}; got {quote(at)}.",
+                code="invalid_timestamp",
+                params={"name": "at", "rule": str(rule)},
+                field="at",
+                value=at,
+            ) from None
+
+    # Each meaning has one form, so that a retry compares equal to the stored event.
+    if unit is None:
+        fields["unit"] = UNNAMED
+    if get("note") == "":
+        fields["note"] = None
+    if kind == "failure":
+        fields["relevant"] = get("relevant") is not False
+        fields["found"] = get("found") or None
+    return Event(**fields)
 
 
-def _check_fields_suit_type(fields: EventFields) -> None:
+def _check_fields_suit_type(fields: dict[str, Any]) -> None:
+    """Refuse a field that the event's type does not take, or the lack of one that it needs."""
     kind = fields["type"]
     for name, value in fields.items():
-        if value is not None and name not in _ALLOWED[kind]:
-            owners = [other for other, names in _ALLOWED.items() if name in names]
-            message = (
-                f"{name} does not go with {kind}. Remove it, or send it with {' or '.join(owners)}."
-            )
+        if value is not None and name not in _ALLOWED_FIELDS[kind]:
+            types = _INPUTS[name].types
             raise InvalidInput(
-                message,
+                f"{name} does not go with {kind}. Remove it, or send it with {' or '.join(types)}.",
                 code="field_not_for_type",
-                params={"name": name, "type": kind, "types": owners},
+                params={"name": name, "type": kind, "types": types},
                 field=name,
                 value=value,
             )
-    for names in _REQUIRED.get(kind, ()):
+    for names in _REQUIRED_FIELDS.get(kind, ()):
         is_blank_note = names == ("note",) and not (fields.get("note") or "").strip()
         if is_blank_note or all(fields.get(name) is None for name in names):
-            message = f"A {kind} event needs {' or '.join(names)}. Add it."
             raise InvalidInput(
-                message,
+                f"A {kind} event needs {' or '.join(names)}. Add it.",
                 code="missing_field",
                 params={"name": names[0], "type": kind, "one_of": names},
                 field=names[0],
+            )
+
+
+def _time_refusal(fields: dict[str, Any]) -> InvalidInput:
+    """Return the refusal of an event with two time fields, with none, or with `age` and `at`."""
+    given = [name for name in TIME_FIELDS if fields.get(name) is not None]
+    if len(given) > 1:
+        return InvalidInput(
+            f"Give only one of {' and '.join(given)}.",
+            code="conflicting_fields",
+            params={"names": given},
+            field=given[-1],
+            value=fields[given[-1]],
+        )
+    if not given:
+        return InvalidInput(
+            "An operating_time event needs duration or meter.",
+            code="missing_field",
+            params={"name": "duration", "type": "operating_time", "one_of": ["duration", "meter"]},
+            field="duration",
+        )
+    return InvalidInput(
+        "age already says when the event happened. Leave out at, or send meter instead of age.",
+        code="conflicting_fields",
+        params={"names": ["at", "age"]},
+        field="age",
+        value=fields["age"],
+    )
+
+
+def _check_no_control_characters(fields: dict[str, Any]) -> None:
+    for name in ("id", "unit", "target"):
+        value = fields.get(name)
+        if value and CONTROL_CHARACTERS.search(value):
+            raise InvalidInput(
+                f"{name} must have no control characters; got {quote(value)}.",
+                code="control_characters",
+                params={"name": name},
+                field=name,
+                value=value,
             )

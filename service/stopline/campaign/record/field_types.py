@@ -1,4 +1,4 @@
-"""The kinds of value that people state, each with its check."""
+"""Pydantic types, with their checks, that the fields of several requests share."""
 
 import re
 from datetime import timedelta
@@ -27,12 +27,14 @@ def _campaign_id(text: str) -> str:
 
 
 def one_line(text: str) -> str:
+    """Return `text`, or raise `ValueError` if it has a control character or a line break."""
     if CONTROL_CHARACTERS.search(text):
         raise ValueError("must be one line, with no control characters")
     return text
 
 
 def _seconds(value: object) -> object:
+    """Convert an ISO 8601 duration to seconds. Any other type is left for pydantic to check."""
     if not isinstance(value, str):
         return value
     try:
@@ -54,6 +56,7 @@ Timestamp = Annotated[
     AfterValidator(lambda text: format_instant(parse_instant(text))),
     WithJsonSchema({"type": "string", "format": "date-time"}),
 ]
+"""An ISO 8601 time with an offset, normalised to UTC."""
 Seconds = Annotated[
     float,
     Field(gt=0, le=1e9),
@@ -62,6 +65,6 @@ Seconds = Annotated[
 
 
 class StrictModel(BaseModel):
-    """Input as JSON gives it: no unknown field, no text for a number, nothing infinite."""
+    """An immutable model that refuses unknown fields, numbers given as text, and infinity."""
 
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)

@@ -1,4 +1,4 @@
-"""The append-only log: gives each new event its number and its place on the campaign's axis."""
+"""Prepares new events for the append-only log: gives each a sequence number and an instant."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -10,15 +10,20 @@ from stopline.campaign.record.instants import CALENDAR_START, MINUTE, ORIGIN, fo
 from stopline.campaign.record.use_time import age_instant
 
 _CLOCK_TOLERANCE = 5 * MINUTE
-_LAST_AGE = ORIGIN + (CALENDAR_START - ORIGIN) // 2
+"""How far a rig's clock may be ahead of the server's before its events are refused."""
+_MAX_AGE_INSTANT = ORIGIN + (CALENDAR_START - ORIGIN) // 2
+"""Halfway to the calendar, which leaves room for undated events after the highest age."""
 
 
 class LoggedEvent(NamedTuple):
+    """An event with what the log adds to it."""
+
     seq: int
+    """Its position in the order of arrival, from 1."""
     id: str
     event: Event
     instant: int | None
-    """None for a correction, which acts at its target's place."""
+    """Its place in time. None for a correction, which takes effect at its target's instant."""
     received_at: int
     sent_by: str | None
 
@@ -32,14 +37,26 @@ def append(
     now: int,
     sent_by: str | None,
 ) -> list[LoggedEvent]:
-    """Number and place events, which all have ids, after a log whose last instant is `latest`."""
+    """Check events against the definition, and give each a sequence number and an instant.
+
+    Args:
+        definition: The campaign's definition.
+        events: New events, each with an id.
+        after_seq: The sequence number of the log's last event.
+        latest: The latest instant in the log.
+        now: The server's time.
+        sent_by: The sender's token id or login, if any.
+
+    Raises:
+        RefusedEvent: An event is in the future, or does not suit this kind of campaign.
+    """
     on_clock, checks = definition.accrual == "clock", checks_for(definition)
     batch = []
     for seq, event in enumerate(events, after_seq + 1):
         assert event.id is not None
         instant = event.at
         if instant is not None and instant > now + _CLOCK_TOLERANCE:
-            raise _in_the_future(event, instant, now)
+            raise _future_refusal(event, instant, now)
         if event.target is not None:
             instant = None
         else:
@@ -48,24 +65,25 @@ def append(
             if event.group is not None or event.type == "trials":
                 check_rare_fields(definition, event)
             if instant is None:
-                instant = now if on_clock else _place_without_clock(definition, event, latest)
+                instant = now if on_clock else _place_undated(definition, event, latest)
             if instant > latest:
                 latest = instant
         batch.append(LoggedEvent(seq, event.id, event, instant, now, sent_by))
     return batch
 
 
-def _place_without_clock(definition: Definition, event: Event, latest: int) -> int:
+def _place_undated(definition: Definition, event: Event, latest: int) -> int:
+    """Return the instant of an event with no timestamp: from its age, or else after `latest`."""
     if event.age is None:
         return latest + 1
     instant = age_instant(definition, event.age)
-    if instant > _LAST_AGE:
+    if instant > _MAX_AGE_INSTANT:
         message = f"age is {event.age}, over 200 million times the limit MTBF. Check its unit."
         raise RefusedEvent(event, "age", message, code="age_too_large", params={"age": event.age})
     return instant
 
 
-def _in_the_future(event: Event, instant: int, now: int) -> RefusedEvent:
+def _future_refusal(event: Event, instant: int, now: int) -> RefusedEvent:
     return RefusedEvent(
         event,
         "at",

@@ -1,22 +1,26 @@
-"""Operating time as whole ticks, so that a sum is exact and the same in any order."""
+"""Converts operating time to and from ticks, which are 10⁻³⁶ of the campaign's time unit.
+
+Ticks are integers, so a sum is exact and the same in any order.
+"""
 
 from decimal import Decimal
 from functools import lru_cache
 
 from stopline.stats import significant
 
-_DIGITS = 36
-TICKS_PER_UNIT: int = 10**_DIGITS
+TICK_DIGITS = 36
+TICKS_PER_UNIT: int = 10**TICK_DIGITS
 
 MICROSECONDS_IN = {"s": 10**6, "min": 60 * 10**6, "h": 3_600 * 10**6, "d": 86_400 * 10**6}
-"""The time units that a calendar can measure. Any other is a free label."""
+"""The length of each unit of time. Any other `time_unit`, such as cycles, is only a label."""
 
 
 @lru_cache(maxsize=1024)
 def to_ticks(amount: float) -> int:
-    """The decimal that the sender wrote, not the binary fraction nearest to it."""
-    return int(Decimal(repr(amount)).scaleb(_DIGITS))
+    """Convert to ticks, from the decimal that the sender wrote, not from its binary form."""
+    return int(Decimal(repr(amount)).scaleb(TICK_DIGITS))
 
 
 def from_ticks(ticks: int) -> float:
+    """Convert to the campaign's time unit, rounded to remove floating-point noise."""
     return significant(ticks / TICKS_PER_UNIT)

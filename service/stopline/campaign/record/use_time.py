@@ -1,26 +1,32 @@
-"""From time on the rig to time in use, on which the rules run: acceleration, then wear-out."""
+"""Converts time on the rig to the equivalent time in use, which the rules count.
+
+This is called earned time. Acceleration is applied first, and then wear-out.
+"""
 
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import ORIGIN
 from stopline.campaign.record.ticks import TICKS_PER_UNIT, from_ticks, to_ticks
 
-# Past every boundary. A mistyped age, raised to a power, must not overflow.
-_MOST_EARNED = 1e19
+_MAX_EARNED_TIME = 1e19
+"""Beyond every boundary. It keeps a mistyped age, raised to a power, from overflowing."""
 
 
 def earned_ticks(definition: Definition, group: str | None, ticks: int) -> int:
-    """What a new unit of this group has earned once it has run so many ticks."""
+    """Return the time that a new unit of `group` has earned after `ticks` on the rig."""
     ticks = ticks * to_ticks(definition.factor(group)) // TICKS_PER_UNIT
     if definition.wear_out is None:
         return ticks
     try:
-        return to_ticks(min(definition.wear_out.earned(from_ticks(ticks)), _MOST_EARNED))
+        return to_ticks(min(definition.wear_out.earned(from_ticks(ticks)), _MAX_EARNED_TIME))
     except OverflowError:
-        return to_ticks(_MOST_EARNED)
+        return to_ticks(_MAX_EARNED_TIME)
 
 
 def age_instant(definition: Definition, age: float) -> int:
-    """Ages are placed by what they earn, so that time spread evenly between two is exact."""
+    """Return the instant at which an event with this `age` is placed.
+
+    Ages are spaced by earned time, so that earned time grows linearly between two instants.
+    """
     ticks = to_ticks(age)
     if definition.earns_use_time:
         ticks = earned_ticks(definition, definition.fastest_group, ticks)

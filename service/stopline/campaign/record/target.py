@@ -1,4 +1,4 @@
-"""One target, as a contract writes it."""
+"""The `target` field of a requirement: one figure, such as an MTBF, a FIT rate or a B10 life."""
 
 from typing import Annotated, Self
 
@@ -11,21 +11,25 @@ from stopline.stats import targets
 from stopline.stats.wear_out import WearOut
 
 HOURS_PER_YEAR = 8760.0
+_MIN_SHARE = 1e-12
+"""Keeps a share away from 0, where the conversion to an MTBF is not finite."""
 
 
-def _share(value: float) -> float:
-    if not 1e-12 <= value < 1:
+def _check_share(value: float) -> float:
+    if not _MIN_SHARE <= value < 1:
         raise ValueError("must be a share between 0 and 1, such as 0.95 for 95 %")
     return value
 
 
 Share = Annotated[
-    float, AfterValidator(_share), Field(json_schema_extra={"minimum": 0, "exclusiveMaximum": 1})
+    float,
+    AfterValidator(_check_share),
+    Field(json_schema_extra={"minimum": 0, "exclusiveMaximum": 1}),
 ]
 
 
 class Target(StrictModel):
-    """One of these; `at` goes with `reliability`, except on trials."""
+    """Exactly one measure. `reliability` also needs `at`, except in a test of trials."""
 
     mtbf: Positive | None = Field(None, description="With weibull_shape, the mean life.")
     rate: Positive | None = Field(None, description="Failures in one time_unit.")
@@ -60,6 +64,7 @@ class Target(StrictModel):
 
     @property
     def name(self) -> str:
+        """The name of the measure that was given, such as "fit"."""
         return next(iter(self._given()))
 
     @property
@@ -68,13 +73,13 @@ class Target(StrictModel):
 
     @property
     def time(self) -> float | None:
-        """The age that the target speaks of, if it speaks of one."""
+        """The age that the target refers to, if any."""
         return self.at or self.b10 or self.mtbf
 
     def measure(
         self, time_unit: str, hours_per_year: float | None, wear_out: WearOut | None
     ) -> targets.Measure:
-        """Its measure in operating time."""
+        """Return the measure that converts between this target's values and MTBFs."""
         if self.mtbf:
             return targets.Life.mean(time_unit, wear_out)
         if self.b10:
@@ -82,9 +87,9 @@ class Target(StrictModel):
         if self.rate:
             return targets.Rate(time_unit)
         if self.fit:
-            return targets.Fit(self._hour(time_unit))
+            return targets.Fit(self._one_hour(time_unit))
         if self.afr:
-            year = (hours_per_year or HOURS_PER_YEAR) * self._hour(time_unit)
+            year = (hours_per_year or HOURS_PER_YEAR) * self._one_hour(time_unit)
             return targets.AnnualFailures(year)
         if self.at is None:
             raise InvalidInput(
@@ -96,7 +101,8 @@ class Target(StrictModel):
             )
         return targets.Survival(self.at, time_unit)
 
-    def _hour(self, time_unit: str) -> float:
+    def _one_hour(self, time_unit: str) -> float:
+        """Return one hour in `time_unit`, or refuse a unit that is not a unit of time."""
         if time_unit not in MICROSECONDS_IN:
             raise InvalidInput(
                 f"{self.name.upper()} is defined in hours, and {time_unit!r} cannot be turned into "
