@@ -116,7 +116,7 @@ def test_errors_and_a_hang_are_retried_under_one_id_and_nothing_overtakes(
     assert [delivery.attempts for delivery in history(database)] == [4, 1, 1]
 
 
-def test_retry_after_quiets_the_whole_endpoint(database, receiver, dispatch):
+def test_retry_after_pauses_the_whole_webhook(database, receiver, dispatch):
     receiver.replies.append(Reply(429, {"retry-after": "0.4"}))
     raise_alerts(database, "lot", [1])
     dispatch()
@@ -184,7 +184,7 @@ def test_a_dead_senders_lease_lapses_within_30_s_and_its_late_report_is_ignored(
     assert [(each.state, each.attempts) for each in history(database)] == [("delivered", 1)]
 
 
-def test_stopping_hands_an_unfinished_attempt_straight_back(database, receiver, dispatch):
+def test_stopping_releases_an_unfinished_attempt_at_once(database, receiver, dispatch):
     receiver.replies.append(Reply(hang=True))
     raise_alerts(database, "lot", [1])
     dispatcher = dispatch()

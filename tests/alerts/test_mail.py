@@ -136,7 +136,7 @@ def test_starttls_is_used_where_offered_and_an_unknown_certificate_stops_the_mai
     assert [mail.encrypted for mail in box.mails] == [True]
 
 
-def test_an_address_refused_for_good_is_passed_over_and_one_refused_for_now_is_awaited():
+def test_an_address_refused_permanently_is_skipped_and_one_refused_temporarily_is_retried():
     with Mailbox() as box:
         box.refusals = {"left@lab.example": "550 No such user", "busy@lab.example": "450 Later"}
         assert send(box.port, to="a@lab.example,busy@lab.example").error.endswith("450 Later.")
@@ -158,7 +158,7 @@ def test_mailto_is_refused_at_once_with_no_mail_server_or_with_a_chats_format(sq
         assert (refusal.status_code, named in refusal.json()["detail"]) == (422, True)
 
 
-def test_doubts_and_acts_are_mailed_in_words_and_a_filter_of_old_types_gets_none(serve, sqlite_url):
+def test_doubts_and_actions_are_mailed_in_words_and_an_old_filter_gets_none(serve, sqlite_url):
     with Mailbox() as box:
         http = serve(sqlite_url, smtp_url=f"smtp://127.0.0.1:{box.port}", mail_from=SENDER).http
         lot = ROUZET | {"name": "lot-42", "units": 1, "started_at": at(0)}

@@ -118,7 +118,7 @@ def test_retries_begin_at_about_five_seconds_and_grow_with_jitter_for_days():
         *((nonsense, 0) for nonsense in ("", "-5", "nan", "soon", "32 Jan 99999999999 00:00 GMT")),
     ],
 )
-def test_retry_after_is_read_as_seconds_or_a_date_and_held_to_a_day(header, seconds):
+def test_retry_after_is_read_as_seconds_or_a_date_and_limited_to_a_day(header, seconds):
     assert retries.read_retry_after(header, now=1000) == seconds
 
 

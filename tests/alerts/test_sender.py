@@ -53,7 +53,7 @@ def test_a_name_is_resolved_once_so_the_address_checked_is_the_address_reached(l
     assert request.headers["authorization"] == "Basic bWU6cEBzcw=="
 
 
-def test_an_unknown_name_is_told_as_such(lookups):
+def test_an_unknown_host_name_is_reported(lookups):
     assert "not found" in post("http://absent.test/").error
 
 
@@ -80,7 +80,7 @@ def test_the_certificate_is_verified_for_the_name_in_the_url(lookups, tls, tmp_p
 
 
 @pytest.mark.skipif(not which("openssl"), reason="openssl makes the certificates")
-def test_a_ca_with_no_key_usage_is_told_the_mend_which_works(tmp_path):
+def test_a_ca_with_no_key_usage_gets_advice_that_works(tmp_path):
     def openssl(words):
         subprocess.run(["openssl", *words.split()], cwd=tmp_path, check=True, capture_output=True)
 
@@ -184,7 +184,7 @@ def test_a_reply_that_quotes_the_url_reaches_neither_the_error_nor_the_log(reply
     assert "SECRET" not in outcome.error + caplog.text
 
 
-def test_a_closed_port_is_told_as_a_refused_connection():
+def test_a_closed_port_is_reported_as_a_refused_connection():
     with socket.socket() as unlistening:
         unlistening.bind(("127.0.0.1", 0))
         outcome = post(f"http://127.0.0.1:{unlistening.getsockname()[1]}/")

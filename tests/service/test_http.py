@@ -55,7 +55,7 @@ def test_under_a_sub_path_whether_or_not_the_proxy_strips_it(client_with, passed
 def test_a_listed_origin_may_call_once_tokens_are_required(client_with):
     client = client_with(cors_origins="https://Portal.example:443/, http://other.example:3000")
     refused = client.options("/v1/campaigns", headers=PREFLIGHT)
-    assert refused.status_code == 403
+    assert (refused.status_code, refused.json()["code"]) == (403, "foreign_origin")
     assert "access-control-allow-origin" not in refused.headers
 
     token = ok(client.post("/v1/tokens", json={"name": "Lab", "role": "admin"}))["token"]
@@ -69,6 +69,8 @@ def test_a_listed_origin_may_call_once_tokens_are_required(client_with):
         assert "ETag" in reply.headers["access-control-expose-headers"]
     stranger = client.options("/v1/campaigns", headers=PREFLIGHT | {"origin": "https://x.example"})
     assert "access-control-allow-origin" not in stranger.headers
+    assert (stranger.status_code, stranger.json()["code"]) == (400, "cors_not_allowed")
+    assert stranger.json()["params"] == {"origin": "https://x.example", "method": "POST"}
 
 
 def test_no_other_origin_may_call_by_default(client_with):

@@ -6,16 +6,17 @@ from importlib.metadata import version
 from typing import Any
 
 from fastapi import FastAPI
-from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 
 from stopline.api.intake import Intake
+from stopline.api.middleware.cors import CorsMiddleware
 from stopline.api.middleware.head import HeadMiddleware
 from stopline.api.middleware.local_mode import LocalModeMiddleware
 from stopline.api.middleware.request_log import RequestLogMiddleware
 from stopline.api.middleware.sub_path import SubPathMiddleware
 from stopline.api.problems import install_problem_handlers
 from stopline.api.routes import (
+    admin_actions,
     campaign_lists,
     campaigns,
     dashboard,
@@ -39,6 +40,7 @@ from stopline.settings import Settings
 _ROUTERS = [
     live.router,
     campaigns.router,
+    admin_actions.router,
     campaign_lists.router,
     files.router,
     log_lines.router,
@@ -75,7 +77,7 @@ def create_app(monitor: Monitor) -> FastAPI:
     _add_middleware(app, monitor.settings, access)
     install_problem_handlers(app)
     for router in _ROUTERS:
-        # `include_router` would build every route again, for a prefix that we do not have.
+        # `include_router` would rebuild every route to add a prefix, which is slow and not needed.
         app.router.routes.extend(router.routes)
     _declare_bearer_tokens(app)
     return app
@@ -86,7 +88,7 @@ def _add_middleware(app: FastAPI, settings: Settings, access: Access) -> None:
     if settings.cors_origins:
         # Inside LocalModeMiddleware, so that other origins are allowed only if tokens are required.
         app.add_middleware(
-            CORSMiddleware,
+            CorsMiddleware,
             allow_origins=settings.cors_origins,
             allow_methods=["GET", "HEAD", "POST", "DELETE"],
             allow_headers=["*"],

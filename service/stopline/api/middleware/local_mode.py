@@ -51,7 +51,7 @@ def _foreign_request_refusal(scope: Scope) -> Forbidden | None:
         )
     origin = headers.get(b"origin", b"").decode("latin-1")
     if origin and origin.partition("://")[2] != host:
-        message = f"Local mode takes no call from a page of {quote(origin)}. Use Stopline's own."
+        message = f"Local mode refuses calls from pages of {quote(origin)}. Use Stopline's pages."
         return Forbidden(
             message, code="foreign_origin", params={"origin": origin}, field="Origin", value=origin
         )

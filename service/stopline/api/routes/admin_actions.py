@@ -77,8 +77,8 @@ def get_audit(
     order: Order = "asc",
 ) -> Page[AuditEntry]:
     """List who did what to the campaign, when and why. No entry is ever edited."""
-    acts = list_acts(monitor, campaign_id, cursor, limit + 1, order == "desc")
-    return paged(acts, limit, lambda act: act["number"])
+    entries = list_acts(monitor, campaign_id, cursor, limit + 1, order == "desc")
+    return paged(entries, limit, lambda entry: entry["number"])
 
 
 class ZipResponse(StreamingResponse):

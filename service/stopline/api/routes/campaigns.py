@@ -6,7 +6,6 @@ from fastapi import Body, Query, Response
 
 from stopline.api.access import Admin, AnyCaller, Reader
 from stopline.api.paging import DEFAULT_LIMIT, Limit, NameCursor, Page, paged
-from stopline.api.routes import admin_actions
 from stopline.api.routing import TheMonitor, make_router
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.verdict.overview import CampaignDocument, describe_campaign
@@ -77,6 +76,3 @@ def list_campaigns(
 def read_campaign(campaign_id: str, monitor: TheMonitor, _: Reader) -> CampaignDocument:
     """Get the definition, the plan, and each rule's boundary and true risks."""
     return describe_campaign(monitor.find(campaign_id)[1])
-
-
-router.include_router(admin_actions.router)

@@ -50,7 +50,7 @@ def amend_campaign(
                 field=f"changes.{name}",
             )
         facts = {"changes": amendment.changes, "previous": amendment.previous}
-        act = locked.add_audit_entry("amend", by, note, summary=amendment.summary(), **facts)
+        entry = locked.add_audit_entry("amend", by, note, summary=amendment.summary(), **facts)
         locked.campaign = replace(
             locked.campaign, definition=amendment.definition, edition=locked.head.edition
         )
@@ -66,7 +66,7 @@ def amend_campaign(
         ]
         announcer = Announcer(locked.campaign, locked.status())
         locked.record_verdict(announcer, lambda *_: history.plain_cause("amend", by, note))
-        return announce_and_save(locked, announcer, act)
+        return announce_and_save(locked, announcer, entry)
 
 
 def _rebuild_or_refuse(locked: LockedCampaign) -> None:

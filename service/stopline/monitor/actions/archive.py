@@ -27,10 +27,10 @@ def set_archived(
                 params={"campaign": campaign_id},
             )
         if archived:
-            act = locked.add_audit_entry(
+            entry = locked.add_audit_entry(
                 "archive", by, note, summary="Archived, and so hidden from the lists."
             )
         else:
-            act = locked.add_audit_entry("restore", by, note, summary="Restored to the lists.")
+            entry = locked.add_audit_entry("restore", by, note, summary="Restored to the lists.")
         listings.save(locked.tx, locked.key, locked.campaign, archived)
-        return announce_and_save(locked, Announcer(locked.campaign, locked.status()), act)
+        return announce_and_save(locked, Announcer(locked.campaign, locked.status()), entry)

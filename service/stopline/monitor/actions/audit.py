@@ -42,11 +42,11 @@ def verdict_facts(status: Status) -> dict[str, object]:
     return {name: status.get(name) for name in names}
 
 
-def announce_and_save(locked: LockedCampaign, announcer: Announcer, act: AuditEntry) -> Status:
+def announce_and_save(locked: LockedCampaign, announcer: Announcer, entry: AuditEntry) -> Status:
     """Queue the alert for an admin's action, save the campaign, and return its status."""
-    who = f" By {act['by']}." if act["by"] else ""
-    why = f" Note: {act['note']}" if act["note"] else ""
+    who = f" By {entry['by']}." if entry["by"] else ""
+    why = f" Note: {entry['note']}" if entry["note"] else ""
     announcer.status["digest"] = locked.head.digest
-    announcer.act(_ALERT_TYPES[act["action"]], f"{act['summary']}{who}{why}", act)
+    announcer.act(_ALERT_TYPES[entry["action"]], f"{entry['summary']}{who}{why}", entry)
     locked.save(announcer)
     return announcer.status

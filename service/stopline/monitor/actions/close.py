@@ -24,10 +24,10 @@ def close_campaign(
             w["message"] for w in status["warnings"] if w["code"] == "closed_in_doubt"
         ]
         summary = " ".join([f"Closed as {status['outcome']}.", *doubt_warnings])
-        act = locked.add_audit_entry(
+        entry = locked.add_audit_entry(
             "close", closed_by, note, summary=summary, verdict=verdict_facts(status)
         )
         announcer = Announcer(locked.campaign, status)
         cause = history.plain_cause("close", closed_by, note)
         locked.record_verdict(announcer, lambda *_: cause, always=status["outcome"] == "undecided")
-        return announce_and_save(locked, announcer, act)
+        return announce_and_save(locked, announcer, entry)

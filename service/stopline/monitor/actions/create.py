@@ -2,6 +2,7 @@
 
 import secrets
 from contextlib import suppress
+from typing import NamedTuple
 
 from stopline.campaign.record.amendment import AMENDABLE
 from stopline.campaign.record.campaign import Campaign
@@ -15,6 +16,12 @@ from stopline.monitor.monitor import Monitor
 from stopline.monitor.offload import offload
 from stopline.store import campaigns, listings
 from stopline.validation import quote
+
+
+class _Difference(NamedTuple):
+    name: str
+    stored: object
+    given: object
 
 
 def create_campaign(
@@ -75,13 +82,14 @@ def _existing_campaign(monitor: Monitor, campaign_id: str, definition: Definitio
     return campaign
 
 
-def _differences(stored: Definition, given: Definition) -> list[tuple[str, object, object]]:
+def _differences(stored: Definition, given: Definition) -> list[_Difference]:
     """Return the name, the stored value and the given value of each field that differs."""
     stored_fields, given_fields = stored.model_dump(), given.model_dump()
+    # Release 1.0 had no `checks`, so its clients' bodies must still match after the upgrade.
     if stored.placed_as_in_1_0 and "checks" not in given.model_fields_set:
         del stored_fields["checks"]
     return [
-        (name, stored_fields[name], given_fields[name])
+        _Difference(name, stored_fields[name], given_fields[name])
         for name in stored_fields
         if stored_fields[name] != given_fields[name]
     ]

@@ -34,7 +34,7 @@ def reopen_campaign(monitor: Monitor, campaign_id: str, note: str, by: str | Non
             summary += (
                 f" The time since then does not count for {count_of(paused, 'running unit')}."
             )
-        act = locked.add_audit_entry("reopen", by, note, summary=summary)
+        entry = locked.add_audit_entry("reopen", by, note, summary=summary)
         campaigns.set_closed_at(locked.tx, locked.key, None)
         listings.save(locked.tx, locked.key, locked.campaign, locked.head.archived)
         locked.state.closed_at = None
@@ -44,7 +44,7 @@ def reopen_campaign(monitor: Monitor, campaign_id: str, note: str, by: str | Non
         locked.record_verdict(
             announcer, lambda *_: cause, always=locked.watch.verdict.crossing is None
         )
-        return announce_and_save(locked, announcer, act)
+        return announce_and_save(locked, announcer, entry)
 
 
 def _pause_the_clock(locked: LockedCampaign) -> int:
@@ -58,7 +58,7 @@ def _pause_the_clock(locked: LockedCampaign) -> int:
     if definition.accrual != "clock" or since >= locked.now:
         return 0
     running = [
-        u.name for u in units.page(locked.tx, locked.key) if u.unit.state.status == "running"
+        row.name for row in units.page(locked.tx, locked.key) if row.unit.state.status == "running"
     ]
     pause = [Event("stop", unit=name, at=since, note=_PAUSE_NOTE) for name in running]
     pause += [Event("start", unit=name, at=locked.now, note="Reopened.") for name in running]

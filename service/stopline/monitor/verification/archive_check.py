@@ -128,7 +128,7 @@ def _check(archive: ZipFile, manifest: dict[str, Any], digest: str | None) -> Ar
     if manifest["version"] == version("stopline"):
         names = manifest["names"].get
         expected = readable_files(
-            derived.campaign, derived.log, derived.history, derived.acts, names
+            derived.campaign, derived.log, derived.history, derived.audit_entries, names
         )
         differing = (name for name in expected if b"".join(expected[name]) != archive.read(name))
         found += [f"{name} is not what the record gives" for name in differing]

@@ -79,8 +79,10 @@ def write_archive(
                     (encode_row(row) + b"\n" for row in chain.rows(tx, key, table)),
                 )
             history, names = decisions.after(tx, key, 0, ALL_ROWS), SenderNames(tx)
-            log, acts = events.whole_log(tx, key), read_audit(tx, key)
-            for name, chunks in readable_files(view.campaign, log, history, acts, names).items():
+            log, audit_entries = events.whole_log(tx, key), read_audit(tx, key)
+            for name, chunks in readable_files(
+                view.campaign, log, history, audit_entries, names
+            ).items():
                 add(name, chunks)
             _, alert_state = campaigns.load_state(tx, key).parse()
         add("status.json", _json(view.status))
@@ -106,7 +108,7 @@ def readable_files(
     campaign: Campaign,
     log: Iterable[LoggedEvent],
     history: list[DecisionRecord],
-    acts: list[AuditEntry],
+    audit_entries: list[AuditEntry],
     name_of: Callable[[str | None], str | None],
 ) -> Mapping[str, Iterator[bytes]]:
     """Return the contents of the files that people read, by file name.
@@ -119,7 +121,7 @@ def readable_files(
         "definition.json": _json({"definition": definition, "design": campaign.design.to_json()}),
         "log.csv": map(str.encode, write_csv(documents)),
         "history.json": _json(history),
-        "audit.json": _json(acts),
+        "audit.json": _json(audit_entries),
     }
 
 

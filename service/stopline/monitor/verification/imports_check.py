@@ -28,12 +28,12 @@ def import_differences(record: ChainedRecord, listed: list[StoredImport]) -> Ite
     }
     undone: dict[int, dict[str, Any]] = {}
     for _, action, body in record.rows["audit"]:
-        act = orjson.loads(body)
+        entry = orjson.loads(body)
         if action == "import":
-            checksums[act["import_id"]] = act["row_checksum"]
+            checksums[entry["import_id"]] = entry["row_checksum"]
         elif action == "undo_import":
-            undo = {"at": parse_instant(act["at"]), "by": act["token"], "note": act["note"]}
-            undone[act["import_id"]] = undo
+            undo = {"at": parse_instant(entry["at"]), "by": entry["token"], "note": entry["note"]}
+            undone[entry["import_id"]] = undo
     for stored_import in listed:
         if (checksum := checksums.pop(stored_import.number, None)) is None:
             yield f"import {stored_import.number} was added: the audit does not have it"

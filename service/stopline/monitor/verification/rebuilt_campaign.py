@@ -25,17 +25,17 @@ class RebuiltCampaign:
     def __init__(self, record: ChainedRecord) -> None:
         """Parse and replay `record`. The caller must have checked its digest chain."""
         rows, last = record.rows, record.links[-1]
-        self.acts: list[AuditEntry] = [orjson.loads(body) for _, _, body in rows["audit"]]
+        self.audit_entries: list[AuditEntry] = [orjson.loads(body) for _, _, body in rows["audit"]]
         self.history: list[DecisionRecord] = [orjson.loads(body) for _, body in rows["decisions"]]
         self.log = list(map(events.from_chain_row, rows["events"]))
-        actions = (act["action"] for act in self.acts)
+        actions = (entry["action"] for entry in self.audit_entries)
         self.head = reduce(ChainHead.after, actions, ChainHead(last.digest, last.number))
         created = campaigns.from_chain_row(rows["campaigns"][0])
-        changes = (act["changes"] for act in self.acts if act["action"] == "amend")
+        changes = (entry["changes"] for entry in self.audit_entries if entry["action"] == "amend")
         definition = apply_amendments(created.definition, changes)
         self.campaign = replace(created, definition=definition, edition=self.head.edition)
         self.rebuilt = Rebuild(self.campaign, self.log)
-        self.rebuilt.state.closed_at = closed_at(self.acts)
+        self.rebuilt.state.closed_at = closed_at(self.audit_entries)
 
     def status(self, now: int) -> Status:
         """Return the status that the record gives at the instant `now`."""

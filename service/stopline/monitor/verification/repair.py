@@ -34,8 +34,8 @@ def repair(monitor: Monitor, campaign_id: str, by: str | None = None) -> AuditEn
         record = chain.record(tx, key)
         if found := find_tampering(tx, key, record):
             raise Conflict(
-                f"The record of {campaign_id} fails its chain: {found[0]}. A repair would make "
-                "that look right, so nothing was changed. Restore the database from a backup.",
+                f"The record of {campaign_id} fails its digest check: {found[0]}. A repair "
+                "would hide that, so nothing was changed. Restore the database from a backup.",
                 code="record_tampered",
                 params={"campaign": campaign_id, "cause": found[0]},
             )
@@ -60,14 +60,14 @@ def repair(monitor: Monitor, campaign_id: str, by: str | None = None) -> AuditEn
             "verdict": verdict_facts(after),
             "verdict_before": before and verdict_facts(before),
         }
-        act = locked.add_audit_entry("repair", by, summary=_summary(before, after), **facts)
+        entry = locked.add_audit_entry("repair", by, summary=_summary(before, after), **facts)
         announcer = Announcer(locked.campaign, after)
         history_is_outdated = any(derived.history_differences(locked.now))
         locked.record_verdict(
             announcer, lambda *_: history.plain_cause("repair", by), always=history_is_outdated
         )
-        announce_and_save(locked, announcer, act)
-    return act
+        announce_and_save(locked, announcer, entry)
+    return entry
 
 
 def _summary(before: Status | None, after: Status) -> str:

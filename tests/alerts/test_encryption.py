@@ -40,7 +40,9 @@ def seal(monitor, monkeypatch):
     return run
 
 
-def test_with_a_key_new_secrets_are_sealed_and_clear_ones_still_work(monitor, receiver, caplog):
+def test_with_a_key_new_secrets_are_encrypted_and_unencrypted_ones_still_work(
+    monitor, receiver, caplog
+):
     clear = create_webhook(monitor, NewWebhook(url=f"{receiver.url}/clear"), local=True)
     with (
         with_key(monitor, KEY) as keyed,
@@ -64,7 +66,9 @@ def test_with_a_key_new_secrets_are_sealed_and_clear_ones_still_work(monitor, re
             assert Webhook(secret).verify(requests[path].body, requests[path].headers)
 
 
-def test_seal_leaves_no_clear_copy_changes_the_key_and_can_be_undone(monitor, seal, tmp_path):
+def test_the_seal_command_leaves_no_plain_copy_changes_the_key_and_can_be_undone(
+    monitor, seal, tmp_path
+):
     webhook = create_webhook(monitor, NewWebhook(url=URL), local=True)
     assert (seal(""), seal(KEY)) == (2, 0)
     on_disk = b"".join(file.read_bytes() for file in tmp_path.glob("stopline.db*"))

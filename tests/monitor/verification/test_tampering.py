@@ -153,7 +153,7 @@ def test_each_edited_removed_or_added_import_is_named(lab):
     assert verify(lab.monitor, "lot-42") == []
 
 
-def test_a_file_that_release_1_0_imported_is_held_against_its_events(tmp_path):
+def test_a_file_that_release_1_0_imported_is_checked_against_its_events(tmp_path):
     path = shutil.copy(CHECKOUT / "tests/store/released/0002.db", tmp_path)
     with closing(sqlite3.connect(path)) as database, database:
         as_imported = "id = 'file-' || printf('%020d', seq) || '-1'"
@@ -192,7 +192,7 @@ def test_repair_will_not_turn_an_edited_record_into_a_verdict(lab, capsys):
     before = lab.status()
     execute(lab, "UPDATE events SET body = replace(body, 'true', 'false') WHERE seq = 1")
     assert main(["verify", "--repair"]) == 2
-    assert "fails its chain: event 1 ('f1') was edited" in capsys.readouterr().err
+    assert "fails its digest check: event 1 ('f1') was edited" in capsys.readouterr().err
     assert lab.status() == before
 
 

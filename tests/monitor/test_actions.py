@@ -24,7 +24,7 @@ from tests.support.receiver import Receiver
 from tests.support.server import wait_until
 
 on_sqlite = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
-RELEASED = Path(__file__).parents[2] / "store/released/0002.db"
+RELEASED = Path(__file__).parents[1] / "store/released/0002.db"
 
 
 @pytest.fixture
@@ -46,7 +46,7 @@ def reopen(lab):
     return checked(lab, reopen_campaign(lab.monitor, lab.campaign, "why"))
 
 
-def test_every_act_is_audited_with_who_and_why_and_a_retry_changes_nothing(client):
+def test_every_action_is_audited_with_who_and_why_and_a_retry_changes_nothing(client):
     made = ok(client.post("/v1/tokens", json={"name": "Quality office", "role": "admin"}))
     client.headers["Authorization"] = f"Bearer {made['token']}"
     ok(client.post("/v1/campaigns", json=ROUZET | {"details": {"item": "Pump"}}))
@@ -88,7 +88,7 @@ def test_every_act_is_audited_with_who_and_why_and_a_retry_changes_nothing(clien
     assert verify(client.app.state.monitor, "lot-42") == []
 
 
-def test_acts_are_alerts(sqlite_client):
+def test_each_action_sends_an_alert(sqlite_client):
     with Receiver() as receiver:
         ok(sqlite_client.post("/v1/webhooks", json={"url": receiver.url}))
         ok(sqlite_client.post("/v1/campaigns", json=ROUZET))
@@ -161,7 +161,7 @@ def test_the_creating_body_is_still_taken_after_an_amendment(sqlite_client):
 
 
 @on_sqlite
-def test_silence_is_heard_once_it_is_amended_in_and_not_while_closed(lab):
+def test_silence_is_detected_after_an_amendment_but_not_while_closed(lab):
     lab.post(run(1, unit="a"))
     amend(lab, silent_after=3600)
     assert lab.tick_at(5002)["silent_units"] == ["a"]
@@ -174,7 +174,7 @@ def test_silence_is_heard_once_it_is_amended_in_and_not_while_closed(lab):
     assert amend(lab, silent_after=None)["silent_units"] == []
 
 
-def test_the_clock_earns_nothing_while_a_campaign_is_closed(lab):
+def test_the_clock_adds_no_time_while_a_campaign_is_closed(lab):
     lab.set_clock(0)
     lab.create(accrual="clock")
     lab.post({"type": "start", "unit": "a"}, {"type": "start", "unit": "b"})
@@ -204,7 +204,7 @@ def test_a_decision_that_only_the_close_made_final_is_provisional_again(lab, acc
     assert lab.story()[-2:] == [("confirmed", "accept", False), ("revised", "accept", True)]
 
 
-def test_a_released_campaign_says_from_when_its_chain_holds_and_stays_itself(tmp_path):
+def test_a_released_campaign_says_when_its_chain_began_and_is_otherwise_unchanged(tmp_path):
     url = str(shutil.copy(RELEASED, tmp_path))
     with closing(Monitor(Settings(database_url=url))) as monitor:
         acts = list_acts(monitor, "ages", None, 10)
