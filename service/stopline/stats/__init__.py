@@ -13,13 +13,14 @@ from stopline.stats.engine.rule import (
     Performance,
     Rule,
 )
+from stopline.stats.engine.wald_lines import WaldLines
 from stopline.stats.laws import Rounding
 from stopline.stats.requirement import Requirement
 from stopline.stats.rules import RULES, RuleName
 from stopline.stats.rules.censored import Censored
 from stopline.stats.rules.standard import STANDARD_PLANS, StandardPlan, find_standard_plan
 from stopline.stats.rules.truncated import Truncated
-from stopline.stats.rules.wald import Wald, WaldLines
+from stopline.stats.rules.wald import Wald
 from stopline.stats.terms import Terms
 from stopline.stats.wear_out import WearOut
 

@@ -9,13 +9,13 @@ from stopline.errors import InvalidInput
 from stopline.stats.engine.arrivals import MAX_FAILURES
 from stopline.stats.engine.boundary import Boundary, BoundaryRule
 from stopline.stats.engine.rule import BoundaryRow, Rule
+from stopline.stats.engine.wald_lines import WaldLines
 from stopline.stats.laws import LAWS, Rounding
 from stopline.stats.requirement import Requirement
 from stopline.stats.risks import risk_warning_params, risk_warnings
 from stopline.stats.rules import RULES, RuleName
-from stopline.stats.rules.entry import RuleEntry, RuleOptions
+from stopline.stats.rules.entry import BasePlan, RuleEntry, RuleOptions
 from stopline.stats.rules.standard import ratio_warning_params
-from stopline.stats.rules.wald import WaldLines
 
 # Campaigns on one plan share one table.
 _shared_boundary = lru_cache(maxsize=256)(Boundary)
@@ -44,10 +44,11 @@ class Design:
     @cached_property
     def rules(self) -> Mapping[RuleName, Rule]:
         """The rules that every campaign shows, and the governing rule if it is another."""
+        base = BasePlan(self.requirement, self.accept_time, self.reject_failures, self.wald_lines)
         rules: dict[RuleName, Rule] = {
-            name: entry.follow(self)
+            name: entry.build_rule(base)
             for name, entry in RULES.items()
-            if entry.follow and self.requirement.kind in entry.kinds
+            if entry.build_rule and self.requirement.kind in entry.kinds
         }
         if self.boundary is not None:
             rules[self.governing] = BoundaryRule(self.requirement, self.boundary)
@@ -124,10 +125,14 @@ def design_rules(
     _check_rule(entry, options, requirement)
 
     time, failures = _plan(requirement, rounding, accept_time, reject_failures)
-    design = Design(requirement, rule, time, failures, WaldLines.of(requirement))
+    lines = WaldLines.of(requirement)
+    design = Design(requirement, rule, time, failures, lines)
     _check_readouts(design)
-    if entry.draw:
-        design = entry.draw(design, options)
+    if entry.design_boundary:
+        own = entry.design_boundary(BasePlan(requirement, time, failures, lines), options)
+        design = replace(
+            design, boundary=own.boundary, standard_plan=own.standard_plan, warnings=own.warnings
+        )
     risks = risk_warnings(requirement, design.rules[rule].performance)
     return replace(design, warnings=(*risks, *design.warnings))
 

@@ -1,22 +1,23 @@
 """The table of rules is what the API, the planner and the campaigns know of them."""
 
-from dataclasses import astuple, replace
+from dataclasses import astuple
 
 import pytest
 
 from stopline.stats import RULES, Boundary, Requirement, design_rules
 from stopline.stats.planning import Resources, compare_rules
-from stopline.stats.rules.entry import RuleEntry
+from stopline.stats.rules.entry import DesignedBoundary, RuleEntry
 from tests.support.examples import ROUZET, ok
 
 USUAL = design_rules(Requirement(5000, 5000 / 3), accept_time=15_500, reject_failures=6).rules
 
 
 def test_one_line_in_the_table_adds_a_rule_to_designs_and_to_the_comparison(monkeypatch):
-    def draw(design, _):
-        return replace(design, boundary=Boundary.fixed(2 * design.accept_time, 1))
+    def design_boundary(base, _):
+        return DesignedBoundary(Boundary.fixed(2 * base.accept_time, 1))
 
-    monkeypatch.setitem(RULES, "strict", RuleEntry("strict", "Strict", "No failure.", draw=draw))
+    entry = RuleEntry("strict", "Strict", "No failure.", design_boundary=design_boundary)
+    monkeypatch.setitem(RULES, "strict", entry)
     answer = compare_rules(Requirement(10, 1), Resources())
     assert (list(answer.rules)[-1], answer.rules["strict"].label) == ("strict", "Strict")
     assert answer.rules["strict"].boundary[0].accept_at == pytest.approx(2 * answer.accept_time)

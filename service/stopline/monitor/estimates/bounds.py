@@ -1,15 +1,24 @@
 """The three leading intervals and the demonstration, by the campaign's own law."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import astuple, replace
 from typing import NamedTuple
 
 from stopline.campaign.record.definition import Definition
 from stopline.monitor.estimates.evidence import Evidence
-from stopline.monitor.estimates.reply import EstimateOptions
-from stopline.stats import Decision, Design, Rule, estimates
-from stopline.stats.estimates import Bounds, Demonstration, Ending, Interval, Record, trials
+from stopline.monitor.estimates.reply import EstimateOptions, InTerms, Note, ReadOuts
+from stopline.stats import Decision, Design, Rule, Terms, estimates
+from stopline.stats.estimates import (
+    Bounds,
+    Demonstration,
+    Ending,
+    Interval,
+    Record,
+    read_out_interval,
+    trials,
+)
+from stopline.stats.wording import percentage
 
 DEFAULT_CONFIDENCE = 0.9
 # A bound that should equal the limit may come out of a root search a hair below it.
@@ -99,3 +108,75 @@ def _spanning(first: Interval, second: Interval) -> Interval:
     return Interval(
         first.point, *(one and other and outer(one, other) for outer, one, other in pairs)
     )
+
+
+def read_outs(evidence: Evidence, shown: Shown) -> ReadOuts | None:
+    found = int(evidence.observed.found.sum())
+    return ReadOuts(found=found, classical=shown.mtbf) if found else None
+
+
+def allowing_for_windows(evidence: Evidence, shown: Shown) -> Shown:
+    """A unit that is not replaced stopped somewhere in its window, so its time is not known.
+
+    The true operating time lies between two sums, and each anytime bound takes the safe one.
+    """
+    if not _time_is_uncertain(evidence):
+        return shown
+    lives = evidence.observed.lives
+    least, most = (
+        anytime_bounds(
+            evidence.definition, evidence.design, time, shown.record.failures, shown.confidence
+        )
+        for time in (float(lives.survived.sum()), float(lives.length.sum()))
+    )
+    mtbf = read_out_interval(lives, shown.confidence)
+    return shown._replace(mtbf=mtbf, anytime=Bounds(least.lower, most.upper))
+
+
+def notes_on_read_outs(evidence: Evidence) -> Iterator[Note]:
+    if not evidence.observed.found.any():
+        return
+    message = "Some failures are known only to lie between two read-outs."
+    if _time_is_uncertain(evidence):
+        message += " The estimate comes from the likelihood of those intervals."
+    if evidence.observed.lives.units > evidence.units_seen:
+        message += " Each unnamed total is taken to count in full every unit that began it."
+    if evidence.crossing:
+        message += " The bounds at the decision are therefore close, not exact."
+    yield Note(
+        code="found_at_read_outs",
+        message=message,
+        params={"found": int(evidence.observed.found.sum())},
+    )
+
+
+def _time_is_uncertain(evidence: Evidence) -> bool:
+    return evidence.observed.lives.window is not None and not evidence.definition.replacement
+
+
+def in_terms(terms: Terms, shown: Shown) -> InTerms:
+    def value(mtbf: float) -> float | None:
+        return found if math.isfinite(found := terms.of_mtbf(mtbf)) else None
+
+    def converted(mtbf: Interval) -> Interval:
+        return (mtbf if terms.higher_is_better else mtbf.swapped()).mapped(value)
+
+    anytime = converted(Interval(None, shown.anytime.lower, shown.anytime.upper, None, None))
+    return InTerms(
+        quantity=terms.quantity,
+        unit=terms.unit,
+        higher_is_better=terms.higher_is_better,
+        classical=converted(shown.mtbf),
+        at_decision=shown.at_decision and converted(shown.at_decision),
+        anytime=Bounds(anytime.lower, anytime.upper),
+        summary=_summary(terms, shown),
+    )
+
+
+def _summary(terms: Terms, shown: Shown) -> str:
+    confidence = f"at {percentage(shown.confidence)} confidence"
+    if shown.at_decision and (bound := shown.at_decision.lower_one_sided):
+        return f"At its decision the test had shown {terms.claim(bound)}, {confidence}."
+    if bound := shown.anytime.lower:
+        return f"The test has shown {terms.claim(bound)}, {confidence} however often one looks."
+    return "The test has shown no bound yet."

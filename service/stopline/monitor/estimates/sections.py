@@ -2,13 +2,18 @@
 
 from collections.abc import Iterator
 
-from stopline.monitor.estimates.bounds import demonstration, shown_by
+from stopline.monitor.estimates.bounds import (
+    allowing_for_windows,
+    demonstration,
+    in_terms,
+    notes_on_read_outs,
+    read_outs,
+    shown_by,
+)
 from stopline.monitor.estimates.constant_rate import constant_rate, notes_on_rate
 from stopline.monitor.estimates.details import DETAILS
 from stopline.monitor.estimates.evidence import Evidence
-from stopline.monitor.estimates.in_terms import in_terms
 from stopline.monitor.estimates.known_shape import known_shape, notes_on_shape
-from stopline.monitor.estimates.read_outs import allowing_for_windows, notes_on_read_outs, read_outs
 from stopline.monitor.estimates.reply import EstimateOptions, Estimates, Note, Rates, Stop
 from stopline.stats import estimates
 from stopline.stats.estimates import Demonstration, Record

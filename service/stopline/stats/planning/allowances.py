@@ -8,9 +8,8 @@ import numpy as np
 from stopline.errors import InvalidInput
 from stopline.stats.arrays import significant
 from stopline.stats.laws import LAWS
-from stopline.stats.planning.resources import Resources
+from stopline.stats.planning.resources import Resources, RigClock
 from stopline.stats.planning.results import Allowance
-from stopline.stats.planning.rig_clock import RigClock
 from stopline.stats.requirement import Requirement
 from stopline.stats.terms import Terms
 

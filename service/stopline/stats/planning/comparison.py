@@ -17,7 +17,7 @@ from stopline.stats.planning import advice, fit
 from stopline.stats.planning.allowances import allowances
 from stopline.stats.planning.clock_plans import plans_for_duration, plans_for_units
 from stopline.stats.planning.reach import closest_ratio, reach_without_replacement
-from stopline.stats.planning.resources import Resources
+from stopline.stats.planning.resources import Resources, RigClock
 from stopline.stats.planning.results import (
     AtBothRates,
     ClockPlans,
@@ -27,7 +27,6 @@ from stopline.stats.planning.results import (
     Risks,
     RulePlan,
 )
-from stopline.stats.planning.rig_clock import RigClock
 from stopline.stats.planning.shortest import fitting_optimal
 from stopline.stats.requirement import Requirement
 from stopline.stats.risks import risk_warnings

@@ -7,9 +7,8 @@ import numpy as np
 from stopline.stats.engine import recursion
 from stopline.stats.engine.boundary import BoundaryRule
 from stopline.stats.engine.rule import Rule
-from stopline.stats.planning.resources import Resources
+from stopline.stats.planning.resources import Resources, RigClock
 from stopline.stats.planning.results import Duration
-from stopline.stats.planning.rig_clock import RigClock
 from stopline.stats.rules.censored import Censored
 from stopline.stats.rules.truncated import Truncated
 

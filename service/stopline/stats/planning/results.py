@@ -5,9 +5,9 @@ from typing import Any
 
 from stopline.stats.acceleration import Stress
 from stopline.stats.engine.rule import BoundaryRow
+from stopline.stats.engine.wald_lines import WaldLines
 from stopline.stats.requirement import Kind
 from stopline.stats.rules import RuleName
-from stopline.stats.rules.wald import WaldLines
 from stopline.stats.terms import TermsSummary
 from stopline.stats.wording import PrintedRow
 

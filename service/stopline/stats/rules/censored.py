@@ -64,6 +64,6 @@ ENTRY = RuleEntry(
     "censored",
     "Censored",
     "Runs to a set count of failures, then reads the time.",
-    follow=lambda design: Censored(design.requirement, design.accept_time, design.reject_failures),
+    build_rule=lambda base: Censored(base.requirement, base.accept_time, base.reject_failures),
     kinds=("time",),
 )

@@ -1,8 +1,6 @@
 """A user's own boundary table: IEC 61124's plans, or whatever a contract prints."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from stopline.errors import InvalidInput, TooLarge
 from stopline.stats.arrays import significant
@@ -10,10 +8,7 @@ from stopline.stats.engine.arrivals import MAX_FAILURES
 from stopline.stats.engine.boundary import Boundary
 from stopline.stats.engine.rule import BoundaryRow
 from stopline.stats.laws import LAWS, POISSON, Law
-from stopline.stats.rules.entry import RuleEntry, RuleOptions
-
-if TYPE_CHECKING:
-    from stopline.stats.design import Design
+from stopline.stats.rules.entry import BasePlan, DesignedBoundary, RuleEntry, RuleOptions
 
 
 def custom_boundary(rows: Sequence[BoundaryRow], law: Law = POISSON) -> Boundary:
@@ -115,16 +110,16 @@ def _check_closing_row(row: BoundaryRow, last_accept: float) -> None:
         )
 
 
-def _draw(design: "Design", options: RuleOptions) -> "Design":
-    law = LAWS[design.requirement.kind]
-    return replace(design, boundary=custom_boundary(options.boundary or (), law))
+def _design_boundary(base: BasePlan, options: RuleOptions) -> DesignedBoundary:
+    law = LAWS[base.requirement.kind]
+    return DesignedBoundary(custom_boundary(options.boundary or (), law))
 
 
 ENTRY = RuleEntry(
     "custom",
     "Custom table",
     "A table given with the campaign.",
-    draw=_draw,
+    design_boundary=_design_boundary,
     options=("boundary",),
     needs="boundary",
 )

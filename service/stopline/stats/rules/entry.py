@@ -1,16 +1,31 @@
 """What a rule says about itself: its line in the table of rules."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+from stopline.stats.engine.boundary import Boundary
 from stopline.stats.engine.rule import BoundaryRow, Rule
-from stopline.stats.requirement import Kind
+from stopline.stats.engine.wald_lines import WaldLines
+from stopline.stats.requirement import Kind, Requirement
 
-if TYPE_CHECKING:
-    from stopline.stats.design import Design
+
+@dataclass(frozen=True, slots=True)
+class BasePlan:
+    """The numbers that every campaign has, and from which each rule is built."""
+
+    requirement: Requirement
+    accept_time: float
+    reject_failures: int
+    wald_lines: WaldLines
+
+
+@dataclass(frozen=True, slots=True)
+class DesignedBoundary:
+    """A rule's own boundary, to be stored with the campaign. A warning is (code, message)."""
+
+    boundary: Boundary
+    standard_plan: str | None = None
+    warnings: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,8 +50,8 @@ class RuleEntry:
     name: str
     label: str
     summary: str
-    follow: Callable[[Design], Rule] | None = None
-    draw: Callable[[Design, RuleOptions], Design] | None = None
+    build_rule: Callable[[BasePlan], Rule] | None = None
+    design_boundary: Callable[[BasePlan, RuleOptions], DesignedBoundary] | None = None
     options: tuple[str, ...] = ()
     needs: str | None = None
     kinds: tuple[Kind, ...] = ("time", "trials")

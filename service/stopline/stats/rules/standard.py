@@ -8,15 +8,11 @@ source; they give their commonly quoted risks. Editions differ.
 import math
 import re
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from stopline.errors import InvalidInput
 from stopline.stats.engine.boundary import Boundary
 from stopline.stats.requirement import Requirement
-from stopline.stats.rules.entry import RuleEntry, RuleOptions
-
-if TYPE_CHECKING:
-    from stopline.stats.design import Design
+from stopline.stats.rules.entry import BasePlan, DesignedBoundary, RuleEntry, RuleOptions
 
 
 @dataclass(frozen=True, slots=True)
@@ -148,27 +144,25 @@ def ratio_warning_params(name: str, requirement: Requirement) -> dict[str, str |
     }
 
 
-def _draw(design: "Design", options: RuleOptions) -> "Design":
+def _design_boundary(base: BasePlan, options: RuleOptions) -> DesignedBoundary:
     assert options.standard_plan is not None
-    plan, requirement = find_standard_plan(options.standard_plan), design.requirement
-    design = replace(
-        design, boundary=plan.boundary(requirement.limit_mtbf), standard_plan=plan.name
-    )
+    plan, requirement = find_standard_plan(options.standard_plan), base.requirement
+    designed = DesignedBoundary(plan.boundary(requirement.limit_mtbf), plan.name)
     if math.isclose(plan.ratio, requirement.ratio, rel_tol=1e-3):
-        return design
+        return designed
     message = (
         f"Plan {plan.name} is made for MTBFs in the ratio {plan.ratio:g}, and yours are in the "
         f"ratio {requirement.ratio:.4g}. It is scaled by limit_mtbf, so its own acceptable "
         f"MTBF is {plan.ratio * requirement.limit_mtbf:g}; the true risks shown are for yours."
     )
-    return replace(design, warnings=(("standard_ratio_differs", message),))
+    return replace(designed, warnings=(("standard_ratio_differs", message),))
 
 
 ENTRY = RuleEntry(
     "standard",
     "Standard plan",
     "A table from MIL-HDBK-781 or GJB 899A.",
-    draw=_draw,
+    design_boundary=_design_boundary,
     options=("standard_plan",),
     needs="standard_plan",
     kinds=("time",),

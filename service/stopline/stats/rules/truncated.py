@@ -50,5 +50,5 @@ ENTRY = RuleEntry(
     "truncated",
     "Truncated",
     "Runs to a set length, then counts the failures.",
-    follow=lambda design: Truncated(design.requirement, design.accept_time, design.reject_failures),
+    build_rule=lambda base: Truncated(base.requirement, base.accept_time, base.reject_failures),
 )

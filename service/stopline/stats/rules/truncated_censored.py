@@ -12,7 +12,7 @@ ENTRY = RuleEntry(
     "truncated_censored",
     "Truncated and censored",
     "Accepts at a set length, or rejects at a set count of failures.",
-    follow=lambda design: BoundaryRule(
-        design.requirement, _shared_boundary(design.accept_time, design.reject_failures)
+    build_rule=lambda base: BoundaryRule(
+        base.requirement, _shared_boundary(base.accept_time, base.reject_failures)
     ),
 )

@@ -1,103 +1,21 @@
 """Wald's sequential probability ratio test, in operating time and on trials."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
-from stopline.errors import InvalidInput
-from stopline.stats.arrays import Floats, quotable_ratio, significant
+from stopline.stats.arrays import Floats
 from stopline.stats.engine import recursion
 from stopline.stats.engine.arrivals import Stretches
 from stopline.stats.engine.boundary import Boundary, look_ahead, value_table
 from stopline.stats.engine.cache import TABLES
 from stopline.stats.engine.readouts import curves_at_readouts
 from stopline.stats.engine.rule import BoundaryRow, Decision, Forecast, Rule
+from stopline.stats.engine.wald_lines import WaldLines
 from stopline.stats.engine.wald_strip import Strip
 from stopline.stats.laws import LAWS
 from stopline.stats.requirement import PRIOR_SHAPE, Requirement
-from stopline.stats.rules.entry import RuleEntry
+from stopline.stats.rules.entry import BasePlan, RuleEntry
 from stopline.stats.wording import PrintedRow, printed
-
-if TYPE_CHECKING:
-    from stopline.stats.design import Design
-
-# A plan of 1,000 failures has a strip at most 71 wide; only a user's own L and R can ask for more.
-MAX_WIDTH = 150
-# On trials the strip is followed row by row. This many take a few seconds.
-MAX_DEPTH = 15_000
-
-
-@dataclass(frozen=True, slots=True)
-class WaldLines:
-    """Accept when k ≤ slope·x − accept_intercept; reject at a failure with
-    k ≥ slope·x + reject_intercept. Both intercepts are positive."""
-
-    slope: float
-    accept_intercept: float
-    reject_intercept: float
-
-    @classmethod
-    def of(cls, requirement: Requirement) -> "WaldLines":
-        """s = u/v, h_a = ln((1 − α)/β)/v and h_r = ln((1 − β)/α)/v, for the log likelihood ratio
-        u·x − v·k. In operating time u = λ_limit − λ_acceptable and v = ln d."""
-        alpha, beta = requirement.producer_risk, requirement.consumer_risk
-        law = LAWS[requirement.kind]
-        drift, log_ratio = law.evidence(requirement)
-        lines = cls(
-            slope=drift / log_ratio,
-            accept_intercept=significant(math.log((1 - alpha) / beta) / log_ratio),
-            reject_intercept=significant(math.log((1 - beta) / alpha) / log_ratio),
-        )
-        if law.step and lines.depth(law.step) > MAX_DEPTH:
-            raise InvalidInput(
-                f"The two reliabilities are too close: Wald's test could take over {MAX_DEPTH:,} "
-                "failures, the limit. Set them further apart, or raise the risks.",
-                code="plan_needs_too_many_failures",
-                params={"limit": MAX_DEPTH},
-                field="acceptable_reliability",
-            )
-        if lines.width > MAX_WIDTH or lines.slope <= 0:
-            least = quotable_ratio(math.exp(log_ratio * lines.width / MAX_WIDTH))
-            raise InvalidInput(
-                f"The two MTBFs, in the ratio {requirement.ratio:.6g}, are too close for any test "
-                f"to tell apart at these risks. Widen the ratio to at least {least:.4f}.",
-                code="ratio_too_small",
-                params={"ratio": requirement.ratio, "minimum_ratio": least},
-                field="acceptable_mtbf",
-                value=requirement.acceptable_mtbf,
-            )
-        return lines
-
-    @property
-    def width(self) -> float:
-        """The distance between the lines, in failures."""
-        return self.accept_intercept + self.reject_intercept
-
-    def accept_at(self, k: int) -> float:
-        return significant((k + self.accept_intercept) / self.slope)
-
-    def reject_until(self, k: int) -> float | None:
-        excess = k - self.reject_intercept
-        return significant(excess / self.slope) if excess >= 0 else None
-
-    def cut(self, accept_time: float, reject_failures: int) -> Boundary:
-        """The lines, with acceptance at L at the latest and rejection at the R-th failure."""
-        counts = range(reject_failures)
-        return Boundary.rounded(
-            [min(self.accept_at(k), accept_time) for k in counts],
-            [self.reject_until(k) for k in counts],
-        )
-
-    def depth(self, step: int, readout_every: float = 0) -> int:
-        """A count of further failures that about one test in 10⁹ outlasts, at the worst rate.
-
-        There the height above the accept line is a walk with no drift, and with the variance
-        1 − s·step for each failure. It stays in a strip w wide as exp(−π²·variance·k / 2w²).
-        """
-        in_a_window = self.slope * readout_every
-        width = self.width + 1 + 1.2 * math.sqrt(in_a_window)
-        return math.ceil(4 * width**2 / (1 - self.slope * step) + 3 * in_a_window)
 
 
 class Wald(Rule):
@@ -217,15 +135,15 @@ class WaldOnTrials(Wald):
         return Stretches(cut.starts, cut.ends, cut.lowest + first, cut.ceiling + first)
 
 
-def _follow(design: "Design") -> Wald:
-    rule = WaldOnTrials if LAWS[design.requirement.kind].step else Wald
+def _build_rule(base: BasePlan) -> Wald:
+    rule = WaldOnTrials if LAWS[base.requirement.kind].step else Wald
     # Few of Wald's tests outlast three times the fixed plan's failures.
-    return rule(design.requirement, design.wald_lines, listed_rows=3 * design.reject_failures)
+    return rule(base.requirement, base.wald_lines, listed_rows=3 * base.reject_failures)
 
 
 ENTRY = RuleEntry(
     "wald",
     "Wald sequential",
     "Stops at either of two parallel lines, with no limit on its length.",
-    follow=_follow,
+    build_rule=_build_rule,
 )

@@ -1,15 +1,13 @@
 """Wald's lines, with acceptance at L at the latest and rejection at the R-th failure."""
 
-from dataclasses import replace
-
-from stopline.stats.rules.entry import RuleEntry
+from stopline.stats.rules.entry import DesignedBoundary, RuleEntry
 
 ENTRY = RuleEntry(
     "wald_truncated",
     "Wald, truncated",
     "Wald's lines, cut off at a set length and count.",
-    draw=lambda design, _: replace(
-        design, boundary=design.wald_lines.cut(design.accept_time, design.reject_failures)
+    design_boundary=lambda base, _: DesignedBoundary(
+        base.wald_lines.cut(base.accept_time, base.reject_failures)
     ),
     kinds=("time",),
 )

@@ -1,15 +1,9 @@
 """The rule with the least expected time for given risks and a cap on the worst case."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING
-
 from stopline.errors import InvalidInput
 from stopline.stats.laws import LAWS
-from stopline.stats.rules.entry import RuleEntry, RuleOptions
+from stopline.stats.rules.entry import BasePlan, DesignedBoundary, RuleEntry, RuleOptions
 from stopline.stats.rules.optimal.least_time import least_time
-
-if TYPE_CHECKING:
-    from stopline.stats.design import Design
 
 DEFAULT_ACCEPTABLE_WEIGHT = 0.5
 
@@ -35,27 +29,27 @@ def check_weight(acceptable_weight: float | None) -> float:
     return acceptable_weight
 
 
-def _draw(design: "Design", options: RuleOptions) -> "Design":
+def _design_boundary(base: BasePlan, options: RuleOptions) -> DesignedBoundary:
     # Imported here: SciPy's solvers would slow every start, and most processes never design.
     from stopline.stats.rules.optimal.operating_time import optimal_boundary
     from stopline.stats.rules.optimal.trials import optimal_on_trials
 
-    requirement, cap = design.requirement, options.max_operating_time
+    requirement, cap = base.requirement, options.max_operating_time
     if cap is None:
-        cap = design.accept_time
+        cap = base.accept_time
         if requirement.allowed_failures is not None:
             # Then L answers only for the consumer's risk.
             cap = max(cap, least_time(requirement))
     cap = LAWS[requirement.kind].check_time("max_operating_time", cap)
     search = {"time": optimal_boundary, "trials": optimal_on_trials}[requirement.kind]
     boundary = search(requirement, cap, check_weight(options.acceptable_weight))
-    return replace(design, boundary=boundary)
+    return DesignedBoundary(boundary)
 
 
 ENTRY = RuleEntry(
     "optimal",
     "Optimal sequential",
     "Lines placed for the shortest test on average at the given risks.",
-    draw=_draw,
+    design_boundary=_design_boundary,
     options=("max_operating_time", "acceptable_weight"),
 )

@@ -6,6 +6,7 @@ from stopline.errors import InvalidInput
 from stopline.stats.arrays import round_up
 from stopline.stats.engine.arrivals import MAX_FAILURES
 from stopline.stats.engine.boundary import Boundary
+from stopline.stats.engine.wald_lines import WaldLines
 from stopline.stats.laws.poisson import shortest_time
 from stopline.stats.requirement import Requirement
 from stopline.stats.rules.optimal.bayes import Induction
@@ -15,7 +16,6 @@ from stopline.stats.rules.optimal.least_time import (
     optimisable_failures,
 )
 from stopline.stats.rules.optimal.prices import USEFUL_CAP, BudgetSpent, PriceSearch
-from stopline.stats.rules.wald import WaldLines
 
 # The search aims at most this far inside each risk, and stops within half of that.
 _SLACK = 2e-6
