@@ -18,7 +18,7 @@ from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.decision import Verdict, verdict_of
 from stopline.campaign.verdict.replies import Cause, Status
 from stopline.campaign.verdict.status import status_of
-from stopline.monitor.estimates.headline import check_wear, wear_check_due
+from stopline.monitor.estimates.wear_check import check_wear, wear_check_due
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.sender_names import SenderNames
 from stopline.slices import slices

@@ -8,7 +8,7 @@ from stopline.campaign.record.field_types import Positive
 from stopline.campaign.record.requirement import RequirementFields
 from stopline.stats.planning import Comparison, Resources, compare_rules
 from stopline.stats.planning.results import PlanWarning
-from stopline.stats.targets import Life
+from stopline.stats.targets import LifeMeasure
 
 
 class PlanRequest(RequirementFields):
@@ -69,7 +69,7 @@ def _implied_by_standard_plan(request: PlanRequest, comparison: Comparison) -> d
     if request.standard_plan is None:
         return fields
     if not (request.acceptable_mtbf or request.acceptable_rate or request.acceptable_reliability):
-        mean_life = Life.mean(request.time_unit, request.wear_out)
+        mean_life = LifeMeasure.mean(request.time_unit, request.wear_out)
         fields["acceptable_mtbf"] = mean_life.of_mtbf(comparison.acceptable_mtbf)
         fields |= asdict(comparison.nominal)
     if request.target:

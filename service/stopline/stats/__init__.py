@@ -3,7 +3,6 @@
 from stopline.stats.acceleration import Stress
 from stopline.stats.arrays import significant
 from stopline.stats.design import Design, design_rules
-from stopline.stats.engine.arrivals import MAX_FAILURES
 from stopline.stats.engine.boundary import Boundary, BoundaryRule
 from stopline.stats.engine.rule import (
     BoundaryRow,
@@ -14,7 +13,8 @@ from stopline.stats.engine.rule import (
     Rule,
 )
 from stopline.stats.engine.wald_lines import WaldLines
-from stopline.stats.laws import Rounding
+from stopline.stats.processes import Rounding
+from stopline.stats.processes.arrivals import MAX_FAILURES
 from stopline.stats.requirement import Requirement
 from stopline.stats.rules import RULES, RuleName
 from stopline.stats.rules.censored import Censored

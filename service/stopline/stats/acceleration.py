@@ -36,7 +36,7 @@ def _peck(*inputs: Decimal) -> Decimal:
 
 
 @dataclass(frozen=True, slots=True)
-class Model:
+class AccelerationModel:
     """`wording` is a format over the `inputs`, which the formula takes in order."""
 
     inputs: tuple[str, ...]
@@ -45,16 +45,18 @@ class Model:
 
 
 _HEAT = ("activation_energy", "use_temperature", "test_temperature")
-MODELS: Mapping[str, Model] = {
-    "stated": Model(("factor",), _stated, "as stated"),
-    "arrhenius": Model(_HEAT, _arrhenius, "Arrhenius, {0:g} eV, {1:g} °C in use, {2:g} °C on test"),
-    "peck": Model(
+MODELS: Mapping[str, AccelerationModel] = {
+    "stated": AccelerationModel(("factor",), _stated, "as stated"),
+    "arrhenius": AccelerationModel(
+        _HEAT, _arrhenius, "Arrhenius, {0:g} eV, {1:g} °C in use, {2:g} °C on test"
+    ),
+    "peck": AccelerationModel(
         (*_HEAT, "use_humidity", "test_humidity", "exponent"),
         _peck,
         "Peck, {0:g} eV, exponent {5:g}, {1:g} °C and {3:g} % RH in use, "
         "{2:g} °C and {4:g} % RH on test",
     ),
-    "power": Model(
+    "power": AccelerationModel(
         ("use_stress", "test_stress", "exponent"),
         _power,
         "power law, exponent {2:g}, stress {0:g} in use, {1:g} on test",

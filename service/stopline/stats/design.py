@@ -6,11 +6,11 @@ from functools import cached_property, lru_cache
 from typing import Any, get_args
 
 from stopline.errors import InvalidInput
-from stopline.stats.engine.arrivals import MAX_FAILURES
 from stopline.stats.engine.boundary import Boundary, BoundaryRule
 from stopline.stats.engine.rule import BoundaryRow, Rule
 from stopline.stats.engine.wald_lines import WaldLines
-from stopline.stats.laws import LAWS, Rounding
+from stopline.stats.processes import PROCESSES, Rounding
+from stopline.stats.processes.arrivals import MAX_FAILURES
 from stopline.stats.requirement import Requirement
 from stopline.stats.risks import risk_warning_params, risk_warnings
 from stopline.stats.rules import RULES, RuleName
@@ -143,7 +143,7 @@ def _plan(
     accept_time: float | None,
     reject_failures: int | None,
 ) -> tuple[float, int]:
-    law = LAWS[requirement.kind]
+    law = PROCESSES[requirement.kind]
     if accept_time is None and reject_failures is None:
         return law.fixed_plan(requirement, rounding)
     if accept_time is None or reject_failures is None:
@@ -175,7 +175,7 @@ def _plan(
 def _check_readouts(design: Design) -> None:
     if (every := design.requirement.readout_every) is None:
         return
-    LAWS[design.requirement.kind].check_time("readout_every", every)
+    PROCESSES[design.requirement.kind].check_time("readout_every", every)
     least, most = design.accept_time * 1e-9, MAX_FAILURES / design.wald_lines.slope
     if not least <= every <= most:
         raise InvalidInput(

@@ -32,7 +32,7 @@ class Measure(ABC):
         return amount(value, self.unit) if self.unit else percentage(value)
 
 
-class Life(Measure):
+class LifeMeasure(Measure):
     """The age at which a unit's cumulative hazard reaches a given value."""
 
     def __init__(self, name: str, hazard: float, time_unit: str, wear_out: WearOut | None) -> None:
@@ -40,13 +40,13 @@ class Life(Measure):
         self._hazard, self._wear_out = hazard, wear_out
 
     @classmethod
-    def mean(cls, time_unit: str, wear_out: WearOut | None = None) -> "Life":
+    def mean(cls, time_unit: str, wear_out: WearOut | None = None) -> "LifeMeasure":
         if wear_out is None:
             return cls("MTBF", 1.0, time_unit, None)
         return cls("mean life", wear_out.hazard_at_mean_life, time_unit, wear_out)
 
     @classmethod
-    def b10(cls, time_unit: str, wear_out: WearOut | None = None) -> "Life":
+    def b10(cls, time_unit: str, wear_out: WearOut | None = None) -> "LifeMeasure":
         return cls("B10 life", -math.log(0.9), time_unit, wear_out)
 
     def to_mtbf(self, value: float) -> float:
@@ -60,7 +60,7 @@ class Life(Measure):
         return f"{'an' if self.quantity == 'MTBF' else 'a'} {self.quantity} of {figure}"
 
 
-class Rate(Measure):
+class FailureRateMeasure(Measure):
     """Failures in one time unit."""
 
     quantity = "failure rate"
@@ -80,7 +80,7 @@ class Rate(Measure):
         return f"a failure rate of {figure}"
 
 
-class Fit(Rate):
+class FitMeasure(FailureRateMeasure):
     """Failures in 10⁹ h. `hour` is an hour in the campaign's time unit."""
 
     quantity = unit = "FIT"
@@ -93,7 +93,7 @@ class Fit(Rate):
 
 
 @dataclass(frozen=True)
-class AnnualFailures(Measure):
+class AfrMeasure(Measure):
     """The share of units that fail in a `year` of operating time."""
 
     year: float
@@ -111,7 +111,7 @@ class AnnualFailures(Measure):
         return f"an AFR of {figure}"
 
 
-class Survival(Measure):
+class ReliabilityAtTimeMeasure(Measure):
     """The share of units that outlive the time `at`, with or without wear-out."""
 
     def __init__(self, at: float, time_unit: str) -> None:
@@ -128,7 +128,7 @@ class Survival(Measure):
         return f"a reliability of {figure} {self._when}"
 
 
-class PassingShare(Measure):
+class TrialReliabilityMeasure(Measure):
     """The chance that a trial passes. The engine's MTBF is then the trials for each failure."""
 
     quantity = "reliability"

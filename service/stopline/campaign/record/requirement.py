@@ -36,7 +36,7 @@ from stopline.stats import (
     find_standard_plan,
     significant,
 )
-from stopline.stats.laws import LAWS
+from stopline.stats.processes import PROCESSES
 from stopline.stats.requirement import (
     GREATEST_MTBF,
     LEAST_MTBF,
@@ -44,7 +44,7 @@ from stopline.stats.requirement import (
     RISK_CEILING,
     Kind,
 )
-from stopline.stats.targets import Life, Measure, PassingShare, complement
+from stopline.stats.targets import LifeMeasure, Measure, TrialReliabilityMeasure, complement
 from stopline.validation import quote
 
 _MIN_CONFIDENCE, _MAX_CONFIDENCE = 0.5, 0.9999
@@ -383,7 +383,7 @@ def _terms_of(fields: RequirementFields) -> Terms:
     """Build the terms. For a fixed count of failures they include the MTBF that passes it."""
     requirement, passing_mtbf = _requirement_of(fields), None
     if requirement.allowed_failures is not None and fields.boundary is None:
-        law = LAWS[fields.kind]
+        law = PROCESSES[fields.kind]
         time, failures = law.fixed_plan(requirement, fields.rounding)
         time = max(fields.accept_time or time, law.step * failures)
         passing_mtbf = law.mtbf_to_pass(time, fields.producer_risk, failures)
@@ -393,9 +393,9 @@ def _terms_of(fields: RequirementFields) -> Terms:
 def _measure(fields: RequirementFields) -> Measure:
     """Return the measure, such as MTBF or FIT, in which the user stated the requirement."""
     if fields.kind == "trials":
-        return PassingShare()
+        return TrialReliabilityMeasure()
     if fields.target is None:
-        return Life.mean(fields.time_unit)
+        return LifeMeasure.mean(fields.time_unit)
     return fields.target.measure(fields.time_unit, fields.hours_per_year, fields.wear_out)
 
 
@@ -480,7 +480,7 @@ def _stated_mtbf(fields: RequirementFields, measure: Measure, which: str) -> flo
             field=f"{which}_rate",
             value=rate,
         )
-    return Life.mean(fields.time_unit, fields.wear_out).to_mtbf(mtbf)
+    return LifeMeasure.mean(fields.time_unit, fields.wear_out).to_mtbf(mtbf)
 
 
 def _allowed_failures(fields: RequirementFields, acceptable: float | None) -> int | None:
@@ -502,7 +502,7 @@ def _implied_acceptable_mtbf(fields: RequirementFields, limit: float, allowed: i
         return significant(find_standard_plan(fields.standard_plan).ratio * limit)
     if allowed is None:
         _refuse_missing(fields, "acceptable")
-    law, failures = LAWS[fields.kind], allowed + 1
+    law, failures = PROCESSES[fields.kind], allowed + 1
     time = law.time_to_show(limit, fields.consumer_risk, failures)
     # A longer accept_time needs a better lot to pass. A shorter one gets a warning instead.
     mtbf = law.mtbf_to_pass(max(time, fields.accept_time or 0), fields.producer_risk, failures)

@@ -81,16 +81,16 @@ class Target(StrictModel):
     ) -> targets.Measure:
         """Return the measure that converts between this target's values and MTBFs."""
         if self.mtbf:
-            return targets.Life.mean(time_unit, wear_out)
+            return targets.LifeMeasure.mean(time_unit, wear_out)
         if self.b10:
-            return targets.Life.b10(time_unit, wear_out)
+            return targets.LifeMeasure.b10(time_unit, wear_out)
         if self.rate:
-            return targets.Rate(time_unit)
+            return targets.FailureRateMeasure(time_unit)
         if self.fit:
-            return targets.Fit(self._one_hour(time_unit))
+            return targets.FitMeasure(self._one_hour(time_unit))
         if self.afr:
             year = (hours_per_year or HOURS_PER_YEAR) * self._one_hour(time_unit)
-            return targets.AnnualFailures(year)
+            return targets.AfrMeasure(year)
         if self.at is None:
             raise InvalidInput(
                 'A reliability needs the time that it is for: add "at" to the target. For '
@@ -99,7 +99,7 @@ class Target(StrictModel):
                 params={"name": "target.reliability"},
                 field="target.at",
             )
-        return targets.Survival(self.at, time_unit)
+        return targets.ReliabilityAtTimeMeasure(self.at, time_unit)
 
     def _one_hour(self, time_unit: str) -> float:
         """Return one hour in `time_unit`, or refuse a unit that is not a unit of time."""

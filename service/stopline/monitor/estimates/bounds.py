@@ -40,7 +40,7 @@ _BY_KIND = {
 }
 
 
-class Shown(NamedTuple):
+class MtbfBounds(NamedTuple):
     """What the data show of the engine's MTBF. Every other section follows from it."""
 
     record: Record
@@ -50,13 +50,13 @@ class Shown(NamedTuple):
     anytime: Bounds
 
 
-def shown_by(evidence: Evidence, options: EstimateOptions) -> Shown:
+def compute_bounds(evidence: Evidence, options: EstimateOptions) -> MtbfBounds:
     definition, observed = evidence.definition, evidence.observed
     ended_on = options.ended_on or (None if evidence.last_failure_is_timed else "time")
     record = Record.of(observed.operating_time, observed.closed, ended_on)
     time, failures = record.operating_time, record.failures
     confidence = options.confidence or definition.confidence or DEFAULT_CONFIDENCE
-    return Shown(
+    return MtbfBounds(
         record,
         confidence,
         _BY_KIND[definition.kind].classical(time, failures, record.ended_on, confidence),
@@ -73,7 +73,7 @@ def anytime_bounds(
     return _BY_KIND[definition.kind].anytime(time, failures, anchor, confidence)
 
 
-def demonstration(evidence: Evidence, shown: Shown, test_mtbf: float | None) -> Demonstration:
+def demonstration(evidence: Evidence, shown: MtbfBounds, test_mtbf: float | None) -> Demonstration:
     """Whoever closes a test has seen its data, so the classical test is not enough then."""
     record, mtbf = shown.record, test_mtbf or evidence.design.requirement.limit_mtbf
     classical = _BY_KIND[evidence.definition.kind].demonstration(
@@ -110,12 +110,12 @@ def _spanning(first: Interval, second: Interval) -> Interval:
     )
 
 
-def read_outs(evidence: Evidence, shown: Shown) -> ReadOuts | None:
+def read_outs(evidence: Evidence, shown: MtbfBounds) -> ReadOuts | None:
     found = int(evidence.observed.found.sum())
     return ReadOuts(found=found, classical=shown.mtbf) if found else None
 
 
-def allowing_for_windows(evidence: Evidence, shown: Shown) -> Shown:
+def allowing_for_windows(evidence: Evidence, shown: MtbfBounds) -> MtbfBounds:
     """A unit that is not replaced stopped somewhere in its window, so its time is not known.
 
     The true operating time lies between two sums, and each anytime bound takes the safe one.
@@ -154,7 +154,7 @@ def _time_is_uncertain(evidence: Evidence) -> bool:
     return evidence.observed.lives.window is not None and not evidence.definition.replacement
 
 
-def in_terms(terms: Terms, shown: Shown) -> InTerms:
+def in_terms(terms: Terms, shown: MtbfBounds) -> InTerms:
     def value(mtbf: float) -> float | None:
         return found if math.isfinite(found := terms.of_mtbf(mtbf)) else None
 
@@ -173,7 +173,7 @@ def in_terms(terms: Terms, shown: Shown) -> InTerms:
     )
 
 
-def _summary(terms: Terms, shown: Shown) -> str:
+def _summary(terms: Terms, shown: MtbfBounds) -> str:
     confidence = f"at {percentage(shown.confidence)} confidence"
     if shown.at_decision and (bound := shown.at_decision.lower_one_sided):
         return f"At its decision the test had shown {terms.claim(bound)}, {confidence}."

@@ -43,10 +43,10 @@ class Evidence:
 def read_evidence(monitor: Monitor, campaign_id: str) -> Evidence:
     key, campaign = monitor.find(campaign_id)
     with monitor.database.snapshot() as tx:
-        return evidence_in(tx, key, campaign, monitor.clock())
+        return load_evidence(tx, key, campaign, monitor.clock())
 
 
-def evidence_in(tx: Transaction, key: int, campaign: Campaign, now: int) -> Evidence:
+def load_evidence(tx: Transaction, key: int, campaign: Campaign, now: int) -> Evidence:
     definition, design = campaign.definition, campaign.design
     state, _ = campaigns.load_state(tx, key).parse()
     if state.failures > MAX_ESTIMATED_FAILURES:

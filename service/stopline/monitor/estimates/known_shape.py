@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stopline.monitor.estimates.bounds import Shown
+from stopline.monitor.estimates.bounds import MtbfBounds
 from stopline.monitor.estimates.evidence import Evidence
 from stopline.monitor.estimates.reply import KnownShape, Note
 from stopline.stats import WearOut
@@ -28,7 +28,7 @@ def real_age(wear_out: WearOut, earned: Interval) -> Interval:
     return earned.mapped(lambda time: ratio(wear_out.age_at(time), 1))
 
 
-def known_shape(evidence: Evidence, shown: Shown) -> KnownShape | None:
+def known_shape(evidence: Evidence, shown: MtbfBounds) -> KnownShape | None:
     """A unit's cumulative hazard is 1 at the scale, which is thus the age that earns one MTBF."""
     wear_out = evidence.definition.wear_out
     if wear_out is None:

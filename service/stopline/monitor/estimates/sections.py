@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 from stopline.monitor.estimates.bounds import (
     allowing_for_windows,
+    compute_bounds,
     demonstration,
     in_terms,
     notes_on_read_outs,
     read_outs,
-    shown_by,
 )
 from stopline.monitor.estimates.constant_rate import constant_rate, notes_on_rate
-from stopline.monitor.estimates.details import DETAILS
 from stopline.monitor.estimates.evidence import Evidence
+from stopline.monitor.estimates.kind_sections import SECTIONS_BY_KIND
 from stopline.monitor.estimates.known_shape import known_shape, notes_on_shape
 from stopline.monitor.estimates.reply import EstimateOptions, Estimates, Note, Rates, Stop
 from stopline.stats import estimates
@@ -22,7 +22,7 @@ from stopline.stats.estimates.intervals import is_refuted
 
 def estimate(campaign_id: str, evidence: Evidence, options: EstimateOptions) -> Estimates:
     definition, observed = evidence.definition, evidence.observed
-    as_counted = shown_by(evidence, options)
+    as_counted = compute_bounds(evidence, options)
     shown = allowing_for_windows(evidence, as_counted)
     record, stop, finding = shown.record, _stop(evidence), observed.finding()
     tests, weibull = constant_rate(observed, finding), known_shape(evidence, shown)
@@ -58,7 +58,7 @@ def estimate(campaign_id: str, evidence: Evidence, options: EstimateOptions) -> 
         in_terms=in_terms(definition.terms, shown),
         read_outs=read_outs(evidence, as_counted),
         weibull=weibull,
-        **DETAILS[definition.kind](evidence, shown, options)._asdict(),
+        **SECTIONS_BY_KIND[definition.kind](evidence, shown, options)._asdict(),
     )
 
 

@@ -10,10 +10,10 @@ import numpy as np
 from stopline.errors import InvalidInput
 from stopline.stats.arrays import Floats, significant
 from stopline.stats.engine import recursion
-from stopline.stats.engine.arrivals import MAX_FAILURES, Stretches
 from stopline.stats.engine.cache import TABLES
 from stopline.stats.engine.rule import BoundaryRow, Decision, Forecast, Rule
-from stopline.stats.laws import POISSON, Law
+from stopline.stats.processes import POISSON, FailureProcess
+from stopline.stats.processes.arrivals import MAX_FAILURES, Stretches
 from stopline.stats.requirement import Requirement
 
 
@@ -64,7 +64,7 @@ class Boundary:
     def stretches(self) -> Stretches:
         return recursion.cut_into_stretches(self.accept_at, self.reject_until)
 
-    def curves(self, rates: Floats, law: Law = POISSON) -> tuple[Floats, Floats]:
+    def curves(self, rates: Floats, law: FailureProcess = POISSON) -> tuple[Floats, Floats]:
         """P(accept) and the expected operating time from the start, at each true rate."""
         values = recursion.values_at_start(self.stretches, law.constant(rates))
         return np.minimum(values[:, recursion.P_ACCEPT], 1), values[:, recursion.REMAINING]

@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from stopline.stats.arrays import Floats
 from stopline.stats.engine import recursion
-from stopline.stats.engine.arrivals import ConstantRates
+from stopline.stats.processes.arrivals import ConstantRates
 
 # A time that is a whole number of windows stays one, whatever the division's rounding.
 _TIE = 1e-13

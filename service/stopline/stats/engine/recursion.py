@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from stopline.stats.arrays import Floats
-from stopline.stats.engine.arrivals import Arrivals, ConstantRates, Stretches
+from stopline.stats.processes.arrivals import Arrivals, ConstantRates, Stretches
 
 P_ACCEPT, REMAINING = 0, 1
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from stopline.stats.arrays import Floats, significant
 from stopline.stats.engine.readouts import curves_at_readouts, next_readout
-from stopline.stats.laws import LAWS
+from stopline.stats.processes import PROCESSES
 from stopline.stats.requirement import Requirement
 from stopline.stats.wording import PrintedRow, amount, count_of, ordinal, printed
 
@@ -87,7 +87,7 @@ class Rule(ABC):
 
     def __init__(self, requirement: Requirement) -> None:
         self.requirement = requirement
-        self.law = LAWS[requirement.kind]
+        self.law = PROCESSES[requirement.kind]
 
     @abstractmethod
     def on_time(self, k: int) -> tuple[float, Decision] | None:

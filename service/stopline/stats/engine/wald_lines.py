@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from stopline.errors import InvalidInput
 from stopline.stats.arrays import quotable_ratio, significant
 from stopline.stats.engine.boundary import Boundary
-from stopline.stats.laws import LAWS
+from stopline.stats.processes import PROCESSES
 from stopline.stats.requirement import Requirement
 
 # A plan of 1,000 failures has a strip at most 71 wide; only a user's own L and R can ask for more.
@@ -29,7 +29,7 @@ class WaldLines:
         """s = u/v, h_a = ln((1 − α)/β)/v and h_r = ln((1 − β)/α)/v, for the log likelihood ratio
         u·x − v·k. In operating time u = λ_limit − λ_acceptable and v = ln d."""
         alpha, beta = requirement.producer_risk, requirement.consumer_risk
-        law = LAWS[requirement.kind]
+        law = PROCESSES[requirement.kind]
         drift, log_ratio = law.evidence(requirement)
         lines = cls(
             slope=drift / log_ratio,

@@ -18,9 +18,9 @@ from scipy import special
 from scipy.special.cython_special import betainc, gammainc
 
 from stopline.stats.arrays import Floats
-from stopline.stats.engine.arrivals import ConstantRates
 from stopline.stats.engine.cache import TABLES
 from stopline.stats.engine.recursion import P_ACCEPT, REMAINING
+from stopline.stats.processes.arrivals import ConstantRates
 
 _EARLY, _LATE = 0, 1
 # Quadrature nodes that are solved and cached together.

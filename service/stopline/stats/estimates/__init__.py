@@ -1,6 +1,7 @@
 """What a test has shown about the MTBF, and whether its rate was constant."""
 
 from stopline.stats.estimates.anytime import Bounds, anytime_interval
+from stopline.stats.estimates.at_decision import interval_at_decision
 from stopline.stats.estimates.bias import (
     Accuracy,
     bias_with_replacement,
@@ -31,7 +32,6 @@ from stopline.stats.estimates.poisson_checks import (
     dispersion_check,
     gap_check,
 )
-from stopline.stats.estimates.stopped import interval_at_decision
 from stopline.stats.estimates.trend import PowerLawTrend, Trend, laplace_test, power_law_test
 
 __all__ = [

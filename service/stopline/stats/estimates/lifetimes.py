@@ -9,7 +9,7 @@ import scipy
 from scipy import special
 
 from stopline.stats.arrays import Floats
-from stopline.stats.estimates.laws import LAWS, Law
+from stopline.stats.estimates.distributions import DISTRIBUTIONS, Distribution
 from stopline.stats.estimates.observed import Lives, check_probability, evenly_chosen
 
 MOST_DISTINCT_LIVES = 1000
@@ -138,7 +138,7 @@ def fit_lifetimes(lives: Lives, confidence: float = 0.9) -> LifetimeFits | None:
     plot_times = np.array([point.time for point in plot]) / sample.longest
     # The search strays into tails where SciPy overflows; those steps simply score worst.
     with np.errstate(all="ignore"):
-        fits = [_fit(name, sample, plot_times, confidence) for name in LAWS]
+        fits = [_fit(name, sample, plot_times, confidence) for name in DISTRIBUTIONS]
     fits.sort(key=lambda fit: (not fit.converged, math.inf if fit.aicc is None else fit.aicc))
     least = fits[0].aicc
     if least is not None:
@@ -180,7 +180,7 @@ def plot_points(lives: Lives) -> tuple[PlotPoint, ...]:
 
 
 def _fit(name: str, sample: Sample, plot_times: Floats, confidence: float) -> Fit:
-    law = LAWS[name]
+    law = DISTRIBUTIONS[name]
     size = len(law.parameters)
     if sample.failure_counts.size + sample.window_counts.size < size:
         return Fit(name, False, f"It needs failures at {size} or more different ages.")
@@ -210,11 +210,11 @@ def _fit(name: str, sample: Sample, plot_times: Floats, confidence: float) -> Fi
     return Fit(name, True, None, parameters, log_likelihood, aicc, None, tuple(fitted.tolist()))
 
 
-def _values(law: Law, free: Floats) -> list[float]:
+def _values(law: Distribution, free: Floats) -> list[float]:
     return [parameter.from_free(v) for parameter, v in zip(law.parameters, free, strict=True)]
 
 
-def _starts(law: Law, sample: Sample) -> list[Floats]:
+def _starts(law: Distribution, sample: Sample) -> list[Floats]:
     total = sample.failure_times @ sample.failure_counts
     total += sample.censored_times @ sample.censored_counts
     total += sample.windows.mean(axis=0) @ sample.window_counts
@@ -224,7 +224,7 @@ def _starts(law: Law, sample: Sample) -> list[Floats]:
     ]
 
 
-def _negative_log_likelihood(law: Law, sample: Sample) -> Callable[[Floats], float]:
+def _negative_log_likelihood(law: Distribution, sample: Sample) -> Callable[[Floats], float]:
     def cost(free: Floats) -> float:
         if np.abs(free).max() > _SEARCH_LIMIT:
             return math.inf

@@ -22,7 +22,7 @@ from stopline.stats.estimates.intervals import (
     is_refuted,
 )
 from stopline.stats.estimates.observed import Ending, check_probability, ratio
-from stopline.stats.laws import LAWS
+from stopline.stats.processes import PROCESSES
 
 # Log-odds beyond these leave a chance of failure that a float cannot tell from 0, or from 1.
 _LEAST_ODDS, _GREATEST_ODDS = -80.0, 30.0
@@ -113,7 +113,7 @@ def demonstration(
     p_value = (
         1.0 if shape > trials else float(special.betaincc(shape, trials - shape + 1, 1 / mtbf))
     )
-    needed = LAWS["trials"].time_to_show(mtbf, 1 - confidence, shape)
+    needed = PROCESSES["trials"].time_to_show(mtbf, 1 - confidence, shape)
     return Demonstration(mtbf, is_refuted(p_value, confidence), p_value, needed)
 
 

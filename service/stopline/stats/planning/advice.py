@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from stopline.stats.arrays import round_up
 from stopline.stats.design import Design
-from stopline.stats.planning.fit import amount
+from stopline.stats.planning.feasibility import amount
 from stopline.stats.planning.results import RulePlan
 from stopline.stats.rules import RuleName
 from stopline.stats.rules.optimal.least_time import least_time

@@ -7,9 +7,9 @@ import numpy as np
 
 from stopline.errors import InvalidInput
 from stopline.stats.arrays import significant
-from stopline.stats.laws import LAWS
 from stopline.stats.planning.resources import Resources, RigClock
 from stopline.stats.planning.results import Allowance
+from stopline.stats.processes import PROCESSES
 from stopline.stats.requirement import Requirement
 from stopline.stats.terms import Terms
 
@@ -31,7 +31,7 @@ def allowances(
 def _row(
     requirement: Requirement, allowed: int, resources: Resources, clock: RigClock, terms: Terms
 ) -> Allowance:
-    law, failures = LAWS[requirement.kind], allowed + 1
+    law, failures = PROCESSES[requirement.kind], allowed + 1
     time = law.time_to_show(requirement.limit_mtbf, requirement.consumer_risk, failures)
     passing = law.mtbf_to_pass(time, requirement.producer_risk, failures)
     each = resources.available_time and clock.earned(resources.available_time)
@@ -55,6 +55,8 @@ def _units_that_survive(requirement: Requirement, failures: int, earned: float) 
     """Each unit is one trial, which it fails with the chance 1 − exp(−earned/MTBF)."""
     p_failure = -math.expm1(-earned / requirement.limit_mtbf)
     try:
-        return int(LAWS["trials"].time_to_show(1 / p_failure, requirement.consumer_risk, failures))
+        return int(
+            PROCESSES["trials"].time_to_show(1 / p_failure, requirement.consumer_risk, failures)
+        )
     except InvalidInput:
         return None

@@ -9,8 +9,8 @@ import math
 from scipy import special
 
 from stopline.limits import MAX_UNITS
-from stopline.stats.laws.poisson import longest_time
 from stopline.stats.planning.results import ClockPlan, ClockPlans
+from stopline.stats.processes.poisson import longest_time
 from stopline.stats.requirement import Requirement
 from stopline.stats.risks import RISK_TOLERANCE
 

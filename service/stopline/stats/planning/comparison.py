@@ -12,10 +12,10 @@ from stopline.stats.acceleration import Stress
 from stopline.stats.arrays import Floats, round_up
 from stopline.stats.design import Design, design_rules
 from stopline.stats.engine.rule import BoundaryRow
-from stopline.stats.laws import LAWS, Rounding
-from stopline.stats.planning import advice, fit
+from stopline.stats.planning import advice, feasibility
 from stopline.stats.planning.allowances import allowances
 from stopline.stats.planning.clock_plans import plans_for_duration, plans_for_units
+from stopline.stats.planning.optimal_cap import fitting_optimal
 from stopline.stats.planning.reach import closest_ratio, reach_without_replacement
 from stopline.stats.planning.resources import Resources, RigClock
 from stopline.stats.planning.results import (
@@ -27,13 +27,13 @@ from stopline.stats.planning.results import (
     Risks,
     RulePlan,
 )
-from stopline.stats.planning.shortest import fitting_optimal
+from stopline.stats.processes import PROCESSES, Rounding
 from stopline.stats.requirement import Requirement
 from stopline.stats.risks import risk_warnings
 from stopline.stats.rules import RULES, RuleName
 from stopline.stats.rules.optimal import check_weight
 from stopline.stats.rules.optimal.least_time import least_time
-from stopline.stats.targets import Life, PassingShare
+from stopline.stats.targets import LifeMeasure, TrialReliabilityMeasure
 from stopline.stats.terms import Terms
 from stopline.stats.wear_out import WearOut
 
@@ -58,8 +58,10 @@ def compare_rules(
 
     Of the `resources`, `available_time` and `repair_time` are real time on the rig.
     """
-    counted = LAWS[requirement.kind].step
-    terms = terms or Terms(PassingShare() if counted else Life.mean(time_unit), requirement)
+    counted = PROCESSES[requirement.kind].step
+    terms = terms or Terms(
+        TrialReliabilityMeasure() if counted else LifeMeasure.mean(time_unit), requirement
+    )
     clock = RigClock(min((stress.factor for stress in stresses), default=1.0), wear_out)
     room = resources.for_trials() if counted else clock.in_operating_time(resources)
     bench = _Bench(room, clock, terms, time_unit, check_weight(acceptable_weight))
@@ -133,7 +135,7 @@ class _Bench:
         time = AtBothRates(
             performance.expected_time_at_acceptable, performance.expected_time_at_limit
         )
-        reason = fit.obstacle(rule, self.room, self.time_unit)
+        reason = feasibility.obstacle(rule, self.room, self.time_unit)
         options = {"standard_plan": design.standard_plan} if design.standard_plan else {}
         mtbfs = _curve_points(design.requirement)
         p_accept, expected_time = rule.true_curves(1 / mtbfs)
@@ -147,8 +149,8 @@ class _Bench:
             max_time=performance.max_time,
             feasible=reason is None,
             reason=reason,
-            duration=fit.duration(rule, self.room, self.clock),
-            units_needed=fit.units_needed(rule, self.room),
+            duration=feasibility.duration(rule, self.room, self.clock),
+            units_needed=feasibility.units_needed(rule, self.room),
             warnings=[
                 PlanWarning(code, message, design.warning_params(code))
                 for code, message in design.warnings
@@ -193,7 +195,7 @@ class _Bench:
 def _curve_points(requirement: Requirement) -> Floats:
     """MTBFs on a logarithmic scale that pass through both of the requirement's."""
     limit, acceptable = requirement.limit_mtbf, requirement.acceptable_mtbf
-    margin, step = min(requirement.ratio, 4), LAWS[requirement.kind].step
+    margin, step = min(requirement.ratio, 4), PROCESSES[requirement.kind].step
     return np.concatenate(
         [
             np.geomspace(step + (limit - step) / margin, limit, 12, endpoint=False),

@@ -9,10 +9,10 @@ from scipy import special
 from stopline.limits import MAX_UNITS
 from stopline.stats.arrays import round_up, significant
 from stopline.stats.design import Design
-from stopline.stats.engine.arrivals import MAX_FAILURES
-from stopline.stats.laws.poisson import discrimination, shortest_time
 from stopline.stats.planning.resources import Resources
 from stopline.stats.planning.results import AtBothRates, Discrimination, Reach
+from stopline.stats.processes.arrivals import MAX_FAILURES
+from stopline.stats.processes.poisson import discrimination, shortest_time
 from stopline.stats.requirement import Requirement
 
 _LATTICE = 2**17

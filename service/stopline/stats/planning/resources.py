@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from stopline.errors import InvalidInput
 from stopline.limits import MAX_UNITS
 from stopline.stats.arrays import significant
-from stopline.stats.laws import LAWS
-from stopline.stats.laws.poisson import GREATEST_TIME, LEAST_TIME, check_time
+from stopline.stats.processes import PROCESSES
+from stopline.stats.processes.poisson import GREATEST_TIME, LEAST_TIME, check_time
 from stopline.stats.wear_out import WearOut
 
 
@@ -70,7 +70,7 @@ class Resources:
                     value=time,
                 )
         most = self.max_operating_time
-        return Resources(most and LAWS["trials"].check_time("max_operating_time", most))
+        return Resources(most and PROCESSES["trials"].check_time("max_operating_time", most))
 
     @property
     def capacity(self) -> float | None:

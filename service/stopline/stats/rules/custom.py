@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from stopline.errors import InvalidInput, TooLarge
 from stopline.stats.arrays import significant
-from stopline.stats.engine.arrivals import MAX_FAILURES
 from stopline.stats.engine.boundary import Boundary
 from stopline.stats.engine.rule import BoundaryRow
-from stopline.stats.laws import LAWS, POISSON, Law
+from stopline.stats.processes import POISSON, PROCESSES, FailureProcess
+from stopline.stats.processes.arrivals import MAX_FAILURES
 from stopline.stats.rules.entry import BasePlan, DesignedBoundary, RuleEntry, RuleOptions
 
 
-def custom_boundary(rows: Sequence[BoundaryRow], law: Law = POISSON) -> Boundary:
+def custom_boundary(rows: Sequence[BoundaryRow], law: FailureProcess = POISSON) -> Boundary:
     """Check a table of one row for each count from 0. It may close, as the standards' do, with a
     row that has no `accept_at`: the count that always rejects."""
     closed = len(rows) > 1 and rows[-1].accept_at is None
@@ -44,7 +44,7 @@ def custom_boundary(rows: Sequence[BoundaryRow], law: Law = POISSON) -> Boundary
     return boundary
 
 
-def _accept_time(row: BoundaryRow, law: Law) -> float:
+def _accept_time(row: BoundaryRow, law: FailureProcess) -> float:
     field = f"boundary[{row.failures}].accept_at"
     if row.accept_at is None:
         raise InvalidInput(
@@ -56,7 +56,7 @@ def _accept_time(row: BoundaryRow, law: Law) -> float:
     return law.check_time(field, row.accept_at)
 
 
-def _reject_time(row: BoundaryRow, law: Law) -> float | None:
+def _reject_time(row: BoundaryRow, law: FailureProcess) -> float | None:
     if row.reject_until and law.step:
         return law.check_time(f"boundary[{row.failures}].reject_until", row.reject_until)
     return None if row.reject_until is None else significant(row.reject_until)
@@ -111,7 +111,7 @@ def _check_closing_row(row: BoundaryRow, last_accept: float) -> None:
 
 
 def _design_boundary(base: BasePlan, options: RuleOptions) -> DesignedBoundary:
-    law = LAWS[base.requirement.kind]
+    law = PROCESSES[base.requirement.kind]
     return DesignedBoundary(custom_boundary(options.boundary or (), law))
 
 

@@ -5,14 +5,14 @@ from functools import cached_property
 
 from stopline.stats.arrays import Floats
 from stopline.stats.engine import recursion
-from stopline.stats.engine.arrivals import Stretches
 from stopline.stats.engine.boundary import Boundary, look_ahead, value_table
 from stopline.stats.engine.cache import TABLES
 from stopline.stats.engine.readouts import curves_at_readouts
 from stopline.stats.engine.rule import BoundaryRow, Decision, Forecast, Rule
 from stopline.stats.engine.wald_lines import WaldLines
 from stopline.stats.engine.wald_strip import Strip
-from stopline.stats.laws import LAWS
+from stopline.stats.processes import PROCESSES
+from stopline.stats.processes.arrivals import Stretches
 from stopline.stats.requirement import PRIOR_SHAPE, Requirement
 from stopline.stats.rules.entry import BasePlan, RuleEntry
 from stopline.stats.wording import PrintedRow, printed
@@ -136,7 +136,7 @@ class WaldOnTrials(Wald):
 
 
 def _build_rule(base: BasePlan) -> Wald:
-    rule = WaldOnTrials if LAWS[base.requirement.kind].step else Wald
+    rule = WaldOnTrials if PROCESSES[base.requirement.kind].step else Wald
     # Few of Wald's tests outlast three times the fixed plan's failures.
     return rule(base.requirement, base.wald_lines, listed_rows=3 * base.reject_failures)
 

@@ -12,7 +12,7 @@ from stopline.campaign.verdict.replies import DecisionRecord, Status
 from stopline.limits import ALL_ROWS
 from stopline.monitor.actions.audit import read_audit
 from stopline.monitor.doubts import DoubtRow, doubts_in
-from stopline.monitor.estimates.evidence import Evidence, evidence_in
+from stopline.monitor.estimates.evidence import Evidence, load_evidence
 from stopline.monitor.estimates.reply import EstimateOptions, Estimates
 from stopline.monitor.estimates.sections import estimate
 from stopline.monitor.failures_and_units import FailureRow, UnitRow
@@ -78,7 +78,7 @@ def read_report(taken: Snapshot) -> Report:
         chart=read_chart(taken),
         estimate_plot=read_estimate(taken),
         units_plot=read_units(taken, limit=_UNITS_DRAWN),
-        evidence=evidence_in(tx, key, campaign, now),
+        evidence=load_evidence(tx, key, campaign, now),
         units=taken.units(),
         failures=taken.failures(),
         doubts=doubts_in(tx, key, campaign, now),

@@ -1,7 +1,7 @@
 """The rule with the least expected time for given risks and a cap on the worst case."""
 
 from stopline.errors import InvalidInput
-from stopline.stats.laws import LAWS
+from stopline.stats.processes import PROCESSES
 from stopline.stats.rules.entry import BasePlan, DesignedBoundary, RuleEntry, RuleOptions
 from stopline.stats.rules.optimal.least_time import least_time
 
@@ -40,7 +40,7 @@ def _design_boundary(base: BasePlan, options: RuleOptions) -> DesignedBoundary:
         if requirement.allowed_failures is not None:
             # Then L answers only for the consumer's risk.
             cap = max(cap, least_time(requirement))
-    cap = LAWS[requirement.kind].check_time("max_operating_time", cap)
+    cap = PROCESSES[requirement.kind].check_time("max_operating_time", cap)
     search = {"time": optimal_boundary, "trials": optimal_on_trials}[requirement.kind]
     boundary = search(requirement, cap, check_weight(options.acceptable_weight))
     return DesignedBoundary(boundary)

@@ -19,7 +19,7 @@ import numpy as np
 from scipy.linalg import blas
 
 from stopline.stats.arrays import Floats
-from stopline.stats.engine.arrivals import MAX_FAILURES
+from stopline.stats.processes.arrivals import MAX_FAILURES
 
 GRID_POINTS = 1500
 # Far beyond any price, and far below overflow.

@@ -13,10 +13,10 @@ from scipy import special
 
 from stopline.errors import InvalidInput
 from stopline.stats.arrays import quotable_ratio
-from stopline.stats.engine.arrivals import MAX_FAILURES
 from stopline.stats.engine.boundary import Boundary
-from stopline.stats.laws import LAWS
-from stopline.stats.laws.poisson import discrimination, fixed_plan
+from stopline.stats.processes import PROCESSES
+from stopline.stats.processes.arrivals import MAX_FAILURES
+from stopline.stats.processes.poisson import discrimination, fixed_plan
 from stopline.stats.requirement import Requirement
 
 # Plans aim this far inside each risk, so that rounding cannot carry them over it.
@@ -47,7 +47,7 @@ def optimisable_failures(requirement: Requirement) -> int:
 
 def least_time(requirement: Requirement) -> float:
     """No test that keeps both risks has a shorter worst case. On trials it is the fixed plan's."""
-    law = LAWS[requirement.kind]
+    law = PROCESSES[requirement.kind]
     if law.step:
         return law.plan_for_both_risks(requirement)[0]
     if plan := _spending_both_risks(requirement):
@@ -75,7 +75,7 @@ def _spending_both_risks(requirement: Requirement) -> tuple[float, int] | None:
     """The plan for one target, if it meets both risks exactly. It is then the most powerful."""
     if requirement.allowed_failures is None:
         return None
-    law = LAWS[requirement.kind]
+    law = PROCESSES[requirement.kind]
     time, failures = law.fixed_plan(requirement, "conservative")
     passing = law.mtbf_to_pass(time, requirement.producer_risk, failures)
     return (time, failures) if math.isclose(passing, requirement.acceptable_mtbf) else None

@@ -4,10 +4,10 @@ import contextlib
 
 from stopline.errors import InvalidInput
 from stopline.stats.arrays import round_up
-from stopline.stats.engine.arrivals import MAX_FAILURES
 from stopline.stats.engine.boundary import Boundary
 from stopline.stats.engine.wald_lines import WaldLines
-from stopline.stats.laws.poisson import shortest_time
+from stopline.stats.processes.arrivals import MAX_FAILURES
+from stopline.stats.processes.poisson import shortest_time
 from stopline.stats.requirement import Requirement
 from stopline.stats.rules.optimal.bayes import Induction
 from stopline.stats.rules.optimal.least_time import (

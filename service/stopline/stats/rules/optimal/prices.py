@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from stopline.stats.engine.boundary import Boundary
-from stopline.stats.laws import LAWS
+from stopline.stats.processes import PROCESSES
 from stopline.stats.requirement import Requirement
 
 # Room beyond this multiple of the least time saves next to nothing and only lengthens the table.
@@ -52,7 +52,7 @@ class PriceSearch:
 
     def measure(self, boundary: Boundary) -> tuple[float, float, float]:
         """True over requested for each risk, and the mean expected time."""
-        p_accept, times = boundary.curves(self._rates, LAWS[self._requirement.kind])
+        p_accept, times = boundary.curves(self._rates, PROCESSES[self._requirement.kind])
         producer = (1 - p_accept[0]) / self._requirement.producer_risk
         return producer, p_accept[1] / self._requirement.consumer_risk, float(self._weights @ times)
 

@@ -15,13 +15,13 @@ from scipy.linalg import blas
 from stopline.errors import InvalidInput
 from stopline.stats.arrays import Floats
 from stopline.stats.engine.boundary import Boundary
-from stopline.stats.laws import LAWS
+from stopline.stats.processes import PROCESSES
 from stopline.stats.requirement import Requirement
 from stopline.stats.rules.optimal.bayes import GREATEST_LOG_RATIO, Induction, deciding_count
 from stopline.stats.rules.optimal.least_time import MAX_OPTIMAL_FAILURES
 from stopline.stats.rules.optimal.prices import USEFUL_CAP, BudgetSpent, PriceSearch
 
-_LAW = LAWS["trials"]
+_LAW = PROCESSES["trials"]
 # Beyond this many trials, one trial is too small a step to matter.
 _LONGEST_LATTICE = 5000
 _SLACK = 1e-3

@@ -7,15 +7,15 @@ from scipy import special
 
 from stopline.errors import InvalidInput
 from stopline.stats.arrays import Floats, quotable_ratio, significant
-from stopline.stats.engine import last_stretch
-from stopline.stats.engine.arrivals import MAX_FAILURES, ConstantRates, Posterior
-from stopline.stats.laws.law import Law, Rounding
+from stopline.stats.processes import last_stretch
+from stopline.stats.processes.arrivals import MAX_FAILURES, ConstantRates, Posterior
+from stopline.stats.processes.base import FailureProcess, Rounding
 from stopline.stats.requirement import Requirement
 
 LEAST_TIME, GREATEST_TIME = 1e-15, 1e18
 
 
-class Poisson(Law):
+class Poisson(FailureProcess):
     step = 0
     clock = "operating time"
     constant = ConstantRates

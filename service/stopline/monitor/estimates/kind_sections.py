@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from stopline.monitor.estimates.bounds import Shown
+from stopline.monitor.estimates.bounds import MtbfBounds
 from stopline.monitor.estimates.evidence import Evidence
 from stopline.monitor.estimates.known_shape import NO_WEAR, real_age, real_lives
 from stopline.monitor.estimates.reply import (
@@ -21,7 +21,7 @@ from stopline.stats.estimates import LifetimeFits, Lives, PointEstimate, Record
 SAME_DURATION = 0.01
 
 
-class Details(NamedTuple):
+class KindSections(NamedTuple):
     mission: Mission | None
     life_quantiles: list[LifeQuantile]
     point_estimates: dict[str, PointEstimate]
@@ -30,7 +30,7 @@ class Details(NamedTuple):
     lifetimes: LifetimeFits | None = None
 
 
-def _of_time(evidence: Evidence, shown: Shown, options: EstimateOptions) -> Details:
+def _of_time(evidence: Evidence, shown: MtbfBounds, options: EstimateOptions) -> KindSections:
     wear_out, record, mission = evidence.definition.wear_out or NO_WEAR, shown.record, None
     if time := options.mission_time:
         earned = min(wear_out.earned(time), sys.float_info.max)
@@ -42,7 +42,7 @@ def _of_time(evidence: Evidence, shown: Shown, options: EstimateOptions) -> Deta
         for share in options.share_failed
     ]
     count_only = _count_only(evidence, record, evidence.observed.lives, shown.confidence)
-    return Details(
+    return KindSections(
         mission,
         quantiles,
         estimates.point_estimates(record),
@@ -52,16 +52,16 @@ def _of_time(evidence: Evidence, shown: Shown, options: EstimateOptions) -> Deta
     )
 
 
-def _of_trials(_: Evidence, shown: Shown, options: EstimateOptions) -> Details:
+def _of_trials(_: Evidence, shown: MtbfBounds, options: EstimateOptions) -> KindSections:
     """A mission is so many trials in a row. Trials have no ages."""
     mission = None
     if trials := options.mission_time:
         reliability = shown.mtbf.mapped(lambda mtbf: (1 - 1 / max(mtbf, 1)) ** trials)
         mission = Mission(time=trials, reliability=reliability)
-    return Details(mission, [], {})
+    return KindSections(mission, [], {})
 
 
-DETAILS: Mapping[str, Callable[[Evidence, Shown, EstimateOptions], Details]] = {
+SECTIONS_BY_KIND: Mapping[str, Callable[[Evidence, MtbfBounds, EstimateOptions], KindSections]] = {
     "time": _of_time,
     "trials": _of_trials,
 }

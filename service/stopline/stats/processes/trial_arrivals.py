@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from stopline.stats.arrays import Floats, Integers
-from stopline.stats.engine.arrivals import TINY, ConstantRates, Posterior, Stretches, reach
+from stopline.stats.processes.arrivals import TINY, ConstantRates, Posterior, Stretches, reach
 from stopline.stats.requirement import PRIOR_SHAPE
 
 

@@ -6,10 +6,10 @@ the cap is found by trial: design, and if that does not fit, shorten by what its
 
 from stopline.stats.arrays import round_up, significant
 from stopline.stats.design import Design, design_rules
-from stopline.stats.laws import LAWS
-from stopline.stats.laws.poisson import GREATEST_TIME
-from stopline.stats.planning.fit import failures_survived
+from stopline.stats.planning.feasibility import failures_survived
 from stopline.stats.planning.resources import Resources
+from stopline.stats.processes import PROCESSES
+from stopline.stats.processes.poisson import GREATEST_TIME
 from stopline.stats.rules.optimal.least_time import least_time
 
 _TRIALS = 4
@@ -18,7 +18,7 @@ _TRIALS = 4
 def fitting_optimal(usual: Design, resources: Resources, weight: float) -> tuple[Design, float]:
     """The design and its cap. If no cap fits, it is the one with the least cap that can work."""
     requirement = usual.requirement
-    fewest_failures = LAWS[requirement.kind].plan_for_both_risks(requirement)[1] - 1
+    fewest_failures = PROCESSES[requirement.kind].plan_for_both_risks(requirement)[1] - 1
     least = least_time(requirement)
     wanted = usual.accept_time if resources.capacity is None else resources.room(fewest_failures)
     for trials_left in reversed(range(_TRIALS)):

@@ -30,7 +30,7 @@ class Parameter:
 
 
 @dataclass(frozen=True)
-class Law:
+class Distribution:
     """`starts` gives starting values from the exponential law's mean life."""
 
     parameters: tuple[Parameter, ...]
@@ -44,13 +44,13 @@ def _from_scipy(
     parameters: tuple[Parameter, ...],
     arguments: Callable[..., tuple[float, ...]],
     start: Callable[[float], tuple[float, ...]],
-) -> Law:
+) -> Distribution:
     """`arguments` turns the parameters into SciPy's shapes, location and scale.
 
     The family goes by name so that `scipy.stats` loads on first use, and the serving process, which
     fits nothing itself, is spared it.
     """
-    return Law(
+    return Distribution(
         parameters,
         lambda times, values: getattr(scipy.stats, family).logpdf(times, *arguments(*values)),
         lambda times, values: getattr(scipy.stats, family).logsf(times, *arguments(*values)),
@@ -72,7 +72,7 @@ def _mixed_log_density(times: Floats, values: Sequence[float]) -> Floats:
 
 _SHAPE, _SCALE = Parameter("shape"), Parameter("scale", 1)
 
-LAWS: dict[str, Law] = {
+DISTRIBUTIONS: dict[str, Distribution] = {
     "exponential": _from_scipy(
         "expon", (Parameter("mean", 1),), lambda mean: (0, mean), lambda mean: (mean,)
     ),
@@ -112,7 +112,7 @@ LAWS: dict[str, Law] = {
         lambda location, scale: (location, scale),
         lambda mean: (1, 1),
     ),
-    "wear_and_random": Law(
+    "wear_and_random": Distribution(
         (Parameter("random_rate", -1), Parameter("wear_shape", 0, 1.0), Parameter("wear_life", 1)),
         _mixed_log_density,
         _mixed_log_survival,

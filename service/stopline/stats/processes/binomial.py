@@ -8,9 +8,9 @@ from scipy import special
 
 from stopline.errors import InvalidInput
 from stopline.stats.arrays import Floats
-from stopline.stats.engine.arrivals import MAX_FAILURES
-from stopline.stats.engine.trial_arrivals import TrialPosterior, TrialRates
-from stopline.stats.laws.law import Law, Rounding
+from stopline.stats.processes.arrivals import MAX_FAILURES
+from stopline.stats.processes.base import FailureProcess, Rounding
+from stopline.stats.processes.trial_arrivals import TrialPosterior, TrialRates
 from stopline.stats.requirement import Requirement
 
 MAX_TRIALS = 10_000_000
@@ -18,7 +18,7 @@ MAX_TRIALS = 10_000_000
 _TIE = 1 + 1e-12
 
 
-class Binomial(Law):
+class Binomial(FailureProcess):
     step = 1
     clock = "the count"
     constant = TrialRates

@@ -14,12 +14,12 @@ import scipy
 
 from stopline.errors import InvalidInput
 from stopline.stats.arrays import Floats
-from stopline.stats.engine.arrivals import poisson
 from stopline.stats.engine.boundary import Boundary, BoundaryRule
 from stopline.stats.engine.rule import Decision, Rule
 from stopline.stats.engine.wald_lines import WaldLines
 from stopline.stats.estimates.intervals import Interval, classical_interval, equal_tails
 from stopline.stats.estimates.observed import Ending, check_time, ratio
+from stopline.stats.processes.arrivals import poisson
 from stopline.stats.rules.wald import Wald
 
 # A probability as a function of the true MTBF's expected failures over the test, λx.

@@ -6,13 +6,13 @@ from typing import Literal
 import numpy as np
 
 from stopline.stats.arrays import Floats
-from stopline.stats.engine.arrivals import ConstantRates, Posterior
+from stopline.stats.processes.arrivals import ConstantRates, Posterior
 from stopline.stats.requirement import Requirement
 
 Rounding = Literal["conservative", "nearest"]
 
 
-class Law(ABC):
+class FailureProcess(ABC):
     """`step` is the least time from one failure to the next: 0, or 1 where time is a count.
     `constant` and `posterior` are the engine's arrivals, and `clock` names x in a sentence."""
 
