@@ -7,7 +7,6 @@ import pytest
 from stopline.stats import RULES, Boundary, Requirement, design_rules
 from stopline.stats.planning import Resources, compare_rules
 from stopline.stats.rules.entry import DesignedBoundary, RuleEntry
-from tests.support.examples import ROUZET, ok
 
 USUAL = design_rules(Requirement(5000, 5000 / 3), accept_time=15_500, reject_failures=6).rules
 
@@ -21,18 +20,6 @@ def test_one_line_in_the_table_adds_a_rule_to_designs_and_to_the_comparison(monk
     answer = compare_rules(Requirement(10, 1), Resources())
     assert (list(answer.rules)[-1], answer.rules["strict"].label) == ("strict", "Strict")
     assert answer.rules["strict"].boundary[0].accept_at == pytest.approx(2 * answer.accept_time)
-
-
-def test_the_api_lists_the_rules_and_labels_them_in_a_campaign(sqlite_client):
-    listed = {rule["name"]: rule for rule in ok(sqlite_client.get("/v1/rules"))["items"]}
-    schema = sqlite_client.app.openapi()["components"]["schemas"]["PlanRequest"]
-    assert list(listed) == schema["properties"]["rule"]["enum"] == list(RULES)
-    assert {option for rule in listed.values() for option in rule["options"]} <= set(
-        schema["properties"]
-    )
-    assert (listed["custom"]["needs"], listed["censored"]["kinds"]) == ("boundary", ["time"])
-    campaign = ok(sqlite_client.post("/v1/campaigns", json=ROUZET))
-    assert campaign["rules"]["wald"]["label"] == listed["wald"]["label"] == "Wald sequential"
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,10 @@ from hypothesis import strategies as st
 
 from stopline.errors import InvalidInput
 from stopline.monitor.planning import PlanRequest, plan
+from stopline.stats import RULES
 from stopline.validation import validate
 from stopline.web.pictures.plan_figure import draw_plans
+from tests.support import examples
 
 ROUZET = {"acceptable_rate": 2e-4, "limit_rate": 6e-4}
 HIS_LAB = {"units": 25, "available_time": 672, "repair_time": 10}
@@ -151,3 +153,15 @@ def test_the_advice_names_the_recommended_rule_by_its_label():
     answer = plan(PlanRequest(**ROUZET))
     assert ", optimal is the shortest" in answer.explanation
     assert ", “Optimal sequential” is the shortest" in answer.advice
+
+
+def test_the_api_lists_the_rules_and_labels_them_in_a_campaign(sqlite_client):
+    listed = {rule["name"]: rule for rule in examples.ok(sqlite_client.get("/v1/rules"))["items"]}
+    schema = sqlite_client.app.openapi()["components"]["schemas"]["PlanRequest"]
+    assert list(listed) == schema["properties"]["rule"]["enum"] == list(RULES)
+    assert {option for rule in listed.values() for option in rule["options"]} <= set(
+        schema["properties"]
+    )
+    assert (listed["custom"]["needs"], listed["censored"]["kinds"]) == ("boundary", ["time"])
+    campaign = examples.ok(sqlite_client.post("/v1/campaigns", json=examples.ROUZET))
+    assert campaign["rules"]["wald"]["label"] == listed["wald"]["label"] == "Wald sequential"

@@ -1,6 +1,10 @@
 """`stopline plan`"""
 
 import json
+import math
+import shlex
+import subprocess
+import sys
 from xml.etree import ElementTree
 
 import pytest
@@ -77,3 +81,63 @@ def test_bad_input_gets_one_clear_line(capsys, tmp_path, extra, words):
     (tmp_path / "doubtful.csv").write_text("failures;accept_at;reject_until\n0;2.670\n")
     assert main([*ROUZET, *(word.format(folder=tmp_path) for word in extra)]) == 2
     assert words in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--kind trials --reliability 0.9 --units 4",
+        "--acceptable-reliability 0.99 --limit-reliability 0.9 --max-operating-time 9",
+        "--limit-reliability 0.9 --allowed-failures 1 --readout-every 10",
+    ],
+)
+def test_someone_who_counts_trials_reads_of_no_mtbf_and_no_hours(capsys, flags):
+    assert main(["plan", *flags.split()]) == 0
+    words = capsys.readouterr().out.replace(",", " ").replace(".", " ").split()
+    assert "trials" in words
+    assert not {"MTBF", "MTBFs", "h", "hours"} & set(words)
+
+
+@pytest.mark.parametrize(
+    ("flags", "factor"),
+    [
+        ("--factor 3 --use-stress 1 --test-stress 2 --exponent 3", 24),
+        (
+            "--activation-energy 0.79 --use-temperature 30 --test-temperature 85 "
+            "--use-humidity 60 --test-humidity 85 --exponent 2.66",
+            262.5703,
+        ),
+        ("""--groups '{"hot": {"acceleration": {"factor": 7}}}'""", 7),
+    ],
+)
+def test_flags_state_an_acceleration(capsys, flags, factor):
+    assert main(["plan", "--mtbf=1000", "--json", *shlex.split(flags)]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert answer["test_time"] == pytest.approx(1000 * math.log(10) / factor)
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--mtbf 9 --exponent 2", "--exponent goes with"),
+        ("--mtbf 9 --test-temperature 85", "activation_energy is missing"),
+        ("--mtbf 9 --factor 2 --acceleration {}", "not both"),
+        ("--mtbf 9 --weibull-shape 20 --available-time 9000", "out of range"),
+        ("--kind trials --reliability 0.9 --available-time 5", "trials have none"),
+    ],
+)
+def test_flags_that_make_no_sense_get_one_clear_line(capsys, flags, words):
+    assert main(["plan", *flags.split()]) == 2
+    assert words in capsys.readouterr().err
+
+
+def test_a_plan_warns_of_a_test_cooler_than_use(capsys):
+    flags = "--fit 9 --activation-energy 0.7 --use-temperature 85 --test-temperature 55"
+    assert main(["plan", *flags.split()]) == 0
+    assert "Warning: The test is cooler than use" in capsys.readouterr().out
+
+
+def test_the_flags_load_no_heavy_library():
+    heavy = "{'numpy', 'scipy', 'pydantic'}"
+    program = f"import sys, stopline.cli.plan; print(sorted({heavy} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "[]\n"
