@@ -39,7 +39,7 @@ def measure(databases: Iterator[str]) -> Iterator[Figure]:
             added = 100 * (median(a / b for a, b in pairs) - 1)
             with_it, without = (1000 * median(each) for each in zip(*pairs, strict=True))
             basis = f"{with_it:.2f} ms, without {without:.2f} ms"
-            yield Figure(f"the digest chain'side cost, {work}", added, "%", basis, at_most=5)
+            yield Figure(f"the digest chain's cost, {work}", added, "%", basis, at_most=5)
 
 
 def _seconds(monitor: Monitor, traffic: Traffic, size: int, with_chain: bool) -> float:

@@ -195,5 +195,4 @@ def lock_campaign(
 def count_events(monitor: Monitor, campaign_id: str) -> int:
     """Return the number of events in the campaign's log."""
     with monitor.database.read() as tx:
-        state, _ = monitor.find_in(tx, campaign_id).stored.parse()
-    return state.events
+        return monitor.find_in(tx, campaign_id).stored.parse().state.events

@@ -29,16 +29,26 @@ class KeyedCampaign(NamedTuple):
     campaign: Campaign
 
 
+class ParsedState(NamedTuple):
+    """A campaign's state, decoded."""
+
+    state: State
+    alert_state: AlertState
+
+
 class StoredState(NamedTuple):
     """A campaign's row in `standings`, as JSON text. It is hashable, so it can key a cache."""
 
     state_json: str
-    watch_json: str
+    alert_state_json: str
+    """The column `watch`."""
     head_json: str
 
-    def parse(self) -> tuple[State, AlertState]:
+    def parse(self) -> ParsedState:
         """Decode the tally's state, and the state of the alerts."""
-        return State.from_json(self.state_json), AlertState.from_json(self.watch_json)
+        return ParsedState(
+            State.from_json(self.state_json), AlertState.from_json(self.alert_state_json)
+        )
 
     @property
     def head(self) -> ChainHead:
@@ -47,8 +57,8 @@ class StoredState(NamedTuple):
 
     def status(self, campaign: Campaign, now: int) -> Status:
         """Compute the campaign's status at the instant `now`."""
-        state, watch = self.parse()
-        status = status_of(campaign, state, now, watch.silent, watch.wear_out)
+        state, alert_state = self.parse()
+        status = status_of(campaign, state, now, alert_state.silent, alert_state.wear_out)
         return add_record_fields(status, state, self.head)
 
 
@@ -181,7 +191,7 @@ def save(
     tx: Transaction,
     key: int,
     state: State,
-    watch: AlertState,
+    alert_state: AlertState,
     head: ChainHead,
     status: Status,
     due_at: int | None,
@@ -190,8 +200,10 @@ def save(
 
     `due_at` is when the timer must next update the campaign.
     """
-    listed = status["outcome"], urgency(status, watch.at_risk_reasons), watch.updated_at
-    tx.upsert(standings, [(key, state.to_json(), watch.to_json(), due_at, head.to_json(), *listed)])
+    listed = status["outcome"], urgency(status, alert_state.at_risk_reasons), alert_state.updated_at
+    tx.upsert(
+        standings, [(key, state.to_json(), alert_state.to_json(), due_at, head.to_json(), *listed)]
+    )
 
 
 def due(tx: Transaction, until: int, limit: int) -> list[tuple[str, int]]:
