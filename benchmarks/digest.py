@@ -30,7 +30,7 @@ def measure(databases: Iterator[str]) -> Iterator[Figure]:
             traffic = {with_chain: Traffic(http, UNITS, 3000) for with_chain in (True, False)}
             pairs = []
             for _ in range(rounds):
-                # In a random order, so that the database'side checkpoints fall on both alike.
+                # In a random order, so that the database's checkpoints fall on both alike.
                 took = {
                     side: _seconds(monitor, traffic[side], size, side)
                     for side in sample([*traffic], 2)
