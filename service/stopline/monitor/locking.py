@@ -50,20 +50,24 @@ class LockedCampaign:
         stored: tuple[State, AlertState, ChainHead],
     ) -> None:
         self.tx, self.key, self.campaign = tx, key, campaign
-        self.state, self.watch, self.head = stored
+        self.state, self.alert_state, self.head = stored
         self.timeline = StoredTimeline(tx, key)
         self._on_alerts_queued = monitor.on_alerts_queued
         now = monitor.clock()
         # A replica whose clock is a little behind must not undo what another has recorded.
-        self.now = self.watch.updated_at if now < self.watch.updated_at < now + MINUTE else now
+        self.now = (
+            self.alert_state.updated_at if now < self.alert_state.updated_at < now + MINUTE else now
+        )
 
     def status(self) -> Status:
         """Compute the current status, and first repeat the wear-out check if it is due."""
-        watch = self.watch
-        watch.wear_check = check_wear(
-            self.tx, self.key, self.campaign, self.state, watch.wear_check, self.now
+        alert_state = self.alert_state
+        alert_state.wear_check = check_wear(
+            self.tx, self.key, self.campaign, self.state, alert_state.wear_check, self.now
         )
-        status = status_of(self.campaign, self.state, self.now, watch.silent, watch.wear_out)
+        status = status_of(
+            self.campaign, self.state, self.now, alert_state.silent, alert_state.wear_out
+        )
         return campaigns.add_record_fields(status, self.state, self.head)
 
     def verdict(self) -> Verdict:
@@ -99,7 +103,7 @@ class LockedCampaign:
         rebuilt.state.closed_at = self.state.closed_at
         self.timeline.replace_with(rebuilt)
         self.state = rebuilt.state
-        self.watch.wear_check = None
+        self.alert_state.wear_check = None
 
     def record_verdict(
         self,
@@ -113,29 +117,31 @@ class LockedCampaign:
         `cause` is called with the previous and the new verdict. With `always`, a history record is
         written even if the verdict has not changed.
         """
-        watch, status = self.watch, announcer.status
-        previous, verdict = watch.verdict, self.verdict()
-        watch.verdict = verdict
+        alert_state, status = self.alert_state, announcer.status
+        previous, verdict = alert_state.verdict, self.verdict()
+        alert_state.verdict = verdict
         if always or verdict.as_shown() != previous.as_shown():
-            watch.history_length += 1
+            alert_state.history_length += 1
             named_cause = SenderNames(self.tx).add_to_cause(cause(previous, verdict))
             record = history.build_record(
-                watch.history_length, previous, verdict, status, named_cause, self.now
+                alert_state.history_length, previous, verdict, status, named_cause, self.now
             )
             row = decisions.row_of(record)
             self.head = chain.append(self.tx, self.key, self.head, "decisions", [row])
             status["digest"] = self.head.digest
             announcer.decision(record, previous)
-        watch.at_risk_reasons = announcer.risks(watch.at_risk_reasons)
-        watch.doubts = announcer.doubts(watch.doubts)
+        alert_state.at_risk_reasons = announcer.risks(alert_state.at_risk_reasons)
+        alert_state.doubts = announcer.doubts(alert_state.doubts)
 
     def save(self, announcer: Announcer) -> None:
         """Queue the announcer's alerts, and store the campaign's state."""
         if enqueue(self.tx, self.campaign.id, announcer.alerts, self.now):
             self.tx.after_commit(self._on_alerts_queued)
-        self.watch.updated_at = self.now
+        self.alert_state.updated_at = self.now
         status = campaigns.add_record_fields(announcer.status, self.state, self.head)
-        campaigns.save(self.tx, self.key, self.state, self.watch, self.head, status, self._due_at())
+        campaigns.save(
+            self.tx, self.key, self.state, self.alert_state, self.head, status, self._due_at()
+        )
 
     def catch_up_with_clock(self) -> None:
         """Record a verdict or risk that has changed only because time has passed.
@@ -144,19 +150,19 @@ class LockedCampaign:
         """
         if self.campaign.definition.accrual != "clock":
             return
-        if self.watch.at_risk_reasons or self.verdict() != self.watch.verdict:
+        if self.alert_state.at_risk_reasons or self.verdict() != self.alert_state.verdict:
             announcer = Announcer(self.campaign, self.status())
             self.record_verdict(announcer, lambda *_: history.plain_cause("clock"))
             self.save(announcer)
 
     def _due_at(self) -> int | None:
         """Return when the timer must next update the campaign, if no event comes first."""
-        definition, verdict = self.campaign.definition, self.watch.verdict
+        definition, verdict = self.campaign.definition, self.alert_state.verdict
         if self.state.closed_at is not None:
             return None
-        instants = [wear_check_due(self.state, self.watch.wear_check)]
+        instants = [wear_check_due(self.state, self.alert_state.wear_check)]
         if not verdict.is_final:
-            instants.append(self.watch.silence_due)
+            instants.append(self.alert_state.silence_due)
         if definition.accrual == "clock" and verdict.crossing is None:
             # With a deadline, the risk of missing it changes with time, so check it hourly.
             next_crossing = self.state.crossings.get(self.campaign.design.governing)

@@ -61,8 +61,10 @@ def amend_campaign(
             restart_silence_timers(locked)
         # Forget a risk whose threshold or deadline changed, so that it can be raised again.
         field_of_risk = {"p_accept": "at_risk_below", "deadline": "deadline"}
-        locked.watch.at_risk_reasons = [
-            r for r in locked.watch.at_risk_reasons if field_of_risk[r] not in amendment.changes
+        locked.alert_state.at_risk_reasons = [
+            r
+            for r in locked.alert_state.at_risk_reasons
+            if field_of_risk[r] not in amendment.changes
         ]
         announcer = Announcer(locked.campaign, locked.status())
         locked.record_verdict(announcer, lambda *_: history.plain_cause("amend", by, note))

@@ -18,7 +18,7 @@ def close_campaign(
             return locked.status()
         locked.catch_up_with_clock()
         campaigns.set_closed_at(locked.tx, locked.key, locked.now)
-        locked.state.closed_at, locked.watch.silent = locked.now, []
+        locked.state.closed_at, locked.alert_state.silent = locked.now, []
         status = locked.status()
         doubt_warnings = [
             w["message"] for w in status["warnings"] if w["code"] == "closed_in_doubt"

@@ -42,7 +42,7 @@ def reopen_campaign(monitor: Monitor, campaign_id: str, note: str, by: str | Non
         announcer = Announcer(locked.campaign, locked.status())
         cause = history.plain_cause("reopen", by, note)
         locked.record_verdict(
-            announcer, lambda *_: cause, always=locked.watch.verdict.crossing is None
+            announcer, lambda *_: cause, always=locked.alert_state.verdict.crossing is None
         )
         return announce_and_save(locked, announcer, entry)
 

@@ -9,5 +9,5 @@ def restart_silence_timers(locked: LockedCampaign) -> None:
     max_silence = locked.campaign.definition.silence_limit
     names = [each.name for each in units.page(locked.tx, locked.key)]
     units.mark_heard(locked.tx, locked.key, names, locked.now)
-    locked.watch.silent = []
-    locked.watch.silence_due = None if max_silence is None else locked.now + max_silence
+    locked.alert_state.silent = []
+    locked.alert_state.silence_due = None if max_silence is None else locked.now + max_silence
