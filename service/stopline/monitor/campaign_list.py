@@ -54,7 +54,8 @@ def list_campaigns(
         found = [monitor.with_amendments(tx, each.id, each.stored) for each in page]
     rows: list[ListedCampaign] = []
     for campaign, (campaign_id, sorted_by, stored) in zip(found, page, strict=True):
-        status, (_, alert_state) = status_from(monitor, campaign, stored), stored.parse()
+        status = status_from(monitor, campaign, stored)
+        _, alert_state = stored.parse()
         rows.append(
             {
                 **campaign_row(campaign, status),

@@ -50,7 +50,8 @@ class Snapshot:
         self._timeline = StoredTimeline(tx, key)
         self._names = SenderNames(tx)
         stored = campaigns.load_state(tx, key)
-        self.state, self.status = stored.parse()[0], stored.status(campaign, now)
+        self.state, _ = stored.parse()
+        self.status = stored.status(campaign, now)
 
     @cached_property
     def horizon(self) -> int:

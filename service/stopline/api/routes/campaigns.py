@@ -75,4 +75,4 @@ def list_campaigns(
 @router.get("/v1/campaigns/{campaign_id}")
 def read_campaign(campaign_id: str, monitor: TheMonitor, _: Reader) -> CampaignDocument:
     """Get the definition, the plan, and each rule's boundary and true risks."""
-    return describe_campaign(monitor.find(campaign_id)[1])
+    return describe_campaign(monitor.find(campaign_id).campaign)

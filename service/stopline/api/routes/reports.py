@@ -70,7 +70,7 @@ def get_lifetimes_plot(
 ) -> SvgResponse:
     """Draw a Weibull probability plot of the units' lives, with the fit and the requirement."""
     estimates = estimate_campaign(monitor, campaign_id, EstimateOptions(confidence=confidence))
-    return _svg_response(draw_lifetimes(monitor.find(campaign_id)[1], estimates, width))
+    return _svg_response(draw_lifetimes(monitor.find(campaign_id).campaign, estimates, width))
 
 
 @router.get("/v1/campaigns/{campaign_id}/plots/mtbf.svg", response_class=SvgResponse)

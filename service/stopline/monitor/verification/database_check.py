@@ -22,7 +22,7 @@ from stopline.campaign.tally.state import State
 from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor, no_campaign
 from stopline.monitor.verification.imports_check import import_differences
-from stopline.monitor.verification.rebuilt_campaign import RebuiltCampaign
+from stopline.monitor.verification.rebuilt_campaign import RebuiltCampaign, parse_audit_entries
 from stopline.store import campaigns, listings
 from stopline.store.record import chain, imports
 from stopline.store.tally.timeline import StoredTimeline
@@ -67,7 +67,8 @@ def removed_campaigns(monitor: Monitor) -> list[str]:
     with monitor.database.snapshot() as tx:
         for key in chain.orphans(tx):
             try:
-                name = orjson.loads(next(chain.rows(tx, key, "audit"))[-1])["campaign"]
+                _number, _action, creation = next(chain.rows(tx, key, "audit"))
+                name = orjson.loads(creation)["campaign"]
             except (*DAMAGED_ROW_ERRORS, StopIteration):
                 name = f"(key {key})"
             found.append(f"{name}: its row in campaigns was removed, or its other rows were added")
@@ -95,7 +96,7 @@ def find_tampering(tx: Transaction, key: int, record: ChainedRecord) -> list[str
     """
     if found := [*find_breaks(record), *_head_differences(tx, key, record)]:
         return found
-    audited = closed_at(orjson.loads(body) for _, _, body in record.rows["audit"])
+    audited = closed_at(parse_audit_entries(record))
     if campaigns.closed_at(tx, key) != audited:
         return [f"the campaign's closed_at was edited: the audit gives {format_optional(audited)}"]
     try:

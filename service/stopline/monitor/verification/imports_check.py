@@ -27,7 +27,7 @@ def import_differences(record: ChainedRecord, listed: list[StoredImport]) -> Ite
         for stored_import in _imports_from_release_1_0(record)
     }
     undone: dict[int, dict[str, Any]] = {}
-    for _, action, body in record.rows["audit"]:
+    for _number, action, body in record.rows["audit"]:
         entry = orjson.loads(body)
         if action == "import":
             checksums[entry["import_id"]] = entry["row_checksum"]

@@ -19,13 +19,18 @@ from stopline.store import campaigns
 from stopline.store.record import events
 
 
+def parse_audit_entries(record: ChainedRecord) -> list[AuditEntry]:
+    """Parse the record's audit rows, oldest first."""
+    return [orjson.loads(body) for _number, _action, body in record.rows["audit"]]
+
+
 class RebuiltCampaign:
     """A campaign's audit trail, history, log, amended definition and replayed state."""
 
     def __init__(self, record: ChainedRecord) -> None:
         """Parse and replay `record`. The caller must have checked its digest chain."""
         rows, last = record.rows, record.links[-1]
-        self.audit_entries: list[AuditEntry] = [orjson.loads(body) for _, _, body in rows["audit"]]
+        self.audit_entries = parse_audit_entries(record)
         self.history: list[DecisionRecord] = [orjson.loads(body) for _, body in rows["decisions"]]
         self.log = list(map(events.from_chain_row, rows["events"]))
         actions = (entry["action"] for entry in self.audit_entries)

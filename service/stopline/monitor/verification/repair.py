@@ -41,13 +41,12 @@ def repair(monitor: Monitor, campaign_id: str, by: str | None = None) -> AuditEn
             )
         derived, stored = RebuiltCampaign(record), campaigns.load_state(tx, key)
         try:
-            alert_state, before = (
-                stored.parse()[1],
-                stored.status(derived.campaign, monitor.clock()),
-            )
+            _, alert_state = stored.parse()
+            before = stored.status(derived.campaign, monitor.clock())
         except DAMAGED_ROW_ERRORS:
             alert_state, before = AlertState(updated_at=monitor.clock()), None
         alert_state.history_length = len(derived.history)
+        # If the history agrees with the log, the last announced verdict is the rebuilt one.
         if not any(derived.history_differences(alert_state.updated_at)):
             alert_state.verdict = derived.verdict(alert_state.updated_at)
         rebuilt_state = derived.rebuilt.state, alert_state, derived.head
