@@ -106,7 +106,7 @@ def test_the_manuals_ca_is_trusted_once_named_even_on_loopback(lab_ca, monkeypat
         assert "server is running" not in refusal.value.message
         monkeypatch.setenv("SSL_CERT_FILE", str(lab_ca / "ca.crt"))
         assert Server(f"https://{server.address}").json("GET", "healthz") == {"status": "ok"}
-        with pytest.raises(WrongSetting, match="a name that the certificate bears"):
+        with pytest.raises(WrongSetting, match="a host name that the certificate lists"):
             Server(f"https://localhost:{server.server_port}").json("GET", "healthz")
 
 

@@ -9,7 +9,7 @@ from stopline.monitor import snapshot
 from stopline.monitor.estimates import query
 from stopline.store.tally import rows
 from stopline.web.pictures import estimate, units
-from stopline.web.pictures.axes import Axis, CalendarAxis, RatioAxis, ShareAxis
+from stopline.web.pictures.axes import Axis, CalendarAxis, LogAxis, WeibullAxis
 from stopline.web.pictures.frame import Frame
 from tests.support.drawing import Drawing
 from tests.support.examples import LOT, ROUZET, at, failure, ok, run
@@ -197,7 +197,7 @@ def test_a_long_timeline_is_sampled_and_keeps_its_long_pause(sqlite_client, monk
 
 def test_plots_of_very_many_failures_say_where_they_stopped_reading(sqlite_client, monkeypatch):
     for module in snapshot, estimate, units:
-        monkeypatch.setattr(module, "MOST_FAILURES", 20)
+        monkeypatch.setattr(module, "MAX_PLOTTED_FAILURES", 20)
     start(sqlite_client, [failure(100, unit="A")] * 50)
     plot = Drawing(sqlite_client, "plots/mtbf.svg", up=math.log)
     assert "After the first 20 failures" in plot.words
@@ -223,9 +223,9 @@ def test_users_text_stays_text(sqlite_client):
     [
         Axis("", 0, 3.1e8),
         Axis("", 0, 2, whole=True),
-        RatioAxis("", 380, 3900),
-        RatioAxis("", 1e-9, 1e12),
-        ShareAxis("", 1e-6, 0.999),
+        LogAxis("", 380, 3900),
+        LogAxis("", 1e-9, 1e12),
+        WeibullAxis("", 1e-6, 0.999),
         *(
             CalendarAxis("", parse_instant(at(0)), parse_instant(at(0)) + length)
             for length in (HOUR, 3 * DAY, 45 * DAY, 400 * DAY, 9000 * DAY)

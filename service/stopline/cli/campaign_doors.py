@@ -70,14 +70,14 @@ class _ToServer:
     def create(self, definition: Document) -> tuple[Document, bool]:
         reply = self._server.request("POST", "v1/campaigns", json.dumps(definition), _REPLY_SECONDS)
         if "plan" not in reply.json():
-            raise self._server.not_stopline(reply.code)
-        return reply.json(), reply.code == 201
+            raise self._server.unexpected_reply(reply.status)
+        return reply.json(), reply.status == 201
 
     def act(self, campaign: str, action: str, body: Document, dry_run: bool = False) -> Document:
         path, query = _path(campaign, action), {"dry_run": dry_run or None}
         status = self._server.json("POST", path, json.dumps(body), _REPLY_SECONDS, query)
         if status.get("campaign") != campaign:
-            raise self._server.not_stopline(200)
+            raise self._server.unexpected_reply(200)
         return status
 
     def audit(self, campaign: str) -> Iterator[Document]:
@@ -93,7 +93,7 @@ class _ToServer:
         reply = self._server.request("GET", path, None, _REPLY_SECONDS, query)
         # A proxy's sign-in page must not be saved as a report.
         if "content-disposition" not in reply.headers:
-            raise self._server.not_stopline(reply.code)
+            raise self._server.unexpected_reply(reply.status)
         return reply.body
 
 

@@ -1,4 +1,8 @@
-"""The rig's side of Stopline. It needs only the standard library, of Python 3.8 or later."""
+"""The client library for rigs. It needs only the standard library, of Python 3.8 or later.
+
+`Rig` records events on the local disk and sends them in the background. `Connection` makes single
+requests, for a program that only reads the status.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

@@ -1,8 +1,9 @@
-"""Single requests about one campaign. Nothing here retries or caches."""
+"""The API calls for one campaign. Nothing here retries or caches."""
 
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -10,16 +11,28 @@ from urllib.parse import quote
 
 from stopline.client.results import Backlog, Status
 from stopline.client.server import LOCAL_SERVER, Server
-from stopline.errors import InvalidInput
+from stopline.errors import InvalidInput, Refusal
 
 __all__ = ["LOCAL_SERVER", "Connection"]
 
 _NO_BACKLOG = Backlog()
-_UNDO_SECONDS = 600
+_UNDO_TIMEOUT_SECONDS = 600
+
+
+def refused_event_index(refusal: Refusal) -> int | None:
+    """Return the position in the batch of the event that `Connection.post` was refused for.
+
+    Servers of every release give it in `field`, as in `[3].meter`. None means the whole request.
+    """
+    match = re.match(r"\[(\d+)\]", str(refusal.field))
+    return int(match[1]) if match else None
 
 
 class Connection:
-    """`url` and `token` default to STOPLINE_URL, else the local server, and to STOPLINE_TOKEN."""
+    """Makes single requests about one campaign, and raises a `Refusal` if one fails.
+
+    `url` defaults to STOPLINE_URL, else the local server. `token` defaults to STOPLINE_TOKEN.
+    """
 
     def __init__(self, campaign: str, url: str | None = None, token: str | None = None) -> None:
         if not (campaign.strip(". ") and campaign.isprintable()):
@@ -36,67 +49,78 @@ class Connection:
         self.campaign, self.url = campaign, self._server.url
 
     def status(self, timeout: float = 10, *, backlog: Backlog = _NO_BACKLOG) -> Status:
-        """The status as of now, or an error: never an earlier answer."""
+        """Fetch the current status. It is never cached.
+
+        Pass the events that the server has not received as `backlog`. They make an accept or a
+        reject provisional.
+        """
         document = self._server.json("GET", f"{self._path}/status", None, timeout)
         if document.get("campaign") == self.campaign:
             with suppress(KeyError, TypeError):
                 return Status.read(document, backlog)
-        raise self._server.not_stopline(200)
+        raise self._server.unexpected_reply(200)
 
     def post(self, ids: Sequence[str], events: Sequence[str], timeout: float) -> int:
-        """Send events, each as JSON, and tell how many were new. Every id must be acknowledged."""
+        """Send events, each already encoded as JSON, and return how many were new.
+
+        It raises unless the server acknowledges exactly these `ids`.
+        """
         reply = self._server.json("POST", f"{self._path}/events", f"[{','.join(events)}]", timeout)
         if reply.get("event_ids") != list(ids):
-            raise self._server.not_stopline(200)
+            raise self._server.unexpected_reply(200)
         return int(reply.get("added", 0))
 
     def import_file(
         self, data: bytes, options: Mapping[str, Any], timeout: float
     ) -> dict[str, Any]:
-        """Import a file, and give the server's account of it."""
-        return self._ask("POST", "/import", "file", data, timeout, options)
+        """Import a file, and return the server's reply."""
+        return self._request_json("POST", "/import", "file", data, timeout, options)
 
     def read_lines(self, data: bytes, options: Mapping[str, Any], timeout: float) -> dict[str, Any]:
-        """The events that the server reads in some lines of a log. Nothing is stored."""
-        return self._ask("POST", "/import/read", "events", data, timeout, options)
+        """Ask the server to parse some lines of a log into events. Nothing is stored."""
+        return self._request_json("POST", "/import/read", "events", data, timeout, options)
 
     def imports(self) -> list[dict[str, Any]]:
+        """List the campaign's imports."""
         return list(self._server.items(f"{self._path}/imports"))
 
     def undo_import(self, number: int, note: str | None = None) -> dict[str, Any]:
-        """Void the events that an import added. It takes an admin's token."""
+        """Void the events that an import added. It needs an admin's token."""
         body = json.dumps({"note": note} if note else {}).encode()
-        return self._ask("POST", f"/imports/{number:d}/undo", "voided", body, _UNDO_SECONDS)
+        return self._request_json(
+            "POST", f"/imports/{number:d}/undo", "voided", body, _UNDO_TIMEOUT_SECONDS
+        )
 
     def events(self) -> Iterator[dict[str, Any]]:
-        """The campaign's log, in the order received."""
+        """Yield the campaign's events, in the order in which the server received them."""
         return self._server.items(f"{self._path}/events")
 
     def doubts(self) -> list[dict[str, Any]]:
-        """Every doubt, waived ones too. A status holds only the first 100 open ones."""
+        """List every doubt, waived ones too. A status has only the first 100 open ones."""
         return list(self._server.items(f"{self._path}/doubts"))
 
     def created_at(self, timeout: float = 10) -> str:
-        """It tells the campaign from another of the same id."""
-        return str(self._ask("GET", "", "created_at", None, timeout)["created_at"])
+        """Fetch the campaign's creation time, which tells it from another with the same id."""
+        return str(self._request_json("GET", "", "created_at", None, timeout)["created_at"])
 
     def retry_after(self) -> float:
-        """The seconds for which the server still wants to be left alone."""
+        """Return the seconds that remain of the server's last `Retry-After`."""
         return self._server.retry_after()
 
     def close(self) -> None:
         self._server.close()
 
-    def _ask(
+    def _request_json(
         self,
         method: str,
         path: str,
-        expected: str,
+        required_key: str,
         body: bytes | None,
         timeout: float,
         query: Mapping[str, Any] | None = None,
     ) -> dict[str, Any]:
+        """Make a request. A reply without `required_key` did not come from Stopline."""
         reply = self._server.json(method, self._path + path, body, timeout, query)
-        if expected not in reply:
-            raise self._server.not_stopline(200)
+        if required_key not in reply:
+            raise self._server.unexpected_reply(200)
         return reply

@@ -1,6 +1,6 @@
-"""An event on its way into the spool: given an id and a timestamp, and written as JSON.
+"""Prepares an event for the spool: adds an id and a timestamp, and encodes it as JSON.
 
-Only what could not be spooled or sent is refused here. The rest is for the server to judge.
+Only an event that could not be spooled or sent is refused here. The server validates the rest.
 """
 
 from __future__ import annotations
@@ -13,27 +13,38 @@ from typing import Any, NamedTuple
 
 from stopline.errors import InvalidInput, TooLarge
 
+# Far more than any valid event, and small enough that one event always fits in a batch.
 _MAX_BYTES = 50_000
 
 
-class Draft(NamedTuple):
+class EncodedEvent(NamedTuple):
+    """An event that is ready for the spool. `body` is its JSON."""
+
     id: str
     body: str
-    stamped_here: bool
+    has_automatic_timestamp: bool
 
-    def repeats(self, earlier_body: str) -> bool:
-        """Whether it is the same event. A repeated call cannot have had the same timestamp."""
-        mine, earlier = json.loads(self.body), json.loads(earlier_body)
-        if self.stamped_here and "at" in earlier:
-            mine["at"] = earlier["at"]
-        return bool(mine == earlier)
+    def is_same_event(self, earlier_body: str) -> bool:
+        """Return whether this event repeats an earlier one.
+
+        An automatic timestamp is ignored, because a repeated call always gets a later one.
+        """
+        this, earlier = json.loads(self.body), json.loads(earlier_body)
+        if self.has_automatic_timestamp and "at" in earlier:
+            this["at"] = earlier["at"]
+        return bool(this == earlier)
 
 
-def draft_of(event: Mapping[str, object], *, timestamps: bool) -> Draft:
+def encode_event(event: Mapping[str, object], *, timestamps: bool) -> EncodedEvent:
+    """Encode an event, leaving out the fields that are None.
+
+    It gets a random id unless it has one. With `timestamps`, it gets the current time unless it has
+    `at` or `age`.
+    """
     fields = {name: value for name, value in event.items() if value is not None}
     # An age places an event by itself, and the server refuses it together with `at`.
-    stamped_here = timestamps and not fields.keys() & {"at", "age"}
-    at = datetime.now(timezone.utc) if stamped_here else fields.get("at")
+    has_automatic_timestamp = timestamps and not fields.keys() & {"at", "age"}
+    at = datetime.now(timezone.utc) if has_automatic_timestamp else fields.get("at")
     if isinstance(at, datetime):
         if at.utcoffset() is None:
             message = f"at has no time zone; got {at}. Call its .astimezone()."
@@ -55,7 +66,7 @@ def draft_of(event: Mapping[str, object], *, timestamps: bool) -> Draft:
             field="id",
             value=event_id,
         )
-    body = "{" + ",".join(_member(name, value) for name, value in fields.items()) + "}"
+    body = "{" + ",".join(_encode_field(name, value) for name, value in fields.items()) + "}"
     if len(body) > _MAX_BYTES:
         raise TooLarge(
             f"The event is over {_MAX_BYTES:,} bytes. Shorten its note.",
@@ -63,12 +74,13 @@ def draft_of(event: Mapping[str, object], *, timestamps: bool) -> Draft:
             params={"limit": _MAX_BYTES},
             field="note",
         )
-    return Draft(event_id, body, stamped_here)
+    return EncodedEvent(event_id, body, has_automatic_timestamp)
 
 
-def _member(name: str, value: object) -> str:
+def _encode_field(name: str, value: object) -> str:
+    """Return `"name": value`. Fields are encoded one by one so that an error names its field."""
     try:
-        return json.dumps({name: value}, allow_nan=False, default=_number)[1:-1]
+        return json.dumps({name: value}, allow_nan=False, default=_to_builtin_number)[1:-1]
     except (TypeError, ValueError):
         message = f"{name} must be text, a finite number, True or False; got {value!r}."
         raise InvalidInput(
@@ -80,7 +92,10 @@ def _member(name: str, value: object) -> str:
         ) from None
 
 
-def _number(value: Any) -> object:
-    """Instrument drivers return Decimal and NumPy's types. A count or a flag must stay one."""
+def _to_builtin_number(value: Any) -> object:
+    """Convert the Decimal and NumPy values that instrument drivers return.
+
+    NumPy's integers and booleans keep their kind, and everything else becomes a float.
+    """
     is_numpy = hasattr(value, "item") and isinstance(value.item(), int)
     return value.item() if is_numpy else float(value)

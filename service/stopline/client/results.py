@@ -1,4 +1,4 @@
-"""What the client hands back."""
+"""The values that the client returns: receipts, the backlog, and a campaign's status."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-State = Literal["spooled", "acknowledged", "refused"]
+ReceiptState = Literal["spooled", "acknowledged", "refused"]
 Verdict = Literal["accept", "reject", "continue", "provisional", "undecided"]
 
 _VERDICTS: dict[str, Verdict] = {
@@ -19,17 +19,17 @@ _VERDICTS: dict[str, Verdict] = {
 
 @dataclass(frozen=True)
 class Receipt:
-    """Where an event stood when the receipt was made. `reason` is the server's, if it refused."""
+    """An event's state when the receipt was made. `reason` is why the server refused it."""
 
     id: str
-    state: State
+    state: ReceiptState
     event: Mapping[str, Any]
     reason: str | None = None
 
 
 @dataclass(frozen=True)
 class Backlog:
-    """The events that the server has not acknowledged. `problem` is why the spooled ones wait."""
+    """Counts the events that the server has not acknowledged. `problem` is why sending fails."""
 
     spooled: int = 0
     refused: int = 0
@@ -42,7 +42,7 @@ class Backlog:
 
 @dataclass(frozen=True)
 class Doubt:
-    """Something in the log to settle before signing. `holds` is the side that it would delay."""
+    """A possible mistake in the log. `holds` is the decision that it keeps provisional, if any."""
 
     id: str
     code: str
@@ -68,7 +68,7 @@ class Caution:
 
 @dataclass(frozen=True)
 class Status:
-    """The server's answer to one request. `document` is the whole of it.
+    """A campaign's verdict and totals. `document` is the server's whole reply.
 
     `operating_time` and `expected_remaining` are in `time_unit`, which may be "trials".
     """
@@ -84,6 +84,7 @@ class Status:
 
     @property
     def is_final(self) -> bool:
+        """Whether the test can stop: the verdict is accept, reject or undecided."""
         return self.verdict not in ("continue", "provisional")
 
     @property
@@ -92,7 +93,7 @@ class Status:
 
     @property
     def excused_failures(self) -> int:
-        """Those ruled not relevant, which `failures` leaves out."""
+        """The number of failures ruled not relevant, which `failures` does not include."""
         return int(self.document.get("excused_failures", 0))
 
     @property
@@ -101,8 +102,8 @@ class Status:
 
     @property
     def doubts(self) -> list[Doubt]:
-        """The first 100 open ones."""
-        holding = self.document.get("held_by", ())
+        """The first 100 open doubts."""
+        holding_ids = self.document.get("held_by", ())
         return [
             Doubt(
                 id=each["id"],
@@ -111,7 +112,7 @@ class Status:
                 unit=each["unit"],
                 events=tuple(each["events"]),
                 message=each["message"],
-                holds_now=each["id"] in holding,
+                holds_now=each["id"] in holding_ids,
                 params=each.get("params") or {},
             )
             for each in self.document.get("doubts", ())
@@ -126,6 +127,7 @@ class Status:
 
     @classmethod
     def read(cls, document: Mapping[str, Any], backlog: Backlog) -> Status:
+        """Build a status from the server's reply and from the events that it has not received."""
         verdict = _VERDICTS[document["outcome"]]
         # The server cannot know of a failure that is still on this rig's disk.
         may_be_revised = document["provisional"] or not (backlog.is_empty or document["closed"])

@@ -1,4 +1,4 @@
-"""What a rig's program calls."""
+"""`Rig`, the class through which a rig's program reports events and reads the verdict."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn, TypedDict
 
 from stopline.client.connection import Connection
-from stopline.client.draft import draft_of
+from stopline.client.draft import encode_event
 from stopline.client.results import Backlog, Receipt, Status
 from stopline.client.sender import Sender, logger
 from stopline.client.spool import Spool, SpoolError
@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from typing import Self, Unpack
 
 
-class Common(TypedDict, total=False):
-    """What any event may carry. The client fills in `id` and `at`."""
+class CommonFields(TypedDict, total=False):
+    """The fields that any event may have. The client fills in `id` and `at`."""
 
     id: str | None
     unit: str | None
@@ -52,7 +52,7 @@ class Rig:
         self._timestamps, self._wait = timestamps, wait
         self._connection = Connection(campaign, url, token)
         self._spool = Spool(Path(spool), campaign)
-        for other, count in self._spool.left_by_other_campaigns().items():
+        for other, count in self._spool.backlog_of_other_campaigns().items():
             message = "%s holds %d unacknowledged events of %s. Open a Rig for that campaign."
             logger.warning(message, self._spool.path, count, other)
         self._sender = Sender(self._spool, self._connection)
@@ -64,9 +64,9 @@ class Rig:
         meter: float | None = None,
         age: float | None = None,
         failures: int | None = None,
-        **common: Unpack[Common],
+        **common: Unpack[CommonFields],
     ) -> Receipt:
-        """Time run since the unit's last report, or its hour meter, or its age.
+        """Record the time run since the unit's last report, or its hour meter, or its age.
 
         `failures` is how many were found at the end of that time.
         """
@@ -82,37 +82,46 @@ class Rig:
         age: float | None = None,
         relevant: bool | None = None,
         found: bool | None = None,
-        **common: Unpack[Common],
+        **common: Unpack[CommonFields],
     ) -> Receipt:
-        """One failure. Any time given was run just before it.
+        """Record one failure. Any time given was run just before it.
 
-        If it was `found`, it came somewhere in that time, or else in the unit's last report.
+        `found` means that it happened at some unknown point in that time or, if no time is given,
+        in the unit's last report.
         """
         times = {"duration": duration, "meter": meter, "age": age}
         return self._record("failure", common, **times, relevant=relevant, found=found)
 
     def trials(
-        self, *, passed: int | None = None, failed: int | None = None, **common: Unpack[Common]
+        self,
+        *,
+        passed: int | None = None,
+        failed: int | None = None,
+        **common: Unpack[CommonFields],
     ) -> Receipt:
-        """Pass/fail trials made since the last report."""
+        """Record the pass/fail trials made since the last report."""
         return self._record("trials", common, passed=passed, failed=failed)
 
-    def start(self, *, meter: float | None = None, **common: Unpack[Common]) -> Receipt:
-        """The unit goes on test. `meter` sets a new baseline."""
+    def start(self, *, meter: float | None = None, **common: Unpack[CommonFields]) -> Receipt:
+        """Record that the unit goes on test. `meter` sets a new baseline for its hour meter."""
         return self._record("start", common, meter=meter)
 
     def stop(
-        self, *, meter: float | None = None, age: float | None = None, **common: Unpack[Common]
+        self,
+        *,
+        meter: float | None = None,
+        age: float | None = None,
+        **common: Unpack[CommonFields],
     ) -> Receipt:
-        """The unit goes off test."""
+        """Record that the unit goes off test."""
         return self._record("stop", common, meter=meter, age=age)
 
-    def heartbeat(self, **common: Unpack[Common]) -> Receipt:
-        """The unit is still running."""
+    def heartbeat(self, **common: Unpack[CommonFields]) -> Receipt:
+        """Record that the unit is still running."""
         return self._record("heartbeat", common)
 
-    def void(self, target: str, **common: Unpack[Common]) -> Receipt:
-        """Withdraw the event whose id is `target`. It takes an admin's token."""
+    def void(self, target: str, **common: Unpack[CommonFields]) -> Receipt:
+        """Withdraw the event whose id is `target`. It needs an admin's token."""
         return self._record("void", common, target=target)
 
     def reclassify(
@@ -121,37 +130,39 @@ class Rig:
         *,
         relevant: bool | None = None,
         found: bool | None = None,
-        **common: Unpack[Common],
+        **common: Unpack[CommonFields],
     ) -> Receipt:
-        """Rule on the failure whose id is `target`. It takes an admin's token."""
+        """Change the ruling on the failure whose id is `target`. It needs an admin's token."""
         return self._record("reclassify", common, target=target, relevant=relevant, found=found)
 
-    def waive(self, target: str, **common: Unpack[Common]) -> Receipt:
-        """Let the doubt whose id is `target` pass. It takes a `note`, and an admin's token."""
+    def waive(self, target: str, **common: Unpack[CommonFields]) -> Receipt:
+        """Waive the doubt whose id is `target`. It needs a `note` and an admin's token."""
         return self._record("waive", common, target=target)
 
     def send(self, event: Mapping[str, object]) -> Receipt:
-        """Any event, by the API's field names. If this returns, the event is on disk."""
+        """Record any event, given by the API's field names. If this returns, it is on disk."""
         self._check_open()
-        draft = draft_of(event, timestamps=self._timestamps)
-        self._spool.add(draft)
+        encoded = encode_event(event, timestamps=self._timestamps)
+        self._spool.add(encoded)
 
         def is_answered() -> bool:
-            receipt = self._spool.receipt(draft.id)
+            receipt = self._spool.receipt(encoded.id)
             return receipt is None or receipt.state != "spooled"
 
         # An error from here on would make the caller record the event a second time.
         with suppress(SpoolError, NotFound):
-            self._sender.send_soon(is_answered, self._wait)
-            return self.receipt(draft.id)
-        return Receipt(draft.id, "spooled", json.loads(draft.body))
+            self._sender.send_if_reachable(is_answered, self._wait)
+            return self.receipt(encoded.id)
+        return Receipt(encoded.id, "spooled", json.loads(encoded.body))
 
     def flush(self, timeout: float = 10) -> Backlog:
-        """Wait for the events recorded so far, and tell what is left of them."""
+        """Wait until the events recorded so far are sent, and return the backlog that is left."""
         self._check_open()
         last = self._spool.last_seq()
-        self._sender.send_now(lambda: not self._spool.unacknowledged(last)["spooled"], timeout)
-        left, problem = self._spool.unacknowledged(last), self._sender.problem
+        self._sender.send_now(
+            lambda: not self._spool.count_unacknowledged(last)["spooled"], timeout
+        )
+        left, problem = self._spool.count_unacknowledged(last), self._sender.problem
         return Backlog(**left, problem=str(problem) if problem and left["spooled"] else None)
 
     def status(self, timeout: float = 10) -> Status:
@@ -162,21 +173,21 @@ class Rig:
         return self._connection.status(left, backlog=backlog)
 
     def receipt(self, event_id: str) -> Receipt:
-        """Where the event stands now."""
-        return self._spool.receipt(event_id) or self._missing("event", event_id)
+        """Return the event's current delivery state."""
+        return self._spool.receipt(event_id) or self._raise_not_in_spool("event", event_id)
 
     def spooled(self) -> list[Receipt]:
-        """The events that wait to be sent, oldest first."""
+        """List the events that wait to be sent, oldest first."""
         return self._spool.receipts("spooled")
 
     def refused(self) -> list[Receipt]:
-        """The events that the server refused. Each stays until it is sent again or dismissed."""
+        """List the events that the server refused. Each stays until it is resent or dismissed."""
         return self._spool.receipts("refused")
 
     def dismiss(self, event_id: str) -> None:
-        """Give up on a refused or spooled event. This withdraws nothing from the server."""
+        """Drop a refused or spooled event from the spool. Nothing changes on the server."""
         if not self._spool.dismiss(event_id):
-            self._missing("spooled or refused event", event_id)
+            self._raise_not_in_spool("spooled or refused event", event_id)
 
     def close(self, timeout: float = 5) -> None:
         """Flush, and stop sending. The next Rig on this spool sends what is left."""
@@ -197,7 +208,7 @@ class Rig:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _record(self, kind: str, common: Common, **fields: object) -> Receipt:
+    def _record(self, kind: str, common: CommonFields, **fields: object) -> Receipt:
         return self.send({"type": kind, **common, **fields})
 
     def _check_open(self) -> None:
@@ -206,8 +217,8 @@ class Rig:
                 "This Rig is closed. Open a new one on the same spool.", code="rig_closed"
             )
 
-    def _missing(self, what: str, event_id: str) -> NoReturn:
-        message = f"{self._spool.path} holds no {what} with the id {event_id!r}. Check the id."
+    def _raise_not_in_spool(self, what: str, event_id: str) -> NoReturn:
+        message = f"{self._spool.path} has no {what} with the id {event_id!r}. Check the id."
         raise NotFound(
             message,
             code="event_not_in_spool",

@@ -1,20 +1,19 @@
-"""The thread that empties the spool, oldest first.
+"""The background thread that sends the spool's events, oldest first.
 
 Every request starts at the oldest spooled event, and the server counts an id once. So a lost reply
-or a second process on the same spool repeats work, but neither doubles nor reorders an event.
+or a second process on the same spool repeats work, but never duplicates or reorders an event.
 """
 
 from __future__ import annotations
 
 import logging
 import random
-import re
 import threading
 import time
 from collections.abc import Callable
 
-from stopline.client.connection import Connection
-from stopline.client.spool import Spool
+from stopline.client.connection import Connection, refused_event_index
+from stopline.client.spool import Spool, SpooledEvent
 from stopline.client.transport import is_outage
 from stopline.errors import Conflict, InvalidInput, Refusal
 
@@ -24,25 +23,30 @@ logger = logging.getLogger("stopline.client")
 BATCH_EVENTS = 500
 BATCH_BYTES = 500_000
 
-_REQUEST_SECONDS = 30
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.25, 30.0
-_LOOK_AGAIN_SECONDS = 1.0
-"""Another process may have changed the spool, and cannot say so."""
-_BLAMED_INDEX = re.compile(r"\[(\d+)\]")
+_REQUEST_TIMEOUT_SECONDS = 30
+_FIRST_PAUSE_SECONDS, _MAX_PAUSE_SECONDS = 0.25, 30.0
+_POLL_SECONDS = 1.0
+"""How often to check the spool, because another process may have changed it."""
 
 
 def backoff(failures: int) -> float:
-    """Doubles with each failure in a row. The jitter keeps a lab's rigs from returning as one."""
-    longest = min(_LONGEST_PAUSE, _FIRST_PAUSE * 2.0 ** min(failures - 1, 30))
+    """Return the seconds to pause after this many failed attempts in a row.
+
+    The pause doubles each time. It is partly random, so that a lab's rigs do not all retry
+    together.
+    """
+    longest = min(_MAX_PAUSE_SECONDS, _FIRST_PAUSE_SECONDS * 2.0 ** min(failures - 1, 30))
     return random.uniform(longest / 2, longest)
 
 
 class Sender:
+    """Sends a spool's events in batches until it is stopped, and retries after any error."""
+
     def __init__(self, spool: Spool, connection: Connection) -> None:
         self._spool, self._connection = spool, connection
         self.problem: Exception | None = None
         """Why the last attempt failed; None if it did not."""
-        self._failures = 0
+        self._failures_in_a_row = 0
         self._batch_limit = BATCH_EVENTS
         self._wake = threading.Event()
         self._attempted = threading.Condition()
@@ -51,31 +55,35 @@ class Sender:
         self._thread = threading.Thread(target=self._run, name="stopline-sender", daemon=True)
         self._thread.start()
 
-    def send_soon(self, is_done: Callable[[], bool], timeout: float) -> None:
-        """Wait for a new event only while the server has been answering."""
+    def send_if_reachable(self, is_done: Callable[[], bool], timeout: float) -> None:
+        """Start sending and wait for `is_done`, unless the last attempt failed."""
         if self.problem is None:
             self._wake.set()
             self._wait(lambda: self.problem is not None or is_done(), timeout)
 
     def send_now(self, is_done: Callable[[], bool], timeout: float) -> None:
-        """Cut the backoff short. Wait through an outage, but not for what a person must mend."""
-        earlier = self.problem
+        """Start sending at once, even during a backoff pause, and wait for `is_done`.
+
+        It keeps waiting through an outage, but returns on an error that a person must correct.
+        """
+        earlier_problem = self.problem
 
         def is_over() -> bool:
             problem = self.problem
-            is_stuck = problem not in (None, earlier) and not is_outage(problem)
-            return is_stuck or is_done()
+            needs_a_person = problem not in (None, earlier_problem) and not is_outage(problem)
+            return needs_a_person or is_done()
 
         self._wake.set()
         self._wait(is_over, timeout)
 
     def stop(self) -> None:
-        """A request under way is left to itself: its events stay spooled, and a repeat is safe."""
+        """Stop the thread. Events of an unfinished request stay spooled, and are safe to resend."""
         self.stopped = True
         self._wake.set()
-        self._thread.join(_LOOK_AGAIN_SECONDS)
+        self._thread.join(_POLL_SECONDS)
 
     def _wait(self, is_over: Callable[[], bool], timeout: float) -> None:
+        """Block until `is_over` or the timeout, checking again after each attempt to send."""
         deadline = time.monotonic() + timeout
         while (left := deadline - time.monotonic()) > 0 and not self.stopped:
             seen = self._attempts
@@ -83,7 +91,7 @@ class Sender:
                 return
             with self._attempted:
                 if self._attempts == seen:
-                    self._attempted.wait(min(left, _LOOK_AGAIN_SECONDS))
+                    self._attempted.wait(min(left, _POLL_SECONDS))
 
     def _run(self) -> None:
         while not self.stopped:
@@ -95,40 +103,46 @@ class Sender:
             self._wake.clear()
 
     def _attempt(self) -> float:
-        """Send one batch, and give the seconds to pause before the next."""
+        """Send one batch, and return the seconds to pause before the next."""
         try:
             batch = self._next_batch()
             if batch:
                 self._send(batch)
         except Exception as problem:
-            # Whatever it was, this thread must outlive it.
+            # No error may end this thread, or events would stay in the spool unnoticed.
             if self.problem is None and not self.stopped:
                 logger.warning("Events wait in %s: %s", self._spool.path, problem)
-            self.problem, self._failures = problem, self._failures + 1
-            return max(backoff(self._failures), self._connection.retry_after())
-        self.problem, self._failures = None, 0
-        return 0 if batch else _LOOK_AGAIN_SECONDS
+            self.problem, self._failures_in_a_row = problem, self._failures_in_a_row + 1
+            return max(backoff(self._failures_in_a_row), self._connection.retry_after())
+        self.problem, self._failures_in_a_row = None, 0
+        return 0 if batch else _POLL_SECONDS
 
-    def _next_batch(self) -> list[tuple[int, str, str]]:
+    def _next_batch(self) -> list[SpooledEvent]:
+        """Return the oldest spooled events that fit in one request."""
         batch, size = self._spool.oldest(self._batch_limit), 0
-        for index, (_, _, body) in enumerate(batch):
-            size += len(body) + 1
+        for index, event in enumerate(batch):
+            size += len(event.body) + 1
             if size >= BATCH_BYTES:
                 return batch[:index]
         return batch
 
-    def _send(self, batch: list[tuple[int, str, str]]) -> None:
-        """An event is set aside only when it is refused alone, with all before it settled."""
+    def _send(self, batch: list[SpooledEvent]) -> None:
+        """Post a batch, and make the next one smaller if the server refuses it.
+
+        An event is marked as refused only when it was sent alone, after all earlier events were
+        answered.
+        """
         seqs, ids, bodies = zip(*batch)
         try:
-            self._connection.post(ids, bodies, _REQUEST_SECONDS)
+            self._connection.post(ids, bodies, _REQUEST_TIMEOUT_SECONDS)
         except Refusal as refusal:
-            blamed = _BLAMED_INDEX.match(str(refusal.field))
-            if blamed and len(batch) == 1:
-                self._spool.set_aside(seqs[0], refusal.message)
+            index = refused_event_index(refusal)
+            if index is not None and len(batch) == 1:
+                self._spool.mark_refused(seqs[0], refusal.message)
                 logger.error("Refused, and kept in %s: %s %s", self._spool.path, bodies[0], refusal)
-            elif blamed:
-                self._batch_limit = max(1, min(int(blamed[1]), len(batch) - 1))
+            elif index is not None:
+                # Send the events before it first.
+                self._batch_limit = max(1, min(index, len(batch) - 1))
             elif len(batch) > 1 and isinstance(refusal, (InvalidInput, Conflict)):
                 # Too large for a proxy, or a closed campaign, which still acknowledges repeats.
                 self._batch_limit = len(batch) // 2

@@ -28,18 +28,20 @@ _OUT_OF_DATE = (9, 10)
 
 
 class WrongSetting(Unavailable):
-    """The server cannot be reached as the rig is set up, so waiting will not help."""
+    """The rig's network settings prevent it from reaching the server. Waiting will not help."""
 
 
 def is_outage(problem: object) -> bool:
-    """Whether it may pass with nobody's help."""
+    """Return whether the problem is temporary, so that trying again later may succeed."""
     return isinstance(problem, Unavailable) and not isinstance(problem, WrongSetting)
 
 
 class Reply(NamedTuple):
-    code: int
+    """An HTTP response."""
+
+    status: int
     headers: Mapping[str, str]
-    """By their names in lower case."""
+    """The names are in lower case."""
     body: bytes
 
     @property
@@ -47,7 +49,7 @@ class Reply(NamedTuple):
         return self.body.decode(errors="replace")
 
     def json(self) -> dict[str, Any]:
-        """The body if it is a JSON object, else an empty one."""
+        """Return the body if it is a JSON object, and otherwise an empty dictionary."""
         try:
             document = json.loads(self.body)
         except ValueError:
@@ -56,36 +58,48 @@ class Reply(NamedTuple):
 
 
 class Transport:
+    """Sends HTTP requests to one server, each on a new connection."""
+
     def __init__(self, server: SplitResult) -> None:
         self._server = server
         self._tls: ssl.SSLContext | None = None
 
     def exchange(
-        self, method: str, target: str, headers: Mapping[str, str], body: bytes | None, limit: float
+        self,
+        method: str,
+        target: str,
+        headers: Mapping[str, str],
+        body: bytes | None,
+        timeout: float,
     ) -> Reply:
-        """A socket limits each read, but neither a name look-up nor the whole. So use a thread."""
+        """Send a request and return the response, within `timeout` seconds in total.
+
+        It runs in a thread, because a socket's timeout covers only single reads and not the DNS
+        look-up.
+        """
         outcome: list[Reply | Exception] = []
 
-        def ask() -> None:
+        def send() -> None:
             try:
-                outcome.append(self._ask(method, target, dict(headers), body, limit))
+                outcome.append(self._send_request(method, target, dict(headers), body, timeout))
             except Exception as error:
                 outcome.append(error)
 
-        thread = threading.Thread(target=ask, name="stopline-request", daemon=True)
+        thread = threading.Thread(target=send, name="stopline-request", daemon=True)
         thread.start()
-        thread.join(limit)
+        thread.join(timeout)
         result = outcome[0] if outcome else TimeoutError("timed out")
         if isinstance(result, Exception):
             raise result
         return result
 
-    def _ask(
-        self, method: str, target: str, headers: dict[str, str], body: bytes | None, limit: float
+    def _send_request(
+        self, method: str, target: str, headers: dict[str, str], body: bytes | None, timeout: float
     ) -> Reply:
+        """Send a request, through the proxy if there is one, and read the whole response."""
         server, proxy = self._server, proxy_for(self._server)
         is_secure = "https" in (server.scheme, proxy and proxy.scheme)
-        connection = self._connection(proxy or server, is_secure, limit)
+        connection = self._connection(proxy or server, is_secure, timeout)
         if proxy:
             credentials = basic_credentials(proxy, "Proxy-Authorization")
             if server.scheme == "https":
@@ -98,21 +112,24 @@ class Transport:
             with suppress(ConnectionError, ssl.SSLEOFError):
                 connection.request(method, target, body, {"Host": host_and_port(server), **headers})
             with connection.getresponse() as response:
-                named = {name.lower(): value for name, value in response.getheaders()}
-                return Reply(response.status, named, response.read())
+                reply_headers = {name.lower(): value for name, value in response.getheaders()}
+                return Reply(response.status, reply_headers, response.read())
 
     def _connection(
-        self, peer: SplitResult, is_secure: bool, limit: float
+        self, peer: SplitResult, is_secure: bool, timeout: float
     ) -> http.client.HTTPConnection:
         host, port = str(peer.hostname), _port(peer)
         if not is_secure:
-            return http.client.HTTPConnection(host, port, timeout=limit)
+            return http.client.HTTPConnection(host, port, timeout=timeout)
         self._tls = self._tls or _tls_context()
-        return http.client.HTTPSConnection(host, port, timeout=limit, context=self._tls)
+        return http.client.HTTPSConnection(host, port, timeout=timeout, context=self._tls)
 
 
 def proxy_for(server: SplitResult) -> SplitResult | None:
-    """From the variables or else the system's settings, unless their bypass list has the host."""
+    """Return the proxy to use for this server, or None for a direct connection.
+
+    It comes from the environment variables, or else from the system's settings.
+    """
     host = str(server.hostname)
     if is_loopback(host):
         return None
@@ -130,24 +147,27 @@ def proxy_for(server: SplitResult) -> SplitResult | None:
             return proxy
     raise WrongSetting(
         f"The proxy for {server.scheme} must have the form http://host:port. "
-        f"Mend {server.scheme.upper()}_PROXY, or add {host} to NO_PROXY.",
+        f"Correct {server.scheme.upper()}_PROXY, or add {host} to NO_PROXY.",
         code="invalid_proxy",
         params={"scheme": server.scheme, "host": host},
     )
 
 
 def host_and_port(url: SplitResult) -> str:
+    """Return the URL's `host:port` in ASCII, without any user name or password."""
     return url.netloc.rpartition("@")[2].encode("idna").decode()
 
 
 def basic_credentials(url: SplitResult, header: str) -> dict[str, str]:
+    """Return the URL's user name and password as a Basic authentication header, if any."""
     if not (url.username or url.password):
         return {}
     pair = f"{unquote(url.username or '')}:{unquote(url.password or '')}"
     return {header: f"Basic {base64.b64encode(pair.encode()).decode()}"}
 
 
-def certificate_mend(error: ssl.SSLCertVerificationError) -> str:
+def certificate_advice(error: ssl.SSLCertVerificationError) -> str:
+    """Return a sentence that says how to correct a failed certificate check."""
     if error.verify_code in _STRICT_CHECKS:
         return (
             "Python 3.13 and later check certificates strictly. Issue the lab's CA again with "
@@ -158,7 +178,7 @@ def certificate_mend(error: ssl.SSLCertVerificationError) -> str:
         return "Add the lab's CA to this computer's certificates, or name it in SSL_CERT_FILE."
     if error.verify_code in _OUT_OF_DATE:
         return "Check this computer's clock, or renew the certificate."
-    return "Use a name that the certificate bears, or issue the certificate again."
+    return "Use a host name that the certificate lists, or issue the certificate again."
 
 
 def _port(url: SplitResult) -> int:
@@ -166,7 +186,10 @@ def _port(url: SplitResult) -> int:
 
 
 def _tls_context() -> ssl.SSLContext:
-    """The system's authorities and SSL_CERT_FILE's. Python on macOS finds only certifi's."""
+    """Trust the system's certificate authorities, and those in SSL_CERT_FILE.
+
+    certifi's are added if it is installed, because Python on macOS finds no others.
+    """
     context = ssl.create_default_context()
     if not os.environ.keys() & {"SSL_CERT_FILE", "SSL_CERT_DIR"}:
         with suppress(ImportError):

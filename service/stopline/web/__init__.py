@@ -1,1 +1,1 @@
-"""Pages and figures for people."""
+"""What people see: the dashboard's page, the SVG pictures and the printable report."""

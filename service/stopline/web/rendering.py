@@ -1,4 +1,4 @@
-"""Fills the templates. Every value is escaped, so users' text stays text."""
+"""Renders the Jinja templates. Every value is escaped, so users' text stays text."""
 
 import base64
 import hashlib
@@ -24,16 +24,15 @@ STYLE_SOURCES = " ".join(
     f"'sha256-{base64.b64encode(hashlib.sha256(style.encode()).digest()).decode()}'"
     for style in _STYLES.values()
 )
-"""Lets a Content-Security-Policy admit these two style sheets, and no other inline one."""
-REPORT_STYLE_SOURCE = STYLE_SOURCES
+"""The hashes by which a Content-Security-Policy allows these two inline style sheets."""
 
 DOCUMENT_POLICY = f"default-src 'none'; style-src {STYLE_SOURCES}"
 
-# A note may hold these, and XML may not.
-_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+# A user's note may contain these control characters, which would make an SVG invalid.
+_INVALID_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def _moment(when: str | int) -> str:
+def _format_to_the_minute(when: str | int) -> str:
     return wording.to_the_minute(when if isinstance(when, str) else format_instant(when))
 
 
@@ -45,20 +44,21 @@ _templates = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_templates.globals |= {"words": words} | {name: Markup(css) for name, css in _STYLES.items()}
+_templates.globals |= {"labels": words} | {name: Markup(css) for name, css in _STYLES.items()}
 _templates.filters |= {
     "amount": wording.amount,
     "count_of": wording.count_of,
     "counts": counts,
-    "label": words.label,
-    "moment": _moment,
+    "field_label": words.field_label,
+    "moment": _format_to_the_minute,
     "number": wording.number,
     "percentage": percentage,
-    "risk": words.risk,
+    "risk": words.format_risk,
     "sentence_case": words.sentence_case,
-    "stated": words.stated,
+    "as_sent": words.format_as_sent,
 }
 
 
 def render(template: str, **values: object) -> str:
-    return _NOT_XML.sub("\ufffd", _templates.get_template(template).render(values))
+    """Render a file of `templates/`, replacing any character that XML does not allow."""
+    return _INVALID_IN_XML.sub("\ufffd", _templates.get_template(template).render(values))

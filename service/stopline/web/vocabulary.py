@@ -1,4 +1,4 @@
-"""The words of one campaign's pictures and report. Here alone they depend on its kind."""
+"""The wording of pictures and reports that depends on the kind of campaign."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -12,22 +12,22 @@ from stopline.web.words import sentence_case, with_unit
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """The defaults are for plain operating time."""
+    """One campaign's labels and number formats. The defaults are for plain operating time."""
 
     terms: Terms
     unit: str
     time_name: str = "operating time"
     age_name: str = "age at failure"
-    is_counted: bool = False
-    """Time comes in whole numbers, and nothing ages."""
+    is_trials: bool = False
+    """The test counts pass/fail trials, so time is a whole number and units have no age."""
     is_converted: bool = False
-    """The rules run on another time than the rigs report."""
-    summing: str = "Operating time is summed over all units"
-    law: str = "a constant failure rate"
-    classical: str = "Classical χ²"
-    steadiness: str = "Is the failure rate constant?"
-    found: str = "Found at a read-out"
-    window: str = "When it may have failed"
+    """Reported time is converted, for acceleration or wear-out, before the rules use it."""
+    how_time_is_summed: str = "Operating time is summed over all units"
+    assumed_model: str = "a constant failure rate"
+    classical_method: str = "Classical χ²"
+    constant_rate_question: str = "Is the failure rate constant?"
+    found_label: str = "Found at a read-out"
+    window_label: str = "When it may have failed"
 
     @property
     def time_heading(self) -> str:
@@ -45,33 +45,35 @@ class Vocabulary:
     def quantity_title(self) -> str:
         return sentence_case(with_unit(self.terms.quantity, self.terms.unit))
 
-    def time(self, value: float | None, missing: str = "—") -> str:
+    def format_time(self, value: float | None, missing: str = "—") -> str:
         return missing if value is None else amount(value, self.unit)
 
-    def rough_time(self, value: float) -> str:
-        return self.time(_rough(value))
+    def format_rounded_time(self, value: float) -> str:
+        return self.format_time(_round_for_picture(value))
 
-    def quantity(self, value: float | None, missing: str = "—") -> str:
-        """A value of the user's own quantity, with its unit."""
+    def format_quantity(self, value: float | None, missing: str = "—") -> str:
+        """Format a value of the requirement's quantity, such as an MTBF or a reliability."""
         if value is None:
             return missing
         return amount(value, self.terms.unit) if self.terms.unit else percentage(value)
 
-    def rough_quantity(self, mtbf: float) -> str:
-        """The user's quantity for an MTBF in the engine, to the digits that a picture shows."""
+    def format_rounded_mtbf(self, mtbf: float) -> str:
+        """Convert an MTBF to the requirement's quantity, and format it for a picture."""
         value = self.terms.of_mtbf(mtbf)
-        return self.quantity(_rough(value) if self.terms.unit else value)
+        return self.format_quantity(_round_for_picture(value) if self.terms.unit else value)
 
     def failure_legend(self, shown: Collection[str]) -> list[tuple[str, str]]:
+        """Return the legend entries for the failure symbols in `shown`."""
         meanings = {
             "counted": "Failure",
-            "found": self.found,
-            "window": self.window,
+            "found": self.found_label,
+            "window": self.window_label,
             "set_aside": "Not counted",
         }
-        return [key for key in meanings.items() if key[0] in shown]
+        return [(symbol, text) for symbol, text in meanings.items() if symbol in shown]
 
     def requirement_legend(self, requirement: Requirement) -> list[tuple[str, str]]:
+        """Return the legend entries for the limit and the acceptable lines."""
         return [
             ("limit", f"Limit: {self.terms.say(requirement.limit_mtbf)}"),
             ("acceptable", f"Acceptable: {self.terms.say(requirement.acceptable_mtbf)}"),
@@ -79,38 +81,40 @@ class Vocabulary:
 
 
 def vocabulary_of(definition: Definition) -> Vocabulary:
-    words = Vocabulary(definition.terms, definition.time_unit)
+    """Choose the wording for a campaign: trials, accelerated, wear-out or plain time."""
+    vocabulary = Vocabulary(definition.terms, definition.time_unit)
     if definition.kind == "trials":
         return replace(
-            words,
+            vocabulary,
             time_name="trials",
-            is_counted=True,
-            summing="Trials are counted over all units",
-            law="independent trials, by the binomial law",
-            classical="Clopper-Pearson",
-            steadiness="Is the chance of failure constant?",
-            found="Failure in a batch",
-            window="Where in the batch is unknown",
+            is_trials=True,
+            how_time_is_summed="Trials are counted over all units",
+            assumed_model="independent trials, by the binomial law",
+            classical_method="Clopper-Pearson",
+            constant_rate_question="Is the chance of failure constant?",
+            found_label="Failure in a batch",
+            window_label="Where in the batch is unknown",
         )
     if definition.stresses:
-        words = replace(
-            words,
+        vocabulary = replace(
+            vocabulary,
             time_name="time in use",
             is_converted=True,
             age_name="age at failure in use",
-            summing="Test time is turned into time in use and summed over all units",
+            how_time_is_summed="Test time is turned into time in use and summed over all units",
         )
     if definition.wear_out:
-        words = replace(
-            words,
+        vocabulary = replace(
+            vocabulary,
             time_name="earned time",
             is_converted=True,
-            summing="Earned time is summed over all units",
-            law=f"Weibull lives of shape {definition.wear_out.shape:g}",
-            steadiness="Is the failure rate constant in earned time?",
+            how_time_is_summed="Earned time is summed over all units",
+            assumed_model=f"Weibull lives of shape {definition.wear_out.shape:g}",
+            constant_rate_question="Is the failure rate constant in earned time?",
         )
-    return words
+    return vocabulary
 
 
-def _rough(value: float) -> float:
+def _round_for_picture(value: float) -> float:
+    """Round to three significant digits, or to a whole number from 1,000 up."""
     return round(value) if value >= 1000 else float(f"{value:.3g}")

@@ -1,19 +1,15 @@
-"""The names and phrases that the dashboard and the report share."""
+"""Display names and text formatting that the dashboard and the report share."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
-from stopline.stats import RULES
 from stopline.stats.estimates import Verdict
-
-RULE_NAMES = {name: entry.label for name, entry in RULES.items()}
-RULE_SUMMARIES = {name: entry.summary for name, entry in RULES.items()}
 
 FINDINGS: dict[Verdict, str] = {
     "consistent": "Consistent with a constant rate",
     "wearing_out": "The rate is rising",
     "early_failures_or_growth": "The rate is falling",
-    "too_few_failures": "Cannot be told yet",
+    "too_few_failures": "Too few failures to tell",
 }
 
 EVENT_NAMES = {
@@ -37,26 +33,28 @@ CAUSES = EVENT_NAMES | {
 }
 
 
-def risk(chance: float) -> str:
-    """With the digits that tell a true risk from its nominal value."""
+def format_risk(chance: float) -> str:
+    """Format a risk as a percentage, with enough digits to tell it from its nominal value."""
     return f"{100 * chance:.3g} %" if chance >= 1e-6 else "under 0.0001 %"
 
 
 def sentence_case(text: str) -> str:
-    """Unlike `capitalize`, it leaves "MTBF" and "500 h" alone."""
+    """Make the first letter upper case. Unlike `str.capitalize`, it leaves "MTBF" unchanged."""
     return text[:1].upper() + text[1:]
 
 
 def with_unit(name: str, unit: str) -> str:
+    """Return "name, unit", or only the name if there is no unit or the name ends in it."""
     return name if unit in ("", name.split()[-1]) else f"{name}, {unit}"
 
 
-def label(field: str) -> str:
+def field_label(field: str) -> str:
+    """Turn a field's name into a label: `report_number` becomes "Report number"."""
     return sentence_case(field.replace("_", " "))
 
 
-def stated(value: object) -> str:
-    """A field's value as someone sent it."""
+def format_as_sent(value: object) -> str:
+    """Format a field's value as the user sent it, without rounding."""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):
@@ -64,13 +62,19 @@ def stated(value: object) -> str:
     return "none" if value is None else str(value)
 
 
-def changes(
+class FieldChange(NamedTuple):
+    name: str
+    old: object
+    new: object
+
+
+def changed_fields(
     previous: Mapping[str, Any], amended: Mapping[str, Any]
-) -> Iterator[tuple[str, object, object]]:
-    """Each field that an amendment changed, with both values. Details are told one by one."""
+) -> Iterator[FieldChange]:
+    """Yield each field that an amendment changed. Nested fields are yielded one by one."""
     for name in {**previous, **amended}:
         old, new = previous.get(name), amended.get(name)
         if isinstance(old, dict) or isinstance(new, dict):
-            yield from changes(old or {}, new or {})
+            yield from changed_fields(old or {}, new or {})
         elif old != new:
-            yield name, old, new
+            yield FieldChange(name, old, new)

@@ -7,11 +7,10 @@ beginning, and never the hours that followed a failure without the failure.
 from __future__ import annotations
 
 import json
-import re
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 
-from stopline.client.connection import Connection
+from stopline.client.connection import Connection, refused_event_index
 from stopline.client.follow.journal import Journal
 from stopline.client.follow.notes import Note
 from stopline.client.follow.reader import (
@@ -30,7 +29,6 @@ from stopline.client.follow.succession import Kinship
 from stopline.errors import Conflict, Forbidden, InvalidInput, Refusal
 
 _EVENTS_AT_ONCE = 2000
-_BLAMED_INDEX = re.compile(r"\[(\d+)\]")
 
 
 class Feed:
@@ -143,8 +141,8 @@ class Feed:
         try:
             return self._connection.post(ids, bodies, REQUEST_SECONDS)
         except Refusal as refusal:
-            if blamed := _BLAMED_INDEX.match(str(refusal.field)):
-                line = rows[int(blamed[1])].line
+            if (index := refused_event_index(refusal)) is not None:
+                line = rows[index].line
                 raise reworded(refusal, f"Row {line}: {refusal}", row=line) from None
             raise
 

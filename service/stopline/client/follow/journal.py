@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from stopline.client.spool import DURABLY, SpoolError, connect
+from stopline.client.spool import DURABILITY_PRAGMAS, SpoolError, connect
 
 _APPLICATION_ID = int.from_bytes(b"Foll", "big")
 _LOCK_SECONDS = 2
@@ -56,7 +56,7 @@ class Journal:
         self.path = path
         with self._explaining():
             self._db = connect(path, _LOCK_SECONDS)
-            self._db.executescript(f"PRAGMA locking_mode = EXCLUSIVE; {DURABLY}")
+            self._db.executescript(f"PRAGMA locking_mode = EXCLUSIVE; {DURABILITY_PRAGMAS}")
         with self.changing():
             if not self._rows("SELECT 1 FROM sqlite_master"):
                 for statement in _SCHEMA:

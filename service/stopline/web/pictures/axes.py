@@ -1,4 +1,4 @@
-"""Axes: where a value falls between the two ends, and which values get a label."""
+"""The axes of the pictures: their scales, and which values get a label."""
 
 import math
 from collections.abc import Iterator
@@ -9,73 +9,87 @@ from stopline.campaign.record.instants import DAY, HOUR, MINUTE, format_instant,
 from stopline.stats import Terms
 
 Tick = tuple[float, str]
+"""A value on an axis, and its label."""
 
-_PREFIXES = (1e15, ""), (1e12, "T"), (1e9, "G"), (1e6, "M")
+_SI_PREFIXES = (1e15, ""), (1e12, "T"), (1e9, "G"), (1e6, "M")
 _CLOCK_STEPS = *(n * MINUTE for n in (1, 5, 15, 30)), *(n * HOUR for n in (1, 2, 6, 12))
 _DAY_STEPS = tuple(n * DAY for n in (1, 2, 7, 14))
 _MONTH_STEPS = 1, 2, 3, 6, 12, 24, 60, 120, 600, 1200
 _MONTH = 30 * DAY
+# A step is rounded up to a round value, which gives fewer ticks. So the axes first aim for more.
+_LINEAR_TICK_SURPLUS, _CALENDAR_TICK_SURPLUS = 1.3, 1.4
+# With high / low under this, ticks at 1, 2 and 5 alone would be too few.
+_NARROW_LOG_RATIO = 8
+# The space that ticks at 1, 2 and 5 need. With less, only powers of ten are labelled.
+_LABELS_PER_DECADE = 2.5
 
 
 @dataclass(frozen=True)
 class Axis:
-    """Evenly spaced from zero. `whole` keeps the ticks to whole numbers."""
+    """A linear axis whose ticks start at zero. `whole` keeps the ticks to whole numbers."""
 
     title: str
     low: float
     high: float
     whole: bool = False
 
-    def warp(self, value: float) -> float:
+    def transform(self, value: float) -> float:
+        """Map a value to the scale on which this axis is evenly spaced."""
         return value
 
-    def share(self, value: float) -> float:
-        low = self.warp(self.low)
-        return (self.warp(value) - low) / (self.warp(self.high) - low)
+    def position(self, value: float) -> float:
+        """Return where a value lies: 0 at the low end and 1 at the high end."""
+        low = self.transform(self.low)
+        return (self.transform(value) - low) / (self.transform(self.high) - low)
 
-    def ticks(self, room: float) -> list[Tick]:
-        """For about `room` labels, the most useful first: a frame drops those that crowd."""
-        values = round_ticks(self.high, max(self.high / room / 1.3, self.whole))
-        return [(value, _label(value, values[-1])) for value in values]
+    def ticks(self, label_count: float) -> list[Tick]:
+        """Return about `label_count` ticks, most useful first. `Frame` drops any that overlap."""
+        values = round_ticks(
+            self.high, max(self.high / label_count / _LINEAR_TICK_SURPLUS, self.whole)
+        )
+        return [(value, _format_tick(value, values[-1])) for value in values]
 
 
-class RatioAxis(Axis):
-    """Logarithmic."""
+class LogAxis(Axis):
+    """A logarithmic axis."""
 
-    def warp(self, value: float) -> float:
+    def transform(self, value: float) -> float:
         return math.log(value)
 
-    def ticks(self, room: float) -> list[Tick]:
-        narrow = self.high / self.low < 8
+    def ticks(self, label_count: float) -> list[Tick]:
+        narrow = self.high / self.low < _NARROW_LOG_RATIO
         steps: tuple[float, ...] = (1, 2, 5, 3, 7, 1.5, 4) if narrow else (1, 2, 5)
-        if math.log10(self.high / self.low) > room / 2.5:
+        if math.log10(self.high / self.low) > label_count / _LABELS_PER_DECADE:
             steps = (1,)
         values = _in_each_decade(steps, self.low, self.high)
-        return [(value, _label(value, value)) for value in values]
+        return [(value, _format_tick(value, value)) for value in values]
 
 
-class ShareAxis(Axis):
-    """Shares on the scale ln(−ln(1 − p)), where a Weibull law is a straight line in log time."""
+class WeibullAxis(Axis):
+    """Probabilities on the scale ln(−ln(1 − p)). A Weibull law is then straight in log time."""
 
-    def warp(self, value: float) -> float:
+    def transform(self, value: float) -> float:
         return math.log(-math.log1p(-value))
 
-    def ticks(self, room: float) -> list[Tick]:
+    def ticks(self, label_count: float) -> list[Tick]:
         small = list(_in_each_decade((1, 5, 2), self.low, 0.1))
         shares = 0.1, 0.5, 0.9, 0.99, *small, 0.2, 0.3, 0.7, 0.999
         return [(p, _percentage(p)) for p in shares if self.low <= p <= self.high]
 
 
 @dataclass(frozen=True, kw_only=True)
-class QuantityAxis(RatioAxis):
-    """MTBFs, labelled in the user's own quantity. That spreads out the nines of a reliability."""
+class QuantityAxis(LogAxis):
+    """A logarithmic axis of MTBFs, labelled in the requirement's own quantity.
+
+    For a reliability, this spaces 99 %, 99.9 % and 99.99 % evenly.
+    """
 
     terms: Terms
 
-    def ticks(self, room: float) -> list[Tick]:
+    def ticks(self, label_count: float) -> list[Tick]:
         low, high = sorted(map(self.terms.of_mtbf, (self.low, self.high)))
         if self.terms.unit:
-            ticks = RatioAxis(self.title, low, high).ticks(room)
+            ticks = LogAxis(self.title, low, high).ticks(label_count)
         else:
             small = _in_each_decade((1, 5, 2, 3), 1e-9, 0.5)
             ticks = [(p, _percentage(p)) for share in small for p in (share, 1 - share)]
@@ -84,28 +98,29 @@ class QuantityAxis(RatioAxis):
 
 @dataclass(frozen=True)
 class RowAxis(Axis):
-    """A named row at each whole number."""
+    """An axis with one named row at each whole number."""
 
     names: tuple[str, ...] = ()
 
-    def ticks(self, room: float) -> list[Tick]:
+    def ticks(self, label_count: float) -> list[Tick]:
         return list(enumerate(self.names))
 
 
 class CalendarAxis(Axis):
-    """Instants, labelled in UTC."""
+    """An axis of dates and times, labelled in UTC."""
 
-    def ticks(self, room: float) -> list[Tick]:
-        least = (self.high - self.low) / room / 1.4
-        step = next((step for step in _CLOCK_STEPS + _DAY_STEPS if step >= least), None)
+    def ticks(self, label_count: float) -> list[Tick]:
+        least_step = (self.high - self.low) / label_count / _CALENDAR_TICK_SURPLUS
+        step = next((step for step in _CLOCK_STEPS + _DAY_STEPS if step >= least_step), None)
         if step is None:
-            return self._months(next(n for n in _MONTH_STEPS if n * _MONTH >= least))
+            return self._months(next(n for n in _MONTH_STEPS if n * _MONTH >= least_step))
         # Weeks start on Monday, and the epoch was a Thursday.
         shift = 4 * DAY if step >= 7 * DAY else 0
         first = math.ceil((self.low - shift) / step) * step + shift
         return [(at, _day_or_hour(at)) for at in range(first, int(self.high) + 1, step)]
 
     def _months(self, step: int) -> list[Tick]:
+        """Return a tick at the start of every `step`-th month."""
         first, last = (_day_of(int(end)) for end in (self.low, self.high))
         ticks: list[Tick] = []
         for month in range(12 * first.year + first.month - 1, 12 * last.year + last.month):
@@ -113,24 +128,26 @@ class CalendarAxis(Axis):
                 day = date(month // 12, month % 12 + 1, 1)
                 label = f"{day:%Y}" if step >= 12 else f"{day:%b %Y}"
                 ticks.append((parse_instant(f"{day}T00:00Z"), label))
-        return [tick for tick in ticks if tick[0] >= self.low]
+        return [(instant, label) for instant, label in ticks if instant >= self.low]
 
 
 def round_ticks(end: float, least_step: float) -> list[float]:
-    """From 0 to `end`, in steps of 1, 2 or 5 times a power of ten."""
+    """Return the values from 0 to `end`, in steps of 1, 2 or 5 times a power of ten."""
     magnitude = 10.0 ** math.floor(math.log10(least_step))
     step = next(m * magnitude for m in (1, 2, 5, 10) if m * magnitude >= least_step)
     return [index * step for index in range(math.floor(end / step + 1e-9) + 1)]
 
 
 def _in_each_decade(steps: tuple[float, ...], low: float, high: float) -> Iterator[float]:
+    """Yield each step times each power of ten, where that lies between `low` and `high`."""
     powers = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
     values = (float(f"{step}e{power}") for step in steps for power in powers)
     return (value for value in values if low <= value <= high)
 
 
-def _label(value: float, greatest: float) -> str:
-    size, prefix = next((each for each in _PREFIXES if greatest >= each[0]), (1, ""))
+def _format_tick(value: float, greatest: float) -> str:
+    """Format a tick, with the prefix (M, G or T) that suits the `greatest` value."""
+    size, prefix = next(((size, p) for size, p in _SI_PREFIXES if greatest >= size), (1, ""))
     return f"{value / size:g} {prefix}" if value and prefix else f"{value:,g}"
 
 
@@ -143,5 +160,6 @@ def _day_of(instant: int) -> date:
 
 
 def _day_or_hour(instant: int) -> str:
+    """Format midnight as its date, and any other time as hours and minutes."""
     day = _day_of(instant)
     return format_instant(instant)[11:16] if instant % DAY else f"{day.day} {day:%b}"

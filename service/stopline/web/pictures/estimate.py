@@ -1,4 +1,4 @@
-"""The estimate and its anytime bounds as the test went on, beside the requirement."""
+"""The picture of the estimate and its anytime-valid bounds over time, beside the requirement."""
 
 import bisect
 import math
@@ -20,26 +20,36 @@ from stopline.web.pictures.frame import Frame
 from stopline.web.vocabulary import Vocabulary, vocabulary_of
 from stopline.web.words import sentence_case
 
-_LOOKS, _MOST_DROPS = 80, 60
-_MARGIN = 2.5
+# Each sample solves for two bounds. This many give a smooth line, and are quick to compute.
+_SAMPLE_COUNT = 80
+# The estimate drops at each failure. After this many, the drops are too small to see.
+_MAX_FAILURE_STEPS = 60
+# Above 1, the samples are closer together at the start, where the bounds change fastest.
+_SAMPLE_SPACING_POWER = 1.5
+# The factors by which the axes extend beyond the values shown.
+_MTBF_MARGIN, _TIME_MARGIN = 2.5, 1.04
 
 
 @dataclass(frozen=True)
 class EstimatePlot:
+    """The data for `draw_estimate`."""
+
     campaign: Campaign
     status: Status
     failures: list[Failure]
 
 
-class _Standing(NamedTuple):
+class _Totals(NamedTuple):
+    """The test's totals at one operating time."""
+
     time: float
     failures: int
     forfeited: float
-    """What the units found dead may have run besides. The upper bound allows for it."""
+    """Extra time that units found failed may have run. The upper bound allows for it."""
 
 
-class _Look(NamedTuple):
-    """What was known at one operating time, in the engine's MTBF. None where nothing was."""
+class _EstimatePoint(NamedTuple):
+    """The MTBF estimate and its bounds at one operating time. None where there is none yet."""
 
     time: float
     estimate: float | None
@@ -54,6 +64,7 @@ def read_estimate(snapshot: Snapshot) -> EstimatePlot:
 
 
 def draw_estimate(plot: EstimatePlot, confidence: float | None, width: int) -> str:
+    """Draw the picture as SVG. `confidence` defaults to the campaign's."""
     definition, design = plot.campaign.definition, plot.campaign.design
     vocabulary = vocabulary_of(definition)
     title = f"{sentence_case(vocabulary.terms.quantity)} against {vocabulary.time_name}"
@@ -61,65 +72,81 @@ def draw_estimate(plot: EstimatePlot, confidence: float | None, width: int) -> s
         message = f"There is no estimate before the first report of {vocabulary.time_name}."
         return draw_notice(width, title, message)
     confidence = confidence or definition.confidence or DEFAULT_CONFIDENCE
-    standings = _standings(plot, vocabulary.is_counted)
-    looks = [_look(plot.campaign, standing, confidence) for standing in standings]
+    samples = _sample_totals(plot, vocabulary.is_trials)
+    points = [_estimate_at(plot.campaign, totals, confidence) for totals in samples]
 
-    now, requirement = looks[-1], design.requirement
+    latest, requirement = points[-1], design.requirement
     required = {"limit": requirement.limit_mtbf, "acceptable": requirement.acceptable_mtbf}
-    in_view = [*required.values(), *filter(None, now[1:])]
-    worst, best = max(min(in_view) / _MARGIN, vocabulary.is_counted), max(in_view) * _MARGIN
+    in_view = [*required.values(), *filter(None, (latest.estimate, latest.lower, latest.upper))]
+    worst, best = (
+        max(min(in_view) / _MTBF_MARGIN, vocabulary.is_trials),
+        max(in_view) * _MTBF_MARGIN,
+    )
     ends = (worst, best) if vocabulary.terms.higher_is_better else (best, worst)
     frame = Frame(
-        Axis(vocabulary.time_title, 0, 1.04 * now.time, vocabulary.is_counted),
+        Axis(vocabulary.time_title, 0, _TIME_MARGIN * latest.time, vocabulary.is_trials),
         QuantityAxis(vocabulary.quantity_title, *ends, terms=vocabulary.terms),
         width,
     )
-    lines = {name: [(0.0, mtbf), (frame.across.high, mtbf)] for name, mtbf in required.items()}
-    lines["trajectory"] = [(look.time, look.estimate) for look in looks if look.estimate]
-    band = [(look.time, look.lower or worst) for look in looks]
-    band += [(look.time, look.upper or best) for look in reversed(looks)]
-    legend = [*_legend(plot, vocabulary, now, confidence)]
+    lines = {name: [(0.0, mtbf), (frame.x_axis.high, mtbf)] for name, mtbf in required.items()}
+    lines["trajectory"] = [(point.time, point.estimate) for point in points if point.estimate]
+    band = [(point.time, point.lower or worst) for point in points]
+    band += [(point.time, point.upper or best) for point in reversed(points)]
+    legend = [*_legend(plot, vocabulary, latest, confidence)]
     description = " ".join(f"{text.rstrip('.')}." for _, text in legend)
     marks = {"present": frame.marks(lines["trajectory"][-1:])}
     return draw("estimate", frame, legend, title, description, band=band, lines=lines, marks=marks)
 
 
-def _look(campaign: Campaign, standing: _Standing, confidence: float) -> _Look:
-    time, failures, forfeited = standing
+def _estimate_at(campaign: Campaign, totals: _Totals, confidence: float) -> _EstimatePoint:
+    """Compute the estimate and its bounds from the totals at one time."""
+    time, failures, forfeited = totals
     bounds = [
         anytime_bounds(campaign.definition, campaign.design, each, failures, confidence)
         for each in sorted({time, time + forfeited})
     ]
-    return _Look(time, time / failures if failures else None, bounds[0].lower, bounds[-1].upper)
+    return _EstimatePoint(
+        time, time / failures if failures else None, bounds[0].lower, bounds[-1].upper
+    )
 
 
-def _standings(plot: EstimatePlot, whole: bool) -> list[_Standing]:
-    """At steps that are closer near the start, and on both sides of the first failures."""
+def _sample_totals(plot: EstimatePlot, whole: bool) -> list[_Totals]:
+    """Return the totals at the times to plot, ending with the present.
+
+    Those are a grid of times, and the times just before and at each of the first failures. `whole`
+    keeps them to whole numbers, for trials.
+    """
     counted = sorted((f for f in plot.failures if f.relevant), key=lambda failure: failure.ticks)
     times = [from_ticks(failure.ticks) for failure in counted]
     counts = [0, *accumulate(failure.count for failure in counted)]
     forfeits = [0, *accumulate(from_ticks(failure.forfeited) for failure in counted)]
-    present = _Standing(plot.status["operating_time"], plot.status["failures"], forfeits[-1])
+    present = _Totals(plot.status["operating_time"], plot.status["failures"], forfeits[-1])
     known_until = present.time if counts[-1] == present.failures else max(times, default=0)
-    steps = [known_until * (step / _LOOKS) ** 1.5 for step in range(1, _LOOKS)]
-    looks = {*(map(round, steps) if whole else steps), *times[:_MOST_DROPS]}
-    looks |= {time - 1 if whole else math.nextafter(time, 0) for time in times[:_MOST_DROPS]}
-    passed = [(time, bisect.bisect_right(times, time)) for time in sorted(looks) if time > 0]
-    standings = [_Standing(time, counts[rows], forfeits[rows]) for time, rows in passed]
-    return [*(each for each in standings if each < present), present]
+    steps = [
+        known_until * (step / _SAMPLE_COUNT) ** _SAMPLE_SPACING_POWER
+        for step in range(1, _SAMPLE_COUNT)
+    ]
+    sample_times = {*(map(round, steps) if whole else steps), *times[:_MAX_FAILURE_STEPS]}
+    sample_times |= {
+        time - 1 if whole else math.nextafter(time, 0) for time in times[:_MAX_FAILURE_STEPS]
+    }
+    passed = [(time, bisect.bisect_right(times, time)) for time in sorted(sample_times) if time > 0]
+    samples = [_Totals(time, counts[rows], forfeits[rows]) for time, rows in passed]
+    return [*(each for each in samples if each < present), present]
 
 
 def _legend(
-    plot: EstimatePlot, vocabulary: Vocabulary, now: _Look, confidence: float
+    plot: EstimatePlot, vocabulary: Vocabulary, latest: _EstimatePoint, confidence: float
 ) -> Iterator[tuple[str, str]]:
+    """Yield the legend's entries, which give the latest estimate and bounds."""
     terms = vocabulary.terms
-    if now.estimate:
-        yield "trajectory", f"Estimate: {vocabulary.rough_quantity(now.estimate)}"
-    ends = [vocabulary.rough_quantity(end) for end in (now.lower, now.upper) if end]
+    if latest.estimate:
+        yield "trajectory", f"Estimate: {vocabulary.format_rounded_mtbf(latest.estimate)}"
+    ends = [vocabulary.format_rounded_mtbf(end) for end in (latest.lower, latest.upper) if end]
     if len(ends) == 2:
         shown = " to ".join(ends if terms.higher_is_better else ends[::-1])
     elif ends:
-        is_least = terms.higher_is_better == bool(now.lower)
+        is_least = terms.higher_is_better == bool(latest.lower)
         shown = f"{'at least' if is_least else 'at most'} {ends[0]}"
     else:
         shown = "none yet"
@@ -128,7 +155,7 @@ def _legend(
     if not plot.campaign.definition.replacement and any(f.found for f in plot.failures):
         yield (
             "",
-            "A unit found dead counts to its window's start, so the line errs on the poor side.",
+            "A unit found dead counts to its window's start, so the estimate is pessimistic.",
         )
     if len(plot.failures) >= MAX_PLOTTED_FAILURES:
         yield (

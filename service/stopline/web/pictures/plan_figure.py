@@ -1,4 +1,4 @@
-"""The planner's comparison as a self-contained SVG."""
+"""Draws the planner's comparison of rules as one self-contained SVG."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -8,21 +8,25 @@ from itertools import cycle
 from stopline.stats import RULES, BoundaryRow, RuleName
 from stopline.stats.planning import Comparison
 from stopline.stats.terms import TermsSummary
-from stopline.web.pictures.axes import Axis, RatioAxis, Tick
+from stopline.web.pictures.axes import Axis, LogAxis, Tick
 from stopline.web.pictures.frame import Point
 from stopline.web.words import with_unit
 
 _WIDTH, _HEIGHT = 1020, 380
 _PANEL_WIDTH, _PANEL_HEIGHT, _TOP = 260, 240, 40
-_LEFTS = 70, 405, 740
+_PANEL_LEFTS = 70, 405, 740
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _PALETTE = "#0072b2", "#56b4e9", "#999999", "#e69f00", "#d55e00", "#cc79a7", "#000000", "#009e73"
 _COLOURS = dict(zip(RULES, cycle(_PALETTE)))
-_TICKS = 4
+_TICK_COUNT = 4
+# The factors by which the axes extend beyond the lines.
+_CURVE_MARGIN, _TIME_MARGIN, _FAILURES_MARGIN = 1.2, 1.08, 1.1
 
 
 @dataclass(frozen=True)
 class _Panel:
+    """One of the figure's three plots. `x_ticks` replaces the axis's own ticks."""
+
     left: int
     title: str
     x: Axis
@@ -30,16 +34,17 @@ class _Panel:
     x_ticks: Sequence[Tick] = ()
 
     def draw(self, lines: Iterable[tuple[RuleName, Iterable[Point]]]) -> Iterator[str]:
+        """Yield the panel's SVG elements, with one line for each rule."""
         middle, bottom = self.left + _PANEL_WIDTH / 2, _TOP + _PANEL_HEIGHT
         yield _text(middle, _TOP - 14, self.title, "middle", 'font-weight="bold"')
         yield _text(middle, bottom + 36, self.x.title, "middle")
-        yield _text(-(_TOP + bottom) / 2, self.left - 52, self.y.title, "middle", _UPRIGHT)
-        for tick, label in self.x_ticks or self.x.ticks(_TICKS):
-            x = self.left + self.x.share(tick) * _PANEL_WIDTH
+        yield _text(-(_TOP + bottom) / 2, self.left - 52, self.y.title, "middle", _ROTATED)
+        for tick, label in self.x_ticks or self.x.ticks(_TICK_COUNT):
+            x = self.left + self.x.position(tick) * _PANEL_WIDTH
             yield f'<path d="M{x:.1f} {_TOP}V{bottom}" stroke="#ddd"/>'
             yield _text(x, bottom + 16, label, "middle")
-        for tick, label in self.y.ticks(_TICKS):
-            y = bottom - self.y.share(tick) * _PANEL_HEIGHT
+        for tick, label in self.y.ticks(_TICK_COUNT):
+            y = bottom - self.y.position(tick) * _PANEL_HEIGHT
             yield f'<path d="M{self.left} {y:.1f}h{_PANEL_WIDTH}" stroke="#ddd"/>'
             yield _text(self.left - 6, y + 4, label, "end")
         # A nested svg clips the lines that leave the panel.
@@ -51,16 +56,15 @@ class _Panel:
         yield "</svg>"
 
     def _place(self, point: Point) -> str:
-        x, y = self.x.share(point[0]), 1 - self.y.share(point[1])
+        x, y = self.x.position(point[0]), 1 - self.y.position(point[1])
         return f"{x * _PANEL_WIDTH:.1f},{y * _PANEL_HEIGHT:.1f}"
 
 
-_UPRIGHT = 'transform="rotate(-90)"'
+_ROTATED = 'transform="rotate(-90)"'
 
 
 def draw_plans(comparison: Comparison) -> str:
-    """Three panels: the chance of acceptance, the expected time, and the boundaries of the default
-    rule, the one asked for and the recommended one."""
+    """Draw three panels: the chance of acceptance, the expected time and the boundaries."""
     terms = comparison.terms
     assert terms is not None
     parts = [
@@ -77,21 +81,24 @@ def draw_plans(comparison: Comparison) -> str:
 
 
 def _curve_panels(comparison: Comparison, terms: TermsSummary) -> Iterator[str]:
+    """Yield the panels of the chance of acceptance and the expected time, by true MTBF."""
     curves = {name: plan.curves for name, plan in comparison.rules.items()}
     mtbfs = next(iter(curves.values())).mtbf
-    across = RatioAxis(with_unit(f"true {terms.quantity}", terms.unit), mtbfs[0], mtbfs[-1])
+    mtbf_axis = LogAxis(with_unit(f"true {terms.quantity}", terms.unit), mtbfs[0], mtbfs[-1])
     ticks = [
         (comparison.limit_mtbf, terms.limit_text),
         (comparison.acceptable_mtbf, terms.acceptable_text),
     ]
-    chance = _Panel(_LEFTS[0], "Chance of acceptance", across, Axis("P(accept)", 0, 1), ticks)
+    chance = _Panel(
+        _PANEL_LEFTS[0], "Chance of acceptance", mtbf_axis, Axis("P(accept)", 0, 1), ticks
+    )
     yield from chance.draw((n, zip(mtbfs, c.p_accept, strict=True)) for n, c in curves.items())
 
     # A time that grows without end would flatten the others.
     times = [(plan.curves.expected_time, plan.max_time) for plan in comparison.rules.values()]
     longest = max(max(each) for each, has_end in times if has_end or max(each) > each[-1])
-    upward = _time_axis(comparison, terms, 1.2 * longest)
-    time = _Panel(_LEFTS[1], f"Expected {terms.time_name}", across, upward, ticks)
+    time_axis = _time_axis(comparison, terms, _CURVE_MARGIN * longest)
+    time = _Panel(_PANEL_LEFTS[1], f"Expected {terms.time_name}", mtbf_axis, time_axis, ticks)
     yield from time.draw((n, zip(mtbfs, c.expected_time, strict=True)) for n, c in curves.items())
 
 
@@ -100,25 +107,26 @@ def _time_axis(comparison: Comparison, terms: TermsSummary, high: float) -> Axis
 
 
 def _boundary_panel(comparison: Comparison, terms: TermsSummary) -> Iterator[str]:
+    """Yield the panel with the boundaries of the default, requested and recommended rules."""
     shown = next(iter(RULES)), comparison.governing, comparison.recommended
     tables = {n: p.boundary for n, p in comparison.rules.items() if n in shown and p.boundary}
     longest = max(rows[-1].accept_at or 0 for rows in tables.values())
-    # An endless table leaves by the top, where its last listed row would look like an end.
+    # A table with no end is cut off by the top edge, so that its last row does not look final.
     heights = [
-        1.1 * len(rows) if comparison.rules[name].max_time else len(rows) - 1.5
+        _FAILURES_MARGIN * len(rows) if comparison.rules[name].max_time else len(rows) - 1.5
         for name, rows in tables.items()
     ]
     panel = _Panel(
-        _LEFTS[2],
+        _PANEL_LEFTS[2],
         "Reject above, accept to the right",
-        _time_axis(comparison, terms, 1.08 * longest),
+        _time_axis(comparison, terms, _TIME_MARGIN * longest),
         Axis("failures", 0, max(heights), whole=True),
     )
     return panel.draw((name, _outline(rows)) for name, rows in tables.items())
 
 
 def _outline(rows: Sequence[BoundaryRow]) -> Iterator[Point]:
-    """Along the lowest count that rejects, then back down the accept times."""
+    """Yield a boundary's corners: up along the reject line, then down along the accept line."""
     reached = 0.0
     for row in rows:
         if row.reject_until is not None:
@@ -130,12 +138,12 @@ def _outline(rows: Sequence[BoundaryRow]) -> Iterator[Point]:
 
 
 def _legend(comparison: Comparison) -> Iterator[str]:
-    x, y = _LEFTS[0], _HEIGHT - 28
+    x, y = _PANEL_LEFTS[0], _HEIGHT - 28
     for name in comparison.rules:
         yield f'<path d="M{x} {y}h18" stroke="{_COLOURS[name]}" stroke-width="3"/>'
         yield _text(x + 24, y + 4, name, "start")
         x += 44 + 7 * len(name)
 
 
-def _text(x: float, y: float, words: str, anchor: str, more: str = "") -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" {more}>{escape(words)}</text>'
+def _text(x: float, y: float, content: str, anchor: str, extra: str = "") -> str:
+    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" {extra}>{escape(content)}</text>'

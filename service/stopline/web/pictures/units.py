@@ -1,7 +1,8 @@
-"""Each unit's timeline: on the calendar if the log is dated, and else along its own time."""
+"""The picture of each unit's timeline: by date if the log is dated, else by operating time."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from stopline.campaign.record.instants import CALENDAR_START, MINUTE, format_instant
 from stopline.campaign.record.ticks import from_ticks
@@ -17,15 +18,33 @@ from stopline.web.vocabulary import Vocabulary, vocabulary_of
 USUAL_ROWS = 50
 
 _TITLE = "Each unit's timeline"
-_ROW_HEIGHT, _NARROW = 18, 480
-_PIXELS_A_NAME_LETTER = 30
+_ROW_HEIGHT, _MIN_WIDTH_FOR_TOTALS = 18, 480
+# Names are shortened so that they take at most about a quarter of the picture's width.
+_WIDTH_PER_NAME_LETTER, _MAX_NAME_LETTERS = 30, 32
+# A smaller gap between two bars cannot be seen.
+_JOIN_PIXELS = 0.5
 
-Stretch = tuple[int, float, float]
-"""A row, and where a bar on it begins and ends."""
+
+class _Interval(NamedTuple):
+    """A period on one unit's row, in the values of the time axis."""
+
+    row: int
+    start: float
+    end: float
+
+
+class _Bar(NamedTuple):
+    """An interval in pixels."""
+
+    left: float
+    right: float
+    y: float
 
 
 @dataclass(frozen=True)
 class UnitsPlot:
+    """The data for `draw_units`. `horizon` is the instant up to which reports are due."""
+
     vocabulary: Vocabulary
     timelines: list[UnitTimeline]
     failures: list[Failure]
@@ -39,7 +58,10 @@ class UnitsPlot:
 
 
 def read_units(snapshot: Snapshot, first: str | None = None, limit: int = USUAL_ROWS) -> UnitsPlot:
-    """By name from `first` on. Without it, those that failed are chosen before the others."""
+    """Read the timelines of up to `limit` units.
+
+    They are taken by name from `first` on. Without `first`, units that failed are taken first.
+    """
     failures = snapshot.first_failures(MAX_PLOTTED_FAILURES)
     failed = [] if first is not None else [failure.unit for failure in failures]
     return UnitsPlot(
@@ -53,15 +75,18 @@ def read_units(snapshot: Snapshot, first: str | None = None, limit: int = USUAL_
 
 
 def draw_units(plot: UnitsPlot, width: int) -> str:
+    """Draw the timelines as SVG, one row for each unit."""
     if not plot.timelines:
         message = "No unit's name comes this late." if plot.first else "No unit has reported yet."
         return draw_notice(width, _TITLE, message)
     rows = {timeline.name: row for row, timeline in enumerate(plot.timelines)}
-    failures = [(rows[f.unit], f, *_window(plot, f)) for f in plot.failures if f.unit in rows]
-    on_test, owed = _stretches(plot)
-    windows = [(row, start, end) for row, _, start, end in failures]
-    totals = [plot.vocabulary.rough_time(timeline.total) for timeline in plot.timelines]
-    frame = _frame(plot, [*on_test, *owed, *windows], width, totals)
+    failures = [
+        (rows[f.unit], f, *_failure_window(plot, f)) for f in plot.failures if f.unit in rows
+    ]
+    on_test, unreported = _unit_intervals(plot)
+    windows = [_Interval(row, start, end) for row, _, start, end in failures]
+    totals = [plot.vocabulary.format_rounded_time(timeline.total) for timeline in plot.timelines]
+    frame = _frame(plot, [*on_test, *unreported, *windows], width, totals)
 
     marks: dict[str, list[tuple[float, float]]] = {"counted": [], "found": [], "set_aside": []}
     for row, failure, _, end in failures:
@@ -69,8 +94,10 @@ def draw_units(plot: UnitsPlot, width: int) -> str:
         marks[symbol].append((end, row))
     marks = {symbol: frame.marks(points) for symbol, points in marks.items()}
     areas = {"on_test": _bars(frame, on_test), "window": _bars(frame, windows)}
-    waiting = _bars(frame, owed)
-    shown = {name for name, parts in (*marks.items(), *areas.items(), ("owed", waiting)) if parts}
+    unreported_bars = _bars(frame, unreported)
+    shown = {
+        name for name, parts in (*marks.items(), *areas.items(), ("owed", unreported_bars)) if parts
+    }
     return draw(
         "units",
         frame,
@@ -78,15 +105,20 @@ def draw_units(plot: UnitsPlot, width: int) -> str:
         _TITLE,
         " ".join(map(_describe, plot.timelines, totals)),
         areas=areas,
-        owed=waiting,
+        owed=unreported_bars,
         marks=marks,
-        totals=[(frame.y(row), total) for row, total in enumerate(totals) if width >= _NARROW],
+        totals=[
+            (frame.y(row), total)
+            for row, total in enumerate(totals)
+            if width >= _MIN_WIDTH_FOR_TOTALS
+        ],
     )
 
 
-def _window(plot: UnitsPlot, failure: Failure) -> tuple[float, float]:
+def _failure_window(plot: UnitsPlot, failure: Failure) -> tuple[float, float]:
+    """Return the earliest and latest place on the time axis where a failure happened."""
     if plot.dated:
-        # With no report before it, a window opens before the calendar.
+        # With no earlier report, the window has no start date and is drawn as a point.
         has_window = failure.found and failure.window_start >= CALENDAR_START
         return failure.window_start if has_window else failure.instant, failure.instant
     if failure.found:
@@ -94,57 +126,64 @@ def _window(plot: UnitsPlot, failure: Failure) -> tuple[float, float]:
     return from_ticks(failure.own_ticks), from_ticks(failure.own_ticks)
 
 
-def _stretches(plot: UnitsPlot) -> tuple[list[Stretch], list[Stretch]]:
-    """When the units were on test, and the time that they have yet to report."""
+def _unit_intervals(plot: UnitsPlot) -> tuple[list[_Interval], list[_Interval]]:
+    """Return the intervals on test, and the intervals that are not reported yet."""
     rows = list(enumerate(plot.timelines))
     if not plot.dated:
-        return [(row, 0, timeline.total) for row, timeline in rows], []
+        return [_Interval(row, 0, timeline.total) for row, timeline in rows], []
     return (
-        [(row, *span) for row, timeline in rows for span in timeline.spans],
+        [_Interval(row, *span) for row, timeline in rows for span in timeline.spans],
         [
-            (row, each.unreported_since, plot.horizon)
+            _Interval(row, each.unreported_since, plot.horizon)
             for row, each in rows
             if each.unreported_since is not None
         ],
     )
 
 
-def _frame(plot: UnitsPlot, stretches: list[Stretch], width: int, totals: list[str]) -> Frame:
-    ends = [end for _, *both in stretches for end in both]
+def _frame(plot: UnitsPlot, intervals: list[_Interval], width: int, totals: list[str]) -> Frame:
+    """Return a frame that covers the intervals, with room for the names and the totals."""
+    ends = [end for interval in intervals for end in (interval.start, interval.end)]
     if plot.dated:
         ends += [timeline.last for timeline in plot.timelines]
         years = " to ".join(
             sorted({format_instant(int(end))[:4] for end in (min(ends), max(ends))})
         )
-        spare = max((max(ends) - min(ends)) * 0.015, MINUTE)
-        across: Axis = CalendarAxis(f"Date in {years}, UTC", min(ends) - spare, max(ends) + spare)
+        padding = max((max(ends) - min(ends)) * 0.015, MINUTE)
+        x_axis: Axis = CalendarAxis(
+            f"Date in {years}, UTC", min(ends) - padding, max(ends) + padding
+        )
     else:
         vocabulary = plot.vocabulary
-        across = Axis(vocabulary.time_title, 0, 1.02 * (max(ends) or 1), vocabulary.is_counted)
-    letters = min(width // _PIXELS_A_NAME_LETTER, 32)
+        x_axis = Axis(vocabulary.time_title, 0, 1.02 * (max(ends) or 1), vocabulary.is_trials)
+    letters = min(width // _WIDTH_PER_NAME_LETTER, _MAX_NAME_LETTERS)
     names = tuple(shortened(unit_label(timeline.name), letters) for timeline in plot.timelines)
-    up = RowAxis("Unit", len(names) - 0.4, -0.6, names=names)
-    margin = 16 + round(LETTER_WIDTH * max(map(len, totals))) if width >= _NARROW else 8
-    return Frame(across, up, width, round(_ROW_HEIGHT * (len(names) + 0.2)), margin)
+    y_axis = RowAxis("Unit", len(names) - 0.4, -0.6, names=names)
+    margin = (
+        16 + round(LETTER_WIDTH * max(map(len, totals))) if width >= _MIN_WIDTH_FOR_TOTALS else 8
+    )
+    return Frame(x_axis, y_axis, width, round(_ROW_HEIGHT * (len(names) + 0.2)), margin)
 
 
-def _bars(frame: Frame, stretches: Iterable[Stretch]) -> list[tuple[float, float, float]]:
-    """In pixels: left, right and height. Those that touch are one bar."""
-    bars: list[tuple[float, float, float]] = []
-    for row, start, end in sorted(stretches):
+def _bars(frame: Frame, intervals: Iterable[_Interval]) -> list[_Bar]:
+    """Convert intervals to pixels, and join those that touch."""
+    bars: list[_Bar] = []
+    for row, start, end in sorted(intervals):
         left, right, y = frame.x(start), frame.x(end), frame.y(row)
-        if bars and bars[-1][2] == y and left <= bars[-1][1] + 0.5:
-            bars[-1] = bars[-1][0], max(right, bars[-1][1]), y
+        if bars and bars[-1].y == y and left <= bars[-1].right + _JOIN_PIXELS:
+            bars[-1] = bars[-1]._replace(right=max(right, bars[-1].right))
         elif end > start:
-            bars.append((left, right, y))
+            bars.append(_Bar(left, right, y))
     return bars
 
 
 def _describe(timeline: UnitTimeline, total: str) -> str:
+    """Describe one unit for screen readers."""
     return f"{unit_label(timeline.name)}: {total}, {count_of(timeline.failures, 'failure')}."
 
 
 def _legend(plot: UnitsPlot, shown: set[str]) -> Iterator[tuple[str, str]]:
+    """Yield the legend's entries, and say what the picture leaves out."""
     yield "on_test", "On test"
     if "owed" in shown:
         yield "owed", "Not yet reported"

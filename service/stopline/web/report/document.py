@@ -1,4 +1,4 @@
-"""Reads what a report says from one commit, and writes it."""
+"""Reads a campaign's data for the report, and renders it as HTML."""
 
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -33,13 +33,15 @@ from stopline.web.report.unit_table import unit_table
 from stopline.web.report.withdrawals import Withdrawals, withdrawals_of
 
 _PICTURE_WIDTH = 820
-_UNITS_DRAWN = 30
-# ISO/IEC 17025 asks these of every report, so a gap is shown and not passed over.
-_DUE_DETAILS = "laboratory", "customer", "item", "procedure"
+_MAX_UNITS_DRAWN = 30
+# ISO/IEC 17025 requires these in every report, so a missing one is printed as "Not stated".
+_REQUIRED_DETAILS = "laboratory", "customer", "item", "procedure"
 
 
 @dataclass(frozen=True)
 class Report:
+    """All the stored data that a report shows."""
+
     campaign: Campaign
     status: Status
     issued_at: int
@@ -60,13 +62,14 @@ class Report:
 
 
 def write_report(monitor: Monitor, campaign_id: str, options: EstimateOptions) -> str:
+    """Return a campaign's current report as HTML."""
     with snapshot(monitor, campaign_id) as taken:
         report = read_report(taken)
     return render_report(report, options)
 
 
 def read_report(taken: Snapshot) -> Report:
-    """Every part is read from one commit, so the parts agree while events keep arriving."""
+    """Read the report's data from one snapshot, so that its parts agree while events arrive."""
     tx, key, campaign, now = taken.tx, taken.key, taken.campaign, taken.now
     voids, waivers = taken.corrections()
     return Report(
@@ -77,7 +80,7 @@ def read_report(taken: Snapshot) -> Report:
         period=taken.period(),
         chart=read_chart(taken),
         estimate_plot=read_estimate(taken),
-        units_plot=read_units(taken, limit=_UNITS_DRAWN),
+        units_plot=read_units(taken, limit=_MAX_UNITS_DRAWN),
         evidence=load_evidence(tx, key, campaign, now),
         units=taken.units(),
         failures=taken.failures(),
@@ -91,6 +94,7 @@ def read_report(taken: Snapshot) -> Report:
 
 
 def render_report(report: Report, options: EstimateOptions) -> str:
+    """Compute the estimates and render the HTML. It does not read the database."""
     campaign, status, chart = report.campaign, report.status, report.chart
     estimates = offload(estimate, campaign.id, report.evidence, options)
     waived = sum(doubt["waived"] for doubt in report.doubts)
@@ -102,7 +106,7 @@ def render_report(report: Report, options: EstimateOptions) -> str:
         campaign=campaign,
         definition=campaign.definition,
         status=status,
-        stated_details=_details(campaign.definition.details or Details()),
+        stated_details=_details_to_print(campaign.definition.details or Details()),
         vocabulary=chart.vocabulary,
         headline=headline_of(status, estimates, waived),
         rule=chart.rule,
@@ -114,16 +118,17 @@ def render_report(report: Report, options: EstimateOptions) -> str:
     )
 
 
-def _details(details: Details) -> list[tuple[str, str | None]]:
+def _details_to_print(details: Details) -> list[tuple[str, str | None]]:
+    """List the required details and any others given. Remarks have their own section."""
     return [
         (name, text)
         for name, text in details
-        if name in _DUE_DETAILS or (text and name != "remarks")
+        if name in _REQUIRED_DETAILS or (text and name != "remarks")
     ]
 
 
 def _pictures(report: Report, estimates: Estimates) -> dict[str, str]:
-    """Those that have something to show."""
+    """Draw the pictures that have data to show, by name."""
     pictures = {"chart": draw_chart(report.chart, _PICTURE_WIDTH)}
     if report.status["operating_time"]:
         confidence = estimates.confidence

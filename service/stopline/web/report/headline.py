@@ -1,4 +1,4 @@
-"""The verdict in a line, with everything that a reader must know before relying on it."""
+"""The report's headline: the verdict, with what a reader must know before relying on it."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from stopline.campaign.wording import count_of
 from stopline.monitor.estimates.reply import Estimates
 
 _TITLES = {"running": "No decision yet", "undecided": "Closed without a decision"}
-_GRAVE_WARNINGS = {
+_SERIOUS_WARNINGS = {
     "closed_in_doubt": "closed in doubt",
     "wear_out": "wear-out found",
     "cannot_reject": "the plan could not reject",
@@ -16,7 +16,12 @@ _GRAVE_WARNINGS = {
 
 
 class Headline(NamedTuple):
-    """`caveats` are a few words each. `reasons` spell out those that no section of its own does."""
+    """The text at the top of the report.
+
+    `caveats` are short phrases beside the title. `reasons` explain the serious ones, unless the
+    verdict's explanation already does. `is_qualified` means that the verdict is provisional or has
+    a serious caveat.
+    """
 
     title: str
     caveats: list[str]
@@ -26,10 +31,13 @@ class Headline(NamedTuple):
 
 
 def headline_of(status: Status, estimates: Estimates, waived: int) -> Headline:
+    """Build the headline. `waived` is the number of waived doubts."""
     outcome = status["outcome"]
     title = f"{'Provisionally' if status['provisional'] else 'The lot is'} {outcome}"
-    warnings = [(_GRAVE_WARNINGS.get(w["code"]), w["message"]) for w in status["warnings"]]
-    grave = dict(_findings(estimates)) | {caveat: text for caveat, text in warnings if caveat}
+    warnings = [(_SERIOUS_WARNINGS.get(w["code"]), w["message"]) for w in status["warnings"]]
+    serious = dict(_model_caveats(estimates)) | {
+        caveat: text for caveat, text in warnings if caveat
+    }
     counts = {
         "open doubt": status["open_doubts"],
         "waived doubt": waived,
@@ -37,15 +45,16 @@ def headline_of(status: Status, estimates: Estimates, waived: int) -> Headline:
     }
     return Headline(
         _TITLES.get(outcome, title),
-        [*grave, *(count_of(count, noun) for noun, count in counts.items() if count)],
-        [text for text in grave.values() if text not in status["explanation"]],
+        [*serious, *(count_of(count, noun) for noun, count in counts.items() if count)],
+        [text for text in serious.values() if text not in status["explanation"]],
         [text for caveat, text in warnings if not caveat],
-        bool(grave) or status["provisional"],
+        bool(serious) or status["provisional"],
     )
 
 
-def _findings(estimates: Estimates) -> Iterator[tuple[str, str]]:
+def _model_caveats(estimates: Estimates) -> Iterator[tuple[str, str]]:
+    """Yield a caveat and its reason wherever the failures contradict the assumed model."""
     if estimates.finding == "wearing_out":
-        yield _GRAVE_WARNINGS["wear_out"], estimates.constant_rate.summary
+        yield _SERIOUS_WARNINGS["wear_out"], estimates.constant_rate.summary
     if estimates.weibull and estimates.weibull.agrees is False:
         yield "the failures contradict the assumed shape", estimates.weibull.summary

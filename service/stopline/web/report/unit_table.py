@@ -1,4 +1,4 @@
-"""Each unit's time and failures, as the report's table."""
+"""The report's table of each unit's time and failures."""
 
 from typing import NamedTuple
 
@@ -7,21 +7,24 @@ from stopline.campaign.wording import unit_label
 from stopline.monitor.failures_and_units import UnitRow
 from stopline.monitor.snapshot import natural_order
 
-_MOST_SINGLE_ROWS = 60
+# More rows than this would take over a printed page.
+_MAX_UNGROUPED_UNITS = 60
 
 
-class AlikeUnits(NamedTuple):
-    """The figures of `row` hold for each of them."""
+class UnitsWithSameFigures(NamedTuple):
+    """One row of the table. The figures in `row` apply to each of the named units."""
 
     names: list[str]
     row: UnitRow
 
 
-def unit_table(rows: list[UnitRow]) -> list[AlikeUnits]:
-    """In a large lot, units with the same figures share a row. Every one is still named."""
-    table: dict[object, AlikeUnits] = {}
+def unit_table(rows: list[UnitRow]) -> list[UnitsWithSameFigures]:
+    """Sort the units by name. In a large lot, units with the same figures share a row."""
+    table: dict[object, UnitsWithSameFigures] = {}
     for row in sorted(rows, key=lambda row: natural_order(row["unit"] or UNNAMED)):
         figures = row["group"], row["state"], row["test_time"], row["operating_time"]
-        key = (*figures, row["failures"]) if len(rows) > _MOST_SINGLE_ROWS else row["unit"]
-        table.setdefault(key, AlikeUnits([], row)).names.append(unit_label(row["unit"] or UNNAMED))
+        key = (*figures, row["failures"]) if len(rows) > _MAX_UNGROUPED_UNITS else row["unit"]
+        table.setdefault(key, UnitsWithSameFigures([], row)).names.append(
+            unit_label(row["unit"] or UNNAMED)
+        )
     return list(table.values())

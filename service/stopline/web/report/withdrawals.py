@@ -1,4 +1,4 @@
-"""Which voided events the report lists one by one."""
+"""Chooses which voided events the report lists one by one."""
 
 from typing import NamedTuple
 
@@ -9,18 +9,23 @@ from stopline.store.record.imports import StoredImport
 
 class Withdrawals(NamedTuple):
     listed: list[Correction]
-    with_their_import: int
-    """How many more went when their import was undone. No failure is among them."""
+    undone_with_import: int
+    """How many more were voided by undoing an import. None of them is a failure."""
 
 
 def withdrawals_of(voids: list[Correction], imports: list[StoredImport]) -> Withdrawals:
-    undone = [range(made.first_seq, made.last_seq + 1) for made in imports if made.undone]
+    """Split the voids into those to list and those only to count.
+
+    Undoing an import may void thousands of events, so those are only counted, unless they are
+    failures.
+    """
+    undone = [range(each.first_seq, each.last_seq + 1) for each in imports if each.undone]
 
     def is_routine(void: Correction) -> bool:
-        gone = void.withdrawn
-        if gone is None or not void.logged.id.startswith(UNDO):
+        withdrawn = void.withdrawn
+        if withdrawn is None or not void.logged.id.startswith(UNDO):
             return False
-        return not gone.event.failure_count and any(gone.seq in span for span in undone)
+        return not withdrawn.event.failure_count and any(withdrawn.seq in span for span in undone)
 
     listed = [void for void in voids if not is_routine(void)]
     return Withdrawals(listed, len(voids) - len(listed))
