@@ -1,4 +1,4 @@
-"""A campaign's status from its events alone, with no server and no database."""
+"""Computes a campaign's status from its events alone, with no server and no database."""
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
@@ -13,7 +13,10 @@ from stopline.campaign.verdict.wear_out import wear_out_message
 
 
 def replay(definition: Definition, events: list[Event], now: int) -> Status:
-    """The status that a new campaign would have after these events."""
+    """Return the status that a new campaign would have after these events.
+
+    `now` is in microseconds since 1970. Events that a server would refuse raise the same refusal.
+    """
     campaign = Campaign(definition.id or "replay", definition, definition.design(), now)
     events = assign_ids(events)
     with indexing_refusals(events):
@@ -23,6 +26,7 @@ def replay(definition: Definition, events: list[Event], now: int) -> Status:
 
 
 def status_of_rebuilt(campaign: Campaign, tally: Rebuild, now: int) -> Status:
+    """Return the status of a tally that was rebuilt in memory, with a fresh check for wear-out."""
     state, definition = tally.state, campaign.definition
     wear_out = wear_out_message(definition, state, tally.failures, tally.all_units, now)
     return status_of(campaign, state, now, wear_out=wear_out)

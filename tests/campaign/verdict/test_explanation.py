@@ -20,3 +20,6 @@ def test_a_target_is_called_met_only_by_a_plan_that_can_show_it(sqlite_client, a
     status = ok(sqlite_client.get("/v1/campaigns/lot/status"))
     assert status["decision"] == "accept"
     assert status["explanation"].endswith(claim)
+    # The short reason keeps a shortfall in confidence, and drops the plain requirement.
+    assert status["reason"].startswith("Operating time reached the accept line")
+    assert ("requirement" in status["reason"]) == (accept_time == 400)

@@ -1,1 +1,4 @@
-"""What we say of a tally: the status, its explanation, the history and the alerts."""
+"""Turns a campaign's totals into its status, explanation, warnings, history and alerts.
+
+Start at `status.status_of`.
+"""

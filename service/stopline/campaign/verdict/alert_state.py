@@ -1,4 +1,4 @@
-"""What has already been recorded and announced, so that each thing is said once."""
+"""What has already been recorded and announced about a campaign, so that nothing is said twice."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,14 +12,18 @@ from stopline.campaign.verdict.wear_out import WearCheck
 
 @dataclass(slots=True)
 class AlertState:
+    """Stored beside the tally's state. Unlike that, it cannot be rebuilt from the log."""
+
     verdict: Verdict = field(default_factory=Verdict)
-    """The governing rule's, as of the last record in the history."""
+    """The governing rule's verdict at the last change."""
     history_length: int = 0
+    """The number of records in the decision history."""
     at_risk_reasons: list[str] = field(default_factory=list)
-    """The reasons whose episode is still open."""
+    """The reasons for which `campaign.at_risk` was sent, and which still apply."""
     silent: list[str] = field(default_factory=list)
+    """The names of the units that are silent."""
     silence_due: int | None = None
-    """No unit can fall silent before this instant."""
+    """No further unit can become silent before this instant."""
     updated_at: int = 0
     doubts: list[str] = field(default_factory=list)
     """The ids of the open doubts that have been announced."""
@@ -27,6 +31,7 @@ class AlertState:
 
     @property
     def wear_out(self) -> str | None:
+        """The message of the last check for wear-out, if that found any."""
         return self.wear_check.message if self.wear_check else None
 
     def to_json(self) -> str:

@@ -1,4 +1,4 @@
-"""What people are told about a campaign, before any thought of how it reaches them."""
+"""The kinds of alert, and an alert's content. `stopline.alerts` delivers them."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -23,6 +23,8 @@ AlertType = Literal[
 
 @dataclass(frozen=True, slots=True)
 class Alert:
+    """Something to tell subscribers about a campaign."""
+
     type: AlertType
     data: dict[str, Any]
-    """Holds at least `campaign`, `name` and `message`, a sentence that a person can act on."""
+    """Has at least `campaign`, `name` and `message`, which is a sentence for a person."""

@@ -1,4 +1,4 @@
-"""Decides what is worth telling people, and words it."""
+"""Decides which changes to a campaign get an alert, and writes each alert's message."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -13,13 +13,15 @@ from stopline.campaign.verdict.decision import Verdict
 from stopline.campaign.verdict.replies import DecisionRecord, Status
 from stopline.campaign.wording import amount, percent, to_the_minute, unit_label
 
-# An episode ends only well clear of where it began, so that an alert cannot flap.
+# A risk ends only well clear of its threshold, so that its alert is not sent again and again.
 _CHANCE_MARGIN = 0.1
+"""`p_accept` must recover this share of the way from its threshold to 1."""
 _DEADLINE_MARGIN = 0.1
-# A sheet in the wrong unit raises a doubt with every row. Its alerts must not bury the rest.
-_DOUBTS_AT_ONCE = 10
+"""The expected end must precede the deadline by this share of the time allowed."""
+_MAX_DOUBT_ALERTS = 10
+"""Per change. A file in the wrong time unit raises a doubt on every row."""
 
-_ACTS_AS_CAUSES = {"amend": "an amendment", "reopen": "the reopening", "repair": "a repair"}
+_ACTION_PHRASES = {"amend": "an amendment", "reopen": "the reopening", "repair": "a repair"}
 
 _REPEATED_FROM_STATUS = (
     "revision",
@@ -40,39 +42,44 @@ _REPEATED_FROM_STATUS = (
     "excused_failures",
     "warnings",
 )
+"""The status fields that every alert carries."""
 
 
 class Announcer:
-    """Gathers the notices of one transaction. Each carries the status that it ended on."""
+    """Collects the alerts of one transaction. Each carries the status after that transaction."""
 
     def __init__(self, campaign: Campaign, status: Status) -> None:
         self._campaign, self.status = campaign, status
         self.alerts: list[Alert] = []
 
-    def _say(self, kind: AlertType, sentence: str, **details: Any) -> None:
+    def _add_alert(self, kind: AlertType, sentence: str, **details: Any) -> None:
         campaign = self._campaign
         data = {"campaign": campaign.id, "name": campaign.name}
         data["message"] = f"{campaign.name}: {sentence}"
         repeated = {name: self.status.get(name) for name in _REPEATED_FROM_STATUS}
         self.alerts.append(Alert(kind, data | repeated | details))
 
-    def decision(self, record: DecisionRecord, was: Verdict) -> None:
+    def decision(self, record: DecisionRecord, previous: Verdict) -> None:
+        """Announce a new record in the decision history."""
         kind, explanation = record["kind"], record["explanation"]
-        details = {"previous_decision": was.decision, "cause": record["cause"]}
+        details = {"previous_decision": previous.decision, "cause": record["cause"]}
         advice = "Keep the test running." if record["provisional"] else "The test can stop."
         if kind == "reached":
-            self._say("decision.reached", f"{explanation} {advice}", **details)
+            self._add_alert("decision.reached", f"{explanation} {advice}", **details)
         elif kind == "confirmed":
-            self._say("decision.confirmed", f"{explanation} This is now final.", **details)
-        # While units report in, each one nudges a provisional crossing. That is not news.
-        elif kind == "revised" and (was.decision != record["decision"] or not was.provisional):
+            self._add_alert("decision.confirmed", f"{explanation} This is now final.", **details)
+        # Each unit's report moves a provisional crossing a little, which is not worth an alert.
+        elif kind == "revised" and (
+            previous.decision != record["decision"] or not previous.provisional
+        ):
             cause = record["cause"]
-            why = _ACTS_AS_CAUSES.get(cause["type"])
+            why = _ACTION_PHRASES.get(cause["type"])
             why = why or f"{'a late' if cause['late'] else 'the'} {cause['type']} event"
-            sentence = f"The {was.decision} decision was revised by {why}. {explanation}"
-            self._say("decision.revised", sentence, **details)
+            sentence = f"The {previous.decision} decision was revised by {why}. {explanation}"
+            self._add_alert("decision.revised", sentence, **details)
 
     def failures(self, failures: Iterable[Failure], batch: list[LoggedEvent]) -> None:
+        """Announce each failure that `batch` has added."""
         for failure in failures:
             logged = batch[failure.seq - batch[0].seq]
             operating_time = from_ticks(failure.ticks)
@@ -80,7 +87,7 @@ class Announcer:
             what = f"{what} was" if failure.count == 1 else f"{failure.count:,} failures were"
             where = f" on unit {failure.unit}" if failure.unit else ""
             when = amount(operating_time, self.status["time_unit"])
-            self._say(
+            self._add_alert(
                 "failure.recorded",
                 f"{what} recorded{where} at {when}. {self.status['explanation']}",
                 event=logged.id,
@@ -94,47 +101,63 @@ class Announcer:
             )
 
     def act(self, kind: AlertType, sentence: str, act: Mapping[str, object]) -> None:
-        self._say(kind, sentence, act=act, digest=self.status["digest"])
+        """Announce an administrator's action. `act` is its audit entry."""
+        self._add_alert(kind, sentence, act=act, digest=self.status["digest"])
 
     def doubts(self, announced: list[str]) -> list[str]:
-        """Announce the doubts that are new, and give the ids of all that are shown."""
+        """Announce the open doubts that are not in `announced`, and return the ids of all."""
         shown, known = self.status["doubts"], set(announced)
-        for doubt in [each for each in shown if each["id"] not in known][:_DOUBTS_AT_ONCE]:
-            self._say("doubt.raised", doubt["message"], doubt=doubt, unit=doubt["unit"])
+        for doubt in [each for each in shown if each["id"] not in known][:_MAX_DOUBT_ALERTS]:
+            self._add_alert("doubt.raised", doubt["message"], doubt=doubt, unit=doubt["unit"])
         return [doubt["id"] for doubt in shown]
 
     def silent(self, unit: str, heard_at: int) -> None:
+        """Announce that a unit has sent nothing since the instant `heard_at`."""
         last = format_instant(heard_at)
         sentence = f"Unit {unit_label(unit)} has sent nothing since {to_the_minute(last)}."
-        self._say(
+        self._add_alert(
             "unit.silent", f"{sentence} Check its rig.", unit=unit or None, last_heard_at=last
         )
 
     def resumed(self, unit: str) -> None:
-        self._say("unit.resumed", f"Unit {unit_label(unit)} reports again.", unit=unit or None)
+        """Announce that a silent unit reports again."""
+        self._add_alert(
+            "unit.resumed", f"Unit {unit_label(unit)} reports again.", unit=unit or None
+        )
 
-    def risks(self, episodes: list[str]) -> list[str]:
-        """Announce the risks that begin now, and give the reasons whose episodes are open."""
+    def risks(self, open_reasons: list[str]) -> list[str]:
+        """Announce each new reason that puts the campaign at risk, and return all that apply.
+
+        `open_reasons` is what the last call returned: any of "p_accept" and "deadline".
+        """
         status, definition = self.status, self._campaign.definition
         chance, end = status["p_accept"], status["expected_end"]
         if status["decision"] != "continue" or chance is None:
-            return episodes
+            return open_reasons
         still_open = []
         threshold = definition.at_risk_below
-        if "p_accept" in episodes:
+        if "p_accept" in open_reasons:
             if chance < threshold + _CHANCE_MARGIN * (1 - threshold):
                 still_open.append("p_accept")
         elif chance < threshold:
             still_open.append("p_accept")
             sentence = f"The chance of acceptance is down to {percent(chance)}."
-            self._say("campaign.at_risk", f"{sentence} Review the failures.", reason="p_accept")
-        too_near = [w["message"] for w in status["warnings"] if w["code"] == "deadline_too_near"]
-        if "deadline" in episodes:
-            if too_near or end is None or not self._is_well_before_deadline(parse_instant(end)):
+            self._add_alert(
+                "campaign.at_risk", f"{sentence} Review the failures.", reason="p_accept"
+            )
+        deadline_warnings = [
+            w["message"] for w in status["warnings"] if w["code"] == "deadline_too_near"
+        ]
+        if "deadline" in open_reasons:
+            if (
+                deadline_warnings
+                or end is None
+                or not self._is_well_before_deadline(parse_instant(end))
+            ):
                 still_open.append("deadline")
-        elif too_near:
+        elif deadline_warnings:
             still_open.append("deadline")
-            self._say("campaign.at_risk", too_near[0], reason="deadline")
+            self._add_alert("campaign.at_risk", deadline_warnings[0], reason="deadline")
         return still_open
 
     def _is_well_before_deadline(self, end: int) -> bool:

@@ -1,4 +1,4 @@
-"""Why a campaign needs somebody to look at it."""
+"""Says why a campaign needs somebody's attention, and ranks it in the list of campaigns."""
 
 from collections.abc import Sequence
 from typing import Literal, get_args
@@ -9,28 +9,29 @@ AttentionReason = Literal["held", "decided", "silent", "at_risk", "doubts", "wai
 """The most urgent first."""
 
 _REASONS: tuple[AttentionReason, ...] = get_args(AttentionReason)
-# Stored, so a further reason fits in before these.
-NO_ATTENTION_RANK, _CLOSED = 100, 200
+# Ranks are stored. The gap leaves room for more reasons, whose ranks count from 0.
+NO_ATTENTION_RANK = 100
+_CLOSED_RANK = 200
 
 
 def attention_reason(status: Status, at_risk: Sequence[str]) -> AttentionReason | None:
-    """The most urgent reason that applies."""
+    """Return the most urgent reason that applies. `at_risk` is from the alert state."""
     if status["closed"]:
         return None
     is_running = status["decision"] == "continue"
-    applies = (
-        status["held_by"],
-        not is_running and not status["provisional"],
-        status["silent_units"],
-        at_risk and is_running,
-        status["open_doubts"],
-        status["provisional"],
-    )
-    return next((reason for reason, holds in zip(_REASONS, applies, strict=True) if holds), None)
+    applies: dict[AttentionReason, object] = {
+        "held": status["held_by"],
+        "decided": not is_running and not status["provisional"],
+        "silent": status["silent_units"],
+        "at_risk": at_risk and is_running,
+        "doubts": status["open_doubts"],
+        "waiting": status["provisional"],
+    }
+    return next((reason for reason in _REASONS if applies[reason]), None)
 
 
 def urgency(status: Status, at_risk: Sequence[str]) -> int:
-    """The lower, the sooner in the list."""
+    """Return the campaign's rank in the list. A lower rank comes first."""
     if reason := attention_reason(status, at_risk):
         return _REASONS.index(reason)
-    return _CLOSED if status["closed"] else NO_ATTENTION_RANK
+    return _CLOSED_RANK if status["closed"] else NO_ATTENTION_RANK

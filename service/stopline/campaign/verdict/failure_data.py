@@ -1,4 +1,4 @@
-"""A campaign's failures and units, put in the forms that the estimates start from."""
+"""Converts a campaign's failures and units to the arrays that the estimates take."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -19,23 +19,31 @@ from stopline.stats.arrays import Floats
 from stopline.stats.estimates import Finding, Lives, Record, constant_rate_finding
 
 FALSE_ALARM_RATE = 0.05
+"""How often a truly constant failure rate may be reported as not constant."""
 MAX_ESTIMATED_FAILURES = 1_000_000
-"""Each failure takes a place in several arrays, and one event may bring 100,000."""
+"""Bounds memory: each failure is an element of several arrays, and one event may bring 100,000."""
 
-_AGAINST_SHAPE = {
+_SHAPE_SUMMARIES = {
     "consistent": "The failures are consistent with the assumed Weibull shape of {}.",
     "wearing_out": "Wearing out faster than assumed: the failures come later in life than a "
-    "Weibull shape of {} would have them. What the test has shown flatters later life.",
+    "Weibull shape of {} would have them. What the test has shown overstates reliability at higher "
+    "ages.",
     "early_failures_or_growth": "The failures come earlier in life than the assumed Weibull shape "
-    "of {} would have them. What the test has shown flatters early life.",
+    "of {} would have them. What the test has shown overstates reliability at lower ages.",
 }
+"""The summary of each finding, for a campaign that assumes a Weibull shape."""
 
 _Life = tuple[str | int, float, bool, float]
+"""The unit, its age at the end, whether it failed, and the width of the failure's window."""
 
 
 @dataclass(frozen=True, eq=False)
 class FailureData:
-    """Each counted failure fell between an operating time in `opened` and one in `closed`."""
+    """The counted failures, one array element each, and the units' lifetimes.
+
+    Each failure happened between the operating times in `opened` and `closed`. These are equal for
+    a failure that was seen, and differ for one that was `found` at a read-out.
+    """
 
     definition: Definition
     operating_time: float
@@ -55,6 +63,7 @@ class FailureData:
         units: Mapping[str, Unit],
         now: int,
     ) -> "FailureData":
+        """Collect the data at `now`. Failures that are not relevant are left out."""
         counted, horizon = [each for each in failures if each.relevant], state.horizon(now)
         time, counts = from_ticks(state.total.at(horizon)), [each.count for each in counted]
         windows = np.array([_window(each) for each in counted]).reshape(-1, 2)
@@ -62,12 +71,12 @@ class FailureData:
         found = np.repeat(np.array([each.found for each in counted], bool), counts)
         totals = {name: unit.total(definition).at(horizon) for name, unit in units.items()}
         if definition.kind == "trials":
-            # A trial is a window of its own: its failure does not lie at its very end.
+            # A failure lies somewhere within its trial, so each window is at least one trial wide.
             opened, lives = np.minimum(opened, np.maximum(closed - 1, 0)), []
         elif not any(is_pool(definition, name) for name in totals):
-            lives = _lives_by_name(counted, totals)
+            lives = _lives_of_named_units(counted, totals)
         elif totals.keys() == {UNNAMED} and not definition.replacement and found.any():
-            lives = _lives_side_by_side(definition.units or 0, time, opened, closed)
+            lives = _lives_from_totals(definition.units or 0, time, opened, closed)
         else:
             lives = []
         is_dated = all(each.dated for each in counted)
@@ -75,45 +84,60 @@ class FailureData:
 
     @property
     def failure_times(self) -> Record:
+        """One operating time for each failure. A found failure gets a point inside its window."""
         return Record.of_windows(self.operating_time, self.opened, self.closed)
 
     def finding(self) -> Finding:
-        """Under a known Weibull shape the clock is the earned one, so it is the shape on trial."""
+        """Test whether the failure rate is constant.
+
+        With a known Weibull shape, operating time already allows for wear-out, so this tests
+        whether the shape is right.
+        """
         in_order = self.is_dated and self.definition.replacement
         finding = constant_rate_finding(self.failure_times, self.lives, FALSE_ALARM_RATE, in_order)
         shape = self.definition.weibull_shape
-        if shape and finding.verdict in _AGAINST_SHAPE:
-            return replace(finding, summary=_AGAINST_SHAPE[finding.verdict].format(number(shape)))
+        if shape and finding.verdict in _SHAPE_SUMMARIES:
+            return replace(finding, summary=_SHAPE_SUMMARIES[finding.verdict].format(number(shape)))
         return finding
 
 
 def _window(failure: Failure) -> tuple[float, float]:
+    """Return the operating times between which a failure happened."""
     closed = from_ticks(failure.ticks)
     return from_ticks(failure.window_start_ticks) if failure.found else closed, closed
 
 
-def _lives_by_name(counted: list[Failure], totals: Mapping[str, int]) -> list[_Life]:
-    """None at all if a unit had several failures in one window: nobody knows their gaps."""
+def _lives_of_named_units(counted: list[Failure], totals: Mapping[str, int]) -> list[_Life]:
+    """Split each unit's time into lives that end in a failure, and a last life that does not.
+
+    Returns none at all if a unit failed more than once in one window, since those lives are
+    unknown.
+    """
     by_unit = defaultdict(list)
     for failure in counted:
         by_unit[failure.unit].append(failure)
     lives: list[_Life] = []
     for unit, total in totals.items():
-        born = 0
+        life_start = 0
         for failure in sorted(by_unit[unit], key=lambda each: each.own_window_end_ticks):
-            ended = failure.own_window_end_ticks
-            opened = failure.own_window_start_ticks if failure.found else ended
-            if failure.count > 1 or opened < born == ended:
+            life_end = failure.own_window_end_ticks
+            opened = failure.own_window_start_ticks if failure.found else life_end
+            if failure.count > 1 or opened < life_start == life_end:
                 return []
-            lives.append((unit, from_ticks(ended - born), True, from_ticks(ended - opened)))
-            born = ended
-        if total > born:
-            lives.append((unit, from_ticks(total - born), False, 0.0))
+            lives.append(
+                (unit, from_ticks(life_end - life_start), True, from_ticks(life_end - opened))
+            )
+            life_start = life_end
+        if total > life_start:
+            lives.append((unit, from_ticks(total - life_start), False, 0.0))
     return lives
 
 
-def _lives_side_by_side(units: int, time: float, opened: Floats, closed: Floats) -> list[_Life]:
-    """Unnamed units that are not replaced: each total is shared by those that began its stretch."""
+def _lives_from_totals(units: int, time: float, opened: Floats, closed: Floats) -> list[_Life]:
+    """Derive the lives of unnamed units that are not replaced, from totals for all of them.
+
+    The time between two read-outs is shared equally by the units that were running at the first.
+    """
     if closed.size > units:
         return []
     lives: list[_Life] = []

@@ -1,17 +1,16 @@
-"""The decision history: a record for each change in the governing rule's verdict."""
+"""Builds the decision history: one record for each change in the governing rule's verdict."""
 
 from typing import Literal
 
 from stopline.campaign.record.instants import format_instant
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.verdict.decision import Verdict
-from stopline.campaign.verdict.replies import Cause, DecisionRecord, Status
+from stopline.campaign.verdict.replies import Cause, ChangeKind, DecisionRecord, Status
 
-Kind = Literal["reached", "confirmed", "revised", "closed", "reopened"]
-PlainCause = Literal["clock", "close", "amend", "reopen", "repair"]
+NonEventCause = Literal["clock", "close", "amend", "reopen", "repair"]
 
 
-def _kind_of_change(before: Verdict, after: Verdict, closed: bool) -> Kind:
+def _kind_of_change(before: Verdict, after: Verdict, closed: bool) -> ChangeKind:
     if before.crossing is None:
         return "reached" if after.crossing else "closed" if closed else "reopened"
     if before.decision == after.decision and before.provisional and not after.provisional:
@@ -20,14 +19,15 @@ def _kind_of_change(before: Verdict, after: Verdict, closed: bool) -> Kind:
 
 
 def build_record(
-    number: int, was: Verdict, verdict: Verdict, status: Status, cause: Cause, now: int
+    number: int, previous: Verdict, verdict: Verdict, status: Status, cause: Cause, now: int
 ) -> DecisionRecord:
+    """Return the record of a change from `previous` to `verdict`, whose status is `status`."""
     return {
         "number": number,
-        "kind": _kind_of_change(was, verdict, status["closed"]),
+        "kind": _kind_of_change(previous, verdict, status["closed"]),
         "rule": status["rule"],
         "decision": status["decision"],
-        "previous_decision": was.decision,
+        "previous_decision": previous.decision,
         "provisional": status["provisional"],
         "decided_at": status["decided_at"],
         "cause": cause,
@@ -37,7 +37,8 @@ def build_record(
     }
 
 
-def plain_cause(kind: PlainCause, sent_by: str | None = None, note: str | None = None) -> Cause:
+def plain_cause(kind: NonEventCause, sent_by: str | None = None, note: str | None = None) -> Cause:
+    """Return the cause of a change that no event made: the clock, or an administrator's action."""
     return {
         "type": kind,
         "event": None,
@@ -50,11 +51,11 @@ def plain_cause(kind: PlainCause, sent_by: str | None = None, note: str | None =
 
 
 def event_cause(batch: list[LoggedEvent], latest: int, before: Verdict, after: Verdict) -> Cause:
-    """Name the event of a batch that did most to change the verdict.
+    """Return the cause of a change that a batch of events made.
 
-    `latest` is the log's last instant before the batch: an event placed earlier came late.
+    `latest` is the log's latest instant before the batch. An event placed earlier came late.
     """
-    logged = _culprit(batch, before, after)
+    logged = _deciding_event(batch, before, after)
     return {
         "type": logged.event.type,
         "event": logged.id,
@@ -66,19 +67,25 @@ def event_cause(batch: list[LoggedEvent], latest: int, before: Verdict, after: V
     }
 
 
-def _culprit(batch: list[LoggedEvent], before: Verdict, after: Verdict) -> LoggedEvent:
+def _deciding_event(batch: list[LoggedEvent], before: Verdict, after: Verdict) -> LoggedEvent:
+    """Pick the event of a batch that most likely changed the verdict.
+
+    If a crossing was moved or undone, that is a correction, or else an event before the crossing,
+    preferably a failure. If one was reached, it is the first event at or after it. Otherwise it is
+    the batch's last event.
+    """
     placed = sorted((e.instant, e.seq, e) for e in batch if e.instant is not None)
     corrections = [logged for logged in batch if logged.instant is None]
     if before.crossing and before.crossing != after.crossing:
         earlier = [logged for instant, _, logged in placed if instant <= before.crossing.instant]
         failures = [logged for logged in earlier if logged.event.relevant]
-        if suspects := corrections or failures or earlier:
-            return suspects[0]
+        if candidates := corrections or failures or earlier:
+            return candidates[0]
     if after.crossing and before.crossing != after.crossing:
         later = [logged for instant, _, logged in placed if instant >= after.crossing.instant]
         if after.decision == "reject":
             at = after.crossing.instant
             later = [e for e in later if e.instant == at and e.event.relevant] or later
-        if suspects := later or corrections:
-            return suspects[0]
+        if candidates := later or corrections:
+            return candidates[0]
     return batch[-1]

@@ -1,4 +1,4 @@
-"""A campaign as the API shows it: its definition, plan, boundaries and true risks."""
+"""Describes a campaign for the API: its definition, plan and rules, and its row in the list."""
 
 from dataclasses import asdict
 from typing import Any
@@ -7,27 +7,30 @@ from typing_extensions import TypedDict
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import format_instant
-from stopline.campaign.verdict.calendar_warnings import obstacles_at_creation
 from stopline.campaign.verdict.replies import Status, WarningDocument
-from stopline.campaign.verdict.warnings import plan_warnings
+from stopline.campaign.verdict.warnings import definition_warnings
 from stopline.stats import RULES, Decision, Rule, RuleName, Wald
 from stopline.stats.requirement import Kind
 from stopline.stats.targets import complement
 
 
 class BoundaryEntry(TypedDict):
+    """The operating times that accept and reject at one count of failures."""
+
     failures: int
     accept_at: float | None
     reject_until: float | None
 
 
 class ExpectedTime(TypedDict):
+    """The mean operating time to a decision, at the acceptable and at the limit MTBF."""
+
     at_acceptable: float
     at_limit: float
 
 
 class RuleDescription(TypedDict):
-    """True risks. A failure beyond the last row rejects, but for Wald's endless strip."""
+    """A rule's true risks and boundary. Except in Wald's test, more failures than listed reject."""
 
     producer_risk: float
     consumer_risk: float
@@ -41,7 +44,7 @@ class RuleDescription(TypedDict):
 
 
 class PlanDocument(TypedDict):
-    """L and R of the three fixed rules, and the true risks of the governing rule."""
+    """The fixed plan's time and failure count, and the true risks of the governing rule."""
 
     accept_time: float
     reject_failures: int
@@ -50,8 +53,12 @@ class PlanDocument(TypedDict):
 
 
 class CampaignDocument(TypedDict):
-    """The risks at the top level are the nominal ones, and its MTBFs and rates are the engine's:
-    `terms` has them as the user put them. `definition` can be posted again, under another id."""
+    """A campaign's definition and what was designed from it.
+
+    The risks at the top level are the nominal ones. The MTBFs and rates are those that the rules
+    use, and `terms` has them in the user's measure. `definition` can be posted again, under another
+    id.
+    """
 
     id: str
     name: str
@@ -133,6 +140,7 @@ class CampaignRow(TypedDict):
 
 
 def describe_rule(name: RuleName, rule: Rule) -> RuleDescription:
+    """Return a rule's true risks, expected times and boundary."""
     performance, entry = rule.performance, RULES[name]
     return {
         "producer_risk": performance.producer_risk,
@@ -154,14 +162,12 @@ def describe_rule(name: RuleName, rule: Rule) -> RuleDescription:
 
 
 def describe_campaign(campaign: Campaign) -> CampaignDocument:
-    definition, design, requirement = (
-        campaign.definition,
-        campaign.design,
-        campaign.design.requirement,
-    )
+    """Return the document of `GET /v1/campaigns/{id}`. It does not depend on the events."""
+    definition, design = campaign.definition, campaign.design
+    requirement = design.requirement
     rules: dict[str, RuleDescription] = {n: describe_rule(n, r) for n, r in design.rules.items()}
     governing = rules[design.governing]
-    # A confidence stands for the consumer's risk, and a copy may change it.
+    # The consumer's risk follows from a confidence. Leave it out, so that a copy can change either.
     derived = {"consumer_risk"} if definition.confidence else None
     stated = definition.model_dump(exclude_none=True, exclude=derived)
     return {
@@ -196,10 +202,7 @@ def describe_campaign(campaign: Campaign) -> CampaignDocument:
         },
         "boundary": governing["boundary"],
         "rules": rules,
-        "warnings": [
-            {"code": code, "message": message}
-            for code, message in (*plan_warnings(campaign), *obstacles_at_creation(campaign))
-        ],
+        "warnings": definition_warnings(campaign),
         "definition": stated,
         "kind": definition.kind,
         "target": stated.get("target"),
@@ -223,6 +226,7 @@ def describe_campaign(campaign: Campaign) -> CampaignDocument:
 
 
 def campaign_row(campaign: Campaign, status: Status) -> CampaignRow:
+    """Return a campaign's row in the list of campaigns."""
     done, remaining = status["operating_time"], status["expected_remaining"]
     return {
         "id": campaign.id,

@@ -1,4 +1,4 @@
-"""The shapes of the status and of the decision history, as the API gives them."""
+"""The JSON documents of the status and of the decision history, as the API returns them."""
 
 from typing import Any, Literal, NotRequired
 
@@ -7,9 +7,13 @@ from typing_extensions import TypedDict
 from stopline.campaign.tally.doubts.doubt import DoubtCode, Side
 from stopline.stats import Decision, RuleName
 
+CampaignOutcome = Literal["accepted", "rejected", "running", "undecided"]
+ChangeKind = Literal["reached", "confirmed", "revised", "closed", "reopened"]
+"""How a verdict changed, in the decision history."""
+
 
 class DecidedAt(TypedDict):
-    """The crossing itself. `at` is null when the events that made it have no timestamps."""
+    """Where the boundary was crossed. `at` is null if the events have no timestamps."""
 
     operating_time: float
     failures: int
@@ -17,12 +21,14 @@ class DecidedAt(TypedDict):
 
 
 class RateForecast(TypedDict):
+    """A forecast that assumes one true failure rate."""
+
     expected_remaining: float | None
     p_accept: float | None
 
 
 class RuleStatus(TypedDict):
-    """Forecasts are null only when the campaign was closed before this rule decided."""
+    """One rule's decision and forecast. Forecasts are null if it was closed undecided."""
 
     decision: Decision
     provisional: bool
@@ -35,12 +41,15 @@ class RuleStatus(TypedDict):
 
 
 class WarningDocument(TypedDict):
+    """A warning. `params` holds the values that `message` quotes."""
+
     code: str
     message: str
+    params: dict[str, Any]
 
 
 class DoubtDocument(TypedDict):
-    """`holds` is the side that the mistake would favour, or null if the doubt is only listed."""
+    """A possible mistake in the log. `holds` is the decision that it would favour, if any."""
 
     id: str
     code: DoubtCode
@@ -48,16 +57,18 @@ class DoubtDocument(TypedDict):
     unit: str | None
     events: list[str]
     message: str
-    params: NotRequired[dict[str, Any]]
+    params: dict[str, Any]
 
 
 class TimeLeft(TypedDict):
+    """The time on the rig that each unit has still to run."""
+
     expected: float | None
     max: float | None
 
 
 class Status(TypedDict):
-    """The top level repeats the governing rule."""
+    """A campaign's totals and verdict. The top level repeats the governing rule's entry."""
 
     campaign: str
     revision: int
@@ -67,7 +78,7 @@ class Status(TypedDict):
     failures: int
     rule: RuleName
     decision: Decision
-    outcome: Literal["accepted", "rejected", "running", "undecided"]
+    outcome: CampaignOutcome
     provisional: bool
     waiting_for: list[str]
     decided_at: DecidedAt | None
@@ -96,11 +107,11 @@ class Status(TypedDict):
     """Whether most events have timestamps. Null while there is none."""
     archived: bool
     digest: str | None
-    """The head of the record's chain. Null in a replay, which has no record."""
+    """The latest digest of the hash chain. Null in a replay, which stores nothing."""
 
 
 class Cause(TypedDict):
-    """An event's type and id, or the type `clock`, `close`, `amend`, `reopen` or `repair`."""
+    """What changed a verdict: an event, or `clock`, `close`, `amend`, `reopen` or `repair`."""
 
     type: str
     event: str | None
@@ -113,8 +124,10 @@ class Cause(TypedDict):
 
 
 class DecisionRecord(TypedDict):
+    """One change of the governing rule's verdict."""
+
     number: int
-    kind: Literal["reached", "confirmed", "revised", "closed", "reopened"]
+    kind: ChangeKind
     rule: RuleName
     decision: Decision
     previous_decision: Decision

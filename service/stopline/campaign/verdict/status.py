@@ -1,4 +1,4 @@
-"""The status: every rule's decision and forecast, from a campaign's state."""
+"""Builds the status: every rule's decision and forecast, with warnings and an explanation."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import format_instant, format_optional
 from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.state import Crossing, State
-from stopline.campaign.verdict.calendar import expected_end
+from stopline.campaign.verdict.calendar import expected_end, time_left_per_unit
 from stopline.campaign.verdict.decision import (
     Verdict,
     provisional_reasons,
@@ -15,11 +15,16 @@ from stopline.campaign.verdict.decision import (
 )
 from stopline.campaign.verdict.doubts import open_doubts
 from stopline.campaign.verdict.explanation import explain
-from stopline.campaign.verdict.replies import DecidedAt, RateForecast, RuleStatus, Status
-from stopline.campaign.verdict.rig_time import time_each
-from stopline.campaign.verdict.warnings import warn
+from stopline.campaign.verdict.replies import (
+    CampaignOutcome,
+    DecidedAt,
+    RateForecast,
+    RuleStatus,
+    Status,
+)
+from stopline.campaign.verdict.warnings import status_warnings
 from stopline.campaign.wording import unit_label
-from stopline.stats import Rule
+from stopline.stats import Decision, Rule
 
 
 def status_of(
@@ -29,32 +34,44 @@ def status_of(
     silent: Sequence[str] = (),
     wear_out: str | None = None,
 ) -> Status:
+    """Return a campaign's status at `now`. It reads only the state, never the log.
+
+    Args:
+        campaign: The definition and its rules.
+        state: The totals of the log.
+        now: The current instant.
+        silent: The names of the units that have stopped reporting.
+        wear_out: The message of the last check for wear-out, if that found any.
+
+    `archived` and `digest` are left for the store to fill in.
+    """
     definition, design = campaign.definition, campaign.design
     operating_time = from_ticks(state.total.at(state.horizon(now)))
     closed = state.closed_at is not None
     verdicts = {name: verdict_of(campaign, state, name, now) for name in design.rules}
     rules: dict[str, RuleStatus] = {
-        name: _ended(verdicts[name])
+        name: _ended_rule_status(verdicts[name])
         if closed or verdicts[name].crossing
-        else _running(rule, operating_time, state.failures)
+        else _running_rule_status(rule, operating_time, state.failures)
         for name, rule in design.rules.items()
     }
     governing = rules[design.governing]
     decision, remaining = governing["decision"], governing["expected_remaining"]
-    at_most, units = governing["max_remaining"], units_on_test(definition, state)
+    max_remaining, units = governing["max_remaining"], units_on_test(definition, state)
     if governing["decided_at"]:
         end = governing["decided_at"]["at"]
     elif remaining is None:
         end = None
     else:
         end = format_optional(expected_end(campaign, state, remaining, now))
-    (_, expected_each), (most_in_use, most_each) = (
-        time_each(definition, state, units, time) if units and time is not None else (None, None)
-        for time in (remaining, at_most)
-    )
-    unsettled = provisional_reasons(campaign, state, now)
+    expected_on_rig = max_in_use = max_on_rig = None
+    if units and remaining is not None:
+        _, expected_on_rig = time_left_per_unit(definition, state, units, remaining)
+    if units and max_remaining is not None:
+        max_in_use, max_on_rig = time_left_per_unit(definition, state, units, max_remaining)
+    reasons = provisional_reasons(campaign, state, now)
     doubts, doubt_count = open_doubts(campaign, state, now)
-    dated, undated = state.log_counts[:2]
+    dated, undated = state.log_counts.dated, state.log_counts.undated
     status: Status = {
         "campaign": campaign.id,
         "revision": state.revision,
@@ -64,16 +81,14 @@ def status_of(
         "failures": state.failures,
         "rule": design.governing,
         "decision": decision,
-        "outcome": ("accepted" if decision == "accept" else "rejected")
-        if decision != "continue"
-        else ("undecided" if closed else "running"),
+        "outcome": _outcome(decision, closed),
         "provisional": governing["provisional"],
-        "waiting_for": [] if closed else unsettled.waiting_for,
+        "waiting_for": [] if closed else reasons.waiting_for,
         "decided_at": governing["decided_at"],
         "expected_remaining": remaining,
         "p_accept": governing["p_accept"],
-        "max_remaining": at_most,
-        "max_remaining_per_unit": most_in_use,
+        "max_remaining": max_remaining,
+        "max_remaining_per_unit": max_in_use,
         "expected_end": end,
         "units_on_test": units,
         "silent_units": [unit_label(unit) for unit in silent],
@@ -83,23 +98,24 @@ def status_of(
         "rules": rules,
         "doubts": doubts,
         "open_doubts": doubt_count,
-        "held_by": [] if closed else unsettled.held_by,
+        "held_by": [] if closed else reasons.held_by,
         "excused_failures": state.excused,
         "test_time": from_ticks(state.test_total.at(state.horizon(now)))
         if definition.earns_use_time
         else operating_time,
-        "test_time_left_per_unit": {"expected": expected_each, "max": most_each},
+        "test_time_left_per_unit": {"expected": expected_on_rig, "max": max_on_rig},
         "dated": dated >= undated if dated or undated else None,
         "archived": False,
         "digest": None,
     }
-    status["warnings"] = warn(campaign, state, status, unsettled, wear_out, now)
+    status["warnings"] = status_warnings(campaign, state, status, reasons, wear_out, now)
     explanation = explain(campaign, status, verdicts[design.governing].crossing)
     status["explanation"], status["reason"] = explanation.full, explanation.reason
     return status
 
 
 def decided_at(crossing: Crossing | None) -> DecidedAt | None:
+    """Return a crossing as the API shows it."""
     return crossing and {
         "operating_time": crossing.operating_time,
         "failures": crossing.failures,
@@ -107,7 +123,14 @@ def decided_at(crossing: Crossing | None) -> DecidedAt | None:
     }
 
 
-def _ended(verdict: Verdict) -> RuleStatus:
+def _outcome(decision: Decision, closed: bool) -> CampaignOutcome:
+    if decision == "continue":
+        return "undecided" if closed else "running"
+    return "accepted" if decision == "accept" else "rejected"
+
+
+def _ended_rule_status(verdict: Verdict) -> RuleStatus:
+    """Return the status of a rule that has decided, or whose campaign was closed undecided."""
     remaining = 0.0 if verdict.crossing else None
     p_accept = float(verdict.decision == "accept") if verdict.crossing else None
     at_any_rate: RateForecast = {"expected_remaining": remaining, "p_accept": p_accept}
@@ -123,7 +146,8 @@ def _ended(verdict: Verdict) -> RuleStatus:
     }
 
 
-def _running(rule: Rule, operating_time: float, failures: int) -> RuleStatus:
+def _running_rule_status(rule: Rule, operating_time: float, failures: int) -> RuleStatus:
+    """Return the status of an undecided rule, with its forecast from the present totals."""
     forecast = rule.forecast(operating_time, failures)
     acceptable, limit = forecast.at_acceptable, forecast.at_limit
     return {

@@ -1,68 +1,184 @@
-"""Warns of what may stop the test, or weaken its verdict."""
+"""A campaign's warnings: what may weaken its verdict, or keep it from ending in time.
 
+A warning never changes a decision. docs/api.md lists the codes.
+"""
+
+from collections.abc import Iterator
 from functools import lru_cache
 
+from stopline.campaign.record.acceleration import INPUT_WARNING_CODES
 from stopline.campaign.record.campaign import Campaign
+from stopline.campaign.record.instants import format_instant, parse_instant
+from stopline.campaign.record.ticks import TICKS_PER_UNIT, from_ticks
 from stopline.campaign.tally.state import State
-from stopline.campaign.verdict.calendar_warnings import obstacles
-from stopline.campaign.verdict.decision import ProvisionalReasons
+from stopline.campaign.verdict import calendar
+from stopline.campaign.verdict.decision import ProvisionalReasons, units_on_test
 from stopline.campaign.verdict.doubts import describe_holding_doubts
 from stopline.campaign.verdict.replies import Status, WarningDocument
-from stopline.campaign.wording import count_of, list_names
-from stopline.stats import MAX_FAILURES
+from stopline.campaign.wording import count_of, list_names, rough_amount, to_the_minute
+from stopline.stats import MAX_FAILURES, Rule
+
+_DEADLINE_ADVICE = "Put more units on test, or allow more time."
+_ROUNDING_TOLERANCE = 1e-9
+"""A plan that ends exactly at its deadline must not get a warning through rounding."""
 
 
-def warn(
+def status_warnings(
     campaign: Campaign,
     state: State,
     status: Status,
-    unsettled: ProvisionalReasons,
+    reasons: ProvisionalReasons,
     wear_out: str | None,
     now: int,
 ) -> list[WarningDocument]:
+    """Return the warnings of a status whose other fields are filled in.
+
+    `wear_out` is the message of the last check for wear-out, if that found any.
+    """
     definition = campaign.definition
-    found = list(plan_warnings(campaign))
-    if status["closed"] and any(unsettled):
-        found.append(("closed_in_doubt", _closed_in_doubt(status, unsettled)))
-    if (
-        definition.units
-        and state.units_seen > definition.units
-        and not definition.replaces_failures
-    ):
+    warnings = list(_plan_warnings(campaign))
+    if status["closed"] and any(reasons):
+        warnings.append(_closed_in_doubt(status, reasons))
+    declared, named = definition.units, state.units_seen
+    if declared and named > declared and not definition.replaces_failures:
         message = (
-            f"Events name {count_of(state.units_seen, 'unit')}, but {definition.units} were "
-            "declared. Check the unit names."
+            f"Events name {count_of(named, 'unit')}, but {declared} were declared. "
+            "Check the unit names."
         )
-        found.append(("more_units_than_declared", message))
+        warnings.append(
+            _warning("more_units_than_declared", message, named=named, declared=declared)
+        )
     if wear_out:
-        found.append(("wear_out", wear_out))
+        warnings.append(_warning("wear_out", wear_out, weibull_shape=definition.weibull_shape))
     if status["outcome"] == "running":
-        found += obstacles(campaign, state, status, now)
-    return [{"code": code, "message": message} for code, message in found]
+        warnings += _progress_warnings(campaign, state, status, now)
+    return warnings
+
+
+def definition_warnings(campaign: Campaign) -> list[WarningDocument]:
+    """Return the warnings that follow from the definition alone, before any event."""
+    unreachable = _deadline_unreachable(campaign, State(), campaign.created_at)
+    return [*_plan_warnings(campaign), *([unreachable] if unreachable else [])]
+
+
+def _warning(code: str, message: str, **params: object) -> WarningDocument:
+    return {"code": code, "message": message, "params": params}
 
 
 @lru_cache(maxsize=1024)
-def plan_warnings(campaign: Campaign) -> tuple[tuple[str, str], ...]:
-    """Those that hold before any event."""
+def _plan_warnings(campaign: Campaign) -> tuple[WarningDocument, ...]:
+    """Return the warnings about the plan and its inputs, which no event changes."""
     definition, design = campaign.definition, campaign.design
-    rule, units = design.rules[design.governing], definition.units
-    if units is None or definition.replaces_failures:
-        return design.warnings
-    for k in range(1, min(units, MAX_FAILURES + 1) + 1):
-        if rule.on_failure(k, 0.0) == "reject" or (rule.on_time(k) or (0, ""))[1] == "reject":
-            return design.warnings
-    message = (
-        f"This plan can never reject: {count_of(units, 'unit')}, not replaced, cannot give enough "
-        "failures. Test more units, replace those that fail, or allow fewer failures."
-    )
-    return *design.warnings, ("cannot_reject", message)
-
-
-def _closed_in_doubt(status: Status, unsettled: ProvisionalReasons) -> str:
-    reasons = [f"waited for {list_names(unsettled.waiting_for)}"] if unsettled.waiting_for else []
-    if unsettled.held_by:
-        reasons.append(
-            f"was held by {describe_holding_doubts(status['doubts'], unsettled.held_by)}"
+    # The design stores no params, so its warnings about inputs are taken from the definition.
+    warnings = [
+        _warning(code, message, **design.warning_params(code))
+        for code, message in design.warnings
+        if code not in INPUT_WARNING_CODES
+    ]
+    warnings += [_warning(w.code, w.message, **w.params) for w in definition.input_warnings]
+    units = None if definition.replaces_failures else definition.units
+    if units and not _can_reject(campaign.governing_rule, units):
+        message = (
+            f"This plan can never reject: {count_of(units, 'unit')}, not replaced, cannot give "
+            "enough failures. Test more units, replace those that fail, or allow fewer failures."
         )
-    sentence = f"The campaign was closed in doubt: the {status['decision']} {' and '.join(reasons)}"
-    return sentence.removesuffix(".") + "."
+        warnings.append(_warning("cannot_reject", message, units=units))
+    return tuple(warnings)
+
+
+def _can_reject(rule: Rule, max_failures: int) -> bool:
+    """Return whether some count of failures up to `max_failures` can lead to a reject."""
+    for failures in range(1, min(max_failures, MAX_FAILURES + 1) + 1):
+        _, decision_on_time = rule.on_time(failures) or (None, None)
+        if "reject" in (rule.on_failure(failures, 0.0), decision_on_time):
+            return True
+    return False
+
+
+def _closed_in_doubt(status: Status, reasons: ProvisionalReasons) -> WarningDocument:
+    """Warn that the decision was still provisional when the campaign was closed."""
+    decision, clauses = status["decision"], []
+    if reasons.waiting_for:
+        clauses.append(f"waited for {list_names(reasons.waiting_for)}")
+    if reasons.held_by:
+        clauses.append(f"was held by {describe_holding_doubts(status['doubts'], reasons.held_by)}")
+    sentence = f"The campaign was closed in doubt: the {decision} {' and '.join(clauses)}"
+    return _warning(
+        "closed_in_doubt",
+        sentence.removesuffix(".") + ".",
+        decision=decision,
+        waiting_for=reasons.waiting_for,
+        held_by=reasons.held_by,
+    )
+
+
+def _progress_warnings(
+    campaign: Campaign, state: State, status: Status, now: int
+) -> Iterator[WarningDocument]:
+    """Yield what keeps a running test from ending, or from ending by its deadline."""
+    units, end = status["units_on_test"], status["expected_end"]
+    if (instant := calendar.stalled_since(campaign, state, now)) is not None:
+        since = format_instant(instant)[:10]
+        assumption = " The expected end assumes that it resumes now." if end else ""
+        message = (
+            f"The test has not advanced since {since}.{assumption} "
+            "Send the missing reports, or close the campaign if the test is over."
+        )
+        yield _warning("stalled", message, since=since)
+    if units == 0 and state.units_seen and not calendar.works_shifts(state):
+        message = "No unit is left on test, so no decision can come. Start a unit, or close."
+        yield _warning("no_unit_left", message)
+        return
+    if late := _deadline_unreachable(campaign, state, now) or _expected_late(campaign, end):
+        yield late
+    # With a known pace, the forecast has no end only if the units will all have failed first.
+    can_run_out = not campaign.definition.replaces_failures
+    if units and can_run_out and not end and calendar.estimate_pace(campaign, state):
+        message = (
+            f"The {count_of(units, 'unit')} left will probably all fail before a decision. "
+            "Put more units on test."
+        )
+        yield _warning("too_few_units", message, units=units)
+
+
+def _expected_late(campaign: Campaign, end: str | None) -> WarningDocument | None:
+    """Warn if the expected end is after the deadline."""
+    deadline = campaign.definition.deadline
+    if not (deadline and end and parse_instant(end) > parse_instant(deadline)):
+        return None
+    message = (
+        f"The expected end, {to_the_minute(end)}, is after the deadline, "
+        f"{to_the_minute(deadline)}. {_DEADLINE_ADVICE}"
+    )
+    return _warning("deadline_too_near", message, deadline=deadline, expected_end=end)
+
+
+def _deadline_unreachable(campaign: Campaign, state: State, now: int) -> WarningDocument | None:
+    """Warn if the units cannot reach the accept line by the deadline, even running non-stop.
+
+    The expected end may not show this, because it includes the chance of an early reject.
+    """
+    definition = campaign.definition
+    if not (definition.end and definition.units and definition.non_stop_pace):
+        return None
+    lost = 0 if definition.replaces_failures else state.failures
+    units = max(definition.units - lost, units_on_test(definition, state) or 0)
+    next_decision = campaign.governing_rule.on_time(state.failures)
+    accept_at, decision = next_decision or (campaign.design.accept_time, "accept")
+    if units < 1 or decision != "accept":
+        return None
+    remaining = max(0, accept_at - from_ticks(state.total.at(state.horizon(now))))
+    _, needed = calendar.time_left_per_unit(definition, state, units, remaining)
+    microseconds_left = max(0, definition.end - calendar.forecast_start(campaign, state, now))
+    available = microseconds_left * definition.non_stop_pace / TICKS_PER_UNIT
+    if needed <= available * (1 + _ROUNDING_TOLERANCE):
+        return None
+    deadline = format_instant(definition.end)
+    message = (
+        f"Even running non-stop, {count_of(units, 'unit')} cannot reach acceptance by the "
+        f"deadline, {to_the_minute(deadline)}: that takes "
+        f"{rough_amount(needed, definition.time_unit)} more on each. {_DEADLINE_ADVICE}"
+    )
+    return _warning(
+        "deadline_too_near", message, deadline=deadline, units=units, time_per_unit=needed
+    )

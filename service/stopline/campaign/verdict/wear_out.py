@@ -1,4 +1,4 @@
-"""The finding of wear-out that the headline carries."""
+"""Checks the failures for wear-out, which gives the status the warning `wear_out`."""
 
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -12,16 +12,19 @@ from stopline.stats.estimates.finding import FEWEST_FAILURES
 
 
 class WearCheck(NamedTuple):
-    """The last look for wear-out, and how the campaign stood then."""
+    """The result of the last check for wear-out, and the campaign's state at that time."""
 
     message: str | None
+    """None if it found no wear-out."""
     at: int
     revision: int
     failures: int
     stage: str
+    """A label of the decision, and of whether it was final or closed. A change forces a check."""
 
 
 def can_show_wear(state: State) -> bool:
+    """Return whether there are enough failures for the check, and not too many."""
     return FEWEST_FAILURES <= state.failures <= MAX_ESTIMATED_FAILURES
 
 
@@ -32,7 +35,7 @@ def wear_out_message(
     units: Mapping[str, Unit],
     now: int,
 ) -> str | None:
-    """What the estimates say, if they find wear-out. It costs a pass over failures and units."""
+    """Return a message if the failures show wear-out. This reads every failure and unit."""
     if not can_show_wear(state):
         return None
     finding = FailureData.of(definition, state, failures, units, now).finding()
