@@ -114,9 +114,9 @@ def _free_slots(due: list[str], busy: Collection[DeliveryQueue]) -> dict[str, in
     in_use = Counter(queue.webhook for queue in busy)
     slots = {}
     for webhook_id in due:
-        count = max(
-            min(_MAX_QUEUES_PER_WEBHOOK - in_use[webhook_id], spare), 1 - in_use[webhook_id]
-        )
+        within_limits = min(_MAX_QUEUES_PER_WEBHOOK - in_use[webhook_id], spare)
+        guaranteed = 0 if in_use[webhook_id] else 1
+        count = max(within_limits, guaranteed)
         if count > 0:
             slots[webhook_id] = count
             spare -= count

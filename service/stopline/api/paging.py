@@ -20,6 +20,8 @@ DEFAULT_LIMIT = 100
 
 
 class Page(TypedDict, Generic[Item]):
+    """One page of a list. `next_cursor` is null on the last page."""
+
     items: list[Item]
     next_cursor: str | None
 

@@ -44,6 +44,8 @@ _ENVIRONMENT_ADMIN = Caller("admin", *ENVIRONMENT_TOKEN)
 
 
 class NewToken(StrictModel):
+    """The request to create a token."""
+
     model_config = ConfigDict(
         json_schema_extra={"examples": [{"name": "Oven 3", "role": "rig", "campaigns": ["lot-42"]}]}
     )

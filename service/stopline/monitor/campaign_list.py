@@ -55,7 +55,7 @@ def list_campaigns(
     rows: list[ListedCampaign] = []
     for campaign, (campaign_id, sorted_by, stored) in zip(found, page, strict=True):
         status = status_from(monitor, campaign, stored)
-        _, alert_state = stored.parse()
+        alert_state = stored.parse().alert_state
         rows.append(
             {
                 **campaign_row(campaign, status),

@@ -21,6 +21,8 @@ from stopline.store.transaction import Transaction
 
 
 class Review(TypedDict):
+    """A `reclassify` event on a failure. It is `withdrawn` if it was voided."""
+
     id: str
     relevant: bool | None
     found: bool | None
@@ -56,6 +58,8 @@ class FailureRow(TypedDict):
 
 
 class UnitRow(TypedDict):
+    """One unit's state and totals. `test_time` is its time before acceleration or wear-out."""
+
     unit: str | None
     state: UnitStatus
     operating_time: float
@@ -139,7 +143,7 @@ def unit_rows(
     tx: Transaction, key: int, campaign: Campaign, now: int, first: str = "", limit: int = ALL_ROWS
 ) -> list[UnitRow]:
     """Build the API's rows for a page of units, inside the caller's transaction."""
-    state, _ = campaigns.load_state(tx, key).parse()
+    state = campaigns.load_state(tx, key).parse().state
     page = units.page(tx, key, first, limit)
     horizon, on_clock = state.horizon(now), campaign.definition.accrual == "clock"
     return [

@@ -1,6 +1,6 @@
 """Reads a campaign's status, events and decision history.
 
-Only `iter_events` and a search by unit read a whole log.
+Only `iter_events` and a search by unit or type read a whole log.
 """
 
 from collections.abc import Collection, Iterator
@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any
 
 from stopline.campaign.record.campaign import Campaign
+from stopline.campaign.record.events import EventType
 from stopline.campaign.record.instants import MINUTE, format_instant
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.verdict.replies import DecisionRecord, Status
@@ -76,8 +77,9 @@ def list_events(
     newest_first: bool = False,
     ids: Collection[str] = (),
     unit: str | None = None,
+    types: Collection[EventType] = (),
 ) -> list[dict[str, Any]]:
-    """Return a page of events, optionally only those with these `ids` or this `unit`.
+    """Return a page of events, optionally only those that match `ids`, `unit` and `types`.
 
     `cursor` is the `seq` of the previous page's last event.
     """
@@ -88,8 +90,15 @@ def list_events(
             named = (each for each in events.by_id(tx, key, ids).values() if low < each.seq < high)
             found: Iterator[LoggedEvent] = iter(sorted(named, reverse=newest_first))
         else:
-            found = _scan_events(tx, key, cursor, _SCAN_PAGE_SIZE if unit else limit, newest_first)
-        page = list(islice((each for each in found if unit in (None, each.event.unit)), limit))
+            found = _scan_events(
+                tx, key, cursor, _SCAN_PAGE_SIZE if unit or types else limit, newest_first
+            )
+        matching = (
+            each
+            for each in found
+            if unit in (None, each.event.unit) and (not types or each.event.type in types)
+        )
+        page = list(islice(matching, limit))
         corrections = events.by_target(tx, key, [logged.id for logged in page])
         voided = {each.event.target for each in corrections if each.event.type == "void"}
         names = SenderNames(tx)

@@ -40,3 +40,12 @@ def mark_silent(locked: LockedCampaign) -> list[tuple[str, int]]:
     quiet_since = units.earliest_heard_at(locked.tx, locked.key)
     alert_state.silence_due = None if quiet_since is None else quiet_since + max_silence
     return newly_silent
+
+
+def restart_silence_timers(locked: LockedCampaign) -> None:
+    """Treat every unit as if it had just reported, so that its silence counts from now."""
+    max_silence = locked.campaign.definition.silence_limit
+    names = [each.name for each in units.page(locked.tx, locked.key)]
+    units.mark_heard(locked.tx, locked.key, names, locked.now)
+    locked.alert_state.silent = []
+    locked.alert_state.silence_due = None if max_silence is None else locked.now + max_silence

@@ -50,7 +50,7 @@ class Snapshot:
         self._timeline = StoredTimeline(tx, key)
         self._names = SenderNames(tx)
         stored = campaigns.load_state(tx, key)
-        self.state, _ = stored.parse()
+        self.state = stored.parse().state
         self.status = stored.status(campaign, now)
 
     @cached_property
@@ -98,6 +98,7 @@ class Snapshot:
         return failure_rows(self.tx, self.key, failures)
 
     def units(self) -> list[UnitRow]:
+        """Return every unit, in order of name."""
         return unit_rows(self.tx, self.key, self.campaign, self.now)
 
     def period(self) -> list[int]:

@@ -35,6 +35,8 @@ class ScheduledDelivery(NamedTuple):
 
 
 class NewWebhook(StrictModel):
+    """The request to create a webhook."""
+
     model_config = ConfigDict(
         json_schema_extra={
             "examples": [

@@ -16,7 +16,7 @@ from stopline.api.paging import (
     paged,
 )
 from stopline.api.routing import TheMonitor, make_router
-from stopline.campaign.record.events import EventFields
+from stopline.campaign.record.events import EventFields, EventType
 from stopline.campaign.record.field_types import ShortText
 from stopline.campaign.verdict.replies import DecisionRecord
 from stopline.errors import InvalidInput
@@ -51,9 +51,14 @@ def get_events(
     unit: Annotated[
         ShortText | None, Query(description="Only the events that name this unit.")
     ] = None,
+    types: Annotated[
+        list[EventType] | None, Query(alias="type", description="Only events of these types.")
+    ] = None,
 ) -> Response:
     """List the events in the order received, including voids and reclassifications."""
-    events = list_events(monitor, campaign_id, cursor, limit + 1, order == "desc", ids or (), unit)
+    events = list_events(
+        monitor, campaign_id, cursor, limit + 1, order == "desc", ids or (), unit, types or ()
+    )
     return json_reply(paged(events, limit, lambda event: event["seq"]))
 
 

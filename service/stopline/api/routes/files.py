@@ -46,6 +46,8 @@ _large_imports = threading.BoundedSemaphore(2)
 
 
 class ImportQuery(ImportOptions):
+    """The query parameters of an import: how to read the file, and how to store it."""
+
     dry_run: bool = Field(False, description="Show how the file is read, and store nothing.")
     file_name: ShortText | None = Field(None, description="Shown in the list of imports.")
     note: Note | None = Field(None, description="Why the file is imported, for the audit.")

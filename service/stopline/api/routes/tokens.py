@@ -16,6 +16,8 @@ router = make_router("access")
 
 
 class TokenRow(TypedDict):
+    """A token, without its secret. A null `campaigns` covers all of them."""
+
     id: str
     name: str
     role: Role
@@ -25,10 +27,14 @@ class TokenRow(TypedDict):
 
 
 class CreatedToken(TokenRow):
+    """A new token. `token` is its secret."""
+
     token: str
 
 
 class Identity(TypedDict):
+    """The caller. In local mode the role is admin, and `id` and `name` are null."""
+
     local_mode: bool
     role: Role
     id: str | None

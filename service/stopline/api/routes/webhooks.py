@@ -79,6 +79,8 @@ class WebhookRow(TypedDict):
 
 @with_config(_example(_EXAMPLE_WEBHOOK | {"secret": "whsec_…"}))
 class WebhookWithSecret(WebhookRow):
+    """A webhook with its new signing secret."""
+
     secret: str
 
 

@@ -11,9 +11,9 @@ from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.wording import count_of, to_the_minute
 from stopline.monitor.actions.audit import announce_and_save
-from stopline.monitor.actions.silence_timers import restart_silence_timers
 from stopline.monitor.locking import LockedCampaign, lock_campaign
 from stopline.monitor.monitor import Monitor
+from stopline.monitor.silence import restart_silence_timers
 from stopline.store import campaigns, listings
 from stopline.store.tally import units
 

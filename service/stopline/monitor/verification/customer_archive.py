@@ -84,7 +84,7 @@ def write_archive(
                 view.campaign, log, history, audit_entries, names
             ).items():
                 add(name, chunks)
-            _, alert_state = campaigns.load_state(tx, key).parse()
+            alert_state = campaigns.load_state(tx, key).parse().alert_state
         add("status.json", _json(view.status))
         add("report.html", [render_report(report, EstimateOptions()).encode()])
         add("README.txt", [_README.encode()])

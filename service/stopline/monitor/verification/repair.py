@@ -8,9 +8,9 @@ from stopline.campaign.verdict.replies import Status
 from stopline.campaign.wording import amount, count_of
 from stopline.errors import Conflict
 from stopline.monitor.actions.audit import announce_and_save, verdict_facts
-from stopline.monitor.actions.silence_timers import restart_silence_timers
 from stopline.monitor.locking import LockedCampaign
 from stopline.monitor.monitor import Monitor
+from stopline.monitor.silence import restart_silence_timers
 from stopline.monitor.verification.database_check import (
     DAMAGED_ROW_ERRORS,
     find_tampering,
@@ -41,7 +41,7 @@ def repair(monitor: Monitor, campaign_id: str, by: str | None = None) -> AuditEn
             )
         derived, stored = RebuiltCampaign(record), campaigns.load_state(tx, key)
         try:
-            _, alert_state = stored.parse()
+            alert_state = stored.parse().alert_state
             before = stored.status(derived.campaign, monitor.clock())
         except DAMAGED_ROW_ERRORS:
             alert_state, before = AlertState(updated_at=monitor.clock()), None
