@@ -1,4 +1,4 @@
-"""Comparing the rules before a test. Nothing is stored."""
+"""Answers a planning request, which compares the rules before a test. Nothing is stored."""
 
 from dataclasses import asdict, replace
 
@@ -29,7 +29,7 @@ class PlanRequest(RequirementFields):
 
 
 def plan(request: PlanRequest) -> Comparison:
-    """Takes up to seconds of computation, so a server calls it through `offload`."""
+    """Compare the rules for a request. It can take seconds, so a server uses `offload`."""
     resources = Resources(
         request.max_operating_time,
         request.units,
@@ -64,7 +64,7 @@ def plan(request: PlanRequest) -> Comparison:
 
 
 def _implied_by_standard_plan(request: PlanRequest, comparison: Comparison) -> dict[str, float]:
-    """What a campaign must state to get the same rules without naming the standard plan."""
+    """Return the fields that give a campaign the same rules without naming the standard plan."""
     fields: dict[str, float] = {}
     if request.standard_plan is None:
         return fields

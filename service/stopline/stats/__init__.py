@@ -1,4 +1,18 @@
-"""Plans, boundaries and forecasts, computed exactly. No I/O."""
+"""Statistics of reliability tests: plans, decision rules, forecasts and estimates. No I/O.
+
+The package uses this notation:
+
+    x     operating time so far, summed over all units (or the number of trials)
+    k     failures counted so far
+    L, R  a fixed plan's `accept_time` and `reject_failures`
+    α, β  the producer's risk and the consumer's risk
+    θ, λ  an MTBF, and its failure rate 1/θ
+    d     the discrimination ratio: acceptable MTBF / limit MTBF
+
+χ²(p; ν) is the p-quantile of the chi-squared distribution with ν degrees of freedom. Start at
+`design_rules` to create a campaign's rules, `planning` to compare them, and `estimates` for
+confidence bounds.
+"""
 
 from stopline.stats.acceleration import Stress
 from stopline.stats.arrays import significant

@@ -1,8 +1,8 @@
-"""How much time in use one unit of time on test is worth.
+"""Acceleration models, which give the time in use that one unit of time on test is worth.
 
-A stored campaign's totals rest on its factor, so the factor must be the same on every machine and
-in every release. It is therefore worked in decimal arithmetic, not by the platform's exp and pow,
-and a model's formula is never changed: a better one takes a new name.
+A stored campaign's totals depend on its factor, so the factor must be the same on every machine and
+in every release. It is therefore computed in decimal arithmetic, not by the platform's exp and pow.
+Never change a model's formula: add a model with a new name.
 """
 
 import math
@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal, localcontext
 
-BOLTZMANN = Decimal("8.617333262e-5")
+BOLTZMANN = Decimal("8.617333262e-5")  # eV/K
 ABSOLUTE_ZERO = Decimal("-273.15")
 # Overflow gives infinity, which the caller refuses with the other factors that are out of range.
 _ARITHMETIC = Context(prec=30, traps=[])
@@ -21,37 +21,48 @@ def _stated(factor: Decimal) -> Decimal:
 
 
 def _arrhenius(energy: Decimal, use: Decimal, test: Decimal) -> Decimal:
-    """exp(Eₐ/k · (1/T_use − 1/T_test)), from eV and °C."""
+    """Return exp(Eₐ/k · (1/T_use − 1/T_test)). The inputs are in eV and °C."""
     return (energy / BOLTZMANN * (1 / (use - ABSOLUTE_ZERO) - 1 / (test - ABSOLUTE_ZERO))).exp()
 
 
 def _power(use: Decimal, test: Decimal, exponent: Decimal) -> Decimal:
-    """(test / use)ⁿ"""
+    """Return the inverse power law's factor, (test / use)ⁿ."""
     return (test / use) ** exponent
 
 
-def _peck(*inputs: Decimal) -> Decimal:
-    """Arrhenius × (RH_test / RH_use)ⁿ"""
-    return _arrhenius(*inputs[:3]) * _power(*inputs[3:])
+def _peck(
+    energy: Decimal,
+    use_temperature: Decimal,
+    test_temperature: Decimal,
+    use_humidity: Decimal,
+    test_humidity: Decimal,
+    exponent: Decimal,
+) -> Decimal:
+    """Return Peck's temperature and humidity factor, Arrhenius × (RH_test / RH_use)ⁿ."""
+    thermal = _arrhenius(energy, use_temperature, test_temperature)
+    return thermal * _power(use_humidity, test_humidity, exponent)
 
 
 @dataclass(frozen=True, slots=True)
 class AccelerationModel:
-    """`wording` is a format over the `inputs`, which the formula takes in order."""
+    """An acceleration formula, the names of its inputs, and a description.
+
+    `formula` and the format string `wording` both take the inputs in the order of `inputs`.
+    """
 
     inputs: tuple[str, ...]
     formula: Callable[..., Decimal]
     wording: str
 
 
-_HEAT = ("activation_energy", "use_temperature", "test_temperature")
+_THERMAL_INPUTS = ("activation_energy", "use_temperature", "test_temperature")
 MODELS: Mapping[str, AccelerationModel] = {
     "stated": AccelerationModel(("factor",), _stated, "as stated"),
     "arrhenius": AccelerationModel(
-        _HEAT, _arrhenius, "Arrhenius, {0:g} eV, {1:g} °C in use, {2:g} °C on test"
+        _THERMAL_INPUTS, _arrhenius, "Arrhenius, {0:g} eV, {1:g} °C in use, {2:g} °C on test"
     ),
     "peck": AccelerationModel(
-        (*_HEAT, "use_humidity", "test_humidity", "exponent"),
+        (*_THERMAL_INPUTS, "use_humidity", "test_humidity", "exponent"),
         _peck,
         "Peck, {0:g} eV, exponent {5:g}, {1:g} °C and {3:g} % RH in use, "
         "{2:g} °C and {4:g} % RH on test",
@@ -66,7 +77,7 @@ MODELS: Mapping[str, AccelerationModel] = {
 
 @dataclass(frozen=True, slots=True)
 class ModelFactor:
-    """One model with its inputs, in figures and in words, and the factor that they give."""
+    """The factor that one model gives for some inputs, with a description in `text`."""
 
     model: str
     inputs: dict[str, float]
@@ -75,6 +86,7 @@ class ModelFactor:
 
     @classmethod
     def of(cls, name: str, inputs: Mapping[str, float]) -> "ModelFactor":
+        """Evaluate the model called `name`."""
         model = MODELS[name]
         values = [inputs[each] for each in model.inputs]
         with localcontext(_ARITHMETIC):
@@ -84,7 +96,7 @@ class ModelFactor:
 
 @dataclass(frozen=True, slots=True)
 class Stress:
-    """The conditions of one group of units, or with no `group` of all. Its models multiply."""
+    """The test conditions of one group of units, or of all units if `group` is None."""
 
     group: str | None
     factor: float
@@ -92,6 +104,7 @@ class Stress:
 
     @classmethod
     def of(cls, group: str | None, models: Sequence[ModelFactor]) -> "Stress":
+        """Combine several models by multiplying their factors."""
         return cls(group, _rounded(math.prod(model.factor for model in models)), list(models))
 
 

@@ -1,4 +1,4 @@
-"""The array types of the mathematics, and how its times are rounded."""
+"""Array type aliases and rounding functions."""
 
 from decimal import ROUND_CEILING, Context
 
@@ -20,5 +20,5 @@ def quotable_ratio(ratio: float) -> float:
 
 
 def round_up(x: float) -> float:
-    """Round up to 6 significant digits: a least value that still works when a user types it."""
+    """Round up to 6 significant digits, so that a quoted minimum is still enough when typed in."""
     return float(Context(prec=6, rounding=ROUND_CEILING).create_decimal(repr(float(x))))

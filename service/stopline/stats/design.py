@@ -1,4 +1,4 @@
-"""A campaign's rules, fixed at creation and stored as numbers."""
+"""Creates a campaign's decision rules from its requirement, and converts them to and from JSON."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
@@ -20,16 +20,24 @@ from stopline.stats.rules.standard import ratio_warning_params
 # Campaigns on one plan share one table.
 _shared_boundary = lru_cache(maxsize=256)(Boundary)
 # So that a design stored without these fields is written back as it was read.
-_LEFT_OUT = (("allowed_failures", None), ("kind", "time"), ("readout_every", None))
+_OMITTED_DEFAULTS = (("allowed_failures", None), ("kind", "time"), ("readout_every", None))
+# Read-outs closer than this fraction of L would approach the rounding tolerance of `next_readout`.
+_LEAST_READOUT_FRACTION = 1e-9
 
 
 @dataclass(frozen=True)
 class Design:
-    """Everything that decides a campaign. Nothing here is derived again when it is read back, so
-    a later release cannot move the lines of a running test.
+    """All the numbers that decide a campaign.
 
-    `accept_time` and `reject_failures` are the whole table of the three fixed rules. `boundary` is
-    the governing rule's table when that rule draws one of its own.
+    They are stored, and not derived again when read, so a later release cannot move the decision
+    lines of a running test.
+
+    Attributes:
+        governing: The rule whose decision counts. The others are shown for comparison.
+        accept_time: L of the three fixed rules.
+        reject_failures: R of the three fixed rules.
+        boundary: The governing rule's table, if that rule designs one of its own.
+        warnings: A (code, message) for each warning about the plan. See `warning_params`.
     """
 
     requirement: Requirement
@@ -70,11 +78,12 @@ class Design:
             rule.forecast(0.0, 0)
 
     def to_json(self) -> dict[str, Any]:
+        """Return the stored form. It is part of the database schema."""
         return {
             "requirement": {
                 name: value
                 for name, value in asdict(self.requirement).items()
-                if (name, value) not in _LEFT_OUT
+                if (name, value) not in _OMITTED_DEFAULTS
             },
             "governing": self.governing,
             "accept_time": self.accept_time,
@@ -91,6 +100,7 @@ class Design:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Design":
+        """Read the stored form that `to_json` writes."""
         table = stored["boundary"]
         return cls(
             requirement=Requirement(**stored["requirement"]),
@@ -117,14 +127,25 @@ def design_rules(
     max_operating_time: float | None = None,
     acceptable_weight: float | None = None,
 ) -> Design:
-    """Fix the governing rule, and the usual rules that are shown beside it."""
+    """Design the governing rule, and the usual rules that are shown beside it.
+
+    Args:
+        rule: The name of the governing rule, from `RULES`.
+        rounding: How the fixed plan is chosen; see `processes.poisson.fixed_plan`.
+        accept_time, reject_failures: The user's own L and R. Give both or neither.
+        standard_plan, boundary, max_operating_time, acceptable_weight: Options of single rules; see
+            `RuleOptions`.
+
+    Raises:
+        InvalidInput: An option does not suit the rule, or no plan can meet the requirement.
+    """
     _check_choice("rule", rule, RULES)
     _check_choice("rounding", rounding, get_args(Rounding))
     entry = RULES[rule]
     options = RuleOptions(standard_plan, boundary, max_operating_time, acceptable_weight)
     _check_rule(entry, options, requirement)
 
-    time, failures = _plan(requirement, rounding, accept_time, reject_failures)
+    time, failures = _fixed_plan(requirement, rounding, accept_time, reject_failures)
     lines = WaldLines.of(requirement)
     design = Design(requirement, rule, time, failures, lines)
     _check_readouts(design)
@@ -137,15 +158,16 @@ def design_rules(
     return replace(design, warnings=(*risks, *design.warnings))
 
 
-def _plan(
+def _fixed_plan(
     requirement: Requirement,
     rounding: Rounding,
     accept_time: float | None,
     reject_failures: int | None,
 ) -> tuple[float, int]:
-    law = PROCESSES[requirement.kind]
+    """Return L and R: the user's, after checking them, or else those for the requirement."""
+    process = PROCESSES[requirement.kind]
     if accept_time is None and reject_failures is None:
-        return law.fixed_plan(requirement, rounding)
+        return process.fixed_plan(requirement, rounding)
     if accept_time is None or reject_failures is None:
         missing = "accept_time" if accept_time is None else "reject_failures"
         raise InvalidInput(
@@ -154,8 +176,8 @@ def _plan(
             params={"missing": missing},
             field=missing,
         )
-    time = law.check_time("accept_time", accept_time)
-    most = int(min(time, MAX_FAILURES)) if law.step else MAX_FAILURES
+    time = process.check_time("accept_time", accept_time)
+    most = int(min(time, MAX_FAILURES)) if process.step else MAX_FAILURES
     if not 1 <= reject_failures <= most:
         raise InvalidInput(
             f"reject_failures must be from 1 to {most:,}, not {reject_failures}.",
@@ -173,10 +195,14 @@ def _plan(
 
 
 def _check_readouts(design: Design) -> None:
+    """Refuse a read-out interval that is too short or too long to compute with."""
     if (every := design.requirement.readout_every) is None:
         return
     PROCESSES[design.requirement.kind].check_time("readout_every", every)
-    least, most = design.accept_time * 1e-9, MAX_FAILURES / design.wald_lines.slope
+    least, most = (
+        design.accept_time * _LEAST_READOUT_FRACTION,
+        MAX_FAILURES / design.wald_lines.slope,
+    )
     if not least <= every <= most:
         raise InvalidInput(
             f"readout_every must be from {least:.3g} to {most:.3g} for this plan, not {every:g}. "
@@ -200,6 +226,7 @@ def _check_choice(field: str, value: str, choices: Iterable[str]) -> None:
 
 
 def _check_rule(entry: RuleEntry, options: RuleOptions, requirement: Requirement) -> None:
+    """Refuse a rule that does not suit the kind of test, or has the wrong options."""
     if requirement.kind not in entry.kinds:
         others = [name for name, each in RULES.items() if requirement.kind in each.kinds]
         message = (

@@ -1,4 +1,4 @@
-"""What a test must demonstrate."""
+"""The requirement that a test must demonstrate: two MTBFs and two risks."""
 
 import math
 from dataclasses import dataclass
@@ -8,20 +8,30 @@ from stopline.errors import InvalidInput
 
 Kind = Literal["time", "trials"]
 
+# Wide enough for any time unit, and far from floating-point overflow.
 LEAST_MTBF, GREATEST_MTBF = 1e-9, 1e15
+# The lower limits bound the size of a plan. With both risks at 0.5, a coin toss would be enough.
 LEAST_RISK, LEAST_CONSUMER_RISK, RISK_CEILING = 0.001, 0.0001, 0.5
+# A prediction that is off the requirement by more than this factor is probably in the wrong unit.
 PREDICTION_RANGE = 1000
+# The shape of the Gamma prior on the failure rate: the smallest integer with a finite mean MTBF.
 PRIOR_SHAPE = 2
 
 
 @dataclass(frozen=True, slots=True)
 class Requirement:
-    """A lot at `acceptable_mtbf` is to be rejected with probability `producer_risk` at most, and
-    one at `limit_mtbf` accepted with probability `consumer_risk` at most.
+    """The two hypotheses of a test, and the risk allowed for each wrong decision.
 
-    `predicted_mtbf` centres the prior of forecasts. It touches no decision. `allowed_failures`
-    fixes the plan's R in place of the producer's risk. On trials, time counts trials and an MTBF is
-    1/(1 − reliability). With `readout_every`, true risks are those of judging at read-outs.
+    Attributes:
+        acceptable_mtbf: The MTBF of a good lot.
+        limit_mtbf: The MTBF of a bad lot.
+        producer_risk: α, the highest allowed probability of rejecting a good lot.
+        consumer_risk: β, the highest allowed probability of accepting a bad lot.
+        predicted_mtbf: The centre of the prior for forecasts. It affects no decision.
+        allowed_failures: Sets the plan's R directly, in place of the producer's risk.
+        kind: With "trials", time counts trials and an MTBF is 1/(1 − reliability).
+        readout_every: The operating time between read-outs, if failures are found only then. True
+            risks allow for it.
     """
 
     acceptable_mtbf: float

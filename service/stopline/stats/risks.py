@@ -1,4 +1,4 @@
-"""Whether a rule keeps the risks that were asked for."""
+"""Warnings for a rule whose true risks are above the requested ones."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ RISK_TOLERANCE = 1e-9
 
 
 def risk_warnings(requirement: Requirement, performance: Performance) -> Iterator[tuple[str, str]]:
-    """A (code, message) for each true risk that is above the nominal one."""
+    """Yield a (code, message) for each true risk that is above the nominal one."""
     judged = "Judged at read-outs, the" if requirement.readout_every else "The"
     for party, true, nominal in (
         ("producer", performance.producer_risk, requirement.producer_risk),

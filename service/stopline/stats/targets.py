@@ -1,4 +1,4 @@
-"""The measures in which contracts state a target, each to and from the engine's MTBF."""
+"""Converts between an MTBF and the measures that contracts use: life, FIT, AFR, reliability."""
 
 import math
 from abc import ABC, abstractmethod
@@ -10,7 +10,13 @@ from stopline.stats.wording import amount, number, percentage
 
 
 class Measure(ABC):
-    """`quantity` heads a column, and `unit` is that of a value: "" where a value is a share."""
+    """A way to state reliability, with its conversion to and from an MTBF.
+
+    Attributes:
+        quantity: Its name, as in a column heading.
+        unit: The unit of a value, or "" if a value is a fraction.
+        time_name: What to call x: "operating time" or "trials".
+    """
 
     quantity: str
     unit = ""
@@ -18,22 +24,24 @@ class Measure(ABC):
     time_name = "operating time"
 
     @abstractmethod
-    def to_mtbf(self, value: float) -> float: ...
+    def to_mtbf(self, value: float) -> float:
+        """Return the MTBF that is equivalent to `value`."""
 
     @abstractmethod
     def of_mtbf(self, mtbf: float) -> float:
-        """Defined from 0 to infinity, since a confidence bound may be either."""
+        """Return the value for an MTBF, which may be 0 or infinite if it is a confidence bound."""
 
     @abstractmethod
     def phrase(self, figure: str) -> str:
-        """A figure such as "at least 5 h" as a noun: "an MTBF of at least 5 h"."""
+        """Make a noun phrase of a figure: "at least 5 h" gives "an MTBF of at least 5 h"."""
 
     def figure(self, value: float) -> str:
+        """Format a value with its unit, or as a percentage."""
         return amount(value, self.unit) if self.unit else percentage(value)
 
 
 class LifeMeasure(Measure):
-    """The age at which a unit's cumulative hazard reaches a given value."""
+    """A life, such as the MTBF or B10: the age at which the cumulative hazard reaches `hazard`."""
 
     def __init__(self, name: str, hazard: float, time_unit: str, wear_out: WearOut | None) -> None:
         self.quantity, self.unit = name, time_unit
@@ -41,12 +49,14 @@ class LifeMeasure(Measure):
 
     @classmethod
     def mean(cls, time_unit: str, wear_out: WearOut | None = None) -> "LifeMeasure":
+        """Return the measure for the MTBF or, with wear-out, for the mean life."""
         if wear_out is None:
             return cls("MTBF", 1.0, time_unit, None)
         return cls("mean life", wear_out.hazard_at_mean_life, time_unit, wear_out)
 
     @classmethod
     def b10(cls, time_unit: str, wear_out: WearOut | None = None) -> "LifeMeasure":
+        """Return the measure for the age by which 10 % of units have failed."""
         return cls("B10 life", -math.log(0.9), time_unit, wear_out)
 
     def to_mtbf(self, value: float) -> float:
@@ -61,7 +71,7 @@ class LifeMeasure(Measure):
 
 
 class FailureRateMeasure(Measure):
-    """Failures in one time unit."""
+    """Failures per unit of time."""
 
     quantity = "failure rate"
     higher_is_better = False
@@ -94,7 +104,7 @@ class FitMeasure(FailureRateMeasure):
 
 @dataclass(frozen=True)
 class AfrMeasure(Measure):
-    """The share of units that fail in a `year` of operating time."""
+    """The annualised failure rate: the fraction of units that fail in `year` of operating time."""
 
     year: float
 
@@ -112,7 +122,7 @@ class AfrMeasure(Measure):
 
 
 class ReliabilityAtTimeMeasure(Measure):
-    """The share of units that outlive the time `at`, with or without wear-out."""
+    """The fraction of units that survive to the time `at`, with or without wear-out."""
 
     def __init__(self, at: float, time_unit: str) -> None:
         self._at, self._when = at, f"at {number(at)} {time_unit}"
@@ -129,7 +139,7 @@ class ReliabilityAtTimeMeasure(Measure):
 
 
 class TrialReliabilityMeasure(Measure):
-    """The chance that a trial passes. The engine's MTBF is then the trials for each failure."""
+    """The probability that a trial passes. The "MTBF" is then the mean trials per failure."""
 
     quantity = "reliability"
     time_name = "trials"
@@ -145,7 +155,7 @@ class TrialReliabilityMeasure(Measure):
 
 
 def complement(share: float) -> float:
-    """1 − share, of the decimal that was written: 0.9 gives 0.1, not 0.09999999999999998."""
+    """Return 1 − share in decimal arithmetic: 0.9 gives 0.1, not 0.09999999999999998."""
     return float(1 - Decimal(repr(share)))
 
 

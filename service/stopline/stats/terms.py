@@ -1,4 +1,4 @@
-"""A requirement in the user's own terms. The engine knows only MTBFs, and a reader need not."""
+"""Describes a requirement and its results in the user's own measure, such as FIT or B10 life."""
 
 from dataclasses import dataclass
 
@@ -9,8 +9,11 @@ from stopline.stats.wording import percentage
 
 @dataclass(frozen=True, slots=True)
 class TermsSummary:
-    """`limit` and `acceptable` are values of `quantity` in `unit`, or shares if that is empty.
-    `odds` says how good a lot must be to be likely to pass."""
+    """A requirement in the user's own measure, for API replies.
+
+    `limit` and `acceptable` are values of `quantity` in `unit`, or fractions if `unit` is empty.
+    `demand` says what an accepted lot has shown, and `odds` how good a lot must be to pass.
+    """
 
     demand: str
     odds: str
@@ -25,7 +28,11 @@ class TermsSummary:
 
 
 class Terms:
-    """For one target, `passing` is the MTBF that passes its fixed plan with 1 − α."""
+    """Converts and formats MTBFs in the measure that the requirement was stated in.
+
+    `passing` is given for a requirement with a single target. It is the MTBF that passes the fixed
+    plan with probability 1 − α.
+    """
 
     def __init__(
         self, measure: Measure, requirement: Requirement, passing: float | None = None
@@ -35,22 +42,23 @@ class Terms:
         self.higher_is_better, self.time_name = measure.higher_is_better, measure.time_name
 
     def of_mtbf(self, mtbf: float) -> float:
-        """The quantity's value for a lot with this MTBF in the engine."""
+        """Convert an MTBF to the user's measure."""
         return self._measure.of_mtbf(mtbf)
 
     def to_mtbf(self, value: float) -> float:
+        """Convert a value in the user's measure to an MTBF."""
         return self._measure.to_mtbf(value)
 
     def say(self, mtbf: float) -> str:
-        """That value with its unit: "5,000 h", "100 FIT", "99.5 %"."""
+        """Format an MTBF in the user's measure: "5,000 h", "100 FIT", "99.5 %"."""
         return self._measure.figure(self.of_mtbf(mtbf))
 
     def name(self, mtbf: float) -> str:
-        """That value as a noun: "an MTBF of 5,000 h", "a reliability of 85 % at 500 h"."""
+        """Format an MTBF as a noun phrase: "an MTBF of 5,000 h", "a B10 life of 500 h"."""
         return self._measure.phrase(self.say(mtbf))
 
     def claim(self, mtbf: float) -> str:
-        """That a lot is no worse: "an MTBF of at least 5,000 h", "at most 100 FIT"."""
+        """Format an MTBF as a one-sided bound: "an MTBF of at least 5,000 h", "at most 100 FIT"."""
         side = "at least" if self.higher_is_better else "at most"
         return self._measure.phrase(f"{side} {self.say(mtbf)}")
 
@@ -62,6 +70,7 @@ class Terms:
 
     @property
     def odds(self) -> str:
+        """Sentences that say how often a good lot passes and a bad lot fails."""
         requirement = self._requirement
         passes = f"{percentage(1 - requirement.producer_risk)} of the time"
         fails = f"{percentage(1 - requirement.consumer_risk)} of the time"
@@ -75,6 +84,7 @@ class Terms:
         )
 
     def summary(self) -> TermsSummary:
+        """Return the requirement's values and sentences as plain data."""
         mtbfs = self._requirement.limit_mtbf, self._requirement.acceptable_mtbf
         limit, acceptable = (float(f"{self.of_mtbf(mtbf):.12g}") for mtbf in mtbfs)
         return TermsSummary(

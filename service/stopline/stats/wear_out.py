@@ -1,7 +1,8 @@
-"""Wear-out of known Weibull shape, as a change of clock.
+"""Converts a unit's age to equivalent operating time, for wear-out with a known Weibull shape.
 
-A unit of age a has the cumulative hazard (a/η)^b, which is λ·t·(a/t)^b for λ = (t/η)^b / t. So on
-the clock t·(a/t)^b its failures come at the constant rate λ, and every rule applies unchanged.
+With shape b and scale η, a unit of age a has the cumulative hazard (a/η)^b. That equals λ·t·(a/t)^b
+for λ = (t/η)^b / t. So on the time scale t·(a/t)^b failures occur at the constant rate λ, and every
+rule applies unchanged. Time on this scale is called earned time.
 """
 
 import math
@@ -10,22 +11,22 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class WearOut:
-    """`at` is t, the target's time: the one age at which a unit has earned just what it has run."""
+    """A Weibull shape b, and the target's time t (`at`), where earned time equals age."""
 
     shape: float
     at: float
 
     def earned(self, age: float) -> float:
-        """The operating time that a unit has earned by this age in use."""
+        """Return the equivalent operating time of a unit of this age: t·(age/t)^b."""
         return self.at * _power(age / self.at, self.shape)
 
     def age_at(self, earned: float) -> float:
-        """The age in use by which a unit has earned this much."""
+        """Return the age at which a unit has this earned time. It is the inverse of `earned`."""
         return self.at * _power(earned / self.at, 1 / self.shape)
 
     @property
     def hazard_at_mean_life(self) -> float:
-        """Γ(1 + 1/b)^b"""
+        """The cumulative hazard at the mean life, Γ(1 + 1/b)^b."""
         return math.pow(math.gamma(1 + 1 / self.shape), self.shape)
 
 

@@ -1,1 +1,5 @@
-"""What a campaign has shown, worked out off the ingest path."""
+"""Builds a campaign's estimates, outside the ingest path.
+
+`query` is the entry point. It reads the `evidence` from the database, and `sections` turns that
+into the `reply`.
+"""

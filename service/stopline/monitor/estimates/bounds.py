@@ -1,8 +1,12 @@
-"""The three leading intervals and the demonstration, by the campaign's own law."""
+"""Computes a campaign's confidence bounds: classical, at the decision, and anytime-valid.
+
+It also adjusts them for read-outs, converts them to the user's measure, and tests whether they
+demonstrate a given MTBF.
+"""
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import astuple, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from stopline.campaign.record.definition import Definition
@@ -21,27 +25,33 @@ from stopline.stats.estimates import (
 from stopline.stats.wording import percentage
 
 DEFAULT_CONFIDENCE = 0.9
-# A bound that should equal the limit may come out of a root search a hair below it.
-_SAME = 1 - 1e-8
+# A bound that should equal the limit may come out of a root search slightly below it.
+_ROUNDING_MARGIN = 1 - 1e-8
 
 
-class _Methods(NamedTuple):
+class _BoundFunctions(NamedTuple):
     classical: Callable[[float, int, Ending, float], Interval]
     anytime: Callable[[float, int, float, float], Bounds]
     at_decision: Callable[[Rule, Decision, float, int, float], Interval]
     demonstration: Callable[[float, int, Ending, float, float], Demonstration]
 
 
-_BY_KIND = {
-    kind: _Methods(
-        law.classical_interval, law.anytime_interval, law.interval_at_decision, law.demonstration
+_FUNCTIONS_BY_KIND = {
+    kind: _BoundFunctions(
+        module.classical_interval,
+        module.anytime_interval,
+        module.interval_at_decision,
+        module.demonstration,
     )
-    for kind, law in (("time", estimates), ("trials", trials))
+    for kind, module in (("time", estimates), ("trials", trials))
 }
 
 
 class MtbfBounds(NamedTuple):
-    """What the data show of the engine's MTBF. Every other section follows from it."""
+    """The three intervals for the MTBF, from which the other sections are derived.
+
+    `mtbf` is the classical interval. `at_decision` is None until the governing rule decides.
+    """
 
     record: Record
     confidence: float
@@ -51,6 +61,7 @@ class MtbfBounds(NamedTuple):
 
 
 def compute_bounds(evidence: Evidence, options: EstimateOptions) -> MtbfBounds:
+    """Compute the three intervals from the counted operating time and failures."""
     definition, observed = evidence.definition, evidence.observed
     ended_on = options.ended_on or (None if evidence.last_failure_is_timed else "time")
     record = Record.of(observed.operating_time, observed.closed, ended_on)
@@ -59,7 +70,7 @@ def compute_bounds(evidence: Evidence, options: EstimateOptions) -> MtbfBounds:
     return MtbfBounds(
         record,
         confidence,
-        _BY_KIND[definition.kind].classical(time, failures, record.ended_on, confidence),
+        _FUNCTIONS_BY_KIND[definition.kind].classical(time, failures, record.ended_on, confidence),
         _at_decision(evidence, confidence),
         anytime_bounds(definition, evidence.design, time, failures, confidence),
     )
@@ -68,57 +79,76 @@ def compute_bounds(evidence: Evidence, options: EstimateOptions) -> MtbfBounds:
 def anytime_bounds(
     definition: Definition, design: Design, time: float, failures: int, confidence: float
 ) -> Bounds:
-    """The campaign's confidence sequence at any point of a trajectory."""
+    """Return the campaign's anytime-valid bounds for a given operating time and count."""
     anchor = math.sqrt(design.requirement.acceptable_mtbf * design.requirement.limit_mtbf)
-    return _BY_KIND[definition.kind].anytime(time, failures, anchor, confidence)
+    return _FUNCTIONS_BY_KIND[definition.kind].anytime(time, failures, anchor, confidence)
 
 
 def demonstration(evidence: Evidence, shown: MtbfBounds, test_mtbf: float | None) -> Demonstration:
-    """Whoever closes a test has seen its data, so the classical test is not enough then."""
+    """Test whether the data demonstrate `test_mtbf`, by default the limit MTBF.
+
+    A closed campaign must also pass on bounds that allow for stopping, because whoever closed it
+    had seen the data.
+    """
     record, mtbf = shown.record, test_mtbf or evidence.design.requirement.limit_mtbf
-    classical = _BY_KIND[evidence.definition.kind].demonstration(
+    classical = _FUNCTIONS_BY_KIND[evidence.definition.kind].demonstration(
         record.operating_time, record.failures, record.ended_on, mtbf, shown.confidence
     )
     by_rule = shown.at_decision and shown.at_decision.lower_one_sided
-    survives = max(shown.anytime.lower or 0, by_rule or 0) >= mtbf * _SAME
-    holds = (shown.mtbf.lower_one_sided or 0) >= mtbf * _SAME and (survives or not evidence.closed)
+    survives = max(shown.anytime.lower or 0, by_rule or 0) >= mtbf * _ROUNDING_MARGIN
+    holds = (shown.mtbf.lower_one_sided or 0) >= mtbf * _ROUNDING_MARGIN and (
+        survives or not evidence.closed
+    )
     return replace(
         classical, demonstrated=classical.demonstrated and holds, survives_stopping=survives
     )
 
 
 def _at_decision(evidence: Evidence, confidence: float) -> Interval | None:
+    """Return the interval at the governing rule's decision, or None if it has not decided."""
     crossing, observed = evidence.crossing, evidence.observed
     if crossing is None:
         return None
-    methods, time = _BY_KIND[evidence.definition.kind], crossing.operating_time
+    functions, time = _FUNCTIONS_BY_KIND[evidence.definition.kind], crossing.operating_time
     rule = evidence.design.rules[evidence.design.governing]
-    exact = methods.at_decision(rule, crossing.decision, time, crossing.failures, confidence)
+    exact = functions.at_decision(rule, crossing.decision, time, crossing.failures, confidence)
     so_far = observed.closed <= time
     if crossing.decision == "accept" or not observed.found[so_far].any():
         return exact
     # The exact bounds take the rejecting failure to be the last, and to fall at the very end. At
     # a read-out it fell earlier, perhaps with many more.
-    return _spanning(methods.classical(time, int(so_far.sum()), "time", confidence), exact)
+    return _envelope(functions.classical(time, int(so_far.sum()), "time", confidence), exact)
 
 
-def _spanning(first: Interval, second: Interval) -> Interval:
-    """The first's point, and the outer of each two bounds."""
-    pairs = zip((min, max, min, max), astuple(first)[1:], astuple(second)[1:], strict=True)
+def _envelope(first: Interval, second: Interval) -> Interval:
+    """Return the first interval's estimate, with the wider of each pair of bounds."""
+
+    def lower(one: float | None, other: float | None) -> float | None:
+        return one and other and min(one, other)
+
+    def upper(one: float | None, other: float | None) -> float | None:
+        return one and other and max(one, other)
+
     return Interval(
-        first.point, *(one and other and outer(one, other) for outer, one, other in pairs)
+        first.point,
+        lower(first.lower, second.lower),
+        upper(first.upper, second.upper),
+        lower(first.lower_one_sided, second.lower_one_sided),
+        upper(first.upper_one_sided, second.upper_one_sided),
     )
 
 
 def read_outs(evidence: Evidence, shown: MtbfBounds) -> ReadOuts | None:
+    """Return the `read_outs` section, or None if no failure was found at a read-out."""
     found = int(evidence.observed.found.sum())
     return ReadOuts(found=found, classical=shown.mtbf) if found else None
 
 
-def allowing_for_windows(evidence: Evidence, shown: MtbfBounds) -> MtbfBounds:
-    """A unit that is not replaced stopped somewhere in its window, so its time is not known.
+def adjust_for_read_outs(evidence: Evidence, shown: MtbfBounds) -> MtbfBounds:
+    """Adjust the bounds for units that failed between read-outs and were not replaced.
 
-    The true operating time lies between two sums, and each anytime bound takes the safe one.
+    Such a unit stopped at an unknown time in its window. The true operating time lies between two
+    sums, and each anytime bound uses the conservative one.
     """
     if not _time_is_uncertain(evidence):
         return shown
@@ -134,6 +164,7 @@ def allowing_for_windows(evidence: Evidence, shown: MtbfBounds) -> MtbfBounds:
 
 
 def notes_on_read_outs(evidence: Evidence) -> Iterator[Note]:
+    """Yield a note on how failures found at read-outs affect the estimates, if there are any."""
     if not evidence.observed.found.any():
         return
     message = "Some failures are known only to lie between two read-outs."
@@ -155,6 +186,8 @@ def _time_is_uncertain(evidence: Evidence) -> bool:
 
 
 def in_terms(terms: Terms, shown: MtbfBounds) -> InTerms:
+    """Convert the three intervals to the requirement's measure, such as FIT or B10 life."""
+
     def value(mtbf: float) -> float | None:
         return found if math.isfinite(found := terms.of_mtbf(mtbf)) else None
 
@@ -174,6 +207,7 @@ def in_terms(terms: Terms, shown: MtbfBounds) -> InTerms:
 
 
 def _summary(terms: Terms, shown: MtbfBounds) -> str:
+    """Return a sentence with the one bound that a report should quote."""
     confidence = f"at {percentage(shown.confidence)} confidence"
     if shown.at_decision and (bound := shown.at_decision.lower_one_sided):
         return f"At its decision the test had shown {terms.claim(bound)}, {confidence}."

@@ -1,4 +1,4 @@
-"""Whether the failure rate looks constant, with the tests behind the answer."""
+"""Builds the section and the notes on whether a campaign's failure rate is constant."""
 
 from collections.abc import Iterator
 
@@ -7,12 +7,14 @@ from stopline.monitor.estimates.reply import ConstantRate, Note
 from stopline.stats import estimates
 from stopline.stats.estimates import Finding
 
-# Three checks that do not vote share this, so that their note is rare under a constant rate.
-NOT_POISSON = 0.01
-_PLAIN_TREND = 0.001
+# The significance level that the three Poisson checks share. They add a note, but no finding.
+_POISSON_CHECKS_LEVEL = 0.01
+# A trend that may come only from the order of the log must be this significant to get a note.
+_UNCOUNTED_TREND_LEVEL = 0.001
 
 
 def constant_rate(observed: FailureData, finding: Finding) -> ConstantRate:
+    """Return the finding's trend tests, with the Poisson checks if all failures are timed."""
     record = observed.failure_times
     # Failures that were scattered over their windows are more regular than chance.
     testable = estimates.is_testable(record) and (observed.opened == observed.closed).all()
@@ -33,6 +35,7 @@ def constant_rate(observed: FailureData, finding: Finding) -> ConstantRate:
 
 
 def notes_on_rate(observed: FailureData, finding: Finding, tests: ConstantRate) -> Iterator[Note]:
+    """Yield notes on a trend, on failures that are not Poisson, and on unknown ages."""
     checks = [check for check in (tests.dispersion, tests.counts, tests.gaps) if check is not None]
     if finding.decided_by is not None:
         yield Note(
@@ -40,7 +43,9 @@ def notes_on_rate(observed: FailureData, finding: Finding, tests: ConstantRate) 
             message=finding.summary,
             params={"finding": finding.verdict, "decided_by": finding.decided_by},
         )
-    elif "laplace" in finding.counted and any(c.p_value < NOT_POISSON / 3 for c in checks):
+    elif "laplace" in finding.counted and any(
+        c.p_value < _POISSON_CHECKS_LEVEL / 3 for c in checks
+    ):
         yield Note(
             code="not_poisson",
             message="The rate shows no trend, but the failures are more bunched or more regular "
@@ -65,7 +70,8 @@ def notes_on_rate(observed: FailureData, finding: Finding, tests: ConstantRate) 
 
 
 def _rises_uncounted(finding: Finding) -> bool:
+    """Return whether there is a strong rising trend that the finding did not count."""
     trend = finding.tests.get("laplace")
     if trend is None or "laplace" in finding.counted or finding.verdict == "wearing_out":
         return False
-    return trend.direction == "rising" and trend.p_value < _PLAIN_TREND
+    return trend.direction == "rising" and trend.p_value < _UNCOUNTED_TREND_LEVEL

@@ -1,4 +1,4 @@
-"""What the estimates rest on, read in one snapshot from the failures and units alone."""
+"""Reads the data that estimates need from the database, in one snapshot."""
 
 from dataclasses import dataclass
 
@@ -20,6 +20,8 @@ from stopline.store.transaction import Transaction
 
 @dataclass(frozen=True)
 class Evidence:
+    """A campaign's requirement, decision, failures and units, for a worker process to use."""
+
     definition: Definition
     design: Design
     revision: int
@@ -29,7 +31,7 @@ class Evidence:
     units_seen: int
     observed: FailureData
     last_failure_is_timed: bool
-    """If it is not, it was only placed after the time reported, and did not end the data."""
+    """False if the last failure has no time of its own, and so cannot have ended the data."""
 
     @property
     def operating_time(self) -> float:
@@ -41,12 +43,14 @@ class Evidence:
 
 
 def read_evidence(monitor: Monitor, campaign_id: str) -> Evidence:
+    """Read a campaign's evidence in a new snapshot."""
     key, campaign = monitor.find(campaign_id)
     with monitor.database.snapshot() as tx:
         return load_evidence(tx, key, campaign, monitor.clock())
 
 
 def load_evidence(tx: Transaction, key: int, campaign: Campaign, now: int) -> Evidence:
+    """Read a campaign's evidence in an open transaction. Refuses too many failures."""
     definition, design = campaign.definition, campaign.design
     state, _ = campaigns.load_state(tx, key).parse()
     if state.failures > MAX_ESTIMATED_FAILURES:
@@ -73,6 +77,7 @@ def load_evidence(tx: Transaction, key: int, campaign: Campaign, now: int) -> Ev
 
 
 def failures_and_units(tx: Transaction, key: int) -> tuple[list[Failure], dict[str, Unit]]:
+    """Read all of a campaign's failures, and its units by name."""
     all_units = {stored.name: stored.unit for stored in units.page(tx, key)}
     return StoredTimeline(tx, key).failures_after(), all_units
 

@@ -1,4 +1,4 @@
-"""The sections that depend on what is counted: operating time, or trials."""
+"""Builds the sections of the estimates that differ between operating time and trials."""
 
 import sys
 from collections.abc import Callable, Mapping
@@ -22,6 +22,8 @@ SAME_DURATION = 0.01
 
 
 class KindSections(NamedTuple):
+    """The fields of `Estimates` that depend on the kind of campaign."""
+
     mission: Mission | None
     life_quantiles: list[LifeQuantile]
     point_estimates: dict[str, PointEstimate]
@@ -30,7 +32,8 @@ class KindSections(NamedTuple):
     lifetimes: LifetimeFits | None = None
 
 
-def _of_time(evidence: Evidence, shown: MtbfBounds, options: EstimateOptions) -> KindSections:
+def _time_sections(evidence: Evidence, shown: MtbfBounds, options: EstimateOptions) -> KindSections:
+    """Build the sections for operating time. Lives and missions are in real age."""
     wear_out, record, mission = evidence.definition.wear_out or NO_WEAR, shown.record, None
     if time := options.mission_time:
         earned = min(wear_out.earned(time), sys.float_info.max)
@@ -52,8 +55,8 @@ def _of_time(evidence: Evidence, shown: MtbfBounds, options: EstimateOptions) ->
     )
 
 
-def _of_trials(_: Evidence, shown: MtbfBounds, options: EstimateOptions) -> KindSections:
-    """A mission is so many trials in a row. Trials have no ages."""
+def _trial_sections(_: Evidence, shown: MtbfBounds, options: EstimateOptions) -> KindSections:
+    """Build the sections for trials, which have no ages. A mission is a run of trials."""
     mission = None
     if trials := options.mission_time:
         reliability = shown.mtbf.mapped(lambda mtbf: (1 - 1 / max(mtbf, 1)) ** trials)
@@ -62,15 +65,19 @@ def _of_trials(_: Evidence, shown: MtbfBounds, options: EstimateOptions) -> Kind
 
 
 SECTIONS_BY_KIND: Mapping[str, Callable[[Evidence, MtbfBounds, EstimateOptions], KindSections]] = {
-    "time": _of_time,
-    "trials": _of_trials,
+    "time": _time_sections,
+    "trials": _trial_sections,
 }
 
 
 def _count_only(
     evidence: Evidence, record: Record, lives: Lives, confidence: float
 ) -> CountOnly | None:
-    """Needs one duration for all units. Where events name no units, they are taken to share it."""
+    """Estimate the MTBF from the failure count alone, or return None if that does not apply.
+
+    All units must run for the same time and not be replaced. Unnamed units are assumed to run for
+    the same time.
+    """
     units = lives.units or evidence.definition.units
     if evidence.definition.replacement or lives.repaired or not units:
         return None
@@ -87,6 +94,7 @@ def _count_only(
 
 
 def _bias(evidence: Evidence, record: Record, sample: CountOnly | None) -> Bias | None:
+    """Return the bias of x/k if the true MTBF were the estimate, the acceptable or the limit."""
     replacement, requirement = evidence.definition.replacement, evidence.design.requirement
     if not (record.failures and record.operating_time):
         return None

@@ -1,4 +1,4 @@
-"""Wear-out of known Weibull shape: the bound on the scale, and whether the shape holds."""
+"""Builds the section for a known Weibull shape: bounds on the scale, and a check of the shape."""
 
 from collections.abc import Iterator
 
@@ -14,22 +14,26 @@ from stopline.stats.estimates.observed import ratio
 from stopline.stats.wording import number
 
 NO_WEAR = WearOut(shape=1.0, at=1.0)
-# Not the requirement's confidence, which may be as low as 50 % and would then cry wolf.
+# Not the requirement's confidence, which may be as low as 50 % and give many false alarms.
 _SHAPE_CONFIDENCE = 0.95
 
 
 def real_lives(evidence: Evidence) -> Lives:
-    """Ages in use, where the tally holds what they earned."""
+    """Return the lives in real age in use. With wear-out, they are stored as earned time."""
     wear_out, lives = evidence.definition.wear_out, evidence.observed.lives
     return lives.on_scale(np.vectorize(wear_out.age_at, otypes=[float])) if wear_out else lives
 
 
 def real_age(wear_out: WearOut, earned: Interval) -> Interval:
+    """Convert an interval from earned time to real age in use."""
     return earned.mapped(lambda time: ratio(wear_out.age_at(time), 1))
 
 
 def known_shape(evidence: Evidence, shown: MtbfBounds) -> KnownShape | None:
-    """A unit's cumulative hazard is 1 at the scale, which is thus the age that earns one MTBF."""
+    """Return the `weibull` section, or None if the campaign states no shape.
+
+    The cumulative hazard is 1 at the Weibull scale, so the scale is the age that earns one MTBF.
+    """
     wear_out = evidence.definition.wear_out
     if wear_out is None:
         return None
@@ -61,6 +65,7 @@ def known_shape(evidence: Evidence, shown: MtbfBounds) -> KnownShape | None:
 
 
 def notes_on_shape(shape: KnownShape | None) -> Iterator[Note]:
+    """Yield a note if the fitted shape's bounds exclude the assumed shape."""
     if shape and (fitted := shape.fitted_shape) and shape.agrees is False:
         message = f"{shape.summary} The verdict and every bound rest on the assumed shape."
         yield Note(
@@ -77,6 +82,7 @@ def notes_on_shape(shape: KnownShape | None) -> Iterator[Note]:
 
 
 def _fitted_shape(lives: Lives) -> FittedParameter | None:
+    """Fit the Weibull shape, or return None if there are too few failures or the fit fails."""
     if np.count_nonzero(lives.length[lives.failed]) < FEWEST_FAILURES:
         return None
     return fit_law("weibull", lives, _SHAPE_CONFIDENCE).parameters.get("shape")

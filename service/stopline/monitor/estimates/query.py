@@ -1,4 +1,4 @@
-"""What MTBF a campaign has shown, worked out off the ingest path."""
+"""Returns a campaign's estimates, from a cache or from a worker process."""
 
 from functools import lru_cache
 
@@ -15,7 +15,7 @@ __all__ = ["EstimateOptions", "Estimates", "estimate_campaign"]
 def estimate_campaign(
     monitor: Monitor, campaign_id: str, options: EstimateOptions | None = None
 ) -> Estimates:
-    """The result may be shared with other readers: do not change it."""
+    """Return a campaign's estimates. The result is cached and shared, so do not change it."""
     status = read_status(monitor, campaign_id)
     version = status["revision"], status["operating_time"], status["provisional"]
     return _estimate(monitor, campaign_id, options or EstimateOptions(), version)
@@ -25,5 +25,5 @@ def estimate_campaign(
 def _estimate(
     monitor: Monitor, campaign_id: str, options: EstimateOptions, _version: object
 ) -> Estimates:
-    """Dashboards poll. While the version stands, no failure is read and nothing is computed."""
+    """Compute the estimates. `_version` is only a cache key, so that polling costs nothing."""
     return offload(estimate, campaign_id, read_evidence(monitor, campaign_id), options)

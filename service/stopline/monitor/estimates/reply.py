@@ -1,4 +1,4 @@
-"""What a caller may ask about a campaign's MTBF, and the shape of the answer."""
+"""The request options and the reply models of the estimates route."""
 
 from typing import Annotated, Any
 
@@ -36,6 +36,8 @@ Time = Annotated[float, Field(gt=0, le=1e18)]
 
 
 class EstimateOptions(BaseModel):
+    """The options of an estimates request."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     confidence: Fraction | None = Field(
@@ -70,7 +72,7 @@ class Note(_Section):
 
 
 class Rates(_Section):
-    """The three leading intervals as failures per unit of time."""
+    """The classical, at-decision and anytime intervals, as failures per unit of time."""
 
     classical: Interval
     at_decision: Interval | None
@@ -78,7 +80,7 @@ class Rates(_Section):
 
 
 class Stop(_Section):
-    """The crossing that `at_decision` rests on."""
+    """The point at which the governing rule decided, which `at_decision` is computed from."""
 
     rule: RuleName
     decision: Decision
@@ -88,11 +90,15 @@ class Stop(_Section):
 
 
 class Mission(_Section):
+    """The probability of running for `time` with no failure."""
+
     time: float
     reliability: Interval
 
 
 class LifeQuantile(_Section):
+    """The age by which the fraction `share_failed` of units has failed."""
+
     share_failed: float
     life: Interval
 
@@ -134,7 +140,7 @@ class ConstantRate(_Section):
 
 
 class InTerms(_Section):
-    """The three leading intervals in the quantity that the requirement names."""
+    """The classical, at-decision and anytime intervals, in the requirement's own measure."""
 
     quantity: str
     unit: str = Field(description="Empty where the values are shares, from 0 to 1.")
@@ -146,22 +152,24 @@ class InTerms(_Section):
 
 
 class ReadOuts(_Section):
-    found: int = Field(description="The failures that were found, not seen.")
+    """Present if some failures were found at read-outs, so that their exact times are unknown."""
+
+    found: int = Field(description="The failures that were found at read-outs.")
     classical: Interval = Field(description="The MTBF from the counted operating time alone.")
 
 
 class KnownShape(_Section):
-    """A Weibull law of the campaign's shape, on real ages in use."""
+    """A Weibull distribution with the campaign's stated shape, in real age in use."""
 
     assumed_shape: float
     scale: Interval
     fitted_shape: FittedParameter | None = Field(description="With its 95 % bounds.")
-    agrees: bool | None = Field(description="Whether those hold the assumed shape.")
+    agrees: bool | None = Field(description="Whether those bounds contain the assumed shape.")
     summary: str
 
 
 class Estimates(_Section):
-    """What a campaign has shown. Nothing here changes its decision."""
+    """A campaign's estimates. Nothing here changes its decision."""
 
     campaign: str
     revision: int

@@ -1,9 +1,9 @@
-"""From a campaign's evidence to its estimates. Runs in a worker process."""
+"""Assembles the estimates reply from a campaign's evidence. Runs in a worker process."""
 
 from collections.abc import Iterator
 
 from stopline.monitor.estimates.bounds import (
-    allowing_for_windows,
+    adjust_for_read_outs,
     compute_bounds,
     demonstration,
     in_terms,
@@ -21,9 +21,10 @@ from stopline.stats.estimates.intervals import is_refuted
 
 
 def estimate(campaign_id: str, evidence: Evidence, options: EstimateOptions) -> Estimates:
+    """Compute every section of a campaign's estimates."""
     definition, observed = evidence.definition, evidence.observed
     as_counted = compute_bounds(evidence, options)
-    shown = allowing_for_windows(evidence, as_counted)
+    shown = adjust_for_read_outs(evidence, as_counted)
     record, stop, finding = shown.record, _stop(evidence), observed.finding()
     tests, weibull = constant_rate(observed, finding), known_shape(evidence, shown)
     demonstrated = demonstration(evidence, shown, options.test_mtbf)
@@ -76,6 +77,7 @@ def _stop(evidence: Evidence) -> Stop | None:
 
 
 def _notes_on_bounds(record: Record, stop: Stop | None) -> Iterator[Note]:
+    """Yield notes on too little data, and on a missing or provisional decision."""
     if not record.operating_time:
         yield Note(code="no_time", message="Nothing has been run yet, so nothing is shown.")
     elif not record.failures:
@@ -107,6 +109,7 @@ def _notes_on_bounds(record: Record, stop: Stop | None) -> Iterator[Note]:
 def _notes_on_stopping(
     evidence: Evidence, test: Demonstration, confidence: float
 ) -> Iterator[Note]:
+    """Yield a note if the MTBF is demonstrated only by ignoring how the test was stopped."""
     if test.survives_stopping or not is_refuted(test.p_value, confidence):
         return
     claim = evidence.definition.terms.claim(test.mtbf)

@@ -1,12 +1,10 @@
-"""Boundaries, and exact values over them.
+"""Decision boundaries, and exact computation of their risks, durations and forecasts.
 
-rule            the interface of every rule
-boundary        a finite table, and the rule that follows one
-recursion       P(accept) and expected time, backwards over a table's stretches
-arrivals        what one stretch does in operating time; `trial_arrivals`, on trials
-last_stretch    closed forms that make a fixed plan's forecast cheap
-wald_strip      the same values between Wald's endless lines
-readouts        the same values where failures are found only at read-outs
-outcomes        chances for confidence bounds after a stop
-cache           the tables that forecasts read
+- `rule`: the interface of every rule.
+- `boundary`: a finite boundary table, and the rule that follows one.
+- `recursion`: P(accept) and expected time for a table, by backward induction.
+- `wald_lines`, `wald_strip`: Wald's two lines, and the same values between them.
+- `readouts`: the same values when failures are found only at read-outs.
+- `outcomes`: outcome probabilities, for confidence bounds after a decision.
+- `cache`: the cache of the tables that forecasts read.
 """

@@ -19,8 +19,11 @@ from stopline.stats.requirement import Requirement
 
 @dataclass(frozen=True)
 class Boundary:
-    """For k = 0, 1, ...: accept when operating time reaches `accept_at[k]`; reject when the k-th
-    failure falls at or before `reject_until[k]`. A failure beyond the table always rejects."""
+    """A decision table with one row for each failure count k = 0, 1, ...
+
+    Accept when operating time reaches `accept_at[k]`. Reject when the k-th failure occurs at or
+    before `reject_until[k]`. A failure beyond the last row always rejects.
+    """
 
     accept_at: tuple[float, ...]
     reject_until: tuple[float | None, ...]
@@ -33,27 +36,27 @@ class Boundary:
                 field="boundary",
             )
         if self.reject_until[0] is not None:
-            raise _bad_time(0, "reject_until", self.reject_until[0], "null: no failure, no reject")
+            raise _bad_time(0, "reject_until", self.reject_until[0], "null: only failures reject")
         previous = 0.0
         for k, (accept, reject) in enumerate(zip(self.accept_at, self.reject_until, strict=True)):
             if not 0 < accept < math.inf:
                 raise _bad_time(k, "accept_at", accept, "a positive time")
             if accept < previous:
-                raise _bad_time(k, "accept_at", accept, f"at least the row before's {previous:g}")
+                raise _bad_time(k, "accept_at", accept, f"at least the previous row's {previous:g}")
             if reject is not None and not 0 <= reject < math.inf:
                 raise _bad_time(k, "reject_until", reject, "null, or a time from 0")
             previous = accept
 
     @classmethod
     def fixed(cls, accept_time: float, reject_failures: int) -> "Boundary":
-        """Accept at L, reject at the R-th failure."""
+        """Return the table that accepts at time L and rejects at the R-th failure."""
         return cls((significant(accept_time),) * reject_failures, (None,) * reject_failures)
 
     @classmethod
     def rounded(
         cls, accept_at: Sequence[float], reject_until: Sequence[float | None]
     ) -> "Boundary":
-        """The table at 15 significant digits, without the rows that no test can reach alive."""
+        """Return a table rounded to 15 significant digits, without its unreachable rows."""
         accepts = tuple(significant(time) for time in accept_at)
         rejects = tuple(None if time is None else significant(time) for time in reject_until)
         unreachable = (k for k in range(1, len(accepts)) if (rejects[k] or 0) >= accepts[k - 1])
@@ -64,15 +67,18 @@ class Boundary:
     def stretches(self) -> Stretches:
         return recursion.cut_into_stretches(self.accept_at, self.reject_until)
 
-    def curves(self, rates: Floats, law: FailureProcess = POISSON) -> tuple[Floats, Floats]:
-        """P(accept) and the expected operating time from the start, at each true rate."""
-        values = recursion.values_at_start(self.stretches, law.constant(rates))
+    def curves(self, rates: Floats, process: FailureProcess = POISSON) -> tuple[Floats, Floats]:
+        """Return P(accept) and the expected operating time from the start, at each true rate."""
+        values = recursion.values_at_start(self.stretches, process.constant(rates))
         return np.minimum(values[:, recursion.P_ACCEPT], 1), values[:, recursion.REMAINING]
 
 
 class BoundaryRule(Rule):
-    """Follows a finite boundary. A forecast is one step to the next breakpoint, whose values are
-    worked out once and shared by equal plans."""
+    """A rule that follows a finite boundary table.
+
+    A forecast takes one step to the end of the current stretch. The values there are computed once,
+    and shared by campaigns with the same plan.
+    """
 
     def __init__(self, requirement: Requirement, boundary: Boundary) -> None:
         if len(boundary.accept_at) > MAX_FAILURES:
@@ -109,7 +115,7 @@ class BoundaryRule(Rule):
         return float(self.boundary.stretches.ends[-1])
 
     def curves(self, rates: Floats) -> tuple[Floats, Floats]:
-        return self.boundary.curves(rates, self.law)
+        return self.boundary.curves(rates, self.process)
 
     def forecast(self, x: float, k: int) -> Forecast:
         x, stretches = self.whole(x), self.boundary.stretches
@@ -120,27 +126,38 @@ class BoundaryRule(Rule):
             end = self.on_time(k)
             return Forecast.settled(accepted=end is not None and x >= end[0])
         if index == len(stretches.ends) - 1:
-            span, room = float(stretches.ends[index]) - x, int(stretches.ceiling[index]) - k
-            return Forecast.of(*self.law.last_stretch(self.requirement, x, k, span, room), span)
+            span, to_reject = float(stretches.ends[index]) - x, int(stretches.ceiling[index]) - k
+            return Forecast.of(
+                *self.process.last_stretch(self.requirement, x, k, span, to_reject), span
+            )
         table = TABLES.get((self.boundary, self.requirement), lambda: value_table(self, stretches))
         return Forecast.of(*look_ahead(self, stretches, table, x, k), self.max_time - x)
 
 
 def value_table(rule: Rule, stretches: Stretches, kept: int | None = None) -> Floats:
-    """The values at the stretches' ends: at the rule's two rates, and over its posterior."""
-    processes = rule.law.constant(rule.rates), rule.law.posterior(rule.requirement.prior_time)
+    """Compute P(accept) and the remaining time at the end of each stretch, or the first `kept`.
+
+    The three rows are for the acceptable rate, the limit rate and the posterior.
+    """
+    processes = (
+        rule.process.constant(rule.rates),
+        rule.process.posterior(rule.requirement.prior_time),
+    )
     return np.concatenate([recursion.values_at_ends(stretches, each, kept) for each in processes])
 
 
 def look_ahead(
     rule: Rule, stretches: Stretches, table: Floats, x: float, k: int
 ) -> tuple[list[float], list[float]]:
-    """Those three P(accept) and remaining times from a live state: one step to the table."""
+    """Return P(accept) and the remaining time from the undecided state (x, k).
+
+    `table` is from `value_table`, and each result has one value for each of its rows.
+    """
     index = int(stretches.ends.searchsorted(x, side="right"))
-    span, room = float(stretches.ends[index]) - x, int(stretches.ceiling[index]) - k
-    jumps, sojourn = rule.law.ahead(rule.requirement, x, k, span, room)
+    span, to_reject = float(stretches.ends[index]) - x, int(stretches.ceiling[index]) - k
+    jumps, sojourn = rule.process.ahead(rule.requirement, x, k, span, to_reject)
     stop = stretches.widths[: index + 1].sum()
-    p_accept, later = np.vecdot(table[:, :, stop - room : stop], jumps[:, None]).T
+    p_accept, later = np.vecdot(table[:, :, stop - to_reject : stop], jumps[:, None]).T
     return p_accept.tolist(), (sojourn + later).tolist()
 
 

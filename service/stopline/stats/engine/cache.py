@@ -1,4 +1,4 @@
-"""One cache for all value tables, bounded in bytes: their sizes differ ten-thousandfold."""
+"""The cache of forecast tables. It is limited in bytes, because their sizes vary widely."""
 
 import threading
 from collections import OrderedDict
@@ -6,12 +6,12 @@ from collections.abc import Callable, Hashable
 
 from stopline.stats.arrays import Floats
 
-# An entry's key, array header and dictionary slot.
+# The approximate bytes of an entry's key, array header and dictionary slot.
 ENTRY_OVERHEAD = 600
 
 
 class ArrayCache:
-    """Keeps the arrays used last, and always the newest, whatever its size."""
+    """A thread-safe LRU cache of arrays. It always keeps the newest, whatever its size."""
 
     def __init__(self, max_bytes: int) -> None:
         self._max_bytes = max_bytes
@@ -20,11 +20,12 @@ class ArrayCache:
         self._lock = threading.Lock()
 
     def get(self, key: Hashable, build: Callable[[], Floats]) -> Floats:
+        """Return the read-only array for `key`, calling `build` if it is not cached."""
         with self._lock:
             if (array := self._arrays.get(key)) is not None:
                 self._arrays.move_to_end(key)
                 return array
-        # Built outside the lock, so that one large table holds up no other campaign.
+        # Built outside the lock, so that one large table does not block other campaigns.
         array = build()
         array.flags.writeable = False
         with self._lock:

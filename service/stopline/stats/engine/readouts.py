@@ -1,9 +1,10 @@
-"""Exact values for a boundary whose failures are found only at regular read-outs.
+"""Exact risks and durations of a boundary when failures are found only at regular read-outs.
 
-A window's failures count against acceptance from its start, and toward rejection from its end. So
-a row accepts only if its count has not been passed by the first read-out at or after its accept
-time, and rejects only at a read-out at or before its reject time. That is the same recursion over a
-boundary moved onto the read-outs. An acceptance is then dated back to the row's own time.
+A window is the time between two read-outs. Its failures delay acceptance from its start, and count
+toward rejection from its end. So a row accepts only if its count is not exceeded by the first
+read-out at or after its accept time, and rejects only at a read-out at or before its reject time.
+This is the usual recursion, over a boundary whose times are moved to read-outs. An acceptance is
+then dated back to the row's own time.
 """
 
 from collections.abc import Sequence
@@ -15,13 +16,13 @@ from stopline.stats.arrays import Floats
 from stopline.stats.engine import recursion
 from stopline.stats.processes.arrivals import ConstantRates
 
-# A time that is a whole number of windows stays one, whatever the division's rounding.
-_TIE = 1e-13
+# Rounding errors must not move a time that is exactly on a read-out to the next one.
+_TOLERANCE = 1e-13
 
 
 def next_readout(time: float, every: float) -> float:
-    """The first read-out at or after `time`."""
-    return float(np.ceil(time / every * (1 - _TIE))) * every
+    """Return the time of the first read-out at or after `time`."""
+    return float(np.ceil(time / every * (1 - _TOLERANCE))) * every
 
 
 def curves_at_readouts(
@@ -30,9 +31,11 @@ def curves_at_readouts(
     arrivals: ConstantRates,
     every: float,
 ) -> tuple[Floats, Floats]:
-    """P(accept) and the expected operating time from the start, at each of the rates."""
+    """Return P(accept) and the expected operating time from the start, at each rate."""
     accepts = [next_readout(time, every) for time in accept_at]
-    rejects = [float(np.floor((time or 0) / every * (1 + _TIE))) * every for time in reject_until]
+    rejects = [
+        float(np.floor((time or 0) / every * (1 + _TOLERANCE))) * every for time in reject_until
+    ]
     values = recursion.values_at_start(
         recursion.cut_into_stretches(accepts, rejects),
         _AtReadouts(arrivals, every),
@@ -42,8 +45,10 @@ def curves_at_readouts(
 
 
 def time_with_count(arrivals: ConstantRates, every: float, counts: int) -> Floats:
-    """time[batch, j]: the expected length of the windows that open with j failures, in a test that
-    never stops. It solves the renewal equation, in positive terms."""
+    """Return time[batch, j]: the expected total length of windows that start with j failures.
+
+    It assumes a test that never stops, and solves the renewal equation with positive terms only.
+    """
     jumps, beyond = (each[0] for each in arrivals.tails(np.array([every]), counts))
     time: Floats = np.empty_like(jumps)
     time[:, 0] = every / beyond[:, 0]
@@ -53,7 +58,7 @@ def time_with_count(arrivals: ConstantRates, every: float, counts: int) -> Float
 
 
 class _AtReadouts(ConstantRates):
-    """The same arrivals, but a rejecting failure stops the test only when its window ends."""
+    """Arrivals in which a rejecting failure stops the test only at the next read-out."""
 
     def __init__(self, arrivals: ConstantRates, every: float) -> None:
         super().__init__(arrivals.rates)
@@ -61,7 +66,7 @@ class _AtReadouts(ConstantRates):
         self._time = np.empty((self.batch, 0))
 
     def across(self, spans: Floats, width: int) -> tuple[Floats, Floats]:
-        """The sojourn with room for n failures is Σ time(n − 1 − j)·P(N > j), over j < n."""
+        """Return jumps and sojourns: Σ time(n − 1 − j)·P(N > j), with n failures to reject."""
         if self._time.shape[1] != width:
             self._time = time_with_count(self._arrivals, self._every, width)
         jumps, beyond = self._arrivals.tails(spans, width)

@@ -1,7 +1,8 @@
-"""The exact engine: backward induction over the stretches of a boundary.
+"""Computes a boundary's P(accept) and expected time exactly, by backward induction.
 
 A state's value is the pair (P(accept), expected remaining time). It is (1, 0) on the accept line
-and (0, 0) after a rejecting failure. Between two breakpoints the live counts do not change, so
+and (0, 0) after a rejecting failure. Within one stretch (see `processes.arrivals`) the live failure
+counts do not change, so
 
     value(start, k) = Σ jumps(j) · value(end, k + j) + (0, sojourn).
 """
@@ -14,6 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from stopline.stats.arrays import Floats
 from stopline.stats.processes.arrivals import Arrivals, ConstantRates, Stretches
 
+# Indices on the "quantity" axis of a value array.
 P_ACCEPT, REMAINING = 0, 1
 
 
@@ -36,17 +38,18 @@ def cut_into_stretches(
 def values_at_start(
     stretches: Stretches, arrivals: Arrivals, on_accept: Floats | None = None
 ) -> Floats:
-    """value[batch, quantity] with no time run and no failure. `on_accept[k]` is added to the time
-    of a test that is accepted with k failures."""
+    """Return value[batch, quantity] at x = 0 and k = 0.
+
+    `on_accept[k]` is added to the time of a test that is accepted with k failures.
+    """
     *_, first = _induct(stretches, arrivals, on_accept)
     return first[:, :, 0].copy()
 
 
 def values_at_ends(stretches: Stretches, arrivals: Arrivals, kept: int | None = None) -> Floats:
-    """value[batch, quantity, state] at the end of each stretch, or of the first `kept`, for the
-    counts alive in it.
+    """Return value[batch, quantity, state] at the end of each stretch, or of the first `kept`.
 
-    The states are packed stretch after stretch.
+    The state axis lists the live counts of the first stretch, then those of the second, and so on.
     """
     stops = stretches.widths.cumsum().tolist()
     size = stops[:kept][-1]
@@ -58,7 +61,7 @@ def values_at_ends(stretches: Stretches, arrivals: Arrivals, kept: int | None = 
 
 
 def time_by_count(stretches: Stretches, rate: float) -> Floats:
-    """The expected operating time spent with 0, 1, 2, ... failures, by the same steps forwards."""
+    """Return the expected operating time spent with 0, 1, 2, ... failures, by forward recursion."""
     arrivals = ConstantRates(np.array([rate]))
     alive, time = np.zeros(stretches.ceiling[-1]), np.zeros(stretches.ceiling[-1])
     alive[0] = 1

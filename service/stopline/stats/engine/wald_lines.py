@@ -9,16 +9,20 @@ from stopline.stats.engine.boundary import Boundary
 from stopline.stats.processes import PROCESSES
 from stopline.stats.requirement import Requirement
 
-# A plan of 1,000 failures has a strip at most 71 wide; only a user's own L and R can ask for more.
+# The greatest distance between the lines, in failures. A plan of 1,000 failures needs at most 71,
+# so only a user's own L and R can reach it.
 MAX_WIDTH = 150
-# On trials the strip is followed row by row. This many take a few seconds.
+# On trials, Wald's test is computed row by row. This many rows take a few seconds.
 MAX_DEPTH = 15_000
 
 
 @dataclass(frozen=True, slots=True)
 class WaldLines:
-    """Accept when k ≤ slope·x − accept_intercept; reject at a failure with
-    k ≥ slope·x + reject_intercept. Both intercepts are positive."""
+    """The lines of Wald's test in the (x, k) plane. Both intercepts are positive.
+
+    Accept when k ≤ slope·x − accept_intercept. Reject at a failure with k ≥ slope·x +
+    reject_intercept.
+    """
 
     slope: float
     accept_intercept: float
@@ -26,17 +30,25 @@ class WaldLines:
 
     @classmethod
     def of(cls, requirement: Requirement) -> "WaldLines":
-        """s = u/v, h_a = ln((1 − α)/β)/v and h_r = ln((1 − β)/α)/v, for the log likelihood ratio
-        u·x − v·k. In operating time u = λ_limit − λ_acceptable and v = ln d."""
+        """Compute the lines that test the acceptable MTBF against the limit MTBF.
+
+        For the log likelihood ratio u·x − v·k:
+
+            slope s = u/v
+            accept intercept h_a = ln((1 − α)/β)/v
+            reject intercept h_r = ln((1 − β)/α)/v
+
+        In operating time, u = λ_limit − λ_acceptable and v = ln d.
+        """
         alpha, beta = requirement.producer_risk, requirement.consumer_risk
-        law = PROCESSES[requirement.kind]
-        drift, log_ratio = law.evidence(requirement)
+        process = PROCESSES[requirement.kind]
+        drift, log_ratio = process.log_ratio_coefficients(requirement)
         lines = cls(
             slope=drift / log_ratio,
             accept_intercept=significant(math.log((1 - alpha) / beta) / log_ratio),
             reject_intercept=significant(math.log((1 - beta) / alpha) / log_ratio),
         )
-        if law.step and lines.depth(law.step) > MAX_DEPTH:
+        if process.step and lines.depth(process.step) > MAX_DEPTH:
             raise InvalidInput(
                 f"The two reliabilities are too close: Wald's test could take over {MAX_DEPTH:,} "
                 "failures, the limit. Set them further apart, or raise the risks.",
@@ -62,14 +74,16 @@ class WaldLines:
         return self.accept_intercept + self.reject_intercept
 
     def accept_at(self, k: int) -> float:
+        """Return the x at which a test with k failures is accepted."""
         return significant((k + self.accept_intercept) / self.slope)
 
     def reject_until(self, k: int) -> float | None:
+        """Return the latest x at which the k-th failure rejects, or None if it never does."""
         excess = k - self.reject_intercept
         return significant(excess / self.slope) if excess >= 0 else None
 
     def cut(self, accept_time: float, reject_failures: int) -> Boundary:
-        """The lines, with acceptance at L at the latest and rejection at the R-th failure."""
+        """Return the lines as a table that also accepts at L and rejects at the R-th failure."""
         counts = range(reject_failures)
         return Boundary.rounded(
             [min(self.accept_at(k), accept_time) for k in counts],
@@ -77,10 +91,11 @@ class WaldLines:
         )
 
     def depth(self, step: int, readout_every: float = 0) -> int:
-        """A count of further failures that about one test in 10⁹ outlasts, at the worst rate.
+        """Return a number of further failures that at most about one test in 10⁹ exceeds.
 
-        There the height above the accept line is a walk with no drift, and with the variance
-        1 − s·step for each failure. It stays in a strip w wide as exp(−π²·variance·k / 2w²).
+        At the worst rate, the height above the accept line is a random walk with no drift and the
+        variance 1 − s·step per failure. The probability that it stays in a strip of width w for k
+        failures falls as exp(−π²·variance·k / 2w²). Overshoot and read-outs widen the strip.
         """
         in_a_window = self.slope * readout_every
         width = self.width + 1 + 1.2 * math.sqrt(in_a_window)

@@ -1,10 +1,12 @@
-"""Exact values inside Wald's endless strip.
+"""Computes P(accept) and expected time exactly in the strip between Wald's two lines.
 
 Time is scaled to u = s·x. The state is then one number, the height y = k + h_a − u above the accept
-line. It falls at unit speed and each failure adds 1; the test accepts at 0 and rejects from the
-strip's width w upwards. Write y = level + phase, with phase in (0, 1]. While the phase is above the
-fractional part of w, ⌊w⌋ levels are alive; below it, one more. These two stretches repeat for ever,
-so the values at their ends solve one small linear system.
+line. It falls at unit speed and each failure adds 1. The test accepts at 0, and rejects at the
+strip's width w or above.
+
+Write y = level + phase, with phase in (0, 1]. While the phase is above the fractional part of w
+(the early stretch), ⌊w⌋ levels are undecided. Below it (the late stretch), one more is. These two
+stretches repeat without end, so the values at their ends solve one small linear system.
 """
 
 import math
@@ -31,10 +33,12 @@ _TAIL = 1e-11
 
 @dataclass(frozen=True, slots=True)
 class Strip:
+    """The region between Wald's lines, `width` failures wide. Its times and rates are scaled."""
+
     width: float
 
     def solve(self, rates: Floats) -> Floats:
-        """value[stretch, rate, quantity, level] at the end of each of the two stretches."""
+        """Return value[stretch, rate, quantity, level] at the end of each of the two stretches."""
         levels, fraction = int(self.width), self.width % 1
         jumps, sojourn = ConstantRates(rates).across(np.array([1 - fraction, fraction]), levels + 1)
         early, late = _transitions(jumps)
@@ -55,8 +59,8 @@ class Strip:
         return values
 
     def step(self, height: float, rates: Floats, values: Floats) -> tuple[Floats, Floats]:
-        """P(accept) and the scaled remaining time from a height, given `solve(rates)`."""
-        stretch, span, level, ceiling = self._place(height)
+        """Return P(accept) and the scaled remaining time from a height, given `solve(rates)`."""
+        stretch, span, level, ceiling = self._locate(height)
         jumps, sojourn = ConstantRates(rates).ahead(span, ceiling - level)
         later = np.vecdot(values[stretch, :, :, level:ceiling], jumps[:, None])
         return later[:, P_ACCEPT], later[:, REMAINING] + sojourn
@@ -64,25 +68,29 @@ class Strip:
     def forecast(
         self, height: float, rates: tuple[float, float], shape: int, time_at_accept: float
     ) -> tuple[list[float], list[float]]:
-        """P(accept) and scaled remaining time at two rates, then over the posterior.
+        """Return P(accept) and the scaled remaining time at two rates, then over the posterior.
 
-        That is Gamma(shape, time_at_accept − height). The values at the stretch's end are kept, so
-        that the reports within one stretch each cost a step, which is quickest in plain floats.
+        The posterior is Gamma(shape, time_at_accept − height). The values at the stretch's end are
+        cached, so each report within a stretch costs one step. Plain floats are faster than NumPy
+        for that step.
         """
-        stretch, span, level, ceiling = self._place(height)
+        stretch, span, level, ceiling = self._locate(height)
         end = time_at_accept - level - (self.width % 1 if stretch == _EARLY else 0)
         where = rates, shape, end, stretch, level, ceiling
-        table = TABLES.get((self.width, where), partial(self._at_end, *where)).tolist()
-        room = ceiling - level
-        steps = *(_at_rate(rate, span, room) for rate in rates), _at_unknown(shape, end, span, room)
+        table = TABLES.get((self.width, where), partial(self._values_at_end, *where)).tolist()
+        to_reject = ceiling - level
+        steps = (
+            *(_at_rate(rate, span, to_reject) for rate in rates),
+            _over_posterior(shape, end, span, to_reject),
+        )
         p_accept, remaining = [], []
         for (jumps, sojourn), values in zip(steps, table, strict=True):
             p_accept.append(sum(map(mul, jumps, values[P_ACCEPT])))
             remaining.append(sum(map(mul, jumps, values[REMAINING]), sojourn))
         return p_accept, remaining
 
-    def _place(self, height: float) -> tuple[int, float, int, int]:
-        """The stretch, how long it still lasts, the level, and the first level that rejects."""
+    def _locate(self, height: float) -> tuple[int, float, int, int]:
+        """Return the stretch, the time left in it, the level, and the first level that rejects."""
         height = min(height, self.width)
         level = max(math.ceil(height) - 1, 0)
         phase, fraction = height - level, self.width % 1
@@ -90,7 +98,7 @@ class Strip:
             return _EARLY, phase - fraction, level, int(self.width)
         return _LATE, phase, level, int(self.width) + 1
 
-    def _at_end(
+    def _values_at_end(
         self,
         rates: tuple[float, float],
         shape: int,
@@ -99,11 +107,12 @@ class Strip:
         level: int,
         ceiling: int,
     ) -> Floats:
-        """value[rate, quantity, j] after j more failures; the third is over Gamma(shape + j, time).
+        """Return value[rate, quantity, j] at the end of a stretch, after j more failures.
 
-        The average is a trapezoid sum in log rate, whose error falls exponentially with the
-        number of nodes. The values have poles π/w from the real axis and the posterior is 1/√shape
-        wide, which sets the spacing. Nodes lie on a fixed lattice, so they are solved only once.
+        The third "rate" is the average over Gamma(shape + j, time). It is a trapezoid sum in log
+        rate, whose error falls exponentially with the number of nodes. The spacing must resolve
+        both the values, which have poles π/w from the real axis, and the posterior, which is
+        1/√shape wide. Nodes lie on a fixed grid, so each is solved only once.
         """
         shapes = np.arange(shape, shape + ceiling - level)
         density = 1.25 * max(self.width, 4.0)
@@ -130,27 +139,29 @@ class Strip:
         return self.solve(np.exp(np.arange(block * _BLOCK, (block + 1) * _BLOCK) / density))
 
 
-def _at_rate(rate: float, span: float, room: int) -> tuple[list[float], float]:
-    """`ConstantRates.ahead` for one rate. No stretch is long enough for e^−mean to underflow."""
+def _at_rate(rate: float, span: float, to_reject: int) -> tuple[list[float], float]:
+    """Compute `ConstantRates.ahead` for one rate. Stretches are too short for underflow."""
     mean = rate * max(span, 0.0)
     jumps = [math.exp(-mean)]
-    for count in range(1, room):
+    for count in range(1, to_reject):
         jumps.append(jumps[-1] * mean / count)
-    return jumps, span * sum(jumps) + room * gammainc(room + 1, mean) / rate
+    return jumps, span * sum(jumps) + to_reject * gammainc(to_reject + 1, mean) / rate
 
 
-def _at_unknown(shape: int, end: float, span: float, room: int) -> tuple[list[float], float]:
-    """`Posterior.ahead`, from Gamma(shape, end − span)."""
+def _over_posterior(
+    shape: int, end: float, span: float, to_reject: int
+) -> tuple[list[float], float]:
+    """Compute `Posterior.ahead` in plain floats, for the posterior Gamma(shape, end − span)."""
     share = max(span, 0.0) / end
     jumps = [math.exp(shape * math.log1p(-share))]
-    for count in range(1, room):
+    for count in range(1, to_reject):
         jumps.append(jumps[-1] * share * (shape + count - 1) / count)
-    overflow = betainc(room + 1.0, shape - 1.0, share)
-    return jumps, span * sum(jumps) + room * (end - span) / (shape - 1) * overflow
+    overflow = betainc(to_reject + 1.0, shape - 1.0, share)
+    return jumps, span * sum(jumps) + to_reject * (end - span) / (shape - 1) * overflow
 
 
 def _transitions(jumps: Floats) -> Floats:
-    """matrix[..., i, j] = jumps[..., j − i], and 0 below the diagonal."""
+    """Return the transition matrix[..., i, j] = jumps[..., j − i], with 0 below the diagonal."""
     size = jumps.shape[-1]
     padded = np.concatenate([np.zeros_like(jumps[..., 1:]), jumps], axis=-1)
     return np.ascontiguousarray(sliding_window_view(padded, size, axis=-1)[..., ::-1, :])

@@ -1,4 +1,8 @@
-"""What a test has shown about the MTBF, and whether its rate was constant."""
+"""Estimates from test data: confidence bounds, checks of a constant rate, and lifetime fits.
+
+The inputs are `Record` and `Lives`, from `observed`. The functions here are for operating time;
+`trials` has the bounds for pass/fail trials.
+"""
 
 from stopline.stats.estimates.anytime import Bounds, anytime_interval
 from stopline.stats.estimates.at_decision import interval_at_decision

@@ -1,4 +1,4 @@
-"""A confidence sequence: bounds that hold at every look, whatever stops the test."""
+"""Anytime-valid bounds on the MTBF (a confidence sequence), which allow for repeated looks."""
 
 import math
 from dataclasses import dataclass
@@ -18,25 +18,30 @@ LOG_WEIGHTS = special.log_softmax(-2.0 * np.abs(DECADES))
 
 @dataclass(frozen=True)
 class Bounds:
-    """Two-sided bounds. Null where the data give none."""
+    """Two-sided confidence bounds. A bound is null if the data give none."""
 
     lower: float | None
     upper: float | None
 
     def reciprocal(self) -> "Bounds":
+        """Convert bounds on the MTBF to bounds on the failure rate, or the reverse."""
         return Bounds(ratio(1, self.upper), ratio(1, self.lower))
 
 
 def anytime_interval(
     operating_time: float, failures: int, anchor_mtbf: float, confidence: float
 ) -> Bounds:
-    """Every MTBF whose likelihood λᵏe^(−λx) is at least (1 − confidence) times the mixture's.
+    """Return MTBF bounds that hold at all times together, however the test is stopped.
 
-    The mixture averages the likelihood over exponential laws for λ of mean 1/b, each giving
-    b·k!/(b + x)^(k+1). Its ratio to the true likelihood is a martingale of mean 1, so by Ville's
-    inequality the chance that the true MTBF ever leaves the bounds is at most 1 − confidence.
-    `anchor_mtbf`, the central b, must be fixed before the test; it sets only where the bounds
-    are tightest. They are never reported narrower than the classical ones.
+    They contain every MTBF whose likelihood λᵏe^(−λx) is at least (1 − confidence) times that of a
+    mixture. The mixture averages the likelihood over exponential priors for λ with mean 1/b, each
+    of which gives b·k!/(b + x)^(k+1). Its ratio to the true likelihood is a martingale with mean 1.
+    So, by Ville's inequality, the true MTBF ever leaves the bounds with probability 1 − confidence
+    at most. The result is never narrower than the classical interval.
+
+    Args:
+        anchor_mtbf: The central b. It must be fixed before the test, and sets only where the bounds
+            are tightest.
     """
     classical = classical_interval(operating_time, failures, "time", confidence)
     if classical.lower is None:
@@ -50,6 +55,7 @@ def anytime_interval(
 
 
 def no_narrower(bounds: Bounds, classical: Interval) -> Bounds:
+    """Widen the bounds, where needed, to contain the classical interval."""
     return Bounds(
         bounds.lower and classical.lower and min(bounds.lower, classical.lower),
         bounds.upper and classical.upper and max(bounds.upper, classical.upper),
@@ -57,7 +63,7 @@ def no_narrower(bounds: Bounds, classical: Interval) -> Bounds:
 
 
 def _expected_failures_above(failures: int, floor: float) -> tuple[float, float]:
-    """The range of u = λx over which k·ln u − u stays above `floor`."""
+    """Return the range of u = λx over which k·ln u − u is above `floor`."""
     if not failures:
         return 0.0, -floor
     # With u = k·eᵛ the condition reads eᵛ − 1 − v ≤ slack, which has one root on each side of 0.

@@ -1,9 +1,15 @@
-"""Confidence bounds that are exact for the way a rule stopped.
+"""Confidence bounds on the MTBF that are exact for the way that a rule stopped.
 
-The outcomes of a boundary are ranked from best to worst: acceptances, fewest failures first, then
-rejections, latest first. More failures never improve the outcome, so the chance of doing at least
-as well as the test did falls as the rate rises, and a bound is the rate at which that chance
-equals the risk. The bounds never contradict the verdict at the rule's own true risks.
+A boundary's outcomes are ranked from best to worst: acceptances, fewest failures first, then
+rejections, latest first. More failures never improve the outcome. So the probability of an outcome
+at least as good as the observed one falls as the rate rises, and a bound is the rate at which that
+probability equals the error probability. At the rule's own true risks, the bounds never contradict
+its decision.
+
+Wald's test has no finite table, so it uses the scaled time, levels and phases of
+`engine.wald_strip`. Each unit of scaled time (a period) has the same transition matrix, so many
+periods are one matrix power. A state vector holds P(accepted), then the probability of each
+undecided level. The remainder has been rejected.
 """
 
 import math
@@ -26,13 +32,17 @@ from stopline.stats.rules.wald import Wald
 Chance = Callable[[float], float]
 
 # No bound at any confidence that a float can hold lies further than e^80 from the estimate.
-_REACH = 80.0
+_MAX_LOG_STEP = 80.0
 
 
 def interval_at_decision(
     rule: Rule, decision: Decision, operating_time: float, failures: int, confidence: float
 ) -> Interval:
-    """The MTBF's bounds, given that `rule` reached `decision` at this time and count."""
+    """Return the MTBF's interval, given that `rule` reached `decision` at this time and count.
+
+    The module's docstring gives the method. A rule that stops only on time, or only on a failure,
+    gets the classical interval, which is exact for it.
+    """
     check_time(operating_time, "operating_time")
     if decision == "continue":
         raise InvalidInput(
@@ -48,10 +58,10 @@ def interval_at_decision(
 
     better: Chance | None
     if decision == "reject":
-        as_good = better = _outlasting(rule, operating_time)
+        as_good = better = _p_not_rejected(rule, operating_time)
     else:
-        as_good = _accepting(rule, failures, operating_time)
-        better = _accepting(rule, failures - 1, operating_time) if failures else None
+        as_good = _p_accepted(rule, failures, operating_time)
+        better = _p_accepted(rule, failures - 1, operating_time) if failures else None
 
     def mtbf_where(chance: Chance | None, probability: float) -> float | None:
         return chance and ratio(operating_time, _solve(chance, probability, failures + 0.5))
@@ -64,22 +74,22 @@ def interval_at_decision(
     )
 
 
-def _accepting(rule: BoundaryRule | Wald, failures: int, time: float) -> Chance:
-    """The chance of acceptance with `failures` or fewer."""
+def _p_accepted(rule: BoundaryRule | Wald, failures: int, time: float) -> Chance:
+    """Return the probability of acceptance with `failures` or fewer, as a function of λx."""
     if isinstance(rule, Wald):
         return lambda expected: accepted_within(rule.lines, failures, expected / time)
-    return _cut(rule.boundary, failures + 1, time)
+    return _p_accept_when_cut(rule.boundary, failures + 1, time)
 
 
-def _outlasting(rule: BoundaryRule | Wald, time: float) -> Chance:
-    """The chance of no rejection up to `time`."""
+def _p_not_rejected(rule: BoundaryRule | Wald, time: float) -> Chance:
+    """Return the probability of no rejection up to `time`, as a function of λx."""
     if isinstance(rule, Wald):
         return lambda expected: not_rejected_by(rule.lines, time, expected)
-    return _cut(rule.boundary, len(rule.boundary.accept_at), time)
+    return _p_accept_when_cut(rule.boundary, len(rule.boundary.accept_at), time)
 
 
-def _cut(boundary: Boundary, rows: int, time: float) -> Chance:
-    """P(accept) for the first rows of a table that also accepts whatever is alive at `time`."""
+def _p_accept_when_cut(boundary: Boundary, rows: int, time: float) -> Chance:
+    """Return P(accept) for the first `rows`, counting a test undecided at `time` as accepted."""
     table = Boundary(
         tuple(min(accept, time) / time for accept in boundary.accept_at[:rows]),
         tuple(until and min(until, time) / time for until in boundary.reject_until[:rows]),
@@ -88,14 +98,14 @@ def _cut(boundary: Boundary, rows: int, time: float) -> Chance:
 
 
 def _solve(chance: Chance, probability: float, guess: float) -> float | None:
-    """Where a falling chance crosses a probability, searched in widening steps from a guess."""
+    """Return the λx at which the decreasing `chance` equals `probability`, or None."""
 
     def excess(log_expected: float) -> float:
         return chance(math.exp(log_expected)) - probability
 
     near = math.log(guess)
     step = math.copysign(2 / math.sqrt(guess), excess(near))
-    while abs(step) < _REACH:
+    while abs(step) < _MAX_LOG_STEP:
         if excess(near + step) * step <= 0:
             return math.exp(scipy.optimize.brentq(excess, near, near + step, xtol=1e-11))
         near, step = near + step, 2 * step
@@ -103,40 +113,46 @@ def _solve(chance: Chance, probability: float, guess: float) -> float | None:
 
 
 def accepted_within(lines: WaldLines, failures: int, rate: float) -> float:
-    """The chance of acceptance with `failures` or fewer."""
-    level, _ = _start(lines)
+    """Return the probability that Wald's test accepts with `failures` or fewer."""
+    level, _ = _start_position(lines)
     return float(_after_periods(lines, level + failures, rate / lines.slope)[0])
 
 
 def not_rejected_by(lines: WaldLines, time: float, expected_failures: float) -> float:
-    """The chance of being accepted or alive at `time`, at the rate expected_failures/time."""
-    level, phase = _start(lines)
+    """Return the probability that Wald's test has not rejected by `time`."""
+    level, phase = _start_position(lines)
     scaled_time = max(time * lines.slope, 1e-200)
     rate = expected_failures / scaled_time
     if scaled_time <= phase:
-        return float(_run(lines, phase, scaled_time, rate)[1 + level].sum())
+        return float(_transition(lines, phase, scaled_time, rate)[1 + level].sum())
     periods, rest = divmod(scaled_time - phase, 1)
-    return float((_after_periods(lines, int(periods), rate) @ _run(lines, 1, rest, rate)).sum())
+    return float(
+        (_after_periods(lines, int(periods), rate) @ _transition(lines, 1, rest, rate)).sum()
+    )
 
 
-def _start(lines: WaldLines) -> tuple[int, float]:
+def _start_position(lines: WaldLines) -> tuple[int, float]:
+    """Return the level and the phase at x = 0."""
     level = math.ceil(lines.accept_intercept) - 1
     return level, lines.accept_intercept - level
 
 
 def _after_periods(lines: WaldLines, periods: int, rate: float) -> Floats:
-    """The state after the opening part of a period and so many whole ones."""
-    level, phase = _start(lines)
+    """Return the state vector after the first, partial period and `periods` whole ones."""
+    level, phase = _start_position(lines)
     # As a period ends, level 0 is accepted and the others drop by one.
     drop = np.eye(int(lines.width) + 2, k=-1)
     drop[0, 0] = 1
-    opening = _run(lines, phase, phase, rate)[1 + level] @ drop
-    state: Floats = opening @ np.linalg.matrix_power(_run(lines, 1, 1, rate) @ drop, periods)
+    opening = _transition(lines, phase, phase, rate)[1 + level] @ drop
+    state: Floats = opening @ np.linalg.matrix_power(_transition(lines, 1, 1, rate) @ drop, periods)
     return state
 
 
-def _run(lines: WaldLines, phase: float, span: float, rate: float) -> Floats:
-    """The transition over a span within one period. The top level opens late in the period."""
+def _transition(lines: WaldLines, phase: float, span: float, rate: float) -> Floats:
+    """Return the transition matrix for a span within one period, starting at `phase`.
+
+    The top level is undecided only in the late part of the period.
+    """
     levels = int(lines.width) + 1
     early_span = min(max(phase - lines.width % 1, 0), span)
     means = rate * np.array([early_span, span - early_span])

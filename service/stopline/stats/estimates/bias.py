@@ -1,7 +1,7 @@
-"""How far point estimates stray from the truth in a test of fixed length.
+"""Bias and variance of point estimates in a test of fixed length.
 
-Srour and Rouzet give closed forms in e^u and the exponential integral, which overflow or cancel
-at the ends of the range. The expectations are summed here over the failure count instead.
+Srour and Rouzet give closed forms in e^u and the exponential integral, which overflow or lose
+accuracy at the ends of the range. Here the expectations are summed over the failure count instead.
 """
 
 import math
@@ -29,30 +29,32 @@ Estimator = Literal[
 
 @dataclass(frozen=True)
 class Accuracy:
-    """Bias as a share of the true value, and variance as a share of its square."""
+    """An estimator's bias divided by the true value, and its variance divided by that squared."""
 
     relative_bias: float
     relative_variance: float | None
 
 
 @dataclass(frozen=True)
-class _Law:
-    """An estimate over its true value, given k failures where u were expected."""
+class _Moments:
+    """The mean and variance of estimate / true value, given k failures where u were expected."""
 
     fewest_failures: int
     mean: Callable[[Floats, float], Floats]
     variance: Callable[[Floats, float], Floats | float] = lambda k, u: 0.0
 
 
-_LAWS: dict[Estimator, _Law] = {
-    "k/x": _Law(0, lambda k, u: k / u),
-    "x/(k+1)": _Law(0, lambda k, u: u / (k + 1)),
-    "x/(k+2)": _Law(0, lambda k, u: u / (k + 2)),
-    "x/k given a failure": _Law(1, lambda k, u: u / k),
-    "x/(k+1) given a failure": _Law(1, lambda k, u: u / (k + 1)),
-    "k/x given a failure": _Law(1, lambda k, u: k / u),
-    "unbiased rate given a failure": _Law(1, lambda k, u: np.where(k > 1, k / u, 0)),
-    "mean gap": _Law(1, lambda k, u: u / (k + 1), lambda k, u: u**2 / (k * (k + 1) ** 2 * (k + 2))),
+_MOMENTS: dict[Estimator, _Moments] = {
+    "k/x": _Moments(0, lambda k, u: k / u),
+    "x/(k+1)": _Moments(0, lambda k, u: u / (k + 1)),
+    "x/(k+2)": _Moments(0, lambda k, u: u / (k + 2)),
+    "x/k given a failure": _Moments(1, lambda k, u: u / k),
+    "x/(k+1) given a failure": _Moments(1, lambda k, u: u / (k + 1)),
+    "k/x given a failure": _Moments(1, lambda k, u: k / u),
+    "unbiased rate given a failure": _Moments(1, lambda k, u: np.where(k > 1, k / u, 0)),
+    "mean gap": _Moments(
+        1, lambda k, u: u / (k + 1), lambda k, u: u**2 / (k * (k + 1) ** 2 * (k + 2))
+    ),
 }
 
 # Beyond this many expected failures the sum is long and every bias is below one in a million.
@@ -60,7 +62,11 @@ MOST_EXPECTED_FAILURES = 1e8
 
 
 def fixed_time_accuracy(estimator: Estimator, expected_failures: float) -> Accuracy:
-    """Bias and variance when the count is Poisson with mean u = x/θ. Srour, sections 2 and 3."""
+    """Return an estimator's relative bias and variance in a test of fixed length.
+
+    The failure count is Poisson with mean `expected_failures`, u = x/θ. Source: Srour, sections 2
+    and 3.
+    """
     if not 0 < expected_failures <= MOST_EXPECTED_FAILURES:
         raise InvalidInput(
             f"expected_failures is {expected_failures}; "
@@ -75,28 +81,36 @@ def fixed_time_accuracy(estimator: Estimator, expected_failures: float) -> Accur
             field="expected_failures",
             value=expected_failures,
         )
-    law, u = _LAWS[estimator], expected_failures
-    reach = 10 * math.sqrt(u) + 30
-    counts = np.arange(max(law.fewest_failures, math.floor(u - reach)), u + reach, dtype=float)
+    moments, u = _MOMENTS[estimator], expected_failures
+    half_width = 10 * math.sqrt(u) + 30
+    counts = np.arange(
+        max(moments.fewest_failures, math.floor(u - half_width)), u + half_width, dtype=float
+    )
     weights = special.softmax(counts * math.log(u) - special.gammaln(counts + 1))
-    means = law.mean(counts, u)
+    means = moments.mean(counts, u)
     mean = float(weights @ means)
-    variance = float(weights @ ((means - mean) ** 2 + law.variance(counts, u)))
+    variance = float(weights @ ((means - mean) ** 2 + moments.variance(counts, u)))
     return Accuracy(round(mean - 1, 14) + 0.0, variance)
 
 
 def bias_with_replacement(expected_failures: float) -> float:
-    """Relative bias of x/k given a failure: u/(e^u − 1)·Σ uʳ/(r·r!) − 1. Rouzet 1978, section 2."""
+    """Return the relative bias of x/k, given at least one failure, when units are replaced.
+
+    For u expected failures it is u/(e^u − 1)·Σ uʳ/(r·r!) − 1. Source: Rouzet 1978, section 2.
+    """
     if expected_failures > MOST_EXPECTED_FAILURES:
         return 1 / expected_failures
     return fixed_time_accuracy("x/k given a failure", expected_failures).relative_bias
 
 
 def bias_without_replacement(units: int, duration_in_mtbfs: float) -> float:
-    """Relative bias of x/k given a failure, for n units run for a·θ and not replaced.
+    """Return the relative bias of x/k, given at least one failure, when units are not replaced.
 
-    −a/(eᵃ − 1) + na/(eⁿᵃ − 1)·Σ (eʲᵃ − 1)/j, j from 1 to n − 1 (Rouzet 1978, section 1.2),
-    here with eⁿᵃ divided out so that no term overflows.
+    For n units that run for a MTBFs each, it is
+
+        −a/(eᵃ − 1) + na/(eⁿᵃ − 1)·Σ (eʲᵃ − 1)/j,   for j from 1 to n − 1.
+
+    Here eⁿᵃ is divided out, so that no term overflows. Source: Rouzet 1978, section 1.2.
     """
     if not (units >= 1 and 0 < duration_in_mtbfs < math.inf):
         raise InvalidInput(

@@ -1,6 +1,6 @@
-"""The lifetime laws of Morice 1966, written for fitting.
+"""The lifetime distributions of Morice 1966, in the form that `lifetimes` fits.
 
-Times are in units of the longest life seen, so that one set of starting values suits any data.
+Times are divided by the longest observed life, so that one set of starting values suits any data.
 """
 
 import math
@@ -15,23 +15,28 @@ from stopline.stats.arrays import Floats
 
 @dataclass(frozen=True)
 class Parameter:
-    """`time_power` is 1 for a time, −1 for a rate and 0 for a shape. `floor` None is unbounded."""
+    """A parameter of a distribution.
+
+    `time_power` is 1 for a time, −1 for a rate and 0 for a shape. `floor` is its lower limit, or
+    None if it has none.
+    """
 
     name: str
     time_power: int = 0
     floor: float | None = 0.0
 
     def from_free(self, free: float) -> float:
-        """The search runs over the whole real line: over the logarithm where there is a floor."""
+        """Convert the optimiser's unconstrained value to the parameter: floor + e^free."""
         return float(free if self.floor is None else self.floor + np.exp(free))
 
     def to_free(self, value: float) -> float:
+        """Convert the parameter to the optimiser's unconstrained value."""
         return value if self.floor is None else math.log(value - self.floor)
 
 
 @dataclass(frozen=True)
 class Distribution:
-    """`starts` gives starting values from the exponential law's mean life."""
+    """A lifetime distribution. `starts` maps the exponential mean life to starting values."""
 
     parameters: tuple[Parameter, ...]
     log_density: Callable[[Floats, Sequence[float]], Floats]
@@ -45,10 +50,10 @@ def _from_scipy(
     arguments: Callable[..., tuple[float, ...]],
     start: Callable[[float], tuple[float, ...]],
 ) -> Distribution:
-    """`arguments` turns the parameters into SciPy's shapes, location and scale.
+    """Wrap a SciPy distribution. `arguments` maps the parameters to shapes, location and scale.
 
-    The family goes by name so that `scipy.stats` loads on first use, and the serving process, which
-    fits nothing itself, is spared it.
+    The family is given by name so that `scipy.stats` is imported on first use. The server process
+    fits nothing itself, and so never imports it.
     """
     return Distribution(
         parameters,
@@ -59,7 +64,7 @@ def _from_scipy(
 
 
 def _mixed_log_survival(times: Floats, values: Sequence[float]) -> Floats:
-    """Gamma wear, or an accident at a constant rate, whichever comes first. Morice, II.2.8."""
+    """Return ln S(t) for competing gamma wear-out and random failure (Morice 1966, II.2.8)."""
     rate, shape, wear_life = values
     return scipy.stats.gamma.logsf(times, shape, scale=wear_life / shape) - rate * times
 

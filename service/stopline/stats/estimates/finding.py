@@ -1,4 +1,4 @@
-"""One plain answer to "is the failure rate constant?"."""
+"""Combines several trend tests into one answer to "is the failure rate constant?"."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,10 +10,11 @@ from stopline.stats.estimates.trend import Trend, first_lives_test, laplace_test
 Verdict = Literal["consistent", "wearing_out", "early_failures_or_growth", "too_few_failures"]
 TestName = Literal["laplace", "power_law", "unit_age", "lifetimes"]
 
+# With fewer failures or distinct times, the trend tests' approximate p-values are unreliable.
 FEWEST_FAILURES = 5
 FEWEST_DISTINCT_TIMES = 3
 
-# Most of the false alarms are spent on a rising rate, since missing that one misleads a buyer.
+# Each direction's share of the false-alarm rate. Missing a rising rate is the worse error.
 _SHARES = {"rising": 0.75, "falling": 0.25}
 
 _SCALES: dict[TestName, str] = {
@@ -26,12 +27,14 @@ _ALARMS: dict[str, tuple[Verdict, str]] = {
     "rising": (
         "wearing_out",
         "Wearing out: the failure rate rises {}. "
-        "What the test has shown is an average, and flatters later life.",
+        "What the test has shown is an average, and "
+        "overstates reliability at higher ages.",
     ),
     "falling": (
         "early_failures_or_growth",
         "Early failures or growth: the failure rate falls {}. "
-        "What the test has shown is an average, and flatters early life.",
+        "What the test has shown is an average, and "
+        "overstates reliability at lower ages.",
     ),
 }
 _TOO_FEW = (
@@ -42,7 +45,13 @@ _TOO_FEW = (
 
 @dataclass(frozen=True)
 class Finding:
-    """The verdict, the tests that had a say in it, and the one that raised the alarm, if any."""
+    """Whether the failure rate looks constant.
+
+    Attributes:
+        tests: The result of each trend test that could be run.
+        counted: The tests that were allowed to affect the verdict.
+        decided_by: The test that found a trend, if any did.
+    """
 
     verdict: Verdict
     summary: str
@@ -56,11 +65,17 @@ class Finding:
 def constant_rate_finding(
     record: Record, lives: Lives, false_alarm_rate: float = 0.05, in_order: bool = False
 ) -> Finding:
-    """`false_alarm_rate` holds for a whole test, however often the finding is asked for.
+    """Test the null hypothesis of a constant failure rate against a rising or falling one.
 
-    A trend outranks the lifetimes, because a rate that drifts mixes long gaps with short ones,
-    and that looks like early failures even when the unit is wearing out. `in_order` vouches that
-    the record follows the course of the test.
+    Trend tests run on up to three time scales: operating time, unit age, and time since a unit was
+    new or repaired (the lifetimes). They share the significance level equally. A trend on the first
+    two takes priority, because a drifting rate mixes long and short gaps, and in the lifetimes that
+    looks like early failures even under wear-out.
+
+    Args:
+        false_alarm_rate: The probability of any false alarm over a whole test, however often this
+            is called.
+        in_order: True if the record is known to follow the real order of the test.
     """
     check_probability(false_alarm_rate, "false_alarm_rate")
     ages_unknown = _ages_unknown(record, lives)
@@ -87,22 +102,26 @@ def constant_rate_finding(
 
 
 def alarm_level(false_alarm_rate: float, failures: int) -> float:
-    """The chance of a false alarm that one look may spend, shared by the tests that count.
+    """Return the significance level for one look at the data, shared by the counted tests.
 
-    Successive looks mostly repeat each other: the chance of a first alarm at the k-th failure is
-    a small multiple of level/k. So a level that falls as 1/k has a finite sum over an endless
-    test. The 4 is set by simulation, and leaves about a fifth of a rate of 5 % unspent.
+    Successive looks are highly correlated: the probability of a first alarm at the k-th failure is
+    a small multiple of level/k. So a level that falls as 1/k has a finite sum over an unlimited
+    test. The offset 4 was set by simulation, and leaves about a fifth of a 5 % rate unused.
     """
     return false_alarm_rate / (failures + 4)
 
 
 def is_testable(record: Record) -> bool:
+    """Return whether a record has enough failures, with known times, for a trend test."""
     enough = record.failures >= FEWEST_FAILURES and record.distinct_times >= FEWEST_DISTINCT_TIMES
     return enough and not record.blurred
 
 
 def _ages_unknown(record: Record, lives: Lives) -> str | None:
-    """As when failures are named by serial number, and time by test position."""
+    """Return a message if most failures name a unit that has no operating time, else None.
+
+    This happens when failures are reported by serial number, and time by test position.
+    """
     ageless = int(lives.ageless.sum())
     if record.failures < FEWEST_FAILURES or ageless <= record.failures / 2 or lives.ageless.all():
         return None
@@ -114,6 +133,7 @@ def _ages_unknown(record: Record, lives: Lives) -> str | None:
 
 
 def _run_tests(record: Record, lives: Lives) -> dict[TestName, Trend]:
+    """Run each trend test for which there are enough data."""
     scales: dict[TestName, tuple[Record, Callable[[Record], Trend | None]]] = {
         "laplace": (record, laplace_test),
         "power_law": (record, power_law_test),

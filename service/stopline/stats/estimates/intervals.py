@@ -1,4 +1,4 @@
-"""Confidence intervals for data whose end was fixed beforehand, and what follows from them."""
+"""Classical confidence intervals and tests, for data whose end was fixed in advance."""
 
 import math
 from collections.abc import Callable
@@ -30,27 +30,28 @@ class Interval:
     upper_one_sided: float | None
 
     def mapped(self, rising: Callable[[float], float | None]) -> "Interval":
-        """The interval of a rising function of the same quantity."""
+        """Apply an increasing function to the estimate and to each bound."""
         values = (self.point, self.lower, self.upper, self.lower_one_sided, self.upper_one_sided)
         return Interval(*(None if value is None else rising(value) for value in values))
 
     def swapped(self) -> "Interval":
-        """With its sides exchanged, ready to be mapped by a falling function."""
+        """Exchange the lower and upper bounds, before applying a decreasing function."""
         return Interval(
             self.point, self.upper, self.lower, self.upper_one_sided, self.lower_one_sided
         )
 
     def reciprocal(self) -> "Interval":
-        """The rate's interval from the MTBF's, or the reverse."""
+        """Convert an MTBF's interval to the failure rate's, or the reverse."""
         return self.swapped().mapped(lambda value: ratio(1, value))
 
 
 @dataclass(frozen=True)
 class Demonstration:
-    """The test of "the MTBF is `mtbf` or worse". `demonstrated` means that it is refuted.
+    """The result of testing the null hypothesis that the true MTBF is `mtbf` or less.
 
-    The test assumes an end fixed beforehand. `survives_stopping` says whether bounds that allow
-    for an end chosen on seeing the data refute it too; it is None where they were not consulted.
+    `demonstrated` means that the hypothesis is rejected. The test assumes an end fixed in advance.
+    `survives_stopping` says whether bounds that allow for stopping on seeing the data also reject
+    it, and is None if they were not computed.
     """
 
     mtbf: float
@@ -66,14 +67,17 @@ def equal_tails(
     upper: Callable[[float], float | None],
     confidence: float,
 ) -> Interval:
-    """An interval from two functions, each giving the bound that errs with a given probability."""
+    """Build an equal-tailed interval.
+
+    `lower` and `upper` each take an error probability, and return the one-sided bound that has it.
+    """
     check_probability(confidence, "confidence")
     risk = 1 - confidence
     return Interval(point, lower(risk / 2), upper(risk / 2), lower(risk), upper(risk))
 
 
 def degrees_of_freedom(failures: int, ended_on: Ending) -> int:
-    """Those of the MTBF's lower bound: 2k + 2 if the data ended on time, 2k on a failure."""
+    """Return ν for the MTBF's lower bound: 2k + 2 if the data end on time, 2k on a failure."""
     fewest = 1 if ended_on == "failure" else 0
     if failures < fewest:
         raise InvalidInput(
@@ -89,9 +93,11 @@ def degrees_of_freedom(failures: int, ended_on: Ending) -> int:
 def classical_interval(
     operating_time: float, failures: int, ended_on: Ending, confidence: float
 ) -> Interval:
-    """MTBF from 2x / χ²(1 − a; ν) to 2x / χ²(a; 2k), a being the risk in one tail.
+    """Return the chi-squared confidence interval for the MTBF, assuming a constant rate.
 
-    Morice 1966, II.1.7 and II.1.9.
+    The estimate is x/k, and the bounds are 2x / χ²(1 − a; ν) and 2x / χ²(a; 2k). Here a is the
+    error probability in one tail, and ν is `degrees_of_freedom`. Source: Morice 1966, II.1.7 and
+    II.1.9.
     """
     check_time(operating_time, "operating_time")
     shape = degrees_of_freedom(failures, ended_on) / 2
@@ -99,17 +105,20 @@ def classical_interval(
 
 
 def read_out_interval(lives: Lives, confidence: float) -> Interval:
-    """The MTBF by the interval likelihood, where failures were found and their units not replaced.
+    """Return the MTBF's interval when failures are found at read-outs and units not replaced.
 
-    The bounds are the χ² ones, ended on time, of the seen failures whose likelihood has the same
-    peak and curvature. A failure found in a window of u MTBFs is worth (u/2 / sinh(u/2))² of one.
+    The estimate maximises the interval-censored likelihood. The bounds are the time-terminated χ²
+    bounds of exactly timed failures whose likelihood has the same peak and curvature. A failure
+    found in a window of u MTBFs counts as (u/2 / sinh(u/2))² of an exactly timed one.
     """
     rate = lives.constant_rate()
     if not 0 < rate < math.inf:
         return classical_interval(float(lives.survived.sum()), 0, "time", confidence)
     u = rate * (lives.length - lives.survived)[lives.failed]
-    worth = float(np.sum(1 / (special.exprel(u) * special.exprel(-u))))
-    return _gamma_interval(worth / rate, worth, worth + 1, confidence)
+    effective_failures = float(np.sum(1 / (special.exprel(u) * special.exprel(-u))))
+    return _gamma_interval(
+        effective_failures / rate, effective_failures, effective_failures + 1, confidence
+    )
 
 
 def _gamma_interval(time: float, failures: float, shape: float, confidence: float) -> Interval:
@@ -122,10 +131,10 @@ def _gamma_interval(time: float, failures: float, shape: float, confidence: floa
 
 
 def count_only_interval(units: int, failures: int, duration: float, confidence: float) -> Interval:
-    """MTBF when only the count is known: k of n units, not replaced, failed within a time T.
+    """Return the MTBF's interval when k of n units, not replaced, failed within a time T.
 
-    The exact binomial bounds on p = 1 − e^(−T/θ), solved for θ. Morice 1966, II.1.5, writes
-    the same quantiles with the F law.
+    The exact binomial bounds on p = 1 − e^(−T/θ) are solved for θ. Source: Morice 1966, II.1.5,
+    which gives the same quantiles by the F distribution.
     """
     check_time(duration, "duration")
     if not 0 <= failures <= units:
@@ -154,7 +163,10 @@ def count_only_interval(units: int, failures: int, duration: float, confidence: 
 
 
 def side_by_side_duration(record: Record, units: int) -> float | None:
-    """How long `units` that started together and were not replaced took to run this record."""
+    """Return the real time in which `units` that start together, unreplaced, run this record.
+
+    Returns None if there are more failures than units.
+    """
     if record.failures > units:
         return None
     stretches = np.diff(record.failure_times, prepend=0, append=record.operating_time)
@@ -163,13 +175,16 @@ def side_by_side_duration(record: Record, units: int) -> float | None:
 
 
 def mission_reliability(mtbf: Interval, mission_time: float) -> Interval:
-    """The probability e^(−t/θ) of running a mission without failure. Morice 1966, II.1.10."""
+    """Return the probability e^(−t/θ) of a mission with no failure (Morice 1966, II.1.10)."""
     check_time(mission_time, "mission_time")
     return mtbf.mapped(lambda life: math.exp(-mission_time / life))
 
 
 def life_quantile(mtbf: Interval, share_failed: float) -> Interval:
-    """The age −θ·ln(1 − p) by which a share p has failed: B10 for 0.1. Morice 1966, II.1.10."""
+    """Return the age −θ·ln(1 − p) by which a fraction p has failed (Morice 1966, II.1.10).
+
+    For example, p = 0.1 gives the B10 life.
+    """
     check_probability(share_failed, "share_failed")
     return mtbf.mapped(lambda life: ratio(life * -math.log1p(-share_failed), 1))
 
@@ -177,7 +192,11 @@ def life_quantile(mtbf: Interval, share_failed: float) -> Interval:
 def demonstration(
     operating_time: float, failures: int, ended_on: Ending, mtbf: float, confidence: float
 ) -> Demonstration:
-    """Reject λ ≥ λ₀ = 1/mtbf when 2λ₀x reaches the upper quantile χ²(confidence; ν)."""
+    """Test the null hypothesis that the true MTBF is `mtbf` or less.
+
+    It is rejected when 2x/mtbf ≥ χ²(confidence; ν), where ν is `degrees_of_freedom`. The result
+    also gives the operating time that would reject it with these failures.
+    """
     check_time(operating_time, "operating_time")
     check_probability(confidence, "confidence")
     if not 0 < mtbf < math.inf:
@@ -195,5 +214,5 @@ def demonstration(
 
 
 def is_refuted(p_value: float, confidence: float) -> bool:
-    """A test that ran exactly the time needed must pass, however that time was rounded."""
+    """Return whether p ≤ 1 − confidence, with a margin for rounding in the time needed."""
     return p_value <= (1 - confidence) * (1 + 1e-9)

@@ -1,4 +1,4 @@
-"""Maximum-likelihood fits of lifetime laws to censored lives, ranked by AICc."""
+"""Fits lifetime distributions to censored data by maximum likelihood, and ranks them by AICc."""
 
 import math
 from collections.abc import Callable
@@ -12,16 +12,25 @@ from stopline.stats.arrays import Floats
 from stopline.stats.estimates.distributions import DISTRIBUTIONS, Distribution
 from stopline.stats.estimates.observed import Lives, check_probability, evenly_chosen
 
+# More distinct times are merged into bins, so that a fit's cost does not grow with the data.
 MOST_DISTINCT_LIVES = 1000
-# A failure found in a narrower share of its age is as good as seen.
+# A failure whose window is a smaller fraction of its age is treated as exactly timed.
 _NARROWEST_WINDOW = 1e-6
+# Enough points for a probability plot, while the reply stays small.
+MOST_PLOT_POINTS = 100
+# The largest unconstrained parameter. A search that goes beyond e^40 is diverging.
+_SEARCH_LIMIT = 40.0
+# Bounds the likelihood evaluations of a search that does not converge.
+_STEPS_PER_PARAMETER = 200
+# A maximum flatter than this leaves a parameter uncertain by a factor of e^30.
+_LEAST_CURVATURE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Distinct times, in units of the longest, and how many lives ended at each.
+    """Lives grouped for fitting: the distinct times, divided by the longest, and their counts.
 
-    `windows` has two rows: the ages between which failures were found.
+    `windows` has two rows: the start and the end of the ages in which failures were found.
     """
 
     longest: float
@@ -50,7 +59,7 @@ class Sample:
 
 
 def _grouped(times: Floats) -> tuple[Floats, Floats]:
-    """Distinct times and their counts. Too many are merged into narrow bins, to bound the cost."""
+    """Return the distinct times and their counts. Too many are merged into narrow bins."""
     distinct, counts = np.unique(times, return_counts=True)
     if distinct.size <= MOST_DISTINCT_LIVES:
         return distinct, counts.astype(float)
@@ -65,7 +74,7 @@ def _grouped(times: Floats) -> tuple[Floats, Floats]:
 
 
 def _grouped_windows(opened: Floats, closed: Floats) -> tuple[Floats, Floats]:
-    """Distinct windows and their counts. Too many are rounded ever more coarsely."""
+    """Return the distinct windows and their counts, rounded until there are few enough."""
     mantissas, exponents = np.frexp(np.array([opened, closed - opened]))
     for bits in (52, 8, 6, 4):
         rounded = np.ldexp(np.round(mantissas * 2.0**bits), exponents - bits)
@@ -75,17 +84,9 @@ def _grouped_windows(opened: Floats, closed: Floats) -> tuple[Floats, Floats]:
     return distinct.cumsum(axis=0), counts.astype(float)
 
 
-MOST_PLOT_POINTS = 100
-
-_SEARCH_LIMIT = 40.0
-_STEPS_PER_PARAMETER = 200
-# A maximum flatter than this leaves a parameter uncertain by a factor of e^30.
-_LEAST_CURVATURE = 1e-3
-
-
 @dataclass(frozen=True)
 class FittedParameter:
-    """Two-sided bounds from the likelihood's curvature: approximate with few failures."""
+    """An estimate with two-sided Wald bounds, which are approximate with few failures."""
 
     value: float
     lower: float | None
@@ -94,7 +95,10 @@ class FittedParameter:
 
 @dataclass(frozen=True)
 class Fit:
-    """One law's fit. `fitted` is its share failed at the time of each plot point."""
+    """One distribution's fit, or in `problem` the reason that it failed.
+
+    `law` names the distribution. `fitted` is its fraction failed at the time of each plot point.
+    """
 
     law: str
     converged: bool
@@ -108,13 +112,15 @@ class Fit:
 
 @dataclass(frozen=True)
 class PlotPoint:
+    """One point of a probability plot."""
+
     time: float
     share_failed: float
 
 
 @dataclass(frozen=True)
 class LifetimeFits:
-    """The fits, best first. Failures at age zero fit no density and are left out."""
+    """The fits, best first. Failures at age zero have no density and are left out."""
 
     best: str | None
     failures: int
@@ -125,12 +131,13 @@ class LifetimeFits:
 
 
 def fit_lifetimes(lives: Lives, confidence: float = 0.9) -> LifetimeFits | None:
-    """Fit every law, or return None if no life has ended in a failure.
+    """Fit every distribution and rank the fits, or return None if there is no failure.
 
-    AICc = −2·ln L + 2p + 2p(p + 1)/(n − p − 1), for p parameters and n lives.
+    The ranking is by AICc = −2·ln L + 2p + 2p(p + 1)/(n − p − 1), for p parameters and n lives.
+    `confidence` is that of the parameters' bounds.
     """
     check_probability(confidence, "confidence")
-    aged = _aged(lives)
+    aged = _with_positive_length(lives)
     if not aged.failed.any():
         return None
     sample = Sample.of(aged)
@@ -154,19 +161,21 @@ def fit_lifetimes(lives: Lives, confidence: float = 0.9) -> LifetimeFits | None:
 
 
 def fit_law(law: str, lives: Lives, confidence: float) -> Fit:
-    """One law's fit to lives of which one or more ended in a failure."""
+    """Fit the distribution named `law`. At least one life must have ended in a failure."""
     with np.errstate(all="ignore"):
-        return _fit(law, Sample.of(_aged(lives)), np.empty(0), confidence)
+        return _fit(law, Sample.of(_with_positive_length(lives)), np.empty(0), confidence)
 
 
-def _aged(lives: Lives) -> Lives:
+def _with_positive_length(lives: Lives) -> Lives:
+    """Return the lives whose length is above zero."""
     return lives.only(lives.length > lives.length.max(initial=0) * 1e-15)
 
 
 def plot_points(lives: Lives) -> tuple[PlotPoint, ...]:
-    """Median ranks (r − 0.3)/(n + 0.4), with Johnson's adjustment of r for censored lives.
+    """Return the points of a probability plot.
 
-    Failures found at one read-out make one point, for only their sum is known there.
+    They are median ranks (r − 0.3)/(n + 0.4), with Johnson's adjustment of r for censored lives.
+    Failures found at one read-out make one point, because only their total is known.
     """
     order = np.lexsort((~lives.failed, lives.length))
     count, failed = order.size, lives.failed[order]
@@ -180,20 +189,23 @@ def plot_points(lives: Lives) -> tuple[PlotPoint, ...]:
 
 
 def _fit(name: str, sample: Sample, plot_times: Floats, confidence: float) -> Fit:
-    law = DISTRIBUTIONS[name]
-    size = len(law.parameters)
+    """Maximise one distribution's likelihood, and compute its parameter bounds and AICc."""
+    distribution = DISTRIBUTIONS[name]
+    size = len(distribution.parameters)
     if sample.failure_counts.size + sample.window_counts.size < size:
         return Fit(name, False, f"It needs failures at {size} or more different ages.")
-    cost = _negative_log_likelihood(law, sample)
-    found = min((_search(cost, start) for start in _starts(law, sample)), key=lambda r: r.fun)
+    cost = _negative_log_likelihood(distribution, sample)
+    found = min(
+        (_search(cost, start) for start in _starts(distribution, sample)), key=lambda r: r.fun
+    )
     if not (found.success and math.isfinite(found.fun)):
-        return Fit(name, False, "The search for the likelihood's maximum did not settle.")
+        return Fit(name, False, "The search for the likelihood's maximum did not converge.")
     errors = _standard_errors(cost, found.x)
     if errors is None:
-        return Fit(name, False, "The likelihood has no clear peak: a parameter runs to its edge.")
+        return Fit(name, False, "The likelihood has no clear peak: a parameter tends to a limit.")
     margins = errors * special.ndtri(0.5 + confidence / 2)
     parameters = {}
-    for parameter, free, margin in zip(law.parameters, found.x, margins, strict=True):
+    for parameter, free, margin in zip(distribution.parameters, found.x, margins, strict=True):
         unit = float(np.float64(sample.longest) ** parameter.time_power)
         value, *bounds = (parameter.from_free(free + m) * unit for m in (0, -margin, margin))
         if not math.isfinite(value):
@@ -206,46 +218,62 @@ def _fit(name: str, sample: Sample, plot_times: Floats, confidence: float) -> Fi
     log_likelihood = -float(found.fun) - densities * math.log(sample.longest)
     spare = sample.failures + float(sample.censored_counts.sum()) - size - 1
     aicc = 2 * (size - log_likelihood + size * (size + 1) / spare) if spare > 0 else None
-    fitted = -np.expm1(law.log_survival(plot_times, _values(law, found.x)))
+    fitted = -np.expm1(distribution.log_survival(plot_times, _values(distribution, found.x)))
     return Fit(name, True, None, parameters, log_likelihood, aicc, None, tuple(fitted.tolist()))
 
 
-def _values(law: Distribution, free: Floats) -> list[float]:
-    return [parameter.from_free(v) for parameter, v in zip(law.parameters, free, strict=True)]
+def _values(distribution: Distribution, free: Floats) -> list[float]:
+    return [
+        parameter.from_free(v) for parameter, v in zip(distribution.parameters, free, strict=True)
+    ]
 
 
-def _starts(law: Distribution, sample: Sample) -> list[Floats]:
+def _starts(distribution: Distribution, sample: Sample) -> list[Floats]:
+    """Return the optimiser's starting points, as unconstrained values."""
     total = sample.failure_times @ sample.failure_counts
     total += sample.censored_times @ sample.censored_counts
     total += sample.windows.mean(axis=0) @ sample.window_counts
     return [
-        np.array([parameter.to_free(v) for parameter, v in zip(law.parameters, start, strict=True)])
-        for start in law.starts(float(total / sample.failures))
+        np.array(
+            [
+                parameter.to_free(v)
+                for parameter, v in zip(distribution.parameters, start, strict=True)
+            ]
+        )
+        for start in distribution.starts(float(total / sample.failures))
     ]
 
 
-def _negative_log_likelihood(law: Distribution, sample: Sample) -> Callable[[Floats], float]:
+def _negative_log_likelihood(
+    distribution: Distribution, sample: Sample
+) -> Callable[[Floats], float]:
+    """Return the function to minimise, for timed, interval-censored and surviving lives."""
+
     def cost(free: Floats) -> float:
         if np.abs(free).max() > _SEARCH_LIMIT:
             return math.inf
-        values = _values(law, free)
+        values = _values(distribution, free)
         total = 0.0
         if sample.failure_times.size:
-            total += float(law.log_density(sample.failure_times, values) @ sample.failure_counts)
+            total += float(
+                distribution.log_density(sample.failure_times, values) @ sample.failure_counts
+            )
         if sample.windows.size:
-            before, after = law.log_survival(sample.windows, values)
+            before, after = distribution.log_survival(sample.windows, values)
             # The first read-out also finds whatever a law puts below age zero.
             before = np.where(sample.windows[0] > 0, before, 0)
             total += float((before + np.log(-np.expm1(after - before))) @ sample.window_counts)
         if sample.censored_times.size:
-            total += float(law.log_survival(sample.censored_times, values) @ sample.censored_counts)
+            total += float(
+                distribution.log_survival(sample.censored_times, values) @ sample.censored_counts
+            )
         return -total if math.isfinite(total) else math.inf
 
     return cost
 
 
 def _search(cost: Callable[[Floats], float], start: Floats) -> "scipy.optimize.OptimizeResult":
-    """Nelder and Mead's simplex, which needs no gradient and steps back from an infinite cost."""
+    """Minimise by Nelder-Mead, which needs no gradient and tolerates an infinite cost."""
     return scipy.optimize.minimize(
         cost,
         start,
@@ -260,7 +288,7 @@ def _search(cost: Callable[[Floats], float], start: Floats) -> "scipy.optimize.O
 
 
 def _standard_errors(cost: Callable[[Floats], float], peak: Floats) -> Floats | None:
-    """From the curvature at the peak, by central differences. None if it is not a true peak."""
+    """Return standard errors from the numerical Hessian, or None if there is no clear maximum."""
     step = 1e-3
     steps = step * np.eye(peak.size)
     curvature = np.array(

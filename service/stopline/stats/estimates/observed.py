@@ -1,4 +1,4 @@
-"""What a test has shown so far, in the two forms that estimates start from."""
+"""The two forms of test data that estimates take: `Record` and `Lives`."""
 
 import math
 from collections.abc import Callable, Hashable, Iterable
@@ -14,20 +14,22 @@ from stopline.errors import InvalidInput
 from stopline.stats.arrays import Floats, Integers
 
 Ending = Literal["time", "failure"]
-Life = tuple[Hashable, float, bool] | tuple[Hashable, float, bool, float]
+# (unit, length, failed), and for a failure found at a read-out also the length of its window.
+LifeRow = tuple[Hashable, float, bool] | tuple[Hashable, float, bool, float]
 
 # Sums of the same decimals in another order differ by about this share of their size.
 SAME_TIME = 1e-11
-# A window that covers this share of the whole says nothing of when its failure fell.
-_WHOLE = 0.9
+# A window that covers more than this fraction of the test does not locate its failure.
+_UNINFORMATIVE_WINDOW = 0.9
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """A trajectory: total operating time, and the sorted operating times of its failures.
+    """A test's total operating time, and the sorted operating times of its failures.
 
-    It is `blurred` when most failures are known only to lie somewhere in it.
+    `blurred` is true if most failures have a read-out window that covers nearly the whole test, so
+    that their times say nothing about a trend.
     """
 
     operating_time: float
@@ -39,7 +41,7 @@ class Record:
     def of(
         cls, operating_time: float, failure_times: ArrayLike, ended_on: Ending | None = None
     ) -> Self:
-        """Unless told, the data end on a failure when no time was run after the last one."""
+        """Check and sort the data. By default they end on a failure if no time follows the last."""
         check_time(operating_time, "operating_time")
         times = np.sort(np.asarray(failure_times, dtype=float))
         if times.size and not (times[0] >= 0 and times[-1] <= operating_time * (1 + SAME_TIME)):
@@ -62,7 +64,10 @@ class Record:
 
     @classmethod
     def of_windows(cls, operating_time: float, opened: Floats, closed: Floats) -> Self:
-        """Scatter each failure over its window, so that a read-out's ties are no trend."""
+        """Build a record of failures known only to lie between `opened` and `closed`.
+
+        Each is placed inside its window, so that ties at a read-out do not look like a trend.
+        """
         times = closed - (closed - opened) * _scatter(opened, closed)
         record = cls.of(operating_time, np.minimum(times, operating_time))
         return replace(record, blurred=_is_blurred(closed - opened, operating_time))
@@ -76,10 +81,10 @@ class Record:
         return _first_of_each_tie(self).size
 
     def untied(self) -> "Record":
-        """The record with each group of tied failures spread evenly over the gap before it.
+        """Return the record with each group of tied failures spread evenly over the gap before it.
 
-        Ties come from rigs that report a period's hours and then its failures. Left at the
-        period's end, they would read as a rising rate.
+        Ties come from rigs that report a period's hours and then its failures. If left at the
+        period's end, they would look like a rising rate.
         """
         first = _first_of_each_tie(self)
         if first.size == self.failures:
@@ -92,9 +97,13 @@ class Record:
 
 @dataclass(frozen=True, eq=False)
 class Lives:
-    """Stretches of one unit's operating time, each ended by a failure or still running.
+    """Lifetimes: periods of one unit's operating time, each ended by a failure or censored.
 
-    A failure found at a read-out fell somewhere in the last `window` of its life's length.
+    Attributes:
+        unit: The unit's number, from 0.
+        length: The operating time from new, or from the last repair.
+        window: For a failure found at a read-out, how long before the end of `length` it may have
+            occurred. None if all failures are exactly timed.
     """
 
     unit: Integers
@@ -103,11 +112,8 @@ class Lives:
     window: Floats | None = None
 
     @classmethod
-    def of(cls, lives: Iterable[Life]) -> Self:
-        """From (unit, length, failed) rows, each unit's rows in the order they were lived.
-
-        The row of a found failure ends with its window.
-        """
+    def of(cls, lives: Iterable[LifeRow]) -> Self:
+        """Build from (unit, length, failed[, window]) rows, in time order within each unit."""
         numbers: dict[Hashable, int] = {}
         rows = []
         for unit, length, failed, *window in lives:
@@ -134,25 +140,26 @@ class Lives:
 
     @property
     def ageless(self) -> NDArray[np.bool_]:
-        """The failures of units that have no operating time at all."""
+        """A mask of the failures whose unit has no operating time at all."""
         return np.asarray(np.bincount(self.unit, self.length)[self.unit] == 0)
 
     def only(self, kept: NDArray[np.bool_]) -> "Lives":
+        """Return the lives that the mask selects, with their units renumbered."""
         units = np.unique(self.unit[kept], return_inverse=True)[1]
         window = None if self.window is None else self.window[kept]
         return Lives(units, self.length[kept], self.failed[kept], window)
 
     def on_scale(self, rising: Callable[[Floats], Floats]) -> "Lives":
-        """The same lives, with every age put through a rising function."""
+        """Return the lives with an increasing function applied to every age."""
         length = rising(self.length)
         window = None if self.window is None else length - rising(self.survived)
         return Lives(self.unit, length, self.failed, window)
 
     def constant_rate(self) -> float:
-        """The likeliest constant rate; infinite if no life is known to have lasted at all.
+        """Return the maximum-likelihood constant rate; infinite if no time was survived.
 
-        With s failures seen, windows wᵢ and the time T survived, it solves
-        s + Σ λwᵢ/(e^(λwᵢ) − 1) = λT.
+        With s exactly timed failures, windows wᵢ and the time T survived, it solves s + Σ
+        λwᵢ/(e^(λwᵢ) − 1) = λT.
         """
         survived, failures = float(self.survived.sum()), int(self.failed.sum())
         if not survived:
@@ -167,42 +174,45 @@ class Lives:
         return float(scipy.optimize.brentq(score, 0, failures, xtol=1e-30)) / survived
 
     def by_time_since_new(self) -> Record:
-        """The failures on the total-time-on-test scale, every life starting from zero."""
-        length = self._placed()
-        return self._blurred_if_so(_total_time_on_test(length[self.failed], length))
+        """Return the failures on the total-time-on-test scale, with age reset by a repair."""
+        length = self._imputed_lengths()
+        return self._mark_blurred(_total_time_on_test(length[self.failed], length))
 
     def by_unit_age(self) -> Record:
-        """The same, but a repair does not make a unit young again."""
-        length, order = self._placed(), np.argsort(self.unit, kind="stable")
+        """Return the failures on the total-time-on-test scale, with age not reset by a repair."""
+        length, order = self._imputed_lengths(), np.argsort(self.unit, kind="stable")
         totals = np.bincount(self.unit, length).astype(float)
         ages = np.cumsum(length[order]) - (np.cumsum(totals) - totals)[self.unit[order]]
         record = _total_time_on_test(np.maximum(ages[self.failed[order]], 0), totals)
-        return self._blurred_if_so(record)
+        return self._mark_blurred(record)
 
-    def _placed(self) -> Floats:
-        """The lengths, with found failures scattered over their windows as a constant rate would.
+    def _imputed_lengths(self) -> Floats:
+        """Return the lengths, with each found failure placed in its window as at a constant rate.
 
-        Scattered evenly, they would lie too late wherever a window takes many of the units.
+        Placed uniformly, they would be too late in a window in which many of the units fail.
         """
         if self.window is None or not 0 < (rate := self.constant_rate()) < math.inf:
             return self.length
         shares = _scatter(self.survived, self.length) * np.expm1(-rate * self.window)
         return self.survived - np.log1p(shares) / rate
 
-    def _blurred_if_so(self, record: Record) -> Record:
+    def _mark_blurred(self, record: Record) -> Record:
         if self.window is None:
             return record
         return replace(record, blurred=_is_blurred(self.window[self.failed], self.length.max()))
 
 
 def _scatter(opened: Floats, closed: Floats) -> Floats:
-    """A share from 0 to 1 for each window. Those of like windows are spread almost evenly."""
+    """Return a position from 0 to 1 for each window, spread almost evenly among equal windows.
+
+    The golden-ratio sequence does this without random numbers, so results are repeatable.
+    """
     ranks = np.argsort(np.lexsort((closed, opened, opened == closed)))
     return np.asarray((0.5 + ranks * _GOLDEN_RATIO) % 1)
 
 
 def _is_blurred(windows: Floats, whole: float) -> bool:
-    return bool(np.count_nonzero(windows > _WHOLE * whole) > windows.size / 2)
+    return bool(np.count_nonzero(windows > _UNINFORMATIVE_WINDOW * whole) > windows.size / 2)
 
 
 def _total_time_on_test(failure_ages: Floats, final_ages: Floats) -> Record:
@@ -221,12 +231,12 @@ def _first_of_each_tie(record: Record) -> Integers:
 
 
 def evenly_chosen(size: int, at_most: int) -> Integers:
-    """Indices that thin a sorted sample for a plot, its two ends included."""
+    """Return up to `at_most` evenly spaced indices below `size`, including both ends."""
     return np.linspace(0, size - 1, min(size, at_most)).round().astype(np.intp)
 
 
 def ratio(numerator: float | None, denominator: float | None) -> float | None:
-    """The quotient, or None where it would be zero, infinite or undefined."""
+    """Return the quotient, or None if it would be zero, infinite or undefined."""
     if not numerator or not denominator:
         return None
     quotient = float(numerator) / float(denominator)
@@ -234,6 +244,7 @@ def ratio(numerator: float | None, denominator: float | None) -> float | None:
 
 
 def check_time(value: float, field: str) -> None:
+    """Refuse a time that is negative or not finite."""
     if not 0 <= value < math.inf:
         raise InvalidInput(
             f"{field} is {value}; give a finite time of 0 or more",
@@ -245,6 +256,7 @@ def check_time(value: float, field: str) -> None:
 
 
 def check_probability(value: float, field: str) -> None:
+    """Refuse a probability that is not strictly between 0 and 1."""
     if not 0 < value < 1:
         raise InvalidInput(
             f"{field} is {value}; give a fraction between 0 and 1, such as 0.9 for 90 %",

@@ -1,4 +1,4 @@
-"""The point estimates of the literature, each with the case it was made for."""
+"""Point estimators of the MTBF and the failure rate, each with the case that it suits."""
 
 import math
 from dataclasses import dataclass
@@ -31,11 +31,15 @@ class PointEstimate:
 
 
 def point_estimates(record: Record) -> dict[str, PointEstimate]:
-    """Every estimator by name. With no failure, or no time, none has a value."""
+    """Return every estimator's value, bias and variance, by name.
+
+    With no failure or no operating time, none has a value. The bias and variance for a fixed time
+    follow Srour, sections 2 and 3.
+    """
     x, k = record.operating_time, record.failures
     on_time = record.ended_on == "time"
 
-    def srour(estimator: Estimator) -> Accuracy | None:
+    def accuracy_of(estimator: Estimator) -> Accuracy | None:
         return fixed_time_accuracy(estimator, k) if k else None
 
     def entry(
@@ -57,12 +61,16 @@ def point_estimates(record: Record) -> dict[str, PointEstimate]:
             "mtbf",
             "x/k",
             ratio(x, k),
-            srour("x/k given a failure") if on_time else Accuracy(0.0, ratio(1, k)),
+            accuracy_of("x/k given a failure") if on_time else Accuracy(0.0, ratio(1, k)),
             "The usual figure. Unbiased only if the test stops at a set number of failures.",
             applies=True,
         ),
         "rate_ended_on_time": entry(
-            "rate", "k/x", ratio(k, x), srour("k/x"), "Unbiased if the test stops at a set time."
+            "rate",
+            "k/x",
+            ratio(k, x),
+            accuracy_of("k/x"),
+            "Unbiased if the test stops at a set time.",
         ),
         "rate_ended_on_failure": entry(
             "rate",
@@ -76,28 +84,28 @@ def point_estimates(record: Record) -> dict[str, PointEstimate]:
             "mtbf",
             "x/(k+1)",
             ratio(x, k + 1),
-            srour("x/(k+1)"),
+            accuracy_of("x/(k+1)"),
             "For a set time. Errs low, by under 1 % once five failures are expected.",
         ),
         "two_more_failures": entry(
             "mtbf",
             "x/(k+2)",
             ratio(x, k + 2),
-            srour("x/(k+2)"),
+            accuracy_of("x/(k+2)"),
             "For a set time, and for comparison only: always more biased than x/(k+1).",
         ),
         "mean_gap": entry(
             "mtbf",
             "(x at the last failure)/k",
             ratio(record.failure_times.max(initial=0), k),
-            srour("mean gap"),
+            accuracy_of("mean gap"),
             "For a set time, when the time run after the last failure is in doubt. Errs low.",
         ),
         "zero_truncated_one_more_failure": entry(
             "mtbf",
             "x/(k+1)",
             ratio(x, k + 1),
-            srour("x/(k+1) given a failure"),
+            accuracy_of("x/(k+1) given a failure"),
             "For a set time, when tests with no failure go unreported. "
             "Less biased than x/k once 2.5 failures are expected.",
         ),
@@ -113,21 +121,25 @@ def point_estimates(record: Record) -> dict[str, PointEstimate]:
             "rate",
             "k/x",
             ratio(k, x),
-            srour("k/x given a failure"),
+            accuracy_of("k/x given a failure"),
             "For a set time, when tests with no failure go unreported. Errs high.",
         ),
         "zero_truncated_unbiased_rate": entry(
             "rate",
             "k/x, counting a lone failure as none",
             ratio(k, x) if k > 1 else None,
-            srour("unbiased rate given a failure"),
+            accuracy_of("unbiased rate given a failure"),
             "Unbiased for a set time, when tests with no failure go unreported.",
         ),
     }
 
 
 def zero_truncated_mean(failures: int) -> float:
-    """The u with u/(1 − e^(−u)) = k (Srour, equation 3.7), which is k + W(−k·e^(−k))."""
+    """Return the maximum-likelihood Poisson mean when a count of zero is never observed.
+
+    It solves u/(1 − e^(−u)) = k, which gives u = k + W(−k·e^(−k)) with Lambert's W. Source: Srour,
+    equation 3.7.
+    """
     if failures <= 1:
         return 0.0
     return failures + float(special.lambertw(-failures * math.exp(-failures)).real)

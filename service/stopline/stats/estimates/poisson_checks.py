@@ -1,4 +1,7 @@
-"""Do the counts and the gaps look like those of a Poisson process? Morice 1966, II.2.5."""
+"""Goodness-of-fit tests of the null hypothesis that failures follow a Poisson process.
+
+The count and gap checks follow Morice 1966, II.2.5.
+"""
 
 from dataclasses import dataclass
 
@@ -9,10 +12,13 @@ from stopline.stats.arrays import Integers
 from stopline.stats.estimates.observed import Lives, Record, evenly_chosen
 from stopline.stats.estimates.trend import free_positions
 
-# The χ² law is a fair guide once every cell expects this many.
+# The χ² approximation is adequate when every cell's expected count is at least this.
 _FEWEST_EXPECTED = 5
+# With many failures, the windows grow longer in place of more numerous.
 _MOST_DISPERSION_WINDOWS = 50
+# A small mean gives many windows, and so enough of them in each class of the count check.
 _FAILURES_PER_WINDOW = 2
+# Enough points for a plot, while the reply stays small.
 _MOST_GAP_POINTS = 50
 
 
@@ -66,7 +72,11 @@ class GapCheck:
 
 
 def dispersion_check(record: Record) -> Dispersion | None:
-    """Σ (count − mean)²/mean over m windows is χ² with m − 1 degrees; the upper tail is tested."""
+    """Test whether failures cluster in time. Returns None with too few failures.
+
+    Over m equal windows, Σ (count − mean)²/mean is χ² with m − 1 degrees of freedom. The p-value is
+    the upper tail.
+    """
     windows = min(record.failures // _FEWEST_EXPECTED, _MOST_DISPERSION_WINDOWS)
     counts = _window_counts(record, windows)
     if counts is None:
@@ -78,14 +88,18 @@ def dispersion_check(record: Record) -> Dispersion | None:
 
 
 def count_check(record: Record) -> CountCheck | None:
-    """Morice's first check. None until the counts fill three classes, at 38 failures."""
+    """Test the counts in equal windows against a Poisson distribution, by Pearson's χ².
+
+    There are (classes − 2) degrees of freedom, because the mean is estimated. Returns None until
+    there are three classes, which takes 38 failures.
+    """
     windows = record.failures // _FAILURES_PER_WINDOW
     counts = _window_counts(record, windows)
     if counts is None:
         return None
-    law = scipy.stats.poisson(float(counts.mean()))
+    distribution = scipy.stats.poisson(float(counts.mean()))
     # Neighbouring counts are pooled until the class, and all that lies above it, expect enough.
-    at_least = windows * law.sf(np.arange(-1, 10 * _FAILURES_PER_WINDOW))
+    at_least = windows * distribution.sf(np.arange(-1, 10 * _FAILURES_PER_WINDOW))
     starts = [0]
     for count, above in enumerate(at_least):
         if min(at_least[starts[-1]] - above, above) >= _FEWEST_EXPECTED:
@@ -104,10 +118,11 @@ def count_check(record: Record) -> CountCheck | None:
 
 
 def gap_check(record: Record) -> GapCheck | None:
-    """Morice's second check, which he judges by eye.
+    """Test whether the gaps between failures are exponential. Returns None with too few.
 
-    The p-value is Kolmogorov and Smirnov's on the gaps' total time on test, which is uniform
-    for exponential gaps whatever their mean. The unfinished last gap counts as censored.
+    Morice judges the plot by eye. The p-value here is from the Kolmogorov-Smirnov test on the gaps'
+    total time on test, which is uniform for exponential gaps of any mean. The unfinished last gap
+    is censored.
     """
     count = record.failures
     if count < 3 or record.failure_times[-1] == 0:

@@ -1,7 +1,7 @@
-"""Tests for a rate that rises or falls along a record.
+"""Tests of the null hypothesis of a constant failure rate, against a rising or falling one.
 
-Both rest on one fact: at a constant rate, and given their number, the failures fall uniformly
-over the record. A failure that ends the record is not free to fall anywhere, and is left out.
+At a constant rate, and given their number, the failure times are uniform over the record. A failure
+that ends the record has a fixed position, so it is left out.
 """
 
 import math
@@ -17,7 +17,7 @@ from stopline.stats.estimates.observed import Record
 
 @dataclass(frozen=True)
 class Trend:
-    """A two-sided test of a constant rate, and the way the data lean."""
+    """The result of a two-sided trend test, and the direction of the trend in the data."""
 
     statistic: float
     p_value: float
@@ -33,7 +33,11 @@ class PowerLawTrend(Trend):
 
 
 def laplace_test(record: Record) -> Trend | None:
-    """U = √(12m)·(mean of xᵢ/x − ½) over m failures, near normal. None with nothing to test."""
+    """Run the Laplace trend test. Returns None if there is no failure to test.
+
+    For m failures at times xᵢ, U = √(12m)·(mean of xᵢ/x − ½) is approximately standard normal. U >
+    0 indicates a rising rate.
+    """
     positions = free_positions(record)
     if not positions.size:
         return None
@@ -42,7 +46,11 @@ def laplace_test(record: Record) -> Trend | None:
 
 
 def power_law_test(record: Record) -> PowerLawTrend | None:
-    """2·Σ ln(x/xᵢ) is χ² with 2m degrees of freedom. Failures at x = 0 have no place in it."""
+    """Test for a power-law trend. Returns None if there is no failure to test.
+
+    For m failures at times xᵢ, 2·Σ ln(x/xᵢ) is χ² with 2m degrees of freedom. A small value
+    indicates a rising rate. Failures at x = 0 are left out.
+    """
     positions = free_positions(record)
     positions = positions[positions > 0]
     count, log_sum = positions.size, -float(np.log(positions).sum())
@@ -59,10 +67,11 @@ def power_law_test(record: Record) -> PowerLawTrend | None:
 
 
 def first_lives_test(record: Record) -> Trend | None:
-    """Laplace's test for a rise, and the power law's, as a normal score, for a fall.
+    """Test units' first lives: by the power law if both tests show a fall, else by Laplace.
 
-    Early failures crowd the very start of life, where the power law is far keener. It is not
-    trusted with a rise, which ages rounded up to the next report would feign.
+    The power-law test is far more sensitive to early failures, which cluster at the start of life.
+    It is not used for a rise, because ages rounded up to the next report would look like one. The
+    statistic is a normal score in both cases.
     """
     laplace, power_law = laplace_test(record), power_law_test(record)
     if not (laplace and power_law and laplace.direction == power_law.direction == "falling"):
@@ -72,7 +81,7 @@ def first_lives_test(record: Record) -> Trend | None:
 
 
 def free_positions(record: Record) -> Floats:
-    """The failures as shares of the record's length: uniform if the rate is constant."""
+    """Return the failure times as fractions of the record, without a failure that ends it."""
     times, end = record.failure_times, record.operating_time
     if record.ended_on == "failure":
         times, end = times[:-1], float(times[-1])

@@ -1,6 +1,6 @@
-"""Bounds from pass/fail trials, on the binomial law.
+"""Confidence bounds and tests for pass/fail trials, from the binomial distribution.
 
-As everywhere in the engine, the "MTBF" is the trials for each failure: 1/(1 − reliability).
+The "MTBF" is the mean number of trials per failure, 1/(1 − reliability).
 """
 
 import math
@@ -31,8 +31,11 @@ _LEAST_ODDS, _GREATEST_ODDS = -80.0, 30.0
 def classical_interval(
     trials: float, failures: int, ended_on: Ending, confidence: float
 ) -> Interval:
-    """Clopper and Pearson's bounds. Trials that ended on a failure follow the negative binomial."""
-    shape = _failures_to_refute(trials, failures, ended_on)
+    """Return the Clopper-Pearson interval for the trials per failure.
+
+    Trials that ended on a failure use the negative binomial distribution.
+    """
+    shape = _lower_bound_shape(trials, failures, ended_on)
 
     def highest_chance(risk: float) -> float:
         if shape > trials:
@@ -51,7 +54,10 @@ def classical_interval(
 
 
 def anytime_interval(trials: float, failures: int, anchor_mtbf: float, confidence: float) -> Bounds:
-    """As for operating time, with a mixture of beta laws: each gives b·B(k + 1, n − k + b)."""
+    """Return bounds that hold at all times together; see `anytime.anytime_interval`.
+
+    The mixture is over beta priors, each of which gives the likelihood b·B(k + 1, n − k + b).
+    """
     classical = classical_interval(trials, failures, "time", confidence)
     if not trials:
         return Bounds(None, None)
@@ -70,10 +76,10 @@ def anytime_interval(trials: float, failures: int, anchor_mtbf: float, confidenc
 def interval_at_decision(
     rule: Rule, decision: Decision, trials: float, failures: int, confidence: float
 ) -> Interval:
-    """Exact for the way that `rule` stopped, with its outcomes ranked as in `stopped.py`."""
+    """Return bounds that are exact for the way that `rule` stopped; see `at_decision`."""
     if not rule.rows():
         return classical_interval(trials, failures, "time", confidence)
-    # A rejection on a given trial has a chance of its own, so "better" is one step from "as good".
+    # Rejection on a given trial has a positive probability, so "better" differs from "as good".
     chance, as_good = (
         (not_rejected_by, round(trials) - 1)
         if decision == "reject"
@@ -98,7 +104,7 @@ def interval_at_decision(
 def demonstration(
     trials: float, failures: int, ended_on: Ending, mtbf: float, confidence: float
 ) -> Demonstration:
-    """The exact one-sided test of "one trial in `mtbf` fails, or more"."""
+    """Test the null hypothesis that P(a trial fails) ≥ 1/mtbf, by the exact binomial test."""
     check_probability(confidence, "confidence")
     if not 1 < mtbf < math.inf:
         message = f"The value to test is {mtbf}; give the trials for each failure, above 1."
@@ -109,7 +115,7 @@ def demonstration(
             field="test_mtbf",
             value=mtbf,
         )
-    shape = _failures_to_refute(trials, failures, ended_on)
+    shape = _lower_bound_shape(trials, failures, ended_on)
     p_value = (
         1.0 if shape > trials else float(special.betaincc(shape, trials - shape + 1, 1 / mtbf))
     )
@@ -117,7 +123,8 @@ def demonstration(
     return Demonstration(mtbf, is_refuted(p_value, confidence), p_value, needed)
 
 
-def _failures_to_refute(trials: float, failures: int, ended_on: Ending) -> int:
+def _lower_bound_shape(trials: float, failures: int, ended_on: Ending) -> int:
+    """Return the lower bound's beta shape: k + 1 for a set number of trials, else k."""
     if not 0 <= failures <= trials:
         message = f"failures is {failures}; it lies between 0 and the {trials:g} trials"
         raise InvalidInput(
@@ -131,7 +138,10 @@ def _failures_to_refute(trials: float, failures: int, ended_on: Ending) -> int:
 
 
 def _mtbf_at_root(excess: Callable[[float], float], start: float, end: float) -> float | None:
-    """`excess` takes the log-odds of a failure. None if it does not fall through 0 on the way."""
+    """Return the trials per failure at the root of `excess`, a function of a failure's log-odds.
+
+    Returns None unless it is positive at `start` and negative at `end`.
+    """
     if not excess(start) > 0 > excess(end):
         return None
     return 1 + math.exp(-scipy.optimize.brentq(excess, start, end, xtol=1e-11))

@@ -1,4 +1,7 @@
-"""Choosing a plan: the rules side by side, against the units and the time at hand."""
+"""The planner: compares the rules for a requirement, given the available units and time.
+
+The entry point is `compare_rules`.
+"""
 
 from stopline.stats.planning.comparison import compare_rules
 from stopline.stats.planning.resources import Resources

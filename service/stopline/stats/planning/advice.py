@@ -1,4 +1,4 @@
-"""Which rule to choose, and why, in words."""
+"""Recommends a rule, and explains the recommendation in words."""
 
 from collections.abc import Mapping
 
@@ -13,9 +13,12 @@ from stopline.stats.wording import count_of, number
 
 
 def recommend(plans: Mapping[RuleName, RulePlan]) -> RuleName | None:
-    sound = [name for name, plan in plans.items() if plan.feasible and plan.keeps_risks]
+    """Return the feasible rule that keeps both risks in the least mean time, or None."""
+    eligible = [name for name, plan in plans.items() if plan.feasible and plan.keeps_risks]
     # Of rules that differ by rounding alone, the first is the simplest.
-    return min(sound, key=lambda name: float(f"{plans[name].mean_expected_time:.9g}"), default=None)
+    return min(
+        eligible, key=lambda name: float(f"{plans[name].mean_expected_time:.9g}"), default=None
+    )
 
 
 def explain(
@@ -26,7 +29,11 @@ def explain(
     *,
     labelled: bool = False,
 ) -> str:
-    choice = _choice(plans, usual, unit, labelled)
+    """Explain which rule to choose or, if none fits, what to change.
+
+    `labelled` names the rule by its label, for a page, in place of its API name.
+    """
+    choice = _explain_choice(plans, usual, unit, labelled)
     if usual.requirement.allowed_failures is None:
         return choice
     allowed = usual.reject_failures - 1
@@ -35,7 +42,9 @@ def explain(
     return f"{takes} {terms.odds} {choice}"
 
 
-def _choice(plans: Mapping[RuleName, RulePlan], usual: Design, unit: str, labelled: bool) -> str:
+def _explain_choice(
+    plans: Mapping[RuleName, RulePlan], usual: Design, unit: str, labelled: bool
+) -> str:
     requirement = usual.requirement
     if (best := recommend(plans)) is not None:
         name = f"“{plans[best].label}”" if labelled else best
@@ -51,11 +60,9 @@ def _choice(plans: Mapping[RuleName, RulePlan], usual: Design, unit: str, labell
         )
     advice = "Add time or units, raise a risk, or widen the ratio of the MTBFs."
     if requirement.allowed_failures is not None:
-        advice = "Make more room, allow fewer failures, or lower the confidence."
+        advice = "Add time or units, allow fewer failures, or lower the confidence."
     elif requirement.kind == "trials":
         advice = "Allow more trials, raise a risk, or set the reliabilities further apart."
     if "optimal" not in plans:
         return f"{none}. {advice}"
-    return (
-        f"{none}, which takes room for {amount(round_up(least_time(requirement)), unit)}. {advice}"
-    )
+    return f"{none}, which needs up to {amount(round_up(least_time(requirement)), unit)}. {advice}"

@@ -1,4 +1,4 @@
-"""What it takes to show the limit at the stated confidence, for each count of allowed failures."""
+"""The table of test time and units needed for each number of allowed failures."""
 
 import math
 from contextlib import suppress
@@ -13,17 +13,20 @@ from stopline.stats.processes import PROCESSES
 from stopline.stats.requirement import Requirement
 from stopline.stats.terms import Terms
 
-_LISTED = range(11)
+_LISTED_FAILURES = range(11)
 
 
 def allowances(
     requirement: Requirement, resources: Resources, clock: RigClock, terms: Terms
 ) -> list[Allowance]:
-    """From 0 to 10 failures, and the requirement's own count. `resources` are in real time."""
+    """Return a row for 0 to 10 allowed failures, and for the requirement's own number.
+
+    `resources` are in real time on the rig.
+    """
     rows = []
     # A row that would take more trials than the limit ends the table.
     with suppress(InvalidInput):
-        for allowed in sorted({*_LISTED, requirement.allowed_failures or 0}):
+        for allowed in sorted({*_LISTED_FAILURES, requirement.allowed_failures or 0}):
             rows.append(_row(requirement, allowed, resources, clock, terms))
     return rows
 
@@ -31,28 +34,33 @@ def allowances(
 def _row(
     requirement: Requirement, allowed: int, resources: Resources, clock: RigClock, terms: Terms
 ) -> Allowance:
-    law, failures = PROCESSES[requirement.kind], allowed + 1
-    time = law.time_to_show(requirement.limit_mtbf, requirement.consumer_risk, failures)
-    passing = law.mtbf_to_pass(time, requirement.producer_risk, failures)
-    each = resources.available_time and clock.earned(resources.available_time)
+    process, failures = PROCESSES[requirement.kind], allowed + 1
+    time = process.time_to_show(requirement.limit_mtbf, requirement.consumer_risk, failures)
+    passing = process.mtbf_to_pass(time, requirement.producer_risk, failures)
+    earned_per_unit = resources.available_time and clock.earned(resources.available_time)
     per_unit = resources.units and clock.test_time(time / resources.units)
     predicted = requirement.predicted_mtbf
     return Allowance(
         allowed_failures=allowed,
         accept_time=time,
         test_time=None if clock.wear_out else clock.test_time(time),
-        time_per_unit=math.ceil(per_unit) if per_unit and law.step else per_unit,
-        units=math.ceil(significant(time / each)) if each else None,
-        units_binomial=_units_that_survive(requirement, failures, each) if each else None,
+        time_per_unit=math.ceil(per_unit) if per_unit and process.step else per_unit,
+        units=math.ceil(significant(time / earned_per_unit)) if earned_per_unit else None,
+        units_binomial=_units_by_binomial(requirement, failures, earned_per_unit)
+        if earned_per_unit
+        else None,
         acceptable_mtbf=passing,
         acceptable_text=terms.say(passing),
         p_accept_predicted=predicted
-        and float(law.p_fewer(failures, time, np.array([1 / predicted]))[0]),
+        and float(process.p_fewer(failures, time, np.array([1 / predicted]))[0]),
     )
 
 
-def _units_that_survive(requirement: Requirement, failures: int, earned: float) -> int | None:
-    """Each unit is one trial, which it fails with the chance 1 − exp(−earned/MTBF)."""
+def _units_by_binomial(requirement: Requirement, failures: int, earned: float) -> int | None:
+    """Return the units needed if each is one trial that fails with p = 1 − exp(−earned/MTBF).
+
+    Returns None if that exceeds the limit on trials.
+    """
     p_failure = -math.expm1(-earned / requirement.limit_mtbf)
     try:
         return int(

@@ -1,7 +1,8 @@
-"""Plans (n, r, T) that are run by the clock: Morice 1966, tables I and III, after handbook H 108.
+"""Plans of a fixed real duration, from Morice 1966, tables I and III (after handbook H 108).
 
-Put n units on test for a time T, and reject at the r-th failure. The count is Poisson with mean
-nT/θ if failed units are replaced at once, and binomial with p = 1 − e^(−T/θ) if they are not.
+A plan (n, r, T) puts n units on test for a time T, and rejects at the r-th failure. The failure
+count is Poisson with mean nT/θ if failed units are replaced at once, and binomial with p = 1 −
+e^(−T/θ) if they are not.
 """
 
 import math
@@ -16,8 +17,11 @@ from stopline.stats.risks import RISK_TOLERANCE
 
 
 def plans_for_duration(requirement: Requirement, failures: int, duration: float) -> ClockPlans:
-    """With L = θ·χ²(α; 2r)/2 at the acceptable MTBF: n = ⌊L/T⌋ with replacement, and
-    n = ⌊r/(1 − e^(−rT/L))⌋ without. Rounding n down can leave a true risk above the request."""
+    """Return the number of units for a given T and r, with and without replacement.
+
+    With L = θ·χ²(α; 2r)/2 at the acceptable MTBF, n = ⌊L/T⌋ with replacement and n = ⌊r/(1 −
+    e^(−rT/L))⌋ without. Rounding n down can leave a true risk above the request.
+    """
     time = longest_time(requirement, failures)
     replaced = max(math.floor(time / duration), 1)
     unreplaced = math.floor(failures / -math.expm1(-duration * failures / time))
@@ -28,7 +32,7 @@ def plans_for_duration(requirement: Requirement, failures: int, duration: float)
 
 
 def plans_for_units(requirement: Requirement, failures: int, units: int) -> ClockPlans:
-    """T is the time at which the producer's risk is met exactly."""
+    """Return the T that meets the producer's risk exactly, with and without replacement."""
     duration = longest_time(requirement, failures) / units
     replaced = _plan(requirement, units, failures, duration, replacement=True)
     if units < failures:
@@ -41,6 +45,7 @@ def plans_for_units(requirement: Requirement, failures: int, units: int) -> Cloc
 def _plan(
     requirement: Requirement, units: int, failures: int, duration: float, *, replacement: bool
 ) -> ClockPlan | None:
+    """Return a plan with its true risks, or None if it needs too many units."""
     if units > MAX_UNITS:
         return None
 

@@ -54,17 +54,28 @@ def compare_rules(
     stresses: Sequence[Stress] = (),
     wear_out: WearOut | None = None,
 ) -> Comparison:
-    """Every rule in the table that suits the requirement and has the options that it needs.
+    """Design and evaluate every rule that suits the requirement, and recommend one.
 
-    Of the `resources`, `available_time` and `repair_time` are real time on the rig.
+    Args:
+        resources: The available units and time. `available_time` and `repair_time` are real time on
+            the rig.
+        rule: The rule that the request names. It is always included.
+        terms: The measure in which to word the results. By default the MTBF, or a trial's
+            reliability.
+        stresses: The acceleration of each group. The smallest factor converts operating time to
+            real time.
+        wear_out: The known Weibull shape, if there is one.
+
+    The other options are those of `design_rules`. A rule whose required option is missing is left
+    out.
     """
-    counted = PROCESSES[requirement.kind].step
+    on_trials = PROCESSES[requirement.kind].step
     terms = terms or Terms(
-        TrialReliabilityMeasure() if counted else LifeMeasure.mean(time_unit), requirement
+        TrialReliabilityMeasure() if on_trials else LifeMeasure.mean(time_unit), requirement
     )
     clock = RigClock(min((stress.factor for stress in stresses), default=1.0), wear_out)
-    room = resources.for_trials() if counted else clock.in_operating_time(resources)
-    bench = _Bench(room, clock, terms, time_unit, check_weight(acceptable_weight))
+    available = resources.for_trials() if on_trials else clock.in_operating_time(resources)
+    evaluator = _Evaluator(available, clock, terms, time_unit, check_weight(acceptable_weight))
     design = partial(
         design_rules,
         requirement,
@@ -77,15 +88,15 @@ def compare_rules(
     plans: dict[RuleName, RulePlan] = {}
     unavailable: dict[RuleName, str] = {}
     for name, entry in RULES.items():
-        has_needs = entry.needs is None or given[entry.needs] is not None
-        if name != rule and not (has_needs and requirement.kind in entry.kinds):
+        has_required_option = entry.needs is None or given[entry.needs] is not None
+        if name != rule and not (has_required_option and requirement.kind in entry.kinds):
             continue
         if "max_operating_time" not in entry.options:
             options = {option: given[option] for option in entry.options}
-            plans[name] = bench.measure(design(rule=name, **options))
+            plans[name] = evaluator.evaluate(design(rule=name, **options))
             continue
         try:
-            plans[name] = bench.measure_with_best_cap(usual)
+            plans[name] = evaluator.evaluate_optimal(usual)
         except InvalidInput as refusal:
             unavailable[name] = refusal.message
 
@@ -98,13 +109,15 @@ def compare_rules(
         nominal=Risks(requirement.producer_risk, requirement.consumer_risk),
         accept_time=usual.accept_time,
         reject_failures=usual.reject_failures,
-        max_operating_time=room.capacity,
+        max_operating_time=available.capacity,
         rules=plans,
         unavailable=unavailable,
         wald_lines=usual.wald_lines,
-        discrimination=None if counted else closest_ratio(requirement, room),
-        without_replacement=None if room.replacement else reach_without_replacement(usual, room),
-        clock_plans=bench.clock_plans(usual),
+        discrimination=None if on_trials else closest_ratio(requirement, available),
+        without_replacement=None
+        if available.replacement
+        else reach_without_replacement(usual, available),
+        clock_plans=evaluator.clock_plans(usual),
         kind=requirement.kind,
         terms=terms.summary(),
         allowed_failures=requirement.allowed_failures,
@@ -120,22 +133,23 @@ def compare_rules(
 
 
 @dataclass(frozen=True)
-class _Bench:
-    """What every rule is measured against. `room` is the resources in operating time."""
+class _Evaluator:
+    """Evaluates rules against the resources. `available` holds them in operating time."""
 
-    room: Resources
+    available: Resources
     clock: RigClock
     terms: Terms
     time_unit: str
     weight: float
 
-    def measure(self, design: Design) -> RulePlan:
+    def evaluate(self, design: Design) -> RulePlan:
+        """Compute the risks, durations, feasibility and curves of a design's governing rule."""
         rule, entry = design.rules[design.governing], RULES[design.governing]
         performance = rule.performance
         time = AtBothRates(
             performance.expected_time_at_acceptable, performance.expected_time_at_limit
         )
-        reason = feasibility.obstacle(rule, self.room, self.time_unit)
+        reason = feasibility.obstacle(rule, self.available, self.time_unit)
         options = {"standard_plan": design.standard_plan} if design.standard_plan else {}
         mtbfs = _curve_points(design.requirement)
         p_accept, expected_time = rule.true_curves(1 / mtbfs)
@@ -149,8 +163,8 @@ class _Bench:
             max_time=performance.max_time,
             feasible=reason is None,
             reason=reason,
-            duration=feasibility.duration(rule, self.room, self.clock),
-            units_needed=feasibility.units_needed(rule, self.room),
+            duration=feasibility.duration(rule, self.available, self.clock),
+            units_needed=feasibility.units_needed(rule, self.available),
             warnings=[
                 PlanWarning(code, message, design.warning_params(code))
                 for code, message in design.warnings
@@ -163,9 +177,10 @@ class _Bench:
             boundary_rows=rule.printed_rows(),
         )
 
-    def measure_with_best_cap(self, usual: Design) -> RulePlan:
-        design, cap = fitting_optimal(usual, self.room, self.weight)
-        plan = self.measure(design)
+    def evaluate_optimal(self, usual: Design) -> RulePlan:
+        """Design the optimal rule with a cap that fits the resources, and evaluate it."""
+        design, cap = fitting_optimal(usual, self.available, self.weight)
+        plan = self.evaluate(design)
         options = {"max_operating_time": cap, "acceptable_weight": self.weight}
         reason = plan.reason and (
             f"{plan.reason} The least max_operating_time that keeps both risks is "
@@ -174,14 +189,18 @@ class _Bench:
         return replace(plan, reason=reason, campaign_fields={**plan.campaign_fields, **options})
 
     def clock_plans(self, usual: Design) -> ClockPlans | None:
-        """These hold the producer's risk and let the consumer's go, so they suit no one target."""
-        requirement, failures, room = usual.requirement, usual.reject_failures, self.room
+        """Return the plans of fixed real duration, or None where they do not apply.
+
+        They keep the producer's risk but not always the consumer's, so they do not suit a single
+        target.
+        """
+        requirement, failures, available = usual.requirement, usual.reject_failures, self.available
         if requirement.allowed_failures is not None or self.clock.wear_out:
             return None
-        if room.available_time is not None:
-            plans = plans_for_duration(requirement, failures, room.available_time)
-        elif room.units is not None:
-            plans = plans_for_units(requirement, failures, room.units)
+        if available.available_time is not None:
+            plans = plans_for_duration(requirement, failures, available.available_time)
+        elif available.units is not None:
+            plans = plans_for_units(requirement, failures, available.units)
         else:
             return None
         return ClockPlans(
@@ -193,7 +212,7 @@ class _Bench:
 
 
 def _curve_points(requirement: Requirement) -> Floats:
-    """MTBFs on a logarithmic scale that pass through both of the requirement's."""
+    """Return 41 MTBFs to plot, spaced logarithmically and including both of the requirement's."""
     limit, acceptable = requirement.limit_mtbf, requirement.acceptable_mtbf
     margin, step = min(requirement.ratio, 4), PROCESSES[requirement.kind].step
     return np.concatenate(

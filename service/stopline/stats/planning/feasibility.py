@@ -1,4 +1,4 @@
-"""How one rule sits with the units and the time at hand."""
+"""Checks whether a rule fits the available units and time, and computes its real duration."""
 
 import math
 
@@ -14,9 +14,9 @@ from stopline.stats.rules.truncated import Truncated
 
 
 def failures_survived(rule: Rule) -> int | None:
-    """The most failures after which the test must still be kept running.
+    """Return the most failures after which the test must still run, or None if unlimited.
 
-    Past its R-th failure the truncated rule's verdict is known, so nothing more need be repaired.
+    After its R-th failure the truncated rule's decision is known, so no more repairs are needed.
     """
     if isinstance(rule, BoundaryRule):
         return int(rule.boundary.stretches.ceiling[-1]) - 1
@@ -26,7 +26,7 @@ def failures_survived(rule: Rule) -> int | None:
 
 
 def obstacle(rule: Rule, resources: Resources, time_unit: str) -> str | None:
-    """Why the rule is not certain to end within the resources; None if it is."""
+    """Return the reason that the rule might not end within the resources, or None if it will."""
     failures, time, units = failures_survived(rule), rule.performance.max_time, resources.units
     if not resources.replacement and units is not None:
         if failures is None or isinstance(rule, Truncated):
@@ -46,16 +46,18 @@ def obstacle(rule: Rule, resources: Resources, time_unit: str) -> str | None:
         return None
     if resources.capacity is None:
         return None
-    room = resources.room(failures)
-    if time <= room:
+    guaranteed = resources.guaranteed_time(failures)
+    if time <= guaranteed:
         return None
-    reason = f"It may need {amount(time, time_unit)}, and only {amount(room, time_unit)} is at hand"
-    if room == resources.capacity:
+    needed, available = amount(time, time_unit), amount(guaranteed, time_unit)
+    reason = f"It may need {needed}, and only {available} is available"
+    if guaranteed == resources.capacity:
         return f"{reason}."
     return f"{reason} after {failures:,} {'repairs' if resources.replacement else 'lost units'}."
 
 
 def units_needed(rule: Rule, resources: Resources) -> int | None:
+    """Return the fewest units with which the rule is certain to end in time, or None."""
     failures = failures_survived(rule)
     if failures is None or (isinstance(rule, Truncated) and not resources.replacement):
         return None
@@ -66,16 +68,16 @@ def units_needed(rule: Rule, resources: Resources) -> int | None:
 
 
 def duration(rule: Rule, resources: Resources, clock: RigClock) -> Duration | None:
-    """Real time. None without units, or where they may run out.
+    """Return the test's real duration, or None if no units are given or they may all fail.
 
-    Under wear-out, what a replacement earns from its new age is not counted.
+    Under wear-out, the operating time that replacement units would add is left out.
     """
     if resources.units is None:
         return None
     if resources.replacement and not clock.wear_out:
         earned: Duration | None = _with_repairs(rule, resources.units, resources.repair_time)
     else:
-        earned = _with_dropouts(rule, resources.units)
+        earned = _without_replacement(rule, resources.units)
     return earned and Duration(
         clock.test_time(earned.at_acceptable),
         clock.test_time(earned.at_limit),
@@ -84,14 +86,17 @@ def duration(rule: Rule, resources: Resources, clock: RigClock) -> Duration | No
 
 
 def amount(time: float, time_unit: str) -> str:
-    """Six significant digits, written out in full."""
+    """Format a time to 6 significant digits with its unit, without an exponent."""
     rounded = float(f"{time:.6g}")
     return f"{rounded:,.12g} {time_unit}"
 
 
 def _with_repairs(rule: Rule, units: int, repair_time: float) -> Duration:
-    """Each failure but a rejecting one takes one unit away for a whole repair. There are λ·E(x)
-    failures on average."""
+    """Return the duration per unit when failed units are repaired.
+
+    There are λ·E(x) failures on average. Each, except one that rejects, stops a unit for
+    `repair_time`.
+    """
     p_accept, time = rule.true_curves(rule.rates)
     failures, longest = failures_survived(rule), rule.performance.max_time
     repairs = np.clip(rule.rates * time - (1 - p_accept), 0, failures)
@@ -101,8 +106,11 @@ def _with_repairs(rule: Rule, units: int, repair_time: float) -> Duration:
     return Duration(at_acceptable, at_limit, (longest + failures * repair_time) / units)
 
 
-def _with_dropouts(rule: Rule, units: int) -> Duration | None:
-    """With k failures, operating time builds up n − k times as fast as the clock runs."""
+def _without_replacement(rule: Rule, units: int) -> Duration | None:
+    """Return the duration per unit when failed units are not replaced.
+
+    After k failures, operating time accumulates n − k times as fast as real time.
+    """
     failures = failures_survived(rule)
     if failures is None or failures >= units or not isinstance(rule, BoundaryRule | Censored):
         return None

@@ -1,7 +1,7 @@
-"""The optimal rule for the resources at hand.
+"""Finds the cap (`max_operating_time`) with which the optimal rule fits the resources.
 
-A longer cap lets the rule outlast more failures, and each of those takes time or a unit away. So
-the cap is found by trial: design, and if that does not fit, shorten by what its rows cost.
+A longer cap lets the test continue through more failures, and each failure costs time or a unit. So
+the cap is found by iteration: design the rule, and shorten the cap if the rule does not fit.
 """
 
 from stopline.stats.arrays import round_up, significant
@@ -12,17 +12,24 @@ from stopline.stats.processes import PROCESSES
 from stopline.stats.processes.poisson import GREATEST_TIME
 from stopline.stats.rules.optimal.least_time import least_time
 
-_TRIALS = 4
+# Each attempt designs a rule, which can take seconds. The last one uses the least possible cap.
+_MAX_ATTEMPTS = 4
 
 
 def fitting_optimal(usual: Design, resources: Resources, weight: float) -> tuple[Design, float]:
-    """The design and its cap. If no cap fits, it is the one with the least cap that can work."""
+    """Return the optimal design and its cap. If no cap fits, use the least that keeps the risks."""
     requirement = usual.requirement
-    fewest_failures = PROCESSES[requirement.kind].plan_for_both_risks(requirement)[1] - 1
+    fewest_failures = (
+        PROCESSES[requirement.kind].plan_for_both_risks(requirement).reject_failures - 1
+    )
     least = least_time(requirement)
-    wanted = usual.accept_time if resources.capacity is None else resources.room(fewest_failures)
-    for trials_left in reversed(range(_TRIALS)):
-        cap = min(wanted, GREATEST_TIME) if wanted >= least and trials_left else round_up(least)
+    wanted = (
+        usual.accept_time
+        if resources.capacity is None
+        else resources.guaranteed_time(fewest_failures)
+    )
+    for attempts_left in reversed(range(_MAX_ATTEMPTS)):
+        cap = min(wanted, GREATEST_TIME) if wanted >= least and attempts_left else round_up(least)
         design = design_rules(
             requirement,
             rule="optimal",
@@ -33,11 +40,15 @@ def fitting_optimal(usual: Design, resources: Resources, weight: float) -> tuple
         )
         rule = design.rules["optimal"]
         time, failures = rule.max_time or cap, failures_survived(rule) or 0
-        if time <= resources.room(failures) or cap <= round_up(least):
+        if time <= resources.guaranteed_time(failures) or cap <= round_up(least):
             break
         # The table loses a row for each 1/s by which the cap is shortened.
         wanted = max(
-            significant(min(resources.room(failures - rows), time - rows / usual.wald_lines.slope))
+            significant(
+                min(
+                    resources.guaranteed_time(failures - rows), time - rows / usual.wald_lines.slope
+                )
+            )
             for rows in range(failures + 1)
         )
     return design, cap

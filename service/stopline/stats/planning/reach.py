@@ -1,4 +1,4 @@
-"""What given resources can reach: the accept time without replacement, and a ratio of MTBFs."""
+"""Computes what the resources allow: the chance of reaching L, and the closest ratio of MTBFs."""
 
 import bisect
 import math
@@ -15,18 +15,24 @@ from stopline.stats.processes.arrivals import MAX_FAILURES
 from stopline.stats.processes.poisson import discrimination, shortest_time
 from stopline.stats.requirement import Requirement
 
-_LATTICE = 2**17
+# Points in the Fourier transform of `p_reach`. They give an accuracy of about 1e-5.
+_GRID_SIZE = 2**17
+# A unit survives this many MTBFs with probability 4e-18, so a longer time limit has no effect.
+_LONGEST_LIFE_IN_MTBFS = 40
 
 
 def closest_ratio(requirement: Requirement, resources: Resources) -> Discrimination | None:
-    """The plan with the most failures that fits, the limit MTBF being kept. None if nothing limits
-    the time, or if it is too short even for a test that rejects at the first failure."""
+    """Return the fixed plan with the smallest discrimination ratio that fits the resources.
+
+    The limit MTBF is kept. Returns None if the time is unlimited, or too short even for a test that
+    rejects at the first failure.
+    """
     if resources.capacity is None:
         return None
     failures = bisect.bisect_left(
         range(1, MAX_FAILURES + 1),
         True,
-        key=lambda count: shortest_time(requirement, count) > resources.room(count - 1),
+        key=lambda count: shortest_time(requirement, count) > resources.guaranteed_time(count - 1),
     )
     if failures == 0:
         return None
@@ -40,6 +46,7 @@ def closest_ratio(requirement: Requirement, resources: Resources) -> Discriminat
 
 
 def reach_without_replacement(design: Design, resources: Resources) -> Reach:
+    """Return how likely units that are not replaced are to accumulate the accept time L."""
     requirement, target = design.requirement, design.accept_time
     units, available = resources.units, resources.available_time
 
@@ -61,14 +68,14 @@ def reach_without_replacement(design: Design, resources: Resources) -> Reach:
 
 
 def p_reach(units: int, rate: float, target: float, available_time: float | None) -> float:
-    """P(Σ min(life, available_time) ≥ target) for exponential lives.
+    """Return the probability that units that are not replaced accumulate `target` operating time.
 
-    With no limit the sum is Gamma(n, λ). With one, the closed form alternates in sign and is
-    useless beyond a few dozen failures, so the time that failures take away is summed on a lattice
-    by Fourier transform, to about 1e-5.
+    That is P(Σ min(life, available_time) ≥ target), for `units` exponential lives of this `rate`.
+    With no time limit the sum is Gamma(n, λ). With one, the closed form alternates in sign and
+    loses all accuracy beyond a few dozen failures. So the time lost to failures is convolved on a
+    grid by Fourier transform, to about 1e-5.
     """
-    # Beyond the target a limit changes nothing; beyond 40 lives it is never met.
-    if available_time is None or available_time >= min(target, 40 / rate):
+    if available_time is None or available_time >= min(target, _LONGEST_LIFE_IN_MTBFS / rate):
         return float(special.gammaincc(units, rate * target))
     spare = significant(units * available_time) - target
     if spare < 0:
@@ -77,22 +84,22 @@ def p_reach(units: int, rate: float, target: float, available_time: float | None
 
 
 def _p_loss_within(units: int, hazard: float, spare: float) -> float:
-    """P(Σ max(1 − life, 0) ≤ spare), with time in spans and lives of rate `hazard`."""
+    """Return P(Σ max(1 − life, 0) ≤ spare). Time is in multiples of the available time."""
     p_failure = -math.expm1(-hazard)
     # A bound on the total's standard deviation, which sets the window that the lattice covers.
     deviation = math.sqrt(units * min(p_failure, 1 / hazard**2))
-    cells = int(_LATTICE / (16 * deviation + 16))
+    cells = int(_GRID_SIZE / (16 * deviation + 16))
     # Each lattice point takes the lives within half a cell of it; point 0 also takes the survivors.
     edges = np.clip(1 - (np.arange(cells + 2) - 0.5) / cells, 0, 1)
     one_unit = np.diff(np.expm1(-hazard * edges))
     one_unit[0] += 1 - p_failure
-    total = np.fft.irfft(np.fft.rfft(one_unit, _LATTICE) ** units, _LATTICE)
+    total = np.fft.irfft(np.fft.rfft(one_unit, _GRID_SIZE) ** units, _GRID_SIZE)
 
     # The transform wraps round, so the window is put back about the mean.
-    first = max(int(units * (one_unit @ np.arange(cells + 1))) - _LATTICE // 2, 0)
+    first = max(int(units * (one_unit @ np.arange(cells + 1))) - _GRID_SIZE // 2, 0)
     cumulative = np.roll(total, -first).cumsum()
     no_loss = math.exp(-hazard * units)
-    points = np.concatenate([[0], first + np.arange(_LATTICE) + 0.5])
+    points = np.concatenate([[0], first + np.arange(_GRID_SIZE) + 0.5])
     return float(
         np.interp(spare * cells, points, np.concatenate([[no_loss], cumulative])).clip(0, 1)
     )

@@ -1,4 +1,4 @@
-"""The units and the time at hand, and whether a test is certain to end within them."""
+"""The units and time available for a test, and conversion from real time to operating time."""
 
 import math
 from dataclasses import dataclass, replace
@@ -13,8 +13,14 @@ from stopline.stats.wear_out import WearOut
 
 @dataclass(frozen=True, slots=True)
 class Resources:
-    """`available_time` is on the clock, for each unit. A failed unit is away for `repair_time`, or
-    for good if there is no `replacement`."""
+    """The units and time that a laboratory has for a test. None means no limit.
+
+    Attributes:
+        max_operating_time: The most operating time, summed over units.
+        available_time: How long each unit can be on the rig.
+        repair_time: How long a failed unit is out of the test.
+        replacement: False if a failed unit never returns.
+    """
 
     max_operating_time: float | None = None
     units: int | None = None
@@ -58,7 +64,7 @@ class Resources:
             )
 
     def for_trials(self) -> "Resources":
-        """Trials are limited only by their number."""
+        """Return the resources for trials, which only their number limits. Refuses times."""
         for field in ("available_time", "repair_time"):
             if time := getattr(self, field):
                 raise InvalidInput(
@@ -74,27 +80,28 @@ class Resources:
 
     @property
     def capacity(self) -> float | None:
-        """The operating time at hand if nothing fails; None where nothing limits it."""
-        room = self.room(0)
-        return None if math.isinf(room) else room
+        """The operating time available if nothing fails, or None if it is unlimited."""
+        time = self.guaranteed_time(0)
+        return None if math.isinf(time) else time
 
-    def room(self, failures: int) -> float:
-        """The operating time that is certain to be reached despite this many failures.
+    def guaranteed_time(self, failures: int) -> float:
+        """Return the operating time that is certain to be reached despite this many failures.
 
-        Each costs a whole repair (Rouzet 1972, section 7), or a unit from the very start.
+        In the worst case each failure costs a whole repair (Rouzet 1972, section 7) or, without
+        replacement, one unit from the start.
         """
-        room = self.max_operating_time or math.inf
+        time = self.max_operating_time or math.inf
         if self.units is None:
-            return significant(room)
+            return significant(time)
         if not self.replacement and failures >= self.units:
             return 0.0
         if self.available_time is not None:
             lost = self.repair_time if self.replacement else self.available_time
-            room = min(room, self.units * self.available_time - failures * lost)
-        return significant(max(room, 0.0))
+            time = min(time, self.units * self.available_time - failures * lost)
+        return significant(max(time, 0.0))
 
     def units_needed(self, time: float, failures: int) -> int | None:
-        """The fewest units that are certain to reach `time` despite this many failures."""
+        """Return the fewest units that are certain to reach `time` despite this many failures."""
         if self.available_time is None:
             return None if self.replacement else failures + 1
         running = math.ceil(significant((time + failures * self.repair_time) / self.available_time))
@@ -104,19 +111,25 @@ class Resources:
 
 @dataclass(frozen=True, slots=True)
 class RigClock:
-    """For one unit that starts new."""
+    """Converts between real time on the rig and operating time, for a unit that starts new.
+
+    `factor` is the acceleration factor.
+    """
 
     factor: float = 1.0
     wear_out: WearOut | None = None
 
     def earned(self, test_time: float) -> float:
+        """Convert real time on the rig to operating time."""
         age = test_time * self.factor
         return significant(self.wear_out.earned(age) if self.wear_out else age)
 
     def test_time(self, earned: float) -> float:
+        """Convert operating time to real time on the rig."""
         return (self.wear_out.age_at(earned) if self.wear_out else earned) / self.factor
 
     def in_operating_time(self, resources: Resources) -> Resources:
+        """Return the resources with `available_time` and `repair_time` in operating time."""
         available = resources.available_time and self.earned(resources.available_time)
         if available is not None and not LEAST_TIME <= available <= GREATEST_TIME:
             raise InvalidInput(

@@ -1,4 +1,4 @@
-"""What the planner answers. Every time is in the request's unit, and unbounded is None."""
+"""The planner's result types. Times are in the request's unit, and None means unbounded."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -38,7 +38,9 @@ class PlanWarning:
 @dataclass(frozen=True, slots=True)
 class Curves:
     """The operating characteristic and the expected operating time, against the true MTBF.
-    `value` is each MTBF in the user's own quantity."""
+
+    `value` is each MTBF in the user's own measure.
+    """
 
     mtbf: list[float]
     p_accept: list[float]
@@ -57,10 +59,11 @@ class Duration:
 
 @dataclass(frozen=True, slots=True)
 class RulePlan:
-    """One rule. Its risks are the true ones, and `reason` says why it is not feasible.
+    """One rule's true risks, durations and boundary.
 
-    `units_needed` make it certain to end within the available time. `campaign_fields`, added to
-    the requirement, create a campaign under exactly this rule.
+    `reason` says why it is not feasible. `units_needed` is the fewest units with which it is
+    certain to end in the available time. Add `campaign_fields` to the requirement to create a
+    campaign under exactly this rule.
     """
 
     producer_risk: float
@@ -86,10 +89,14 @@ class RulePlan:
 class Allowance:
     """The fixed plan that allows this many failures, at the consumer's risk.
 
-    `accept_time` is operating time; `test_time` and `time_per_unit`, for the given units, are real
-    time on the rig. `units` earn `accept_time` within the available time if none is lost.
-    `units_binomial` show as much when each runs once, and only its survival is counted. A lot of
-    `acceptable_mtbf` passes with 1 − α, and one of the predicted MTBF with `p_accept_predicted`.
+    Attributes:
+        accept_time: L, in operating time.
+        test_time, time_per_unit: L in real time on the rig: in total, and for each of the given
+            units.
+        units: The units that accumulate L in the available time, if none is lost.
+        units_binomial: The units needed if each runs once, and only pass or fail is recorded.
+        acceptable_mtbf: The MTBF that passes with probability 1 − α.
+        p_accept_predicted: The probability that a lot of the predicted MTBF passes.
     """
 
     allowed_failures: int
@@ -105,11 +112,13 @@ class Allowance:
 
 @dataclass(frozen=True, slots=True)
 class Reach:
-    """Whether units that are not replaced can build up the accept time L.
+    """Whether units that are not replaced can accumulate the accept time L.
 
-    `p_reach` allows any length of time, and `p_reach_in_time` only the available time. With
-    `units_needed` a lot at the acceptable MTBF falls short with the producer's risk at most; with
-    `units_to_be_sure` the truncated-censored rule always comes to a decision.
+    Attributes:
+        p_reach: The probability, with unlimited real time.
+        p_reach_in_time: The probability within the available time.
+        units_needed: The units with which a good lot falls short with probability α at most.
+        units_to_be_sure: The units with which the truncated-censored rule always decides.
     """
 
     p_reach: AtBothRates | None
@@ -120,8 +129,10 @@ class Reach:
 
 @dataclass(frozen=True, slots=True)
 class Discrimination:
-    """The closest acceptable MTBF that a truncated-censored test can tell from the limit MTBF in
-    the time at hand, at the requested risks."""
+    """The fixed plan with the smallest discrimination ratio that fits the available time.
+
+    It keeps the limit MTBF and both risks.
+    """
 
     ratio: float
     acceptable_mtbf: float
@@ -131,7 +142,7 @@ class Discrimination:
 
 @dataclass(frozen=True, slots=True)
 class ClockPlan:
-    """Run `units` for `duration` on the clock, and reject at failure `reject_failures`."""
+    """Run `units` for the real time `duration`, and reject at failure `reject_failures`."""
 
     units: int
     reject_failures: int
@@ -149,13 +160,17 @@ class ClockPlans:
 
 @dataclass(frozen=True, slots=True)
 class Comparison:
-    """The rules side by side. `recommended` is the feasible one that keeps both risks and has the
-    least mean expected time, or None. `unavailable` says why a rule was not designed.
+    """The planner's answer: every suitable rule, and a recommendation.
 
-    `test_time` is `accept_time` in real time on the rig, at the mildest of the `stresses`. Under
-    wear-out it depends on the units: see `by_allowed_failures`. `governing` is the rule that the
-    request itself names or implies. `advice` is `explanation` with the recommended
-    rule's label in place of its name.
+    Attributes:
+        recommended: The feasible rule that keeps both risks in the least mean expected time, or
+            None.
+        explanation: The reason for the recommendation, with the rule's API name.
+        advice: The same text, with the rule's label.
+        unavailable: For each rule that could not be designed, the reason.
+        test_time: `accept_time` in real time on the rig, at the mildest of the `stresses`. Under
+            wear-out it depends on the units: see `by_allowed_failures`.
+        governing: The rule that the request itself names or implies.
     """
 
     recommended: RuleName | None

@@ -1,4 +1,7 @@
-"""How failures come: in operating time (Poisson), or in pass/fail trials (binomial)."""
+"""The two failure processes: Poisson in operating time, and binomial in pass/fail trials.
+
+`PROCESSES` gives the `FailureProcess` for each kind of campaign.
+"""
 
 from collections.abc import Mapping
 

@@ -1,10 +1,11 @@
-"""How failures arrive over a stretch of operating time in which the boundary does not move.
+"""Probabilities of failure counts over a stretch of operating time.
 
-Two processes share one interface: a batch of constant rates, and the rate's Gamma posterior,
-under which the count is again a Markov process in (x, k). For a stretch each gives
+A stretch is an interval of x in which the boundary does not change. Two classes share one
+interface: `ConstantRates`, for several known rates, and `Posterior`, which averages over the rate's
+Gamma posterior. For a stretch of length `span` (Δ), each gives:
 
-- `jumps`, the probabilities of 0, 1, 2, ... further failures, and
-- `sojourn`, the expected time until the stretch ends or `room` further failures have fallen.
+- `jumps`: the probabilities of 0, 1, 2, ... further failures (N);
+- `sojourn`: the expected time until the stretch ends, or until `to_reject` further failures reject.
 
 Every formula is a sum of positive terms, so a tiny probability keeps its relative accuracy.
 """
@@ -20,19 +21,23 @@ from scipy import special
 from stopline.stats.arrays import Floats, Integers
 from stopline.stats.requirement import PRIOR_SHAPE
 
+# The most rows in a boundary. It bounds the time and memory that a forecast takes.
 MAX_FAILURES = 1000
 _COUNTS = np.arange(2 * MAX_FAILURES + 8, dtype=np.float64)
 _LOG_FACTORIALS: Floats = special.gammaln(_COUNTS + 1)
-# Stands for zero under a logarithm or in a divisor.
+# Replaces zero under a logarithm or in a divisor.
 TINY = 1e-290
-# Numbers held at once when many stretches are prepared together.
+# The most array elements computed at once, to bound memory.
 _CHUNK = 200_000
 
 
 @dataclass(frozen=True, slots=True)
 class Stretches:
-    """Consecutive stretches of time. In each, the counts from `lowest` to `ceiling` − 1 are alive
-    and the failure that brings the count to `ceiling` rejects."""
+    """Consecutive intervals of x, in each of which the boundary does not change.
+
+    In stretch i, the test continues with failure counts from `lowest[i]` to `ceiling[i]` − 1. These
+    are its live counts. Lower counts have been accepted, and the count `ceiling[i]` rejects.
+    """
 
     starts: Floats
     ends: Floats
@@ -41,23 +46,28 @@ class Stretches:
 
     @property
     def widths(self) -> Integers:
+        """The number of live counts in each stretch."""
         return self.ceiling - self.lowest
 
     def below(self, count: int) -> "Stretches":
-        """Those in which a lower count than this is alive."""
+        """Return the stretches that have a live count below `count`."""
         kept = self.lowest < count
         return Stretches(self.starts[kept], self.ends[kept], self.lowest[kept], self.ceiling[kept])
 
 
 class Arrivals(Protocol):
-    """A failure process, or a batch of them."""
+    """What the backward recursion needs from a failure process."""
 
     @property
-    def batch(self) -> int: ...
+    def batch(self) -> int:
+        """The number of rates that are evaluated together."""
 
     def backwards(self, stretches: Stretches) -> Iterator[tuple[Floats, Floats]]:
-        """From the last stretch to the first: jumps[batch, 1, count, jump], where the count axis
-        may be broadcast, and sojourn[batch, count]."""
+        """Yield (jumps, sojourn) for each stretch, from the last to the first.
+
+        Their shapes are [batch, 1, count, jump] and [batch, count]. The count axis of `jumps` may
+        have length 1, to be broadcast.
+        """
 
 
 class ConstantRates:
@@ -70,20 +80,23 @@ class ConstantRates:
     def batch(self) -> int:
         return len(self.rates)
 
-    def ahead(self, span: float, room: int) -> tuple[Floats, Floats]:
-        """jumps[batch, room] and sojourn[batch] = Δ·P(N < n) + (n/λ)·P(N > n), for n = room."""
+    def ahead(self, span: float, to_reject: int) -> tuple[Floats, Floats]:
+        """Return jumps[batch, n] and sojourn[batch] for one span, where n = `to_reject`.
+
+        The sojourn is Δ·P(N < n) + (n/λ)·P(N > n).
+        """
         means = self.rates * span
-        jumps = poisson(means, room)
-        overflow = special.gammainc(room + 1, means)
-        return jumps, span * jumps.sum(axis=-1) + room * overflow / self.rates
+        jumps = poisson(means, to_reject)
+        overflow = special.gammainc(to_reject + 1, means)
+        return jumps, span * jumps.sum(axis=-1) + to_reject * overflow / self.rates
 
     def counts(self, spans: Floats, width: int) -> tuple[Floats, Floats]:
-        """P(N = j)[span, batch, j] for j below `width`, and P(N ≥ width)[span, batch]."""
+        """Return P(N = j)[span, batch, j] for j < `width`, and P(N ≥ width)[span, batch]."""
         means = np.maximum(spans[:, None] * self.rates, TINY)
         return poisson(means, width), special.gammainc(width, means)
 
     def tails(self, spans: Floats, width: int) -> tuple[Floats, Floats]:
-        """P(N = j) and P(N > j), each [span, batch, j]."""
+        """Return P(N = j) and P(N > j), each with the shape [span, batch, j]."""
         jumps, overflow = self.counts(spans, width)
         tails = np.empty_like(jumps)
         tails[..., 0] = overflow
@@ -91,25 +104,29 @@ class ConstantRates:
         return jumps, tails.cumsum(axis=-1)[..., ::-1]
 
     def across(self, spans: Floats, width: int) -> tuple[Floats, Floats]:
-        """jumps[span, batch, width] and, for rooms from `width` down to 1, the sojourns
-        Σ P(N > j)/λ over j < room."""
+        """Return jumps and sojourns for several spans, each with the shape [span, batch, width].
+
+        The sojourns are Σ P(N > j)/λ over j < n, for n = `width` down to 1 failures to reject.
+        """
         jumps, beyond = self.tails(spans, width)
         means = spans[:, None] * self.rates
         sojourn = np.minimum(beyond.cumsum(axis=-1) / self.rates[:, None], spans[:, None, None])
-        # Where no failure can fall the quotient has lost its digits, and the answer is the span.
+        # If no failure can occur, the quotient is inaccurate, and the exact answer is the span.
         sojourn = np.where(means[..., None] <= TINY, spans[:, None, None], sojourn)
         return jumps, sojourn[..., ::-1]
 
     def backwards(self, stretches: Stretches) -> Iterator[tuple[Floats, Floats]]:
         spans, widths = (stretches.ends - stretches.starts)[::-1], stretches.widths[::-1]
         widest = int(widths.max())
-        reaches = np.minimum(reach(spans * self.rates.max(), 1.0), widths).astype(int).tolist()
+        max_jumps = (
+            np.minimum(max_likely_count(spans * self.rates.max(), 1.0), widths).astype(int).tolist()
+        )
         chunk = max(1, _CHUNK // (widest * self.batch))
         for first in range(0, len(spans), chunk):
             jumps, sojourn = self.across(spans[first : first + chunk], widest)
             jumps = jumps[:, :, None, None, :]
             for index, width in enumerate(widths[first : first + chunk].tolist()):
-                yield jumps[index, ..., : reaches[first + index]], sojourn[index, :, -width:]
+                yield jumps[index, ..., : max_jumps[first + index]], sojourn[index, :, -width:]
 
 
 class Posterior:
@@ -124,40 +141,41 @@ class Posterior:
     def __init__(self, prior_time: float) -> None:
         self.prior_time = prior_time
 
-    def ahead(self, x: float, k: int, span: float, room: int) -> tuple[Floats, float]:
+    def ahead(self, x: float, k: int, span: float, to_reject: int) -> tuple[Floats, float]:
+        """Return jumps[n] and the sojourn for one span from (x, k), where n = `to_reject`."""
         shape, time = PRIOR_SHAPE + k, self.prior_time + x
         share = max(span / (time + span), TINY)
         jumps = np.exp(
-            _LOG_FACTORIALS[shape - 1 : shape - 1 + room]
-            - _LOG_FACTORIALS[:room]
-            + _COUNTS[:room] * math.log(share)
+            _LOG_FACTORIALS[shape - 1 : shape - 1 + to_reject]
+            - _LOG_FACTORIALS[:to_reject]
+            + _COUNTS[:to_reject] * math.log(share)
             - (math.lgamma(shape) + shape * math.log1p(span / time))
         )
-        overflow = special.betainc(room + 1.0, shape - 1.0, share)
-        return jumps, float(span * jumps.sum() + room * time / (shape - 1) * overflow)
+        overflow = special.betainc(to_reject + 1.0, shape - 1.0, share)
+        return jumps, float(span * jumps.sum() + to_reject * time / (shape - 1) * overflow)
 
     def backwards(self, stretches: Stretches) -> Iterator[tuple[Floats, Floats]]:
         for index in reversed(range(len(stretches.starts))):
             span = stretches.ends[index] - stretches.starts[index]
             time = self.prior_time + stretches.starts[index]
             counts = np.arange(stretches.lowest[index], stretches.ceiling[index])
-            shapes, rooms = PRIOR_SHAPE + counts, stretches.ceiling[index] - counts
+            shapes, to_reject = PRIOR_SHAPE + counts, stretches.ceiling[index] - counts
             share = max(span / (time + span), TINY)
-            furthest = reach(shapes[-1] * span / time, 1 + span / time)
+            furthest = max_likely_count(shapes[-1] * span / time, 1 + span / time)
             further = np.arange(min(int(furthest), len(counts)))
             jumps = np.exp(
                 _LOG_FACTORIALS[shapes[:, None] - 1 + further]
                 + (further * math.log(share) - _LOG_FACTORIALS[further])
                 - (_LOG_FACTORIALS[shapes - 1] + shapes * math.log1p(span / time))[:, None]
             )
-            jumps[further >= rooms[:, None]] = 0
-            overflow = special.betainc(rooms + 1.0, shapes - 1.0, share)
-            sojourn = span * jumps.sum(axis=1) + rooms * time / (shapes - 1) * overflow
+            jumps[further >= to_reject[:, None]] = 0
+            overflow = special.betainc(to_reject + 1.0, shapes - 1.0, share)
+            sojourn = span * jumps.sum(axis=1) + to_reject * time / (shapes - 1) * overflow
             yield jumps[None, None], sojourn[None]
 
 
 def poisson(means: Floats, size: int) -> Floats:
-    """P(N = 0), ..., P(N = size − 1) along a new last axis."""
+    """Return the Poisson probabilities of 0 to `size` − 1, along a new last axis."""
     means = np.maximum(means, TINY)[..., None]
     logs: Floats = np.log(means) * _COUNTS[:size]
     logs -= means
@@ -165,7 +183,7 @@ def poisson(means: Floats, size: int) -> Floats:
     return np.exp(logs, out=logs)
 
 
-def reach(mean: Floats | float, dispersion: float) -> Floats:
-    """A count that failures exceed with probability below 1e-14; dispersion is variance/mean."""
+def max_likely_count(mean: Floats | float, dispersion: float) -> Floats:
+    """Return a count that is exceeded with probability below 1e-14. `dispersion` is var/mean."""
     count: Floats = mean + 8 * np.sqrt(mean * dispersion) + 20 * dispersion
     return count

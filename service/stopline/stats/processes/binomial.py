@@ -1,4 +1,4 @@
-"""Pass/fail trials, each failing with the same chance. Time is a whole number of trials."""
+"""The binomial failure process: independent pass/fail trials. x is a whole number of trials."""
 
 import bisect
 import math
@@ -9,16 +9,19 @@ from scipy import special
 from stopline.errors import InvalidInput
 from stopline.stats.arrays import Floats
 from stopline.stats.processes.arrivals import MAX_FAILURES
-from stopline.stats.processes.base import FailureProcess, Rounding
+from stopline.stats.processes.base import FailureProcess, FixedPlan, Rounding
 from stopline.stats.processes.trial_arrivals import TrialPosterior, TrialRates
 from stopline.stats.requirement import Requirement
 
+# The upper end of the search for a plan's length.
 MAX_TRIALS = 10_000_000
-# A risk that a plan meets exactly, as one trial does at 50 %, is not missed by rounding.
-_TIE = 1 + 1e-12
+# Rounding errors must not fail a plan that meets a risk exactly, as one trial does at 50 %.
+_RISK_MARGIN = 1 + 1e-12
 
 
 class Binomial(FailureProcess):
+    """Trials that each fail with probability 1/MTBF."""
+
     step = 1
     clock = "the count"
     constant = TrialRates
@@ -36,7 +39,7 @@ class Binomial(FailureProcess):
             )
         return float(value)
 
-    def evidence(self, requirement: Requirement) -> tuple[float, float]:
+    def log_ratio_coefficients(self, requirement: Requirement) -> tuple[float, float]:
         passed = math.log1p(-requirement.acceptable_rate) - math.log1p(-requirement.limit_rate)
         return passed, passed + math.log(requirement.ratio)
 
@@ -49,7 +52,7 @@ class Binomial(FailureProcess):
     def time_to_show(self, mtbf: float, consumer_risk: float, failures: int) -> float:
         def enough(trials: int) -> bool:
             risk = special.betaincc(failures, trials - failures + 1, 1 / mtbf)
-            return bool(risk <= consumer_risk * _TIE)
+            return bool(risk <= consumer_risk * _RISK_MARGIN)
 
         trials = bisect.bisect_left(range(MAX_TRIALS + 1), True, lo=failures, key=enough)
         if trials > MAX_TRIALS:
@@ -68,9 +71,11 @@ class Binomial(FailureProcess):
 
     def plan_for_both_risks(
         self, requirement: Requirement, rounding: Rounding = "conservative"
-    ) -> tuple[float, int]:
-        """Counts are tried in turn: on a lattice, one that works may be followed by one that does
-        not."""
+    ) -> FixedPlan:
+        """Return L and R, trying each R in turn.
+
+        Bisection is not safe: L is a whole number, so R may keep both risks when R + 1 does not.
+        """
         if rounding != "conservative":
             raise InvalidInput(
                 "A plan of trials always keeps both risks. Leave rounding out, or give your own "
@@ -83,8 +88,8 @@ class Binomial(FailureProcess):
         for failures in range(1, MAX_FAILURES + 1):
             trials = self.time_to_show(requirement.limit_mtbf, requirement.consumer_risk, failures)
             risk = special.betainc(failures, trials - failures + 1, requirement.acceptable_rate)
-            if risk <= requirement.producer_risk * _TIE:
-                return trials, failures
+            if risk <= requirement.producer_risk * _RISK_MARGIN:
+                return FixedPlan(trials, failures)
         raise InvalidInput(
             "Telling the two reliabilities apart at these risks takes more than "
             f"{MAX_FAILURES:,} failures, the limit. Set them further apart, or raise the risks.",

@@ -1,4 +1,7 @@
-"""Failures at a constant rate in operating time, and the plans of Rouzet 1972 for them."""
+"""The Poisson failure process (a constant rate in operating time), and its fixed plans.
+
+The plans follow Rouzet 1972.
+"""
 
 import bisect
 import math
@@ -9,13 +12,16 @@ from stopline.errors import InvalidInput
 from stopline.stats.arrays import Floats, quotable_ratio, significant
 from stopline.stats.processes import last_stretch
 from stopline.stats.processes.arrivals import MAX_FAILURES, ConstantRates, Posterior
-from stopline.stats.processes.base import FailureProcess, Rounding
+from stopline.stats.processes.base import FailureProcess, FixedPlan, Rounding
 from stopline.stats.requirement import Requirement
 
+# The range of a user's times. It is wider than that of MTBFs, and far from overflow.
 LEAST_TIME, GREATEST_TIME = 1e-15, 1e18
 
 
 class Poisson(FailureProcess):
+    """Failures at the constant rate 1/MTBF in operating time."""
+
     step = 0
     clock = "operating time"
     constant = ConstantRates
@@ -24,19 +30,19 @@ class Poisson(FailureProcess):
     def check_time(self, field: str, value: float) -> float:
         return check_time(field, value)
 
-    def evidence(self, requirement: Requirement) -> tuple[float, float]:
+    def log_ratio_coefficients(self, requirement: Requirement) -> tuple[float, float]:
         return requirement.limit_rate - requirement.acceptable_rate, math.log(requirement.ratio)
 
     def survival(
-        self, requirement: Requirement, x: float, k: int, span: float, room: int
+        self, requirement: Requirement, x: float, k: int, span: float, to_reject: int
     ) -> list[float]:
-        return last_stretch.survival(requirement, x, k, span, room)
+        return last_stretch.survival(requirement, x, k, span, to_reject)
 
     def last_stretch(
-        self, requirement: Requirement, x: float, k: int, span: float, room: int
+        self, requirement: Requirement, x: float, k: int, span: float, to_reject: int
     ) -> tuple[list[float], list[float]]:
-        chances = last_stretch.survival(requirement, x, k, span, room)
-        cut_short = last_stretch.time_if_rejected(requirement, x, k, span, room)
+        chances = last_stretch.survival(requirement, x, k, span, to_reject)
+        cut_short = last_stretch.time_if_rejected(requirement, x, k, span, to_reject)
         return chances, [span * p + time for p, time in zip(chances, cut_short, strict=True)]
 
     def p_fewer(self, failures: int, time: float, rates: Floats) -> Floats:
@@ -44,21 +50,21 @@ class Poisson(FailureProcess):
         return chance
 
     def time_to_show(self, mtbf: float, consumer_risk: float, failures: int) -> float:
-        """χ²(1 − β; 2R) / 2λ"""
+        """Return L = θ·χ²(1 − β; 2R) / 2."""
         return significant(float(special.gammainccinv(failures, consumer_risk)) * mtbf)
 
     def mtbf_to_pass(self, time: float, producer_risk: float, failures: int) -> float:
-        """2L / χ²(α; 2R)"""
+        """Return θ = 2L / χ²(α; 2R)."""
         return time / float(special.gammaincinv(failures, producer_risk))
 
     def plan_for_both_risks(
         self, requirement: Requirement, rounding: Rounding = "conservative"
-    ) -> tuple[float, int]:
+    ) -> FixedPlan:
         return fixed_plan(requirement, rounding)
 
 
 def check_time(field: str, value: float) -> float:
-    """A user's operating time, rounded as every boundary is."""
+    """Check an operating time given by the user, and round it to 15 significant digits."""
     if not LEAST_TIME <= value <= GREATEST_TIME:
         raise InvalidInput(
             f"{field} must be a positive time, from {LEAST_TIME:g} to {GREATEST_TIME:g}, "
@@ -77,26 +83,30 @@ def check_time(field: str, value: float) -> float:
 
 
 def longest_time(requirement: Requirement, failures: int) -> float:
-    """The greatest L that keeps the producer's risk: χ²(α; 2R) / 2λ_acceptable."""
+    """Return the greatest L that keeps the producer's risk: χ²(α; 2R) / 2λ_acceptable."""
     quantile = special.gammaincinv(failures, requirement.producer_risk)
     return float(quantile) * requirement.acceptable_mtbf
 
 
 def shortest_time(requirement: Requirement, failures: int) -> float:
-    """The least L that keeps the consumer's risk: χ²(1 − β; 2R) / 2λ_limit."""
+    """Return the least L that keeps the consumer's risk: χ²(1 − β; 2R) / 2λ_limit."""
     quantile = special.gammainccinv(failures, requirement.consumer_risk)
     return float(quantile) * requirement.limit_mtbf
 
 
 def discrimination(requirement: Requirement, failures: int) -> float:
-    """The ratio of MTBFs that R failures tell apart at these risks: χ²(1 − β; 2R) / χ²(α; 2R)."""
+    """Return the least ratio of MTBFs that R failures can separate: χ²(1 − β; 2R) / χ²(α; 2R)."""
     quotient = shortest_time(requirement, failures) / longest_time(requirement, failures)
     return requirement.ratio * quotient
 
 
-def fixed_plan(requirement: Requirement, rounding: Rounding = "conservative") -> tuple[float, int]:
-    """L and R. `conservative` keeps both risks. `nearest` takes the R whose ratio is nearest and
-    the mean of the two solutions for L, as Rouzet's table does."""
+def fixed_plan(requirement: Requirement, rounding: Rounding = "conservative") -> FixedPlan:
+    """Return L and R of the fixed plan for a requirement.
+
+    With `conservative` rounding, R is the least count that keeps both risks. With `nearest`, it is
+    the count whose discrimination ratio is nearest to the requirement's, and L is the mean of
+    `longest_time` and `shortest_time`, as in the table of Rouzet 1972.
+    """
     counts = range(1, MAX_FAILURES + 1)
     failures = 1 + bisect.bisect_left(
         counts, True, key=lambda count: discrimination(requirement, count) <= requirement.ratio
@@ -113,10 +123,10 @@ def fixed_plan(requirement: Requirement, rounding: Rounding = "conservative") ->
             value=requirement.acceptable_mtbf,
         )
     if rounding == "conservative":
-        return significant(longest_time(requirement, failures)), failures
+        return FixedPlan(significant(longest_time(requirement, failures)), failures)
     failures = min(
         (failures, max(failures - 1, 1)),
         key=lambda count: abs(discrimination(requirement, count) - requirement.ratio),
     )
     mean = (longest_time(requirement, failures) + shortest_time(requirement, failures)) / 2
-    return significant(mean), failures
+    return FixedPlan(significant(mean), failures)

@@ -1,7 +1,7 @@
-"""How failures arrive over a stretch of pass/fail trials: `arrivals`, on the binomial law.
+"""Probabilities of failure counts over a stretch of pass/fail trials.
 
-A stretch (start, end] holds the trials from start + 1 to end, so a failure on a row's last trial is
-counted before that row accepts.
+It is the binomial counterpart of `arrivals`. A stretch (start, end] holds the trials from start + 1
+to end, so a failure on a row's last trial is counted before that row accepts.
 """
 
 from collections.abc import Iterator
@@ -10,18 +10,24 @@ import numpy as np
 from scipy import special
 
 from stopline.stats.arrays import Floats, Integers
-from stopline.stats.processes.arrivals import TINY, ConstantRates, Posterior, Stretches, reach
+from stopline.stats.processes.arrivals import (
+    TINY,
+    ConstantRates,
+    Posterior,
+    Stretches,
+    max_likely_count,
+)
 from stopline.stats.requirement import PRIOR_SHAPE
 
 
 class TrialRates(ConstantRates):
-    """Trials that fail with each of several chances."""
+    """Binomial arrivals at each of several failure probabilities."""
 
     def __init__(self, rates: Floats) -> None:
         super().__init__(np.minimum(rates, 1 - 1e-16))
 
-    def ahead(self, span: float, room: int) -> tuple[Floats, Floats]:
-        jumps, sojourn = self.across(np.array([span]), room)
+    def ahead(self, span: float, to_reject: int) -> tuple[Floats, Floats]:
+        jumps, sojourn = self.across(np.array([span]), to_reject)
         return jumps[0], sojourn[0, :, 0]
 
     def counts(self, spans: Floats, width: int) -> tuple[Floats, Floats]:
@@ -46,8 +52,8 @@ class TrialPosterior(Posterior):
         n·(a + b − 1)/(a − 1) − Σ (n − j)·P(N = j)·(a + b + m − 1)/(a + j − 1),   over j < n.
     """
 
-    def ahead(self, x: float, k: int, span: float, room: int) -> tuple[Floats, float]:
-        jumps, sojourn = self._band(x, span, np.array([k]), k + room, room)
+    def ahead(self, x: float, k: int, span: float, to_reject: int) -> tuple[Floats, float]:
+        jumps, sojourn = self._band(x, span, np.array([k]), k + to_reject, to_reject)
         return jumps[0], float(sojourn[0])
 
     def backwards(self, stretches: Stretches) -> Iterator[tuple[Floats, Floats]]:
@@ -58,14 +64,16 @@ class TrialPosterior(Posterior):
                 np.arange(stretches.lowest[index], ceiling),
             )
             share = span / (self.prior_time + start)
-            furthest = min(reach((PRIOR_SHAPE + ceiling) * share, 1 + share), span + 1, len(counts))
+            furthest = min(
+                max_likely_count((PRIOR_SHAPE + ceiling) * share, 1 + share), span + 1, len(counts)
+            )
             jumps, sojourn = self._band(start, span, counts, ceiling, int(furthest))
             yield jumps[None, None], sojourn[None]
 
     def _band(
         self, x: float, span: float, counts: Integers, ceiling: int, size: int
     ) -> tuple[Floats, Floats]:
-        """jumps[count, size] and sojourn[count], for consecutive counts."""
+        """Return jumps[count, size] and sojourn[count] for consecutive live counts."""
         total, further = self.prior_time + x, np.arange(size)
         a = (PRIOR_SHAPE + counts)[:, None]
         # The floor serves only counts above the trials run, which no test reaches.

@@ -1,4 +1,4 @@
-"""One file for each rule, and the table that lists them."""
+"""The decision rules. Each has its own module, and one entry in `RULES`."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Literal
@@ -28,7 +28,7 @@ RULES: Mapping[str, RuleEntry] = {
         optimal.ENTRY,
     )
 }
-"""In the order in which rules are shown. Of two that are equally short, the first is advised."""
+"""The rules by name, in display order. Of two equally short rules, the first is recommended."""
 
 # A type checker cannot read a table. Pydantic and OpenAPI get the names as an enumeration.
 if TYPE_CHECKING:

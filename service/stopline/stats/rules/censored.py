@@ -1,4 +1,4 @@
-"""Run to the R-th failure, then read the time (Rouzet 1972)."""
+"""The censored (failure-terminated) rule of Rouzet 1972."""
 
 from stopline.stats.arrays import Floats
 from stopline.stats.engine.readouts import next_readout, time_with_count
@@ -10,6 +10,8 @@ from stopline.stats.wording import PrintedRow, amount, counts, number, ordinal
 
 
 class Censored(FixedRule):
+    """Runs to the R-th failure, and accepts if the operating time has then reached L."""
+
     def on_time(self, k: int) -> None:
         return None
 
@@ -23,21 +25,21 @@ class Censored(FixedRule):
         return None
 
     def curves(self, rates: Floats) -> tuple[Floats, Floats]:
-        p_accept = self.law.p_fewer(self.reject_failures, self.accept_time, rates)
+        p_accept = self.process.p_fewer(self.reject_failures, self.accept_time, rates)
         return p_accept, self.reject_failures / rates
 
     def curves_at_readouts(self, rates: Floats, every: float) -> tuple[Floats, Floats]:
-        """The last failure accepts only if its whole window lies beyond L."""
+        """Return `curves` with read-outs. To accept, the R-th failure's window must be after L."""
         end, last = next_readout(self.accept_time, every), self.reject_failures
-        time = time_with_count(self.law.constant(rates), every, last).sum(axis=1)
-        return self.law.p_fewer(last, end, rates), time
+        time = time_with_count(self.process.constant(rates), every, last).sum(axis=1)
+        return self.process.p_fewer(last, end, rates), time
 
     def forecast(self, x: float, k: int) -> Forecast:
         requirement = self.requirement
         posterior_mtbf = (requirement.prior_time + x) / (PRIOR_SHAPE + k - 1)
         mtbfs = requirement.acceptable_mtbf, requirement.limit_mtbf, posterior_mtbf
-        room = float(self.reject_failures - k)
-        return Forecast.of(self._p_accept(x, k), [room * mtbf for mtbf in mtbfs], None)
+        to_reject = float(self.reject_failures - k)
+        return Forecast.of(self._p_accept(x, k), [to_reject * mtbf for mtbf in mtbfs], None)
 
     def why_decided(self, decision: Decision, x: float, k: int, time_unit: str) -> str:
         at, required = amount(x, time_unit), amount(self.accept_time, time_unit)

@@ -1,4 +1,4 @@
-"""A user's own boundary table: IEC 61124's plans, or whatever a contract prints."""
+"""The rule that follows a table given by the user, such as a plan from IEC 61124 or a contract."""
 
 from collections.abc import Sequence
 
@@ -11,9 +11,11 @@ from stopline.stats.processes.arrivals import MAX_FAILURES
 from stopline.stats.rules.entry import BasePlan, DesignedBoundary, RuleEntry, RuleOptions
 
 
-def custom_boundary(rows: Sequence[BoundaryRow], law: FailureProcess = POISSON) -> Boundary:
-    """Check a table of one row for each count from 0. It may close, as the standards' do, with a
-    row that has no `accept_at`: the count that always rejects."""
+def custom_boundary(rows: Sequence[BoundaryRow], process: FailureProcess = POISSON) -> Boundary:
+    """Check a user's table, with one row for each count from 0, and return it as a boundary.
+
+    As in the standards, the last row may have no `accept_at`. That count always rejects.
+    """
     closed = len(rows) > 1 and rows[-1].accept_at is None
     live = rows[:-1] if closed else rows
     if len(live) > MAX_FAILURES:
@@ -35,8 +37,8 @@ def custom_boundary(rows: Sequence[BoundaryRow], law: FailureProcess = POISSON) 
                 value=row.failures,
             )
     boundary = Boundary(
-        tuple(_accept_time(row, law) for row in live),
-        tuple(_reject_time(row, law) for row in live),
+        tuple(_accept_time(row, process) for row in live),
+        tuple(_reject_time(row, process) for row in live),
     )
     _check_rows_are_reachable(boundary)
     if closed:
@@ -44,7 +46,7 @@ def custom_boundary(rows: Sequence[BoundaryRow], law: FailureProcess = POISSON) 
     return boundary
 
 
-def _accept_time(row: BoundaryRow, law: FailureProcess) -> float:
+def _accept_time(row: BoundaryRow, process: FailureProcess) -> float:
     field = f"boundary[{row.failures}].accept_at"
     if row.accept_at is None:
         raise InvalidInput(
@@ -53,16 +55,17 @@ def _accept_time(row: BoundaryRow, law: FailureProcess) -> float:
             params={"failures": row.failures},
             field=field,
         )
-    return law.check_time(field, row.accept_at)
+    return process.check_time(field, row.accept_at)
 
 
-def _reject_time(row: BoundaryRow, law: FailureProcess) -> float | None:
-    if row.reject_until and law.step:
-        return law.check_time(f"boundary[{row.failures}].reject_until", row.reject_until)
+def _reject_time(row: BoundaryRow, process: FailureProcess) -> float | None:
+    if row.reject_until and process.step:
+        return process.check_time(f"boundary[{row.failures}].reject_until", row.reject_until)
     return None if row.reject_until is None else significant(row.reject_until)
 
 
 def _check_rows_are_reachable(boundary: Boundary) -> None:
+    """Refuse reject times that decrease, or that make a row impossible to reach."""
     latest = None
     for k, until in enumerate(boundary.reject_until[1:], start=1):
         field = f"boundary[{k}].reject_until"
@@ -93,6 +96,7 @@ def _check_rows_are_reachable(boundary: Boundary) -> None:
 
 
 def _check_closing_row(row: BoundaryRow, last_accept: float) -> None:
+    """Refuse a last row that neither accepts nor always rejects."""
     if row.reject_until is not None and not significant(row.reject_until) >= last_accept:
         field = f"boundary[{row.failures}].reject_until"
         raise InvalidInput(
@@ -111,8 +115,8 @@ def _check_closing_row(row: BoundaryRow, last_accept: float) -> None:
 
 
 def _design_boundary(base: BasePlan, options: RuleOptions) -> DesignedBoundary:
-    law = PROCESSES[base.requirement.kind]
-    return DesignedBoundary(custom_boundary(options.boundary or (), law))
+    process = PROCESSES[base.requirement.kind]
+    return DesignedBoundary(custom_boundary(options.boundary or (), process))
 
 
 ENTRY = RuleEntry(

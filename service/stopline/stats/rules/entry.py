@@ -1,4 +1,4 @@
-"""What a rule says about itself: its line in the table of rules."""
+"""The types with which a rule registers itself in `RULES`."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -30,7 +30,14 @@ class DesignedBoundary:
 
 @dataclass(frozen=True, slots=True)
 class RuleOptions:
-    """The fields that belong to one rule or another."""
+    """The request fields that only some rules take.
+
+    Attributes:
+        standard_plan: For `standard`, the plan's name or number.
+        boundary: For `custom`, the user's table.
+        max_operating_time: For `optimal`, the longest that the test may run.
+        acceptable_weight: For `optimal`, the weight of good lots in the expected time to minimise.
+    """
 
     standard_plan: str | int | None = None
     boundary: Sequence[BoundaryRow] | None = None
@@ -40,11 +47,17 @@ class RuleOptions:
 
 @dataclass(frozen=True, slots=True)
 class RuleEntry:
-    """A rule has one of two functions. `follow` makes it from the numbers that every design holds,
-    so it is shown in every campaign. `draw` adds a boundary to a design, which is stored with it.
+    """Describes one rule. It has either `build_rule` or `design_boundary`.
 
-    The planner compares every rule, in the table's order, but for one that `needs` an option that
-    is not given. Giving that option also chooses the rule.
+    Attributes:
+        name: The name in the API.
+        label, summary: The name and the description that people see.
+        build_rule: Builds the rule from the base plan alone. Every campaign shows such a rule.
+        design_boundary: Computes a table, which is stored with a campaign that this rule governs.
+        options: The fields of `RuleOptions` that the rule takes.
+        needs: An option that it requires. Giving the option selects the rule; without it, the
+            planner leaves the rule out.
+        kinds: The kinds of test that it supports.
     """
 
     name: str

@@ -1,4 +1,4 @@
-"""What the rules share that use only half of a fixed plan, one time L and one count R."""
+"""The base class of the truncated rule, which stops only at L, and the censored, only at R."""
 
 from abc import ABC
 
@@ -7,7 +7,7 @@ from stopline.stats.requirement import Requirement
 
 
 class FixedRule(Rule, ABC):
-    """Accepts exactly when fewer than R failures fall before L, sooner or later."""
+    """A rule that accepts if and only if fewer than R failures occur before time L."""
 
     def __init__(self, requirement: Requirement, accept_time: float, reject_failures: int) -> None:
         super().__init__(requirement)
@@ -15,6 +15,10 @@ class FixedRule(Rule, ABC):
         self.reject_failures = reject_failures
 
     def _p_accept(self, x: float, k: int) -> list[float]:
-        """At the two rates and over the posterior."""
-        room, span = self.reject_failures - k, max(self.accept_time - x, 0.0)
-        return self.law.survival(self.requirement, x, k, span, room) if room > 0 else [0.0] * 3
+        """Return P(accept) at the acceptable rate, at the limit rate and over the posterior."""
+        to_reject, span = self.reject_failures - k, max(self.accept_time - x, 0.0)
+        return (
+            self.process.survival(self.requirement, x, k, span, to_reject)
+            if to_reject > 0
+            else [0.0] * 3
+        )

@@ -14,6 +14,9 @@ from stopline.stats.engine.boundary import Boundary
 from stopline.stats.requirement import Requirement
 from stopline.stats.rules.entry import BasePlan, DesignedBoundary, RuleEntry, RuleOptions
 
+# Ratios this close differ only because the user rounded an MTBF or a rate.
+_RATIO_TOLERANCE = 1e-3
+
 
 @dataclass(frozen=True, slots=True)
 class StandardPlan:
@@ -31,6 +34,7 @@ class StandardPlan:
     last_rejects: tuple[float, ...] = ()
 
     def boundary(self, limit_mtbf: float) -> Boundary:
+        """Return the plan's table, scaled to this limit MTBF."""
         blanks = [None] * (len(self.accept_at) - len(self.last_rejects))
         return Boundary.rounded(
             [time * limit_mtbf for time in self.accept_at],
@@ -116,7 +120,7 @@ STANDARD_PLANS = (
 
 
 def find_standard_plan(name: str | int) -> StandardPlan:
-    """By handbook name (`III-D`, `iiid`) or GJB number (`3`, `GJB 3`, `GJB 899A-3`)."""
+    """Find a plan by handbook name (`III-D`, `iiid`) or GJB number (`3`, `GJB 899A-3`)."""
     wanted = re.sub(r"[\s_-]", "", str(name)).upper()
     number = wanted.removeprefix("GJB899A").removeprefix("GJB")
     for plan in STANDARD_PLANS:
@@ -145,10 +149,11 @@ def ratio_warning_params(name: str, requirement: Requirement) -> dict[str, str |
 
 
 def _design_boundary(base: BasePlan, options: RuleOptions) -> DesignedBoundary:
+    """Scale the named plan, and warn if it was made for another discrimination ratio."""
     assert options.standard_plan is not None
     plan, requirement = find_standard_plan(options.standard_plan), base.requirement
     designed = DesignedBoundary(plan.boundary(requirement.limit_mtbf), plan.name)
-    if math.isclose(plan.ratio, requirement.ratio, rel_tol=1e-3):
+    if math.isclose(plan.ratio, requirement.ratio, rel_tol=_RATIO_TOLERANCE):
         return designed
     message = (
         f"Plan {plan.name} is made for MTBFs in the ratio {plan.ratio:g}, and yours are in the "

@@ -1,4 +1,4 @@
-"""Run to the time L, then count the failures (Rouzet 1972)."""
+"""The truncated (time-terminated) rule of Rouzet 1972."""
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from stopline.stats.wording import PrintedRow, amount, count_of, counts, number
 
 
 class Truncated(FixedRule):
+    """Runs to time L, and accepts if there have been fewer than R failures."""
+
     def on_time(self, k: int) -> tuple[float, Decision]:
         return self.accept_time, "accept" if k < self.reject_failures else "reject"
 
@@ -22,14 +24,17 @@ class Truncated(FixedRule):
         return self.accept_time
 
     def curves(self, rates: Floats) -> tuple[Floats, Floats]:
-        p_accept = self.law.p_fewer(self.reject_failures, self.accept_time, rates)
+        p_accept = self.process.p_fewer(self.reject_failures, self.accept_time, rates)
         return p_accept, np.full(len(rates), self.accept_time)
 
     def curves_at_readouts(self, rates: Floats, every: float) -> tuple[Floats, Floats]:
-        """A rejection waits for the read-out after L, unless the one before had found enough."""
+        """Return `curves` with read-outs.
+
+        A rejection waits for the read-out after L, unless R failures were found by the one before.
+        """
         end, last = next_readout(self.accept_time, every), self.reject_failures
-        p_accept = self.law.p_fewer(last, end, rates)
-        p_waiting = self.law.p_fewer(last, max(end - every, 0), rates) - p_accept
+        p_accept = self.process.p_fewer(last, end, rates)
+        p_waiting = self.process.p_fewer(last, max(end - every, 0), rates) - p_accept
         return p_accept, self.accept_time + (end - self.accept_time) * p_waiting
 
     def forecast(self, x: float, k: int) -> Forecast:

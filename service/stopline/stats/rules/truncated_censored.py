@@ -1,4 +1,4 @@
-"""Accept at the time L, or reject at the R-th failure (Rouzet 1972)."""
+"""The default rule: accept at time L, or reject at the R-th failure (Rouzet 1972)."""
 
 from functools import lru_cache
 

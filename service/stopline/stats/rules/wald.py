@@ -17,9 +17,18 @@ from stopline.stats.requirement import PRIOR_SHAPE, Requirement
 from stopline.stats.rules.entry import BasePlan, RuleEntry
 from stopline.stats.wording import PrintedRow, printed
 
+# Rounding errors must not move a line that is exactly on a whole trial to the next one.
+_TOLERANCE = 1e-13
+# Each block of counts costs one long recursion, so a small plan still uses blocks of this size.
+_MIN_BLOCK_ROWS = 32
+
 
 class Wald(Rule):
-    """The boundary with no last row. Its values are exact, overshoot included."""
+    """Wald's test in operating time. It has no longest duration.
+
+    Its risks and forecasts are exact: they include the overshoot of the reject line. `listed_rows`
+    is how many rows `rows()` returns by default.
+    """
 
     def __init__(self, requirement: Requirement, lines: WaldLines, listed_rows: int) -> None:
         super().__init__(requirement)
@@ -54,8 +63,8 @@ class Wald(Rule):
         return self.accept_at(0) if bounded else None
 
     def curves_at_readouts(self, rates: Floats, every: float) -> tuple[Floats, Floats]:
-        table = self._table(range(self.lines.depth(self.law.step, every)))
-        return curves_at_readouts(*table, self.law.constant(rates), every)
+        table = self._table(range(self.lines.depth(self.process.step, every)))
+        return curves_at_readouts(*table, self.process.constant(rates), every)
 
     def curves(self, rates: Floats) -> tuple[Floats, Floats]:
         scaled = rates / self.lines.slope
@@ -79,32 +88,36 @@ class Wald(Rule):
 
     @property
     def _first_failure_rejects(self) -> bool:
-        # As it does between lines no more than one failure apart.
+        # Between lines at most one failure apart, any failure crosses the reject line.
         return self.lines.width <= 1
 
     def _table(self, counts: range) -> tuple[tuple[float, ...], tuple[float | None, ...]]:
+        """Return `accept_at` and `reject_until` for these failure counts."""
         return tuple(map(self.accept_at, counts)), tuple(map(self.reject_until, counts))
 
 
 class WaldOnTrials(Wald):
-    """The lines rounded to whole trials. That pattern never repeats, so values come from a table
-    deep enough for its end not to matter. Forecasts build one for each block of counts."""
+    """Wald's test with its lines rounded to whole trials.
+
+    The rounded pattern does not repeat, so values come from a finite table that is long enough for
+    its end not to matter. Forecasts build one such table for each block of failure counts.
+    """
 
     def accept_at(self, k: int) -> float:
-        return float(math.ceil(self.lines.accept_at(k) * (1 - 1e-13)))
+        return float(math.ceil(self.lines.accept_at(k) * (1 - _TOLERANCE)))
 
     def reject_until(self, k: int) -> float | None:
-        trial = math.floor((self.lines.reject_until(k) or 0) * (1 + 1e-13))
+        trial = math.floor((self.lines.reject_until(k) or 0) * (1 + _TOLERANCE))
         return float(trial) if trial >= k > 0 else None
 
     def curves(self, rates: Floats) -> tuple[Floats, Floats]:
-        return self._from_start.curves(rates, self.law)
+        return self._from_start.curves(rates, self.process)
 
     def forecast(self, x: float, k: int) -> Forecast:
         x, to_accept = self.whole(x), self.accept_at(k) - self.whole(x)
         if to_accept <= 0 or x < (self.reject_until(k) or 0):
             return Forecast.settled(accepted=to_accept <= 0)
-        rows = max(self._listed_rows, 32)
+        rows = max(self._listed_rows, _MIN_BLOCK_ROWS)
         first = k - k % rows
         if first not in self._blocks:
             self._blocks[first] = self._stretches(first, rows).below(first + rows)
@@ -122,15 +135,15 @@ class WaldOnTrials(Wald):
 
     @cached_property
     def _from_start(self) -> Boundary:
-        return Boundary(*self._table(range(self.lines.depth(self.law.step))))
+        return Boundary(*self._table(range(self.lines.depth(self.process.step))))
 
     @cached_property
     def _blocks(self) -> dict[int, Stretches]:
         return {}
 
     def _stretches(self, first: int, rows: int) -> Stretches:
-        """For a block of counts, and the depth beyond it."""
-        counts = range(first, first + rows + self.lines.depth(self.law.step))
+        """Return the stretches for `rows` counts from `first`, and for `depth` counts beyond."""
+        counts = range(first, first + rows + self.lines.depth(self.process.step))
         cut = recursion.cut_into_stretches(*self._table(counts))
         return Stretches(cut.starts, cut.ends, cut.lowest + first, cut.ceiling + first)
 

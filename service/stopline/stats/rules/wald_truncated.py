@@ -1,4 +1,4 @@
-"""Wald's lines, with acceptance at L at the latest and rejection at the R-th failure."""
+"""Wald's test, truncated so that it accepts by time L and rejects by the R-th failure."""
 
 from stopline.stats.rules.entry import DesignedBoundary, RuleEntry
 

@@ -1,4 +1,8 @@
-"""The rule with the least expected time for given risks and a cap on the worst case."""
+"""The optimal rule: the least expected time for given risks and a given longest time (the cap).
+
+`operating_time` and `trials` design it. Both search over the costs of the two errors (`prices`) for
+a Bayes boundary (`bayes`) that meets the risks. `least_time` gives the smallest possible cap.
+"""
 
 from stopline.errors import InvalidInput
 from stopline.stats.processes import PROCESSES
@@ -9,7 +13,7 @@ DEFAULT_ACCEPTABLE_WEIGHT = 0.5
 
 
 def check_weight(acceptable_weight: float | None) -> float:
-    """The share of the acceptable rate in a rule's mean expected time."""
+    """Check the acceptable rate's weight in the mean expected time, or return the default."""
     if acceptable_weight is None:
         return DEFAULT_ACCEPTABLE_WEIGHT
     if not 0 <= acceptable_weight <= 1:
@@ -38,7 +42,7 @@ def _design_boundary(base: BasePlan, options: RuleOptions) -> DesignedBoundary:
     if cap is None:
         cap = base.accept_time
         if requirement.allowed_failures is not None:
-            # Then L answers only for the consumer's risk.
+            # L then keeps only the consumer's risk, and may be too short to keep both.
             cap = max(cap, least_time(requirement))
     cap = PROCESSES[requirement.kind].check_time("max_operating_time", cap)
     search = {"time": optimal_boundary, "trials": optimal_on_trials}[requirement.kind]

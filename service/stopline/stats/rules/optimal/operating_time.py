@@ -1,4 +1,4 @@
-"""The shortest rule in operating time."""
+"""Designs the optimal rule for a test in operating time."""
 
 import contextlib
 
@@ -22,7 +22,13 @@ _SLACK = 2e-6
 
 
 def optimal_boundary(requirement: Requirement, cap: float, acceptable_weight: float) -> Boundary:
-    """Minimise w·E(x | acceptable) + (1 − w)·E(x | limit), never running past `cap`."""
+    """Return the boundary that minimises w·E(x | acceptable) + (1 − w)·E(x | limit).
+
+    It keeps both risks and never runs past `cap`. w is `acceptable_weight`.
+
+    Raises:
+        InvalidInput: No test can keep both risks within `cap`, or the plan is too large.
+    """
     failures = optimisable_failures(requirement)
     least = least_time(requirement)
     if cap < least:

@@ -1,13 +1,14 @@
-"""The search for the prices of the two errors.
+"""Searches for the prices of the two errors at which the Bayes boundary meets both risks.
 
-A Bayes boundary that meets both risks exactly is the shortest there is: any rule with no greater
-risks and less time would have cost less at the same prices. So the search is over the two prices.
-Each candidate is measured with the exact engine, and only one that keeps both risks can win.
+Such a boundary is optimal: a rule with no greater risks and less expected time would have cost less
+at the same prices. Each candidate's risks are computed exactly, and only one that keeps both can be
+chosen.
 """
 
 import math
 from collections.abc import Callable
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -16,22 +17,37 @@ from stopline.stats.engine.boundary import Boundary
 from stopline.stats.processes import PROCESSES
 from stopline.stats.requirement import Requirement
 
-# Room beyond this multiple of the least time saves next to nothing and only lengthens the table.
+# A cap above this multiple of the least time saves almost no time, and only lengthens the table.
 USEFUL_CAP = 4
 # Rows of induction, summed over the candidates of one search. It bounds the work for any input.
 ROW_BUDGET = 150_000
 
 
+# Each candidate also has a fixed cost, counted as this many rows.
+_ROWS_PER_CANDIDATE = 20
+
+
 class BudgetSpent(Exception):
-    pass
+    """The search has used its `ROW_BUDGET`. Its best boundary so far is still valid."""
+
+
+class Score(NamedTuple):
+    """A boundary's true risks, each divided by the requested one, and its mean expected time."""
+
+    producer: float
+    consumer: float
+    time: float
 
 
 class PriceSearch:
-    """Two nested searches along a line: the ratio of the prices balances the two risks, and their
-    level brings both to the request.
+    """Two nested root searches over the prices A and B. `best` holds the result.
 
-    `bayes` gives the boundary for the prices of rejecting and accepting, in limit MTBFs. `start` is
-    one that is known to keep both risks.
+    The inner search sets the tilt, ln(A/B), to balance the two risks. The outer search sets the
+    level, ln √(A·B), to bring both to the requested values.
+
+    Args:
+        bayes: Returns the Bayes boundary for A and B, which are in limit MTBFs.
+        start: A boundary that is known to keep both risks.
     """
 
     def __init__(
@@ -45,32 +61,33 @@ class PriceSearch:
         self._rates = np.array([requirement.acceptable_rate, requirement.limit_rate])
         self._weights = np.array([acceptable_weight, 1 - acceptable_weight])
         self.best = self.latest = start
-        self._least_time = self.measure(start)[2]
+        self._least_time = self.measure(start).time
         self._rows_left = ROW_BUDGET
         self._even_tilt = math.log(requirement.consumer_risk / requirement.producer_risk)
         self._tilt = self._even_tilt
 
-    def measure(self, boundary: Boundary) -> tuple[float, float, float]:
-        """True over requested for each risk, and the mean expected time."""
+    def measure(self, boundary: Boundary) -> Score:
+        """Compute a boundary's risks and mean expected time exactly."""
         p_accept, times = boundary.curves(self._rates, PROCESSES[self._requirement.kind])
         producer = (1 - p_accept[0]) / self._requirement.producer_risk
-        return producer, p_accept[1] / self._requirement.consumer_risk, float(self._weights @ times)
+        consumer = p_accept[1] / self._requirement.consumer_risk
+        return Score(producer, consumer, float(self._weights @ times))
 
     def offer(self, boundary: Boundary) -> tuple[float, float]:
-        """Keep the boundary if it is the best so far. Returns ln(true/requested) for each risk."""
+        """Keep the boundary if it is the best so far. Return ln(true/requested) for each risk."""
         producer, consumer, time = self.measure(boundary)
         if producer <= 1 and consumer <= 1 and time < self._least_time:
             self.best, self._least_time = boundary, time
         return math.log(max(producer, 1e-12)), math.log(max(consumer, 1e-12))
 
     def find_prices(self, slack: float, tolerance: float) -> None:
-        """Aim `slack` inside each risk. Prices closer than `tolerance` are not told apart."""
+        """Search for risks a fraction `slack` below the request, to `tolerance` in log price."""
         risks = self._requirement.producer_risk * self._requirement.consumer_risk
         guess = math.log(self._least_time / self._requirement.limit_mtbf / math.sqrt(risks))
         _find_root(lambda level: self._excess_risk(level, slack, tolerance), guess, 0.5, tolerance)
 
     def _excess_risk(self, level: float, slack: float, tolerance: float) -> float:
-        """How far the risks stand above their aim at this level of prices; 0 when near enough."""
+        """Return how far the balanced risks exceed their aim at this level; 0 if near enough."""
         excesses = cache(lambda tilt: self._try_prices(level, tilt))
 
         def priced_excess(tilt: float) -> float:
@@ -93,14 +110,14 @@ class PriceSearch:
         if self._rows_left <= 0:
             raise BudgetSpent
         self.latest = self._bayes(math.exp(level + tilt / 2), math.exp(level - tilt / 2))
-        self._rows_left -= len(self.latest.accept_at) + 20
+        self._rows_left -= len(self.latest.accept_at) + _ROWS_PER_CANDIDATE
         return self.offer(self.latest)
 
 
 def _find_root(
     falling: Callable[[float], float], guess: float, step: float, tolerance: float
 ) -> float:
-    """Where a falling function is 0, or the far end of the range tried."""
+    """Return a root of a decreasing function near `guess`, or the last point tried if none."""
     value = cache(falling)
     near, direction = guess, math.copysign(1, value(guess))
     while value(near) and step < 16:

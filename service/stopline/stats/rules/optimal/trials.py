@@ -1,7 +1,8 @@
-"""The shortest rule on pass/fail trials.
+"""Designs the optimal rule for pass/fail trials.
 
-The search over prices is that of operating time. But risks move in steps on a lattice, so no Bayes
-boundary spends both in full. What is left is spent by moving a few thresholds by one trial.
+It uses the same price search as operating time. But trials are whole numbers, so risks change in
+steps and no Bayes boundary uses both in full. A local search then uses the remainder, by moving a
+few thresholds by one trial.
 """
 
 import contextlib
@@ -21,16 +22,22 @@ from stopline.stats.rules.optimal.bayes import GREATEST_LOG_RATIO, Induction, de
 from stopline.stats.rules.optimal.least_time import MAX_OPTIMAL_FAILURES
 from stopline.stats.rules.optimal.prices import USEFUL_CAP, BudgetSpent, PriceSearch
 
-_LAW = PROCESSES["trials"]
+_BINOMIAL = PROCESSES["trials"]
 # Beyond this many trials, one trial is too small a step to matter.
 _LONGEST_LATTICE = 5000
+# The search aims at most this fraction below each risk.
 _SLACK = 1e-3
-_MOST_ROWS_TO_POLISH, _ROUNDS, _TRIES = 25, 20, 10
+# Limits on the local search, whose work grows with the cube of the rows: the largest table, the
+# most rounds, and the candidates that are computed exactly in each round.
+_MAX_SEARCH_ROWS, _ROUNDS, _TRIES = 25, 20, 10
 
 
 def optimal_on_trials(requirement: Requirement, cap: float, acceptable_weight: float) -> Boundary:
-    """Minimise w·E(n | acceptable) + (1 − w)·E(n | limit), never running past `cap` trials."""
-    trials, failures = _LAW.plan_for_both_risks(requirement)
+    """Return the boundary that minimises w·E(n | acceptable) + (1 − w)·E(n | limit).
+
+    It keeps both risks and never runs past `cap` trials. w is `acceptable_weight`.
+    """
+    trials, failures = _BINOMIAL.plan_for_both_risks(requirement)
     if failures > MAX_OPTIMAL_FAILURES:
         raise InvalidInput(
             f"The optimal rule is designed for plans of up to {MAX_OPTIMAL_FAILURES} failures, and "
@@ -43,41 +50,47 @@ def optimal_on_trials(requirement: Requirement, cap: float, acceptable_weight: f
     if cap < trials:
         raise InvalidInput(
             f"The fixed plan takes {trials:,.0f} trials to keep both risks, and the optimal rule "
-            f"needs as much room. The least max_operating_time that works is {trials:.0f}.",
+            f"needs as many. The least max_operating_time that works is {trials:.0f}.",
             code="max_operating_time_too_short",
             params={"max_operating_time": cap, "minimum": trials},
             field="max_operating_time",
             value=cap,
         )
     # The fixed plan, but accepted as soon as the trials left could not reject it.
-    certain = _table(np.linspace(trials - failures + 1, trials, failures), np.zeros(failures))
+    curtailed = _table(np.linspace(trials - failures + 1, trials, failures), np.zeros(failures))
     if failures == 1:
-        return certain
+        return curtailed
 
     cap = min(cap, USEFUL_CAP * trials)
     bayes = _lattice_boundary if cap <= _LONGEST_LATTICE else _smooth_boundary
     search = PriceSearch(
-        requirement, acceptable_weight, partial(bayes, requirement, cap, acceptable_weight), certain
+        requirement,
+        acceptable_weight,
+        partial(bayes, requirement, cap, acceptable_weight),
+        curtailed,
     )
     # The aim must be within reach, and the fixed plan shows how far inside the risks that is.
-    spare = 1 - sum(search.measure(certain)[:2]) / 2
+    score = search.measure(curtailed)
+    spare = 1 - (score.producer + score.consumer) / 2
     slack = min(max(spare / 10, 1e-7), _SLACK)
     with contextlib.suppress(BudgetSpent):
         search.find_prices(slack, tolerance=slack)
     if cap <= _LONGEST_LATTICE:
         for start in (search.latest, search.best):
-            _polish(search, start, cap)
+            _local_search(search, start, cap)
     return search.best
 
 
 def _lattice_boundary(
     requirement: Requirement, cap: float, weight: float, reject_price: float, accept_price: float
 ) -> Boundary:
-    """`bayes`, trial by trial. Going on from (n, k) gains, with p the limit's rate,
+    """Compute the Bayes boundary trial by trial, in the notation of `bayes`.
 
-    Σ (1 − p)^(m − n) · p·max(0, gain(m + 1, k + 1) − w·z(m, k) − (1 − w)),   for m from n.
+    With p the failure probability at the limit, continuing from (n, k) gains
+
+        Σ (1 − p)^(m − n) · p·max(0, gain(m + 1, k + 1) − w·z(m, k) − (1 − w)),   for m from n.
     """
-    drift, log_ratio = _LAW.evidence(requirement)
+    drift, log_ratio = _BINOMIAL.log_ratio_coefficients(requirement)
     rate, log_z = requirement.limit_rate, drift * np.arange(cap + 1)
     discounting = np.full((2, int(cap)), rate - 1, order="F")
 
@@ -89,20 +102,20 @@ def _lattice_boundary(
     accept_at, reject_until = np.empty(rows), np.empty(rows)
     for k in reversed(range(rows)):
         odds = z(k)
-        worth = np.maximum(gain[1:] - (weight * odds[:-1] + 1 - weight), 0)
-        going_on = np.append(blas.dtbsv(1, discounting, rate * worth, diag=1), 0)
+        net_gain = np.maximum(gain[1:] - (weight * odds[:-1] + 1 - weight), 0)
+        continuing = np.append(blas.dtbsv(1, discounting, rate * net_gain, diag=1), 0)
         rejecting = accept_price - reject_price * odds
-        gain = np.maximum(going_on, rejecting)
+        gain = np.maximum(continuing, rejecting)
         accept_at[k] = min(np.flatnonzero(gain > 0).max(initial=0) + 1, cap)
-        reject_until[k] = np.flatnonzero(rejecting > going_on).max(initial=0)
+        reject_until[k] = np.flatnonzero(rejecting > continuing).max(initial=0)
     return _table(accept_at, reject_until)
 
 
 def _smooth_boundary(
     requirement: Requirement, cap: float, weight: float, reject_price: float, accept_price: float
 ) -> Boundary:
-    """That of the Poisson test with the same likelihood ratio, rounded to whole trials."""
-    drift, log_ratio = _LAW.evidence(requirement)
+    """Approximate the Bayes boundary by the Poisson one with the same likelihood ratio."""
+    drift, log_ratio = _BINOMIAL.log_ratio_coefficients(requirement)
     unit = -math.expm1(-log_ratio) / drift
     induction = Induction(math.exp(log_ratio), cap / unit, weight)
     accept_at, reject_until = induction.boundary(reject_price, accept_price)
@@ -111,7 +124,7 @@ def _smooth_boundary(
 
 
 def _table(accept_at: Floats, reject_until: Floats) -> Boundary:
-    """With both sides rising, and no reject time for a failure that cannot fall so early."""
+    """Build a boundary whose lines never fall, without reject times before the k-th trial."""
     rejects = np.maximum.accumulate(reject_until).tolist()
     return Boundary.rounded(
         np.maximum.accumulate(accept_at).tolist(),
@@ -119,10 +132,13 @@ def _table(accept_at: Floats, reject_until: Floats) -> Boundary:
     )
 
 
-def _polish(search: PriceSearch, boundary: Boundary, cap: float) -> None:
-    """Measure each single move, predict every set of up to three from their sum, and take the best
-    that the exact engine confirms. Repeat while that helps."""
-    for _ in range(_ROUNDS if len(boundary.accept_at) <= _MOST_ROWS_TO_POLISH else 0):
+def _local_search(search: PriceSearch, boundary: Boundary, cap: float) -> None:
+    """Improve a boundary by local search, offering each candidate to `search`.
+
+    Each round measures every move of one threshold by one trial, predicts each set of up to three
+    moves from their sum, and computes the most promising sets exactly.
+    """
+    for _ in range(_ROUNDS if len(boundary.accept_at) <= _MAX_SEARCH_ROWS else 0):
         rejects = [trial or k - 1 for k, trial in enumerate(boundary.reject_until)]
         sides = np.array([boundary.accept_at, rejects])
         moves = np.array([np.zeros_like(sides), *_single_moves(sides, cap)])
@@ -141,6 +157,7 @@ def _polish(search: PriceSearch, boundary: Boundary, cap: float) -> None:
 
 
 def _single_moves(sides: Floats, cap: float) -> Iterator[Floats]:
+    """Yield each valid change of one threshold by one trial, as an array to add to `sides`."""
     for side, k in np.ndindex(sides.shape):
         for step in (-1, 1):
             if k <= sides[side, k] + step + side <= cap and sides[0, k] + step > 0 and k >= side:
