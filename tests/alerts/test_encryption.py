@@ -84,9 +84,9 @@ def test_the_seal_command_leaves_no_plain_copy_changes_the_key_and_can_be_undone
 @pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 def test_with_no_key_the_service_says_so_and_has_a_way_out(client, monitor, seal):
     with with_key(monitor, KEY) as keyed:
-        sealed = create_webhook(keyed, NewWebhook(url=URL), local=True)
-    send_test(monitor, sealed.id)
-    path = f"/v1/webhooks/{sealed.id}/deliveries"
+        encrypted = create_webhook(keyed, NewWebhook(url=URL), local=True)
+    send_test(monitor, encrypted.id)
+    path = f"/v1/webhooks/{encrypted.id}/deliveries"
     told = wait_until(lambda: ok(client.get(path))["items"][0]["last_error"])
     refused = run_stopline("serve", "--port", 0, database_url=monitor.settings.database_url)
     assert "STOPLINE_SECRET_KEY is not set" in told

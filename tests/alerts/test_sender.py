@@ -101,9 +101,11 @@ def test_a_ca_with_no_key_usage_gets_advice_that_works(tmp_path):
     with Receiver(tls=tls) as receiver:
         with pytest.raises(ssl.SSLCertVerificationError) as refusal:
             connect(receiver.port)
-        mend = "keyUsage=critical,keyCertSign,cRLSign"
-        assert f"again with {mend}" in explain_connection_error(refusal.value, "receiver", "https")
-        openssl(f"req -x509 -key ca.key -subj /CN=Lab -addext {mend} -out ca.pem")
+        advice = "keyUsage=critical,keyCertSign,cRLSign"
+        assert f"again with {advice}" in explain_connection_error(
+            refusal.value, "receiver", "https"
+        )
+        openssl(f"req -x509 -key ca.key -subj /CN=Lab -addext {advice} -out ca.pem")
         connect(receiver.port)
 
 

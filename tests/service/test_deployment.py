@@ -61,13 +61,15 @@ def test_only_slow_routes_are_waited_for_long(tmp_path):
             *(f"GET {LOT}/{end}.svg" for end in ("chart", "plots/units")),
         ],
     }
-    telling = re.sub(r"proxy_read_timeout (\d+)s;", r"\g<0> add_header Patience \1;", SHIPPED)
-    with Receiver() as replica, proxy(tmp_path, [replica.port] * 2, telling) as http:
+    reporting = re.sub(r"proxy_read_timeout (\d+)s;", r"\g<0> add_header Read-Timeout \1;", SHIPPED)
+    with Receiver() as replica, proxy(tmp_path, [replica.port] * 2, reporting) as http:
         for root in ("", "/stopline"):
-            for patience, calls in seconds.items():
+            for timeout, calls in seconds.items():
                 for method, path in map(str.split, calls):
                     reply = http.request(method, f"{root}{path}?a=1", content=b"{}")
-                    assert (reply.status_code, reply.headers["patience"]) == (200, patience), path
+                    assert (reply.status_code, reply.headers["read-timeout"]) == (200, timeout), (
+                        path
+                    )
                     seen = replica.requests[-1]
                     assert (seen.path, seen.body) == (f"{root}{path}?a=1", b"{}")
 

@@ -37,7 +37,7 @@ definition.json  the requirement as amended, and the boundary
 log.csv          every event, with its corrections
 history.json     each change of the decision
 audit.json       who created, amended, closed or reopened it, and each import and undo
-record/          the rows that the digest seals, and its chain
+record/          the rows that the digest covers, and its chain
 manifest.json    the SHA-256 of each file
 
 To check that nothing was changed, and to derive the verdict again, install Stopline and run
