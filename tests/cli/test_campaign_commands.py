@@ -82,7 +82,7 @@ def test_every_command_in_the_help_runs_and_every_command_is_in_the_help(capsys)
             cli.main([name, "--help"])
         assert f"usage: stopline {name}" in capsys.readouterr().out
         commands = cli.argparse.ArgumentParser().add_subparsers()
-        import_module(f"stopline.cli.{module}").register(commands)
+        import_module(module).register(commands)
         assert commands.choices.keys() <= cli._COMMANDS.keys()
 
 

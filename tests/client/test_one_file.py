@@ -10,8 +10,8 @@ import httpx
 import pytest
 
 from stopline.campaign.record.events import EventFields, EventType
-from stopline.cli.follow import IMPORT_OPTIONS
-from stopline.cli.send import FIELDS, TYPES
+from stopline.cli.rig.follow import IMPORT_OPTIONS
+from stopline.cli.rig.send import FIELDS, TYPES
 from stopline.importing import ImportOptions
 from tests.support.examples import LOT, ROUZET, ok
 from tests.support.server import environment, wait_until

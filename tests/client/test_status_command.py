@@ -63,7 +63,7 @@ def test_an_error_is_never_taken_for_a_verdict(lot, plan_lot, gateway, dead_url,
 
 
 def test_waiting_outlasts_an_outage_and_a_provisional_accept(plan_lot, gateway, monkeypatch):
-    monkeypatch.setattr("stopline.cli.status._POLL_SECONDS", 0.01)
+    monkeypatch.setattr("stopline.cli.rig.status._POLL_SECONDS", 0.01)
     lot = plan_lot(units=2).create()
     lot.post(run(15500, unit="a", at=at(1)))
     gateway.faults = ["lose the reply", (503, "Away")]

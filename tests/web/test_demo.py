@@ -3,7 +3,8 @@ import socket
 
 import pytest
 
-from stopline.cli import demo_lab, main
+from stopline.cli import main
+from stopline.cli.demo import simulation
 from tests.support.examples import START, ok
 from tests.support.server import STOPLINE, wait_until
 
@@ -28,7 +29,7 @@ def test_the_demo_decides_on_its_own_database_and_leaves_nothing(serve, tmp_path
 
 def test_the_simulated_lot_fails_at_its_true_rate_and_repeats_from_its_seed():
     def failures(seed):
-        batches = itertools.islice(demo_lab.rounds(START, mtbf=100, seed=seed), 401)
+        batches = itertools.islice(simulation.simulate_rounds(START, mtbf=100, seed=seed), 401)
         return [event for batch in batches for event in batch if event["type"] == "failure"]
 
     # 25 units for 4,000 h: Poisson with a mean of 1,000, so a deviation of 32.

@@ -1,4 +1,4 @@
-"""What `stopline import` and `stopline replay` share: the file, its options and its progress."""
+"""What `stopline import` and `stopline replay` share: the file, its options and progress."""
 
 import argparse
 import re
@@ -10,11 +10,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from stopline.cli.flags import add_json_flag, flag_name
 from stopline.errors import InvalidInput, Refusal
 from stopline.importing import MAX_FILE_BYTES, ImportOptions, check_file_size
 from stopline.validation import validate
 
 PROGRESS_SECONDS = 2
+flag = flag_name
 
 _OPTION_IN_A_MESSAGE = re.compile(
     rf"(?<![\w'])(?:(on_change|{'|'.join(ImportOptions.model_fields)})=|"
@@ -22,27 +24,26 @@ _OPTION_IN_A_MESSAGE = re.compile(
 )
 
 
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 def add_file_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the file's name, `--json`, and a flag for each import option."""
     parser.add_argument(
         "file", metavar="FILE", help="CSV, TSV, xlsx, xls, ods, JSON or JSONL; - for stdin"
     )
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    add_json_flag(parser)
     group = parser.add_argument_group("reading the file", "Needed only where it is ambiguous.")
     for name, field in ImportOptions.model_fields.items():
         action = "append" if name == "columns" else "store"
-        group.add_argument(flag(name), action=action, help=field.description)
+        group.add_argument(flag_name(name), action=action, help=field.description)
 
 
 def import_options(arguments: argparse.Namespace) -> ImportOptions:
+    """Validate the import options that the flags give. `--columns` may be repeated."""
     given = {name: getattr(arguments, name) for name in ImportOptions.model_fields}
     return validate(ImportOptions, given | {"columns": ",".join(given["columns"] or ()) or None})
 
 
 def read_file(name: str) -> bytes:
+    """Read a file, or standard input for "-". A file over the size limit is refused."""
     try:
         with sys.stdin.buffer if name == "-" else Path(name).open("rb") as stream:
             data = stream.read(MAX_FILE_BYTES + 1)
@@ -57,39 +58,46 @@ def read_file(name: str) -> bytes:
     return data
 
 
-def as_flags(message: str) -> str:
-    """Reword `date_order=dmy` as `--date-order=dmy`."""
-    return _OPTION_IN_A_MESSAGE.sub(lambda option: flag(option[0]), message)
+def reword_options_as_flags(message: str) -> str:
+    """Reword the API's option names for display: `date_order=dmy` becomes `--date-order=dmy`."""
+    return _OPTION_IN_A_MESSAGE.sub(lambda option: flag_name(option[0]), message)
 
 
 @contextmanager
-def naming_flags() -> Iterator[None]:
+def refusals_with_flag_names() -> Iterator[None]:
+    """Reword any refusal for the command line, and list the changed rows that it reports."""
     try:
         yield
     except Refusal as refusal:
-        message = as_flags(refusal.message)
+        message = reword_options_as_flags(refusal.message)
         changes: Any = refusal.more.get("changes")
         if changes and any(row["message"] not in refusal.message for row in changes["rows"]):
-            message = "\n".join([message, *change_lines(changes)])
+            message = "\n".join([message, *format_changes(changes)])
         raise Refusal(message, code=refusal.code, params=refusal.params) from None
 
 
-def change_lines(changes: Mapping[str, Any]) -> list[str]:
+def format_changes(changes: Mapping[str, Any]) -> list[str]:
+    """Return a line for each row that differs from the earlier file."""
     lines = [f"  {row['message']}" for row in changes["rows"]]
-    return lines + [f"  And {more:,} more." for more in [changes["total"] - len(lines)] if more]
+    if more := changes["total"] - len(lines):
+        lines.append(f"  And {more:,} more.")
+    return lines
 
 
 @dataclass
 class Stage:
+    """What a long command is doing now, for the progress line."""
+
     doing: str = "Reading the file"
 
     def rows(self, done: int, total: int | None) -> None:
+        """Record how many rows are done. `total` is None while the file is still being read."""
         self.doing = f"Checking row {done:,} of {total:,}" if total else f"Reading row {done:,}"
 
 
 @contextmanager
 def showing_progress() -> Iterator[Stage]:
-    """Say on stderr what is being done, every few seconds. A short job says nothing."""
+    """Print the progress to standard error every few seconds. A short job prints nothing."""
     stage, finished = Stage(), threading.Event()
 
     def report() -> None:
@@ -106,23 +114,6 @@ def showing_progress() -> Iterator[Stage]:
 
 
 def print_notes(file: Mapping[str, Any]) -> None:
+    """Print the importer's notes on how it read the file, to standard error."""
     for note in file["notes"]:
-        print(f"Note: {as_flags(note)}", file=sys.stderr)
-
-
-def print_status(status: Mapping[str, Any]) -> None:
-    from stopline.cli.status_text import describe
-    from stopline.client import Status
-    from stopline.client.results import Backlog
-
-    unit, time, excused = status["time_unit"], status["operating_time"], status["excused_failures"]
-    print(f"Failures: {status['failures']:,}" + f", and {excused:,} excused" * bool(excused))
-    if unit == "trials":
-        print(f"Trials: {time:,.0f}")
-    elif status["test_time"] == time:
-        print(f"Operating time: {time:,.12g} {unit}")
-    else:
-        print(
-            f"Operating time: {time:,.7g} {unit}, from {status['test_time']:,.12g} {unit} on test"
-        )
-    print(describe(Status.read(dict(status), Backlog())))
+        print(f"Note: {reword_options_as_flags(note)}", file=sys.stderr)

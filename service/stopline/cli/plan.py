@@ -1,42 +1,36 @@
-"""`stopline plan`"""
+"""`stopline plan`: compares the decision rules for a requirement, before a test starts."""
 
 import argparse
 import json
 from dataclasses import asdict
 from pathlib import Path
 
-from stopline.cli.common import Commands
-from stopline.cli.requirement import (
-    REQUIREMENT_FLAGS,
-    Flags,
-    add_requirement_arguments,
-    requirement_fields,
-)
+from stopline.cli.campaign_flags import REQUIREMENT_FLAGS, add_campaign_flags, campaign_fields
+from stopline.cli.flags import Commands
 from stopline.errors import InvalidInput
 
-_FLAGS: Flags = {
-    **REQUIREMENT_FLAGS,
-    "available_time": (float, "how long each unit can be on the rig"),
-    "repair_time": (float, "the longest that a failed unit is away"),
-    "time_unit": (str, "the unit of every time given and shown; default: h"),
-}
+_FLAGS = (*REQUIREMENT_FLAGS, "available_time", "repair_time")
 
 
 def register(commands: Commands) -> None:
-    parser = commands.add_parser("plan", help="compare the rules for a requirement; no server")
-    add_requirement_arguments(parser, _FLAGS)
-    parser.add_argument("--json", action="store_true", help="print what POST /v1/plans answers")
+    parser = commands.add_parser(
+        "plan",
+        usage="%(prog)s REQUIREMENT [options]",
+        description="Compare the decision rules for a requirement. It needs no server.",
+    )
+    add_campaign_flags(parser, _FLAGS, time_unit="the unit of all times, in and out; default: h")
+    parser.add_argument("--json", action="store_true", help="print the reply of POST /v1/plans")
     parser.add_argument("--figure", type=Path, metavar="SVG", help="draw the rules into this file")
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from stopline.cli.plan_text import describe
+    from stopline.cli.planning.comparison_text import format_comparison
     from stopline.monitor.planning import PlanRequest, plan
     from stopline.validation import validate
     from stopline.web.pictures.plan_figure import draw_plans
 
-    comparison = plan(validate(PlanRequest, requirement_fields(arguments, _FLAGS)))
+    comparison = plan(validate(PlanRequest, campaign_fields(arguments, _FLAGS)))
     if arguments.figure:
         try:
             arguments.figure.write_text(draw_plans(comparison), encoding="utf-8")
@@ -49,4 +43,4 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print(json.dumps(asdict(comparison), indent=2, allow_nan=False))
     else:
-        print(describe(comparison))
+        print(format_comparison(comparison))

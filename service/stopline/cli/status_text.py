@@ -1,38 +1,43 @@
-"""A status as text: the verdict, and all that should be read beside it."""
+"""Formats a status as text: the verdict, with its doubts and warnings. It runs on rigs too."""
 
 from __future__ import annotations
 
 from stopline.client import Doubt, Status
 
-_DOUBTS_SHOWN = 10
+_MAX_DOUBTS_SHOWN = 10
 
 
-def describe(status: Status) -> str:
-    """The first line is the bare verdict, for scripts."""
+def format_status(status: Status) -> str:
+    """Format a status. The first line is only `CAMPAIGN: VERDICT`, for scripts."""
     headline = f"{status.document['campaign']}: {status.verdict}"
-    return "\n".join([headline, status.explanation, *remarks(status)])
+    return "\n".join([headline, status.explanation, *format_remarks(status)])
 
 
-def remarks(status: Status) -> list[str]:
-    """What the explanation says already, such as excused failures, is left out."""
-    said, closed = status.explanation, status.document["closed"]
-    doubts = sorted(status.doubts, key=lambda doubt: not doubt.holds_now)[:_DOUBTS_SHOWN]
+def format_remarks(status: Status) -> list[str]:
+    """Return a line for each doubt, warning and backlog, without repeating the explanation."""
+    explanation, closed = status.explanation, status.document["closed"]
+    doubts = sorted(status.doubts, key=lambda doubt: not doubt.holds_now)[:_MAX_DOUBTS_SHOWN]
     lines = [
-        f"Doubt {each.id}{_effect(each, closed)}: "
-        + ("see above." if each.message in said else each.message)
+        f"Doubt {each.id}{_doubt_effect(each, closed)}: "
+        + ("see above." if each.message in explanation else each.message)
         for each in doubts
     ]
     if status.open_doubts > len(doubts):
         lines.append(f"More doubts, on the dashboard: {status.open_doubts - len(doubts):,}.")
-    lines += [f"Warning: {each.message}" for each in status.warnings if each.message not in said]
+    lines += [
+        f"Warning: {each.message}" for each in status.warnings if each.message not in explanation
+    ]
     if status.verdict == "provisional" and not status.document["provisional"]:
-        lines.append("It is provisional because the server has yet to get all that this rig holds.")
+        lines.append(
+            "It is provisional because the server has not received all events of this rig."
+        )
     if status.backlog.refused:
         lines.append(f"Events refused, and kept in the spool: {status.backlog.refused:,}.")
     return lines
 
 
-def _effect(doubt: Doubt, is_closed: bool) -> str:
+def _doubt_effect(doubt: Doubt, is_closed: bool) -> str:
+    """Return a remark in brackets on what the doubt does to the verdict, or an empty string."""
     if doubt.holds_now:
         return " (holds this verdict)"
     return f" ({'favours' if is_closed else 'may hold'} {doubt.holds})" if doubt.holds else ""

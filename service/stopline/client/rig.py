@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn, TypedDict
 
 from stopline.client.connection import Connection
-from stopline.client.draft import encode_event
+from stopline.client.event_encoding import encode_event
 from stopline.client.results import Backlog, Receipt, Status
 from stopline.client.sender import Sender, logger
 from stopline.client.spool import Spool, SpoolError

@@ -14,7 +14,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from stopline.client.draft import EncodedEvent
+from stopline.client.event_encoding import EncodedEvent
 from stopline.client.results import Receipt, ReceiptState
 from stopline.errors import Conflict, Refusal
 

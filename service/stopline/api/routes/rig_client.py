@@ -16,14 +16,14 @@ router = make_router("service")
 _PACKAGE = Path(stopline.__file__).resolve().parent
 SOURCES = (
     *("errors.py", "hosts.py", "client/**/*.py"),
-    *("cli/rig.py", "cli/running.py", "cli/follow*.py", "cli/send.py", "cli/status*.py"),
+    *("cli/rig/*.py", "cli/flags.py", "cli/runner.py", "cli/status_text.py"),
 )
 _MAIN = """import sys
 
 if sys.version_info < (3, 8):
     sys.exit("stopline-rig.pyz needs Python 3.8 or later.")
 
-from stopline.cli.rig import main
+from stopline.cli.rig.main import main
 
 sys.exit(main({version!r}))
 """

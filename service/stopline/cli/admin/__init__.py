@@ -1,0 +1,1 @@
+"""The commands that run and maintain the service. They work on the local database."""

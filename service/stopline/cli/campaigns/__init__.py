@@ -1,0 +1,1 @@
+"""The commands that create, list and manage campaigns, on a server or in the local database."""

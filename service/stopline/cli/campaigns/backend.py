@@ -1,0 +1,111 @@
+"""Runs the campaign commands on a server if one is named, and otherwise on the local database."""
+
+import argparse
+import json
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import IO, TYPE_CHECKING, Protocol
+from urllib.parse import quote
+
+from stopline.cli.flags import Commands, add_server_flags, server_url
+from stopline.cli.local_database import open_monitor
+from stopline.cli.output import Document
+
+if TYPE_CHECKING:
+    from stopline.client.server import Server
+
+# A report or an archive of a large campaign can take minutes.
+_TIMEOUT_SECONDS = 300
+
+
+class Backend(Protocol):
+    """The operations that the campaign commands need. Arguments and results are as in the API."""
+
+    def list_campaigns(self, query: Document) -> Iterator[Document]:
+        """Yield the campaigns that match the query of `GET /v1/campaigns`."""
+
+    def create(self, definition: Document) -> tuple[Document, bool]:
+        """Create a campaign. Return it, and False if the same one existed already."""
+
+    def run_action(
+        self, campaign: str, action: str, body: Document, dry_run: bool = False
+    ) -> Document:
+        """Close, reopen, archive, restore or amend a campaign, and return its status."""
+
+    def list_audit(self, campaign: str) -> Iterator[Document]:
+        """Yield the campaign's audit entries."""
+
+    def download_report(self, campaign: str, confidence: float | None, file: IO[bytes]) -> None:
+        """Write the HTML report to `file`."""
+
+    def download_archive(self, campaign: str, file: IO[bytes]) -> None:
+        """Write the ZIP archive for the customer to `file`."""
+
+
+def add_command(commands: Commands, name: str, description: str) -> argparse.ArgumentParser:
+    """Add a command that works on either backend, and return its parser."""
+    parser = commands.add_parser(name, description=description)
+    add_server_flags(parser)
+    return parser
+
+
+@contextmanager
+def open_backend(arguments: argparse.Namespace, *, create: bool = False) -> Iterator[Backend]:
+    """Open the server or the local database. With `create`, a missing database is created."""
+    if url := server_url(arguments):
+        from stopline.client.server import Server
+
+        with closing(Server(url, arguments.token)) as server:
+            yield ServerBackend(server)
+    else:
+        from stopline.cli.campaigns.database_backend import DatabaseBackend
+
+        with open_monitor(create=create) as monitor:
+            yield DatabaseBackend(monitor)
+
+
+class ServerBackend:
+    """The `Backend` that calls a server's HTTP API."""
+
+    def __init__(self, server: "Server") -> None:
+        self._server = server
+
+    def list_campaigns(self, query: Document) -> Iterator[Document]:
+        return self._server.items("v1/campaigns", query)
+
+    def create(self, definition: Document) -> tuple[Document, bool]:
+        reply = self._server.request(
+            "POST", "v1/campaigns", json.dumps(definition), _TIMEOUT_SECONDS
+        )
+        if "plan" not in reply.json():
+            raise self._server.unexpected_reply(reply.status)
+        return reply.json(), reply.status == 201
+
+    def run_action(
+        self, campaign: str, action: str, body: Document, dry_run: bool = False
+    ) -> Document:
+        path, query = _path(campaign, action), {"dry_run": dry_run or None}
+        status = self._server.json("POST", path, json.dumps(body), _TIMEOUT_SECONDS, query)
+        if status.get("campaign") != campaign:
+            raise self._server.unexpected_reply(200)
+        return status
+
+    def list_audit(self, campaign: str) -> Iterator[Document]:
+        return self._server.items(_path(campaign, "audit"))
+
+    def download_report(self, campaign: str, confidence: float | None, file: IO[bytes]) -> None:
+        file.write(self._download(_path(campaign, "report"), {"confidence": confidence}))
+
+    def download_archive(self, campaign: str, file: IO[bytes]) -> None:
+        file.write(self._download(_path(campaign, "archive"), {}))
+
+    def _download(self, path: str, query: Document) -> bytes:
+        reply = self._server.request("GET", path, None, _TIMEOUT_SECONDS, query)
+        # A proxy's sign-in page must not be saved as a report.
+        if "content-disposition" not in reply.headers:
+            raise self._server.unexpected_reply(reply.status)
+        return reply.body
+
+
+def _path(campaign: str, route: str) -> str:
+    return f"v1/campaigns/{quote(campaign, safe='', errors='replace')}/{route}"

@@ -1,0 +1,1 @@
+"""`stopline demo`, and the simulated test that it runs."""

@@ -1,0 +1,129 @@
+"""`stopline import`: adds a file's events to a campaign, on a server or in the local database."""
+
+import argparse
+import json
+from collections.abc import Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from stopline.cli import files
+from stopline.cli.flags import Commands, add_server_flags, server_url
+from stopline.cli.local_database import local_user, open_monitor
+from stopline.cli.output import print_totals_and_verdict
+from stopline.errors import Unavailable
+from stopline.importing import ImportOptions
+from stopline.validation import validate
+
+# The largest file can take many minutes on a slow server.
+_TIMEOUT_SECONDS = 1800
+# The API's limit on `file_name`.
+_MAX_FILE_NAME_LENGTH = 200
+_SETTINGS_SHOWN = (
+    *("format", "encoding", "delimiter", "sheet", "header_row", "layout", "columns"),
+    *("ignored_columns", "words", "decimal", "date_order", "timezone", "time_unit"),
+)
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser("import", description="Add a file's events to a campaign.")
+    parser.add_argument("campaign", metavar="CAMPAIGN")
+    files.add_file_arguments(parser)
+    parser.add_argument("--dry-run", action="store_true", help="show how it is read; store nothing")
+    parser.add_argument(
+        "--on-change",
+        choices=("apply", "add"),
+        help="for a corrected copy of an earlier file: store the difference, or add the new rows",
+    )
+    parser.add_argument("--note", help="why it is imported, for the audit")
+    add_server_flags(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    url = server_url(arguments)
+    with files.refusals_with_flag_names(), files.showing_progress() as progress:
+        options, data = files.import_options(arguments), files.read_file(arguments.file)
+        if url:
+            progress.doing = "Waiting for the server to import the file"
+            reply = _import_on_server(url, arguments, data, options)
+        else:
+            reply = _import_locally(arguments, data, options, progress)
+    files.print_notes(reply["file"])
+    if arguments.json:
+        print(json.dumps(reply, indent=2))
+        return
+    if arguments.dry_run:
+        _print_how_it_was_read(reply["file"])
+    print(f"Read {reply['summary']}.")
+    if reply["changes"]:
+        print(
+            "It differs from the earlier file:", *files.format_changes(reply["changes"]), sep="\n"
+        )
+    number = f", as import {reply['import']}" if reply["import"] else ""
+    outcome = "Dry run, so nothing was stored. Would add" if arguments.dry_run else "Added"
+    print(
+        f"{outcome} {reply['added']:,} of the file's events to {reply['campaign']}{number}; "
+        f"it had {reply['duplicates']:,} already."
+    )
+    print_totals_and_verdict(reply)
+
+
+def _import_locally(
+    arguments: argparse.Namespace, data: bytes, options: ImportOptions, progress: files.Stage
+) -> Mapping[str, Any]:
+    """Import into the local database, and return the same reply as the API does."""
+    from stopline.campaign.record.audit import NoteRequest
+    from stopline.monitor.imports import import_reading, read_for
+
+    validate(NoteRequest, {"note": arguments.note})
+    with open_monitor() as monitor:
+        reading = read_for(monitor, arguments.campaign, data, options, progress.rows)
+        progress.doing = f"Adding {len(reading.events):,} events to the campaign"
+        reply = import_reading(
+            monitor,
+            arguments.campaign,
+            reading,
+            sent_by=local_user(),
+            **_import_parameters(arguments),
+        )
+    return {**reply, "file": reading.describe()}
+
+
+def _import_on_server(
+    url: str, arguments: argparse.Namespace, data: bytes, options: ImportOptions
+) -> Mapping[str, Any]:
+    from stopline.client import Connection
+
+    query = options.model_dump(exclude_none=True) | _import_parameters(arguments)
+    with closing(Connection(arguments.campaign, url, arguments.token)) as connection:
+        try:
+            return connection.import_file(data, query, _TIMEOUT_SECONDS)
+        except Unavailable as outage:
+            message = f"{outage} If you run this again, no row is counted twice."
+            raise Unavailable(message, code=outage.code, params=outage.params) from None
+
+
+def _import_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the import's parameters that are not about how to read the file."""
+    name = "".join(filter(str.isprintable, Path(arguments.file).name))[:_MAX_FILE_NAME_LENGTH]
+    file_name = None if arguments.file == "-" else name or None
+    parameters = {name: getattr(arguments, name) for name in ("dry_run", "on_change", "note")}
+    return parameters | {"file_name": file_name}
+
+
+def _print_how_it_was_read(file: Mapping[str, Any]) -> None:
+    """Print the detected settings and the first events, for a dry run."""
+    for name in _SETTINGS_SHOWN:
+        if value := file[name]:
+            if isinstance(value, dict):
+                value = ", ".join(f"{key} = {each}" for key, each in value.items())
+            elif isinstance(value, list):
+                value = ", ".join(value)
+            shown = repr(value) if name == "delimiter" or not str(value).isprintable() else value
+            print(f"{name.replace('_', ' '):16} {shown}")
+    print(f"{'found':16} " + ", ".join(f"{n} {file[n]:,}" for n in ("rows", "failures", "units")))
+    for event in file["preview"]:
+        fields = {name: value for name, value in event.items() if name not in ("row", "id")}
+        print(f"row {event['row']:<12} {json.dumps(fields)}")
+    print()

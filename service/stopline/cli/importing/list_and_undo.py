@@ -1,0 +1,85 @@
+"""`stopline imports`: lists a campaign's imports, or undoes one."""
+
+import argparse
+import json
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from typing import Any
+
+from stopline.cli.flags import Commands, add_json_flag, add_server_flags, server_url
+from stopline.cli.local_database import local_user, open_monitor
+from stopline.cli.output import print_totals_and_verdict
+from stopline.errors import InvalidInput
+from stopline.limits import ALL_ROWS
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser("imports", description="List a campaign's imports, or undo one.")
+    parser.add_argument("campaign", metavar="CAMPAIGN")
+    parser.add_argument("--undo", type=int, metavar="N", help="void what import N added")
+    parser.add_argument("--note", help="why it is undone")
+    add_json_flag(parser)
+    add_server_flags(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if arguments.undo is not None and not 0 < arguments.undo < ALL_ROWS:
+        raise InvalidInput(
+            f"--undo takes an import's number; got {arguments.undo}.",
+            code="invalid_import_number",
+            params={"value": arguments.undo},
+        )
+    url = server_url(arguments)
+    reply = _run_on_server(url, arguments) if url else _run_locally(arguments)
+    if arguments.json:
+        print(json.dumps(reply, indent=2))
+    elif isinstance(reply, Mapping):
+        print(f"Undid import {reply['import']}. Events voided: {reply['voided']:,}.")
+        print_totals_and_verdict(reply)
+    else:
+        print(
+            "\n".join(map(_format_import, reply))
+            or f"No file was imported into {arguments.campaign}."
+        )
+
+
+_Reply = Mapping[str, Any] | Sequence[Mapping[str, Any]]
+"""The status after an undo, or the list of imports."""
+
+
+def _run_on_server(url: str, arguments: argparse.Namespace) -> _Reply:
+    from stopline.client import Connection
+
+    with closing(Connection(arguments.campaign, url, arguments.token)) as connection:
+        if arguments.undo:
+            return connection.undo_import(arguments.undo, arguments.note)
+        return connection.imports()
+
+
+def _run_locally(arguments: argparse.Namespace) -> _Reply:
+    from stopline.campaign.record.audit import NoteRequest
+    from stopline.monitor.imports import list_imports, undo_import
+    from stopline.validation import validate
+
+    with open_monitor() as monitor:
+        if arguments.undo:
+            note = validate(NoteRequest, {"note": arguments.note}).note
+            return undo_import(monitor, arguments.campaign, arguments.undo, local_user(), note)
+        return list_imports(monitor, arguments.campaign, None, ALL_ROWS)
+
+
+def _format_import(record: Mapping[str, Any]) -> str:
+    sender = f" by {record['sent_by_name']}" if record["sent_by_name"] else ""
+    name = record["file_name"] or "(no name)"
+    lines = [
+        f"{record['id']:<3} {name}, {record['received_at'][:19]}Z{sender}",
+        f"{record['summary']}. Events added: {record['added']:,}.",
+    ]
+    if record["note"]:
+        lines.append(record["note"])
+    if record["digest"]:
+        lines.append(f"SHA-256 {record['digest']}")
+    if undone := record["undone"]:
+        lines.append(f"Undone at {undone['at'][:19]}Z. {undone['note'] or ''}".rstrip())
+    return "\n    ".join(lines)

@@ -1,0 +1,76 @@
+"""`stopline replay`: the status that a file leads to, with no server and no database."""
+
+import argparse
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from stopline.cli import files
+from stopline.cli.campaign_flags import REQUIREMENT_FLAGS, add_campaign_flags, campaign_fields
+from stopline.cli.flags import Commands
+from stopline.cli.output import print_totals_and_verdict
+from stopline.clock import wall_clock
+from stopline.importing import Destination, read_events
+from stopline.validation import validate
+
+_FLAGS = (*REQUIREMENT_FLAGS, "rule", "checks", "min_time_per_unit", "started_at", "accrual")
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "replay",
+        usage="%(prog)s FILE REQUIREMENT [options]",
+        description="Print the verdict for a file. It needs no server, and stores nothing.",
+    )
+    time_unit = "also the unit of the MTBFs; default: the one in the file's heading, else h"
+    add_campaign_flags(parser, _FLAGS, time_unit=time_unit)
+    files.add_file_arguments(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from stopline.campaign.record.definition import Definition
+    from stopline.campaign.record.events import parse_events
+    from stopline.campaign.replay import replay
+
+    fields = campaign_fields(arguments, _FLAGS)
+    definition = validate(Definition, fields)
+    # A boundary table and a rate in FIT or a year are in hours, whatever the log is in.
+    has_time_unit = arguments.time_unit or arguments.boundary or arguments.fit or arguments.afr
+    has_time_unit = has_time_unit or definition.kind == "trials"
+    with files.refusals_with_flag_names(), files.showing_progress() as progress:
+        reading = read_events(
+            files.read_file(arguments.file),
+            files.import_options(arguments),
+            time_unit=definition.time_unit if has_time_unit else None,
+            progress=progress.rows,
+            destination=Destination.of(definition),
+        )
+        if reading.time_unit and not has_time_unit:
+            definition = validate(Definition, fields | {"time_unit": reading.time_unit})
+        progress.doing = f"Replaying {len(reading.events):,} events"
+        with reading.naming_rows():
+            status = replay(definition, parse_events(reading.events), wall_clock())
+    files.print_notes(reading.describe())
+    if arguments.json:
+        print(json.dumps(status, indent=2))
+        return
+    file = reading.description
+    print(f"Read {arguments.file} in the {file.layout} layout: {file.summary}.")
+    print_totals_and_verdict(status)
+    print()
+    for name, rule in status["rules"].items():
+        role = "governs" if name == status["rule"] else ""
+        print(f"{name:19} {role:8} {_format_rule_outcome(rule, status['time_unit'])}")
+
+
+def _format_rule_outcome(rule: Mapping[str, Any], time_unit: str) -> str:
+    """Format one rule's decision and where it was reached, or the time that it still needs."""
+    from stopline.campaign.wording import amount, count_of, rough_amount
+
+    if not (crossing := rule["decided_at"]):
+        return f"continue, for about {rough_amount(rule['expected_remaining'], time_unit)}"
+    return (
+        f"{rule['decision']} at {amount(crossing['operating_time'], time_unit)} with "
+        f"{count_of(crossing['failures'], 'failure')}{' (provisional)' * rule['provisional']}"
+    )

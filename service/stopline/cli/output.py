@@ -1,0 +1,43 @@
+"""Prints a campaign's status, as the API returns it, after a command has changed or read it."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from stopline.cli.status_text import format_remarks, format_status
+from stopline.client import Backlog, Status
+
+Document = Mapping[str, Any]
+"""A JSON object of the API."""
+
+
+def print_campaign_state(status: Document, *, as_json: bool) -> None:
+    """Print whether the campaign is open, and its verdict, doubts, warnings and digest."""
+    if as_json:
+        print(json.dumps(status, indent=2))
+        return
+    state = "archived" if status["archived"] else "closed" if status["closed"] else "open"
+    in_doubt = any(warning["code"] == "closed_in_doubt" for warning in status["warnings"])
+    headline = f"{status['campaign']}: {state}, {format_verdict(status)}{' in doubt' * in_doubt}"
+    remarks = format_remarks(Status.read(status, Backlog()))
+    print(headline, status["explanation"], *remarks, f"Digest: {status['digest']}", sep="\n")
+
+
+def format_verdict(status: Document) -> str:
+    """Return a short verdict, such as "accepted" or "provisional reject"."""
+    return f"provisional {status['decision']}" if status["provisional"] else str(status["outcome"])
+
+
+def print_totals_and_verdict(status: Document) -> None:
+    """Print the failures and the operating time or trials, and then the verdict."""
+    unit, time, excused = status["time_unit"], status["operating_time"], status["excused_failures"]
+    print(f"Failures: {status['failures']:,}" + f", and {excused:,} excused" * bool(excused))
+    if unit == "trials":
+        print(f"Trials: {time:,.0f}")
+    elif status["test_time"] == time:
+        print(f"Operating time: {time:,.12g} {unit}")
+    else:
+        print(
+            f"Operating time: {time:,.7g} {unit}, from {status['test_time']:,.12g} {unit} on test"
+        )
+    print(format_status(Status.read(dict(status), Backlog())))

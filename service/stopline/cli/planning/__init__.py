@@ -1,0 +1,1 @@
+"""`stopline plan`, and the text that it prints."""
