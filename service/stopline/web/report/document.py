@@ -35,7 +35,7 @@ from stopline.web.report.withdrawals import Withdrawals, withdrawals_of
 _PICTURE_WIDTH = 820
 _MAX_UNITS_DRAWN = 30
 # ISO/IEC 17025 requires these in every report, so a missing one is printed as "Not stated".
-_REQUIRED_DETAILS = "laboratory", "customer", "item", "procedure"
+REQUIRED_DETAILS = "laboratory", "customer", "item", "procedure"
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,7 @@ def _details_to_print(details: Details) -> list[tuple[str, str | None]]:
     return [
         (name, text)
         for name, text in details
-        if name in _REQUIRED_DETAILS or (text and name != "remarks")
+        if name in REQUIRED_DETAILS or (text and name != "remarks")
     ]
 
 
