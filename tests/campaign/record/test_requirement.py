@@ -154,7 +154,7 @@ def test_each_group_has_its_own_factor():
         (arrhenius(energy=1.7), "acceleration_doubtful", "So large"),
     ],
 )
-def test_a_likely_slip_gets_a_warning(acceleration, code, words):
+def test_a_likely_mistake_gets_a_warning(acceleration, code, words):
     assert words in dict(define(MTBF, acceleration=acceleration).design().warnings)[code]
 
 

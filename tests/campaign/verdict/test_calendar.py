@@ -1,4 +1,7 @@
-"""START is a Monday at 08:00. The `truncated` rule makes the time to go a known amount."""
+"""The calendar forecast. START is a Monday at 08:00.
+
+The `truncated` rule makes the time to go a known amount.
+"""
 
 import pytest
 
@@ -136,7 +139,7 @@ def test_a_unit_that_went_quiet_long_ago_does_not_hold_the_forecast_back():
 
 
 @pytest.mark.parametrize(("habit", "fine", "stalled"), [(daily, 5, 8), (weekly, 11, 14)])
-def test_a_test_stalls_when_its_own_habit_is_clearly_broken(habit, fine, stalled):
+def test_a_test_stalls_when_its_reports_are_clearly_overdue(habit, fine, stalled):
     events, last = log(habit, 19), 24 * 18 + 8
     waiting = status(events, last + 24 * fine, accept_time=1300)
     assert "stalled" not in codes(waiting)

@@ -61,6 +61,7 @@ class AccelerationFields(StrictModel):
 
     @model_validator(mode="after")
     def _check_inputs(self) -> Self:
+        """Refuse inputs that are not exactly those that the model takes."""
         given, required = self._inputs(), MODELS[self.model or "stated"].inputs
         if self.model is None and set(given) != {"factor"}:
             message = "An acceleration needs a factor alone, or a model: arrhenius, peck or power."

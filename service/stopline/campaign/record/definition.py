@@ -62,6 +62,7 @@ class Definition(RequirementFields):
 
     @model_validator(mode="after")
     def _check_calendar(self) -> Self:
+        """Refuse a deadline before the start, and clock accrual where it cannot work."""
         if self.accrual == "clock" and self.time_unit not in MICROSECONDS_IN:
             message = f"A clock cannot count {self.time_unit!r}. Use s, min, h or d as time_unit."
             raise InvalidInput(

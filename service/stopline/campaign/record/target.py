@@ -41,6 +41,7 @@ class Target(StrictModel):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        """Refuse anything but one measure, and `at` without `reliability`."""
         if len(given := self._given()) != 1:
             raise InvalidInput(
                 f"target has {' and '.join(given) or 'no measure'}. Give one of mtbf, rate, fit, "
@@ -69,6 +70,7 @@ class Target(StrictModel):
 
     @property
     def value(self) -> float:
+        """The value of the measure that was given."""
         return self._given()[self.name]
 
     @property

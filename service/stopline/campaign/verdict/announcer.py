@@ -19,7 +19,7 @@ _CHANCE_MARGIN = 0.1
 _DEADLINE_MARGIN = 0.1
 """The expected end must precede the deadline by this share of the time allowed."""
 _MAX_DOUBT_ALERTS = 10
-"""Per change. A file in the wrong time unit raises a doubt on every row."""
+"""The most for one change, since a file in the wrong time unit raises a doubt on every row."""
 
 _ACTION_PHRASES = {"amend": "an amendment", "reopen": "the reopening", "repair": "a repair"}
 

@@ -14,6 +14,8 @@ _WARNINGS_IN_EXPLANATION = ("closed_in_doubt", "wear_out", "cannot_reject")
 
 
 class Explanation(NamedTuple):
+    """The texts of the status's `explanation` and `reason`."""
+
     full: str
     reason: str
     """A short form, for a page that shows the decision, doubts and warnings separately."""
