@@ -68,7 +68,7 @@ def tls(tmp_path, monkeypatch):
     ],
 )
 def test_the_subject_gives_the_campaign_and_the_verdict(alert_type, changes, subject):
-    assert written(alert_type, **changes).letter["subject"] == subject
+    assert written(alert_type, **changes).message["subject"] == subject
 
 
 @pytest.mark.parametrize(
@@ -82,9 +82,9 @@ def test_the_subject_gives_the_campaign_and_the_verdict(alert_type, changes, sub
 )
 def test_a_users_text_adds_no_header_and_travels_as_short_ascii_lines(text):
     mail = written(name=text, message=text, note=f"{text}!")
-    assert mail.letter.keys() == [*HEADERS.split(), "Content-Transfer-Encoding", "MIME-Version"]
-    assert mail.letter["subject"].endswith("(lot-42): accept - decision reached")
-    assert mail.letter.get_content().split()[: len(text.split())] == text.split()
+    assert mail.message.keys() == [*HEADERS.split(), "Content-Transfer-Encoding", "MIME-Version"]
+    assert mail.message["subject"].endswith("(lot-42): accept - decision reached")
+    assert mail.message.get_content().split()[: len(text.split())] == text.split()
     assert mail.raw.isascii()
     assert max(map(len, mail.raw.split(b"\r\n"))) <= 80
 
@@ -172,7 +172,7 @@ def test_doubts_and_actions_are_mailed_in_words_and_an_old_filter_gets_none(serv
         for act in ("close", "archive", "restore", "reopen"):
             ok(http.post(f"{LOT}/{act}", json={"note": "Agreed"}))
         wait_until(lambda: 'state="pending"} 0.0' in http.get("/metrics").text)
-    got = {each: [m.letter for m in box.mails if m.to == [f"{each}@lab"]] for each in filters}
+    got = {each: [m.message for m in box.mails if m.to == [f"{each}@lab"]] for each in filters}
     assert [letter["subject"].removeprefix("lot-42: ") for letter in got["all"]] == [
         "provisional accept - decision reached",
         "provisional accept - doubt raised",
@@ -208,8 +208,8 @@ def test_an_email_arrives_after_an_outage_of_the_mail_server_and_kill_9(serve, d
         ok(server.http.post(f"{hook}/test"))
         failed, decided, test = box.wait_for(3)
     assert (decided.sender, decided.to) == ("stopline@lab.example", url[7:].split(","))
-    assert decided.letter["from"] == SENDER
-    assert decided.letter["subject"] == "Zähler (lot-42): accept - decision reached"
-    assert "https://lab.example/stopline/campaigns/lot-42" in decided.letter.get_content()
-    assert "Note: Seal leak" in failed.letter.get_content()
-    assert test.letter["subject"] == "A test from Stopline"
+    assert decided.message["from"] == SENDER
+    assert decided.message["subject"] == "Zähler (lot-42): accept - decision reached"
+    assert "https://lab.example/stopline/campaigns/lot-42" in decided.message.get_content()
+    assert "Note: Seal leak" in failed.message.get_content()
+    assert test.message["subject"] == "A test from Stopline"

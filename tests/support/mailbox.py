@@ -17,7 +17,7 @@ class Mail(NamedTuple):
     encrypted: bool
 
     @property
-    def letter(self):
+    def message(self):
         return email.message_from_bytes(self.raw, policy=email.policy.default)
 
 

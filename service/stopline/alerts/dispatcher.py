@@ -96,8 +96,8 @@ class Dispatcher:
 
     async def _start_due_queues(self) -> None:
         for lease in await self._in_thread(partial(self._leases.take, set(self._tasks))):
-            self._active_leases[lease.delivery.lane] = lease
-            self._tasks[lease.delivery.lane] = asyncio.create_task(self._send_queue(lease))
+            self._active_leases[lease.delivery.queue] = lease
+            self._tasks[lease.delivery.queue] = asyncio.create_task(self._send_queue(lease))
 
     async def _shut_down(self) -> None:
         if sending := [self._tasks[queue] for queue in self._active_leases]:
@@ -112,7 +112,7 @@ class Dispatcher:
 
     async def _send_queue(self, lease: Lease) -> None:
         """Send one queue's deliveries in order, until one fails, none is left or its turn ends."""
-        queue = lease.delivery.lane
+        queue = lease.delivery.queue
         try:
             for sent in range(1, _MAX_DELIVERIES_PER_TURN + 1):
                 result = await self._attempt(lease)

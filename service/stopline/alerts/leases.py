@@ -76,7 +76,7 @@ class Leases:
         After a success with `lease_next`, return a lease on the queue's next delivery, if there is
         one. Otherwise release the queue and return None.
         """
-        queue = lease.delivery.lane
+        queue = lease.delivery.queue
         with self._database.write() as tx:
             now = wall_clock()
             _disable_or_pause_webhook(tx, lease.webhook, result, now)
@@ -92,8 +92,8 @@ class Leases:
         """Release the leases of interrupted attempts, so that the next process need not wait."""
         for lease in leases:
             with self._database.write() as tx:
-                if delivery_queues.lock_leased(tx, lease.delivery.lane, lease.token):
-                    _release(tx, lease.delivery.lane, 0)
+                if delivery_queues.lock_leased(tx, lease.delivery.queue, lease.token):
+                    _release(tx, lease.delivery.queue, 0)
 
     def _lease_oldest(self, tx: Transaction, queue: DeliveryQueue) -> Lease | None:
         """Lease the queue's oldest pending delivery, or release the queue if none can be sent."""

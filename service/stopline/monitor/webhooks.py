@@ -163,9 +163,9 @@ def resend_delivery(monitor: Monitor, webhook_id: str, delivery_id: str) -> Sche
     with monitor.database.write() as tx:
         webhook, now = _lock_enabled_webhook(tx, webhook_id), monitor.clock()
         delivery = _find_delivery(tx, webhook_id, delivery_id)
-        delivery_queues.open_or_lock(tx, [delivery.lane], now)
+        delivery_queues.open_or_lock(tx, [delivery.queue], now)
         deliveries.set_state(tx, delivery.key, "pending")
-        delivery_queues.retry_now(tx, delivery.lane)
+        delivery_queues.retry_now(tx, delivery.queue)
         resent = _read_scheduled(tx, webhook, delivery_id, now)
     monitor.on_alerts_queued()
     return resent
@@ -175,7 +175,7 @@ def skip_delivery(monitor: Monitor, webhook_id: str, delivery_id: str) -> Schedu
     """Mark a delivery as failed, so that later ones in its queue can be sent."""
     with monitor.database.write() as tx:
         webhook, now = _find_webhook(tx, webhook_id, lock=True), monitor.clock()
-        queue = _find_delivery(tx, webhook_id, delivery_id).lane
+        queue = _find_delivery(tx, webhook_id, delivery_id).queue
         delivery_queues.open_or_lock(tx, [queue], now)
         delivery = _find_delivery(tx, webhook_id, delivery_id)  # now that no sender can change it
         if delivery.state == "delivered":

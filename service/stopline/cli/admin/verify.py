@@ -105,7 +105,7 @@ def _check_file(name: str, arguments: argparse.Namespace) -> bool:
     print(f"The file {name} holds a whole record, with no difference. Rebuilt from its log:")
     print_campaign_state(checked.status, as_json=False)
     print(checked.caveat)
-    return not arguments.digest or _print_digest_result(name, checked.sighting)
+    return not arguments.digest or _print_digest_result(name, checked.coverage)
 
 
 def _check_database(monitor: Monitor, ids: list[str], arguments: argparse.Namespace) -> bool:

@@ -45,7 +45,7 @@ class ArchiveCheck(NamedTuple):
     differences: list[str]
     status: Status | None = None
     """The status derived from the record, if its digest chain is valid."""
-    sighting: DigestCoverage | None = None
+    coverage: DigestCoverage | None = None
     """Where the given digest occurs in the chain, if it does."""
     caveat: str = ""
     """What the check cannot prove, and the user should still do."""

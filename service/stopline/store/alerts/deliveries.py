@@ -48,7 +48,7 @@ class Delivery:
     last_error: str | None
 
     @property
-    def lane(self) -> DeliveryQueue:
+    def queue(self) -> DeliveryQueue:
         return DeliveryQueue(self.webhook, self.campaign)
 
 
@@ -117,7 +117,7 @@ def find(tx: Transaction, webhook_id: str, delivery_id: str) -> Delivery | None:
 def oldest_pending(tx: Transaction, queue: DeliveryQueue) -> Delivery | None:
     """Return the queue's oldest pending delivery, which is the next to send."""
     row = tx.first(_OLDEST_PENDING, webhook=queue.webhook, campaign=queue.campaign)
-    return delivery if row and (delivery := Delivery(*row)).lane == queue else None
+    return delivery if row and (delivery := Delivery(*row)).queue == queue else None
 
 
 def page(
