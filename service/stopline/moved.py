@@ -53,8 +53,10 @@ MOVED = {
     "cli.backup": "cli.admin.backup",
     "cli.common": "cli.local_database",
     "cli.demo_lab": "cli.demo.simulation",
+    "cli.files": "cli.importing.input_file",
     "cli.import_file": "cli.importing.import_file",
     "cli.logs": "cli.admin.logs",
+    "cli.plan": "cli.planning.command",
     "cli.plan_text": "cli.planning.comparison_text",
     "cli.replay": "cli.importing.replay",
     "cli.requirement": "cli.campaign_flags",
@@ -124,6 +126,7 @@ MOVED = {
     "web.plan_figure": "web.pictures.plan_figure",
     "web.regions": "web.pictures.regions",
     "web.report": "web.report.document",
+    "web.words": "web.labels",
 }
 """Each released module, and the modules that now hold its names, separated by spaces."""
 

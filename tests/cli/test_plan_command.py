@@ -139,5 +139,7 @@ def test_a_plan_warns_of_a_test_cooler_than_use(capsys):
 
 def test_the_flags_load_no_heavy_library():
     heavy = "{'numpy', 'scipy', 'pydantic'}"
-    program = f"import sys, stopline.cli.plan; print(sorted({heavy} & set(sys.modules)))"
+    program = (
+        f"import sys, stopline.cli.planning.command; print(sorted({heavy} & set(sys.modules)))"
+    )
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "[]\n"

@@ -4,11 +4,14 @@ import os
 
 import pytest
 
-from stopline.cli import files, main
+from stopline.cli import main
+from stopline.cli.importing import input_file
 from tests.support.examples import LOT, ROUZET, ok
 from tests.support.server import wait_until
 
-ROUZET_FLAGS = [f"{files.flag(name)}={value}" for name, value in ROUZET.items() if name != "id"]
+ROUZET_FLAGS = [
+    f"{input_file.flag_name(name)}={value}" for name, value in ROUZET.items() if name != "id"
+]
 
 
 @pytest.fixture
@@ -87,8 +90,8 @@ def test_import_reaches_a_server_with_its_token(log, serve, sqlite_url, monkeypa
 
 
 def test_a_long_job_reports_its_row_on_stderr(monkeypatch, capsys):
-    monkeypatch.setattr(files, "PROGRESS_SECONDS", 0.01)
-    with files.showing_progress() as stage:
+    monkeypatch.setattr(input_file, "PROGRESS_SECONDS", 0.01)
+    with input_file.showing_progress() as stage:
         stage.rows(10_000, 50_000)
         assert wait_until(lambda: "row 10,000 of 50,000" in capsys.readouterr().err)
 

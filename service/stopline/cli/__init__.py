@@ -25,7 +25,9 @@ class _Command(NamedTuple):
 _COMMANDS = {
     "serve": _Command("stopline.cli.admin.serve", "run the service"),
     "demo": _Command("stopline.cli.demo.command", "watch a simulated test reach its decision"),
-    "plan": _Command("stopline.cli.plan", "compare the rules for a requirement; no server"),
+    "plan": _Command(
+        "stopline.cli.planning.command", "compare the rules for a requirement; no server"
+    ),
     "create": _Command("stopline.cli.campaigns.create_and_amend", "start a campaign"),
     "list": _Command("stopline.cli.campaigns.list_and_audit", "list, search and sort campaigns"),
     "status": _Command(

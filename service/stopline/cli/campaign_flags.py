@@ -242,7 +242,7 @@ def _acceleration_models(inputs: dict[str, Any]) -> object:
 
 def _read_boundary_file(path: str, time_unit: str) -> object:
     """Read the custom rule's table from a file."""
-    from stopline.cli.files import read_file
+    from stopline.cli.importing.input_file import read_file
     from stopline.importing import read_boundary
 
     data = read_file(path)

@@ -13,7 +13,7 @@ from stopline.importing import LAYOUTS, MAX_FILE_BYTES, ROLES, ImportOptions
 from stopline.stats import STANDARD_PLANS
 from stopline.stats.acceleration import MODELS
 from stopline.store.alerts.webhooks import Format
-from stopline.web import words
+from stopline.web import labels
 from stopline.web.rendering import STATIC, STYLE_SOURCES, render
 
 Script = Literal["app.js", "report/page.js"]
@@ -32,7 +32,7 @@ class Page(NamedTuple):
 
 
 @cache
-def page_under(root: str, script: Script) -> Page:
+def render_dashboard_page(root: str, script: Script) -> Page:
     """`root` is empty, or the sub-path under which a proxy serves Stopline."""
     imports = {name: f"{root}/static/vendor/{file}" for name, file in _LIBRARIES.items()}
     import_map = htmlsafe_json_dumps({"imports": imports})
@@ -59,9 +59,9 @@ def _catalogue() -> dict[str, Any]:
     """The names and choices that the server owns, so that no script keeps a second list."""
     plan_fields = ("name", "ratio", "producer_risk", "consumer_risk")
     return {
-        "events": words.EVENT_NAMES,
-        "causes": words.CAUSES,
-        "findings": words.FINDINGS,
+        "events": labels.EVENT_NAMES,
+        "causes": labels.CAUSES,
+        "findings": labels.FINDINGS,
         "details": {name: field.description for name, field in Details.model_fields.items()},
         "models": {name: model.inputs for name, model in MODELS.items()},
         "standard_plans": [

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from stopline.campaign import wording
 from stopline.campaign.record.instants import format_instant
 from stopline.stats.wording import counts, percentage
-from stopline.web import words
+from stopline.web import labels
 
 _HERE = Path(__file__).parent
 STATIC = _HERE / "static"
@@ -44,18 +44,18 @@ _templates = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_templates.globals |= {"labels": words} | {name: Markup(css) for name, css in _STYLES.items()}
+_templates.globals |= {"labels": labels} | {name: Markup(css) for name, css in _STYLES.items()}
 _templates.filters |= {
     "amount": wording.amount,
     "count_of": wording.count_of,
     "counts": counts,
-    "field_label": words.field_label,
+    "field_label": labels.field_label,
     "moment": _format_to_the_minute,
     "number": wording.number,
     "percentage": percentage,
-    "risk": words.format_risk,
-    "sentence_case": words.sentence_case,
-    "as_sent": words.format_as_sent,
+    "risk": labels.format_risk,
+    "sentence_case": labels.sentence_case,
+    "as_sent": labels.format_as_sent,
 }
 
 

@@ -7,7 +7,7 @@ from stopline.campaign.record.definition import Definition
 from stopline.campaign.wording import amount
 from stopline.stats import Requirement, Terms
 from stopline.stats.wording import percentage
-from stopline.web.words import sentence_case, with_unit
+from stopline.web.labels import sentence_case, with_unit
 
 
 @dataclass(frozen=True)

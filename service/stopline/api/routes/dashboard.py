@@ -7,7 +7,7 @@ from fastapi.responses import HTMLResponse
 from fastapi.staticfiles import StaticFiles
 
 from stopline.api.routing import make_router, page_headers
-from stopline.web.pages import Script, page_under
+from stopline.web.pages import Script, render_dashboard_page
 from stopline.web.rendering import STATIC
 
 router = make_router("documents")
@@ -19,7 +19,7 @@ _static = StaticFiles(directory=STATIC)
 
 def _page(request: Request, script: Script) -> HTMLResponse:
     """Return the HTML page that loads `script`, with its Content-Security-Policy."""
-    html, policy = page_under(request.scope.get("root_path", ""), script)
+    html, policy = render_dashboard_page(request.scope.get("root_path", ""), script)
     return HTMLResponse(html, headers=page_headers(policy))
 
 

@@ -15,7 +15,7 @@ from stopline.stats import RuleName
 from stopline.web.pictures.chart import draw_chart, read_chart
 from stopline.web.pictures.estimate import draw_estimate, read_estimate
 from stopline.web.pictures.lifetimes import draw_lifetimes
-from stopline.web.pictures.units import USUAL_ROWS, draw_units, read_units
+from stopline.web.pictures.units import DEFAULT_UNIT_LIMIT, draw_units, read_units
 from stopline.web.rendering import DOCUMENT_POLICY
 from stopline.web.report.document import write_report
 
@@ -94,7 +94,7 @@ def get_units_plot(
     _: Reader,
     width: Width = 900,
     first: UnitName = None,
-    limit: Annotated[int, Query(ge=1, le=200, description="How many units.")] = USUAL_ROWS,
+    limit: Annotated[int, Query(ge=1, le=200, description="How many units.")] = DEFAULT_UNIT_LIMIT,
 ) -> SvgResponse:
     """Draw when each unit was on test, and when it failed."""
     with snapshot(monitor, campaign_id) as view:

@@ -11,8 +11,8 @@ from stopline.cli.campaign_flags import (
     given_flags,
 )
 from stopline.cli.campaigns.backend import add_command, open_backend
-from stopline.cli.files import read_file
 from stopline.cli.flags import Commands, add_json_flag
+from stopline.cli.importing.input_file import read_file
 from stopline.cli.output import print_campaign_state
 from stopline.errors import InvalidInput
 

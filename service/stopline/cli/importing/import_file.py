@@ -7,8 +7,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from stopline.cli import files
 from stopline.cli.flags import Commands, add_server_flags, server_url
+from stopline.cli.importing import input_file
 from stopline.cli.local_database import local_user, open_monitor
 from stopline.cli.output import print_totals_and_verdict
 from stopline.errors import Unavailable
@@ -28,7 +28,7 @@ _SETTINGS_SHOWN = (
 def register(commands: Commands) -> None:
     parser = commands.add_parser("import", description="Add a file's events to a campaign.")
     parser.add_argument("campaign", metavar="CAMPAIGN")
-    files.add_file_arguments(parser)
+    input_file.add_file_arguments(parser)
     parser.add_argument("--dry-run", action="store_true", help="show how it is read; store nothing")
     parser.add_argument(
         "--on-change",
@@ -42,14 +42,14 @@ def register(commands: Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     url = server_url(arguments)
-    with files.refusals_with_flag_names(), files.showing_progress() as progress:
-        options, data = files.import_options(arguments), files.read_file(arguments.file)
+    with input_file.refusals_with_flag_names(), input_file.showing_progress() as progress:
+        options, data = input_file.import_options(arguments), input_file.read_file(arguments.file)
         if url:
-            progress.doing = "Waiting for the server to import the file"
+            progress.activity = "Waiting for the server to import the file"
             reply = _import_on_server(url, arguments, data, options)
         else:
             reply = _import_locally(arguments, data, options, progress)
-    files.print_notes(reply["file"])
+    input_file.print_notes(reply["file"])
     if arguments.json:
         print(json.dumps(reply, indent=2))
         return
@@ -58,7 +58,9 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"Read {reply['summary']}.")
     if reply["changes"]:
         print(
-            "It differs from the earlier file:", *files.format_changes(reply["changes"]), sep="\n"
+            "It differs from the earlier file:",
+            *input_file.format_changes(reply["changes"]),
+            sep="\n",
         )
     number = f", as import {reply['import']}" if reply["import"] else ""
     outcome = "Dry run, so nothing was stored. Would add" if arguments.dry_run else "Added"
@@ -70,7 +72,10 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _import_locally(
-    arguments: argparse.Namespace, data: bytes, options: ImportOptions, progress: files.Stage
+    arguments: argparse.Namespace,
+    data: bytes,
+    options: ImportOptions,
+    progress: input_file.Progress,
 ) -> Mapping[str, Any]:
     """Import into the local database, and return the same reply as the API does."""
     from stopline.campaign.record.audit import NoteRequest
@@ -79,7 +84,7 @@ def _import_locally(
     validate(NoteRequest, {"note": arguments.note})
     with open_monitor() as monitor:
         reading = read_for(monitor, arguments.campaign, data, options, progress.rows)
-        progress.doing = f"Adding {len(reading.events):,} events to the campaign"
+        progress.activity = f"Adding {len(reading.events):,} events to the campaign"
         reply = import_reading(
             monitor,
             arguments.campaign,

@@ -5,9 +5,9 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from stopline.cli import files
 from stopline.cli.campaign_flags import REQUIREMENT_FLAGS, add_campaign_flags, campaign_fields
 from stopline.cli.flags import Commands
+from stopline.cli.importing import input_file
 from stopline.cli.output import print_totals_and_verdict
 from stopline.clock import wall_clock
 from stopline.importing import Destination, read_events
@@ -24,7 +24,7 @@ def register(commands: Commands) -> None:
     )
     time_unit = "also the unit of the MTBFs; default: the one in the file's heading, else h"
     add_campaign_flags(parser, _FLAGS, time_unit=time_unit)
-    files.add_file_arguments(parser)
+    input_file.add_file_arguments(parser)
     parser.set_defaults(run=run)
 
 
@@ -38,20 +38,20 @@ def run(arguments: argparse.Namespace) -> None:
     # A boundary table and a rate in FIT or a year are in hours, whatever the log is in.
     has_time_unit = arguments.time_unit or arguments.boundary or arguments.fit or arguments.afr
     has_time_unit = has_time_unit or definition.kind == "trials"
-    with files.refusals_with_flag_names(), files.showing_progress() as progress:
+    with input_file.refusals_with_flag_names(), input_file.showing_progress() as progress:
         reading = read_events(
-            files.read_file(arguments.file),
-            files.import_options(arguments),
+            input_file.read_file(arguments.file),
+            input_file.import_options(arguments),
             time_unit=definition.time_unit if has_time_unit else None,
             progress=progress.rows,
             destination=Destination.of(definition),
         )
         if reading.time_unit and not has_time_unit:
             definition = validate(Definition, fields | {"time_unit": reading.time_unit})
-        progress.doing = f"Replaying {len(reading.events):,} events"
+        progress.activity = f"Replaying {len(reading.events):,} events"
         with reading.naming_rows():
             status = replay(definition, parse_events(reading.events), wall_clock())
-    files.print_notes(reading.describe())
+    input_file.print_notes(reading.describe())
     if arguments.json:
         print(json.dumps(status, indent=2))
         return

@@ -14,11 +14,11 @@ from stopline.campaign.verdict.replies import Status
 from stopline.monitor.estimates.bounds import DEFAULT_CONFIDENCE, anytime_bounds
 from stopline.monitor.snapshot import MAX_PLOTTED_FAILURES, Snapshot
 from stopline.stats.wording import percentage
+from stopline.web.labels import sentence_case
 from stopline.web.pictures.axes import Axis, QuantityAxis
 from stopline.web.pictures.drawing import draw, draw_notice
 from stopline.web.pictures.frame import Frame
 from stopline.web.vocabulary import Vocabulary, vocabulary_of
-from stopline.web.words import sentence_case
 
 # Each sample solves for two bounds. This many give a smooth line, and are quick to compute.
 _SAMPLE_COUNT = 80

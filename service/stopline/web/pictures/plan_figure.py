@@ -8,9 +8,9 @@ from itertools import cycle
 from stopline.stats import RULES, BoundaryRow, RuleName
 from stopline.stats.planning import Comparison
 from stopline.stats.terms import TermsSummary
+from stopline.web.labels import with_unit
 from stopline.web.pictures.axes import Axis, LogAxis, Tick
 from stopline.web.pictures.frame import Point
-from stopline.web.words import with_unit
 
 _WIDTH, _HEIGHT = 1020, 380
 _PANEL_WIDTH, _PANEL_HEIGHT, _TOP = 260, 240, 40

@@ -15,7 +15,7 @@ from stopline.web.pictures.drawing import draw, draw_notice, shortened
 from stopline.web.pictures.frame import LETTER_WIDTH, Frame
 from stopline.web.vocabulary import Vocabulary, vocabulary_of
 
-USUAL_ROWS = 50
+DEFAULT_UNIT_LIMIT = 50
 
 _TITLE = "Each unit's timeline"
 _ROW_HEIGHT, _MIN_WIDTH_FOR_TOTALS = 18, 480
@@ -57,7 +57,9 @@ class UnitsPlot:
         return all(timeline.dated for timeline in self.timelines)
 
 
-def read_units(snapshot: Snapshot, first: str | None = None, limit: int = USUAL_ROWS) -> UnitsPlot:
+def read_units(
+    snapshot: Snapshot, first: str | None = None, limit: int = DEFAULT_UNIT_LIMIT
+) -> UnitsPlot:
     """Read the timelines of up to `limit` units.
 
     They are taken by name from `first` on. Without `first`, units that failed are taken first.

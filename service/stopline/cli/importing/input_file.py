@@ -85,24 +85,24 @@ def format_changes(changes: Mapping[str, Any]) -> list[str]:
 
 
 @dataclass
-class Stage:
+class Progress:
     """What a long command is doing now, for the progress line."""
 
-    doing: str = "Reading the file"
+    activity: str = "Reading the file"
 
     def rows(self, done: int, total: int | None) -> None:
         """Record how many rows are done. `total` is None while the file is still being read."""
-        self.doing = f"Checking row {done:,} of {total:,}" if total else f"Reading row {done:,}"
+        self.activity = f"Checking row {done:,} of {total:,}" if total else f"Reading row {done:,}"
 
 
 @contextmanager
-def showing_progress() -> Iterator[Stage]:
+def showing_progress() -> Iterator[Progress]:
     """Print the progress to standard error every few seconds. A short job prints nothing."""
-    stage, finished = Stage(), threading.Event()
+    stage, finished = Progress(), threading.Event()
 
     def report() -> None:
         while not finished.wait(PROGRESS_SECONDS):
-            print(f"{stage.doing}...", file=sys.stderr, flush=True)
+            print(f"{stage.activity}...", file=sys.stderr, flush=True)
 
     reporter = threading.Thread(target=report, daemon=True)
     reporter.start()
