@@ -119,7 +119,7 @@ def test_a_ca_in_the_systems_store_is_trusted(lab_ca, monkeypatch):
         assert Server(f"https://{server.address}").json("GET", "healthz") == {"status": "ok"}
 
 
-def test_a_ca_with_no_key_usage_gets_its_mend(tmp_path, monkeypatch):
+def test_a_ca_with_no_key_usage_gets_advice_on_how_to_correct_it(tmp_path, monkeypatch):
     usage = "-addext keyUsage=critical,keyCertSign,cRLSign"
     assert usage in recipe("openssl")
     old_ca = issue(tmp_path, recipe("openssl").replace(usage, ""))

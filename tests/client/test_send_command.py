@@ -31,7 +31,7 @@ def test_a_failure_sent_in_an_outage_is_counted_before_the_next_verdict(
     assert lot.totals() == (100, 1)
 
 
-def test_a_refused_failure_keeps_an_accept_provisional_until_it_is_settled(stopline, lot, capsys):
+def test_a_refused_failure_keeps_an_accept_provisional_until_it_is_resolved(stopline, lot, capsys):
     lot.post(run(15500))
     assert stopline("send", "failure", "--duration", -1, "--id", "f") == 2
     assert "--dismiss f" in capsys.readouterr().err

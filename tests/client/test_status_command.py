@@ -93,7 +93,7 @@ def test_the_command_reads_its_variables_and_loads_no_server(lot):
     } & set(loaded)
 
 
-def test_a_doubt_stands_beside_the_verdict_that_it_holds_until_it_is_waived(
+def test_a_doubt_is_printed_with_the_verdict_that_it_holds_until_it_is_waived(
     plan_lot, open_rig, capsys
 ):
     lot = plan_lot(units=1, started_at=at(0)).create()

@@ -146,7 +146,7 @@ def test_a_read_out_of_very_many_failures_leaves_by_the_top(sqlite_client):
     assert "100,000 failures (off the chart)" in chart.words
 
 
-def test_a_decision_that_a_doubt_holds_is_not_drawn_as_settled(sqlite_client):
+def test_a_decision_that_a_doubt_holds_is_not_drawn_as_final(sqlite_client):
     events = [run(24, unit="A", at=at(24)), run(24000, unit="A", at=at(48))]
     chart = Chart(sqlite_client, events, units=1, started_at=at(0))
     assert "Provisional accept at 15,500 h" in chart.words

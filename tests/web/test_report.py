@@ -182,7 +182,7 @@ def test_the_headline_counts_excused_failures_and_names_a_plan_that_cannot_rejec
     assert "Dropped Sent as not relevant by QA lead. No review." in failures
 
 
-def test_wear_out_stands_in_the_headline_of_an_accepted_lot(sqlite_client):
+def test_wear_out_is_named_in_the_headline_of_an_accepted_lot(sqlite_client):
     worn = [failure(age=age, unit=f"U{age}") for age in range(950, 1000, 5)]
     rest = [{"type": "stop", "unit": f"S{number}", "age": 1000} for number in range(20)]
     start(sqlite_client, worn + rest, accept_time=25000, reject_failures=12, replacement=False)

@@ -120,6 +120,7 @@ class Status:
 
     @property
     def warnings(self) -> list[Caution]:
+        """The warnings to show beside the verdict."""
         return [
             Caution(each["code"], each["message"], each.get("params") or {})
             for each in self.document["warnings"]

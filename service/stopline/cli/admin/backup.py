@@ -9,6 +9,7 @@ from stopline.cli.local_database import open_monitor, require_database
 
 
 def register(commands: Commands) -> None:
+    """Add the `backup` and `copy` commands and their flags."""
     backup = commands.add_parser("backup", description="Copy a live SQLite database to a new file.")
     backup.add_argument("file", type=Path)
     backup.set_defaults(run=_backup)

@@ -7,6 +7,7 @@ from stopline.cli.local_database import open_monitor
 
 
 def register(commands: Commands) -> None:
+    """Add the `seal` command and its flags."""
     parser = commands.add_parser(
         "seal", description="Encrypt the webhooks' URLs and secrets with STOPLINE_SECRET_KEY."
     )
@@ -21,6 +22,7 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Encrypt the webhooks, decrypt them, or remove those that cannot be decrypted."""
     from stopline.monitor.webhook_encryption import encrypt_webhooks, remove_unreadable
 
     with open_monitor() as monitor:

@@ -25,6 +25,7 @@ _KEEP_ALIVE_SECONDS = 75
 
 
 def register(commands: Commands) -> None:
+    """Add the `serve` command and its flags."""
     parser = commands.add_parser("serve", description="Run the service.")
     parser.add_argument("--host", help="default 127.0.0.1; any other needs an admin token")
     parser.add_argument("--port", type=int, help="default 8000")

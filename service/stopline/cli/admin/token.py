@@ -9,6 +9,7 @@ from stopline.limits import ALL_ROWS
 
 
 def register(commands: Commands) -> None:
+    """Add the `token` command and its flags."""
     parser = commands.add_parser("token", description="Create, list and revoke bearer tokens.")
     actions = parser.add_subparsers(metavar="ACTION", required=True)
     create = actions.add_parser("create", help="create a token, and print it once")

@@ -32,6 +32,7 @@ _LOCAL_DATABASE_NOTICE = (
 
 
 def register(commands: Commands) -> None:
+    """Add the `verify` command and its flags."""
     parser = commands.add_parser(
         "verify",
         description="Check each record against its hash chain, and rebuild the verdict from it.",

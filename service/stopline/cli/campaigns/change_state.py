@@ -15,6 +15,7 @@ _DESCRIPTIONS = {
 
 
 def register(commands: Commands) -> None:
+    """Add the `close`, `reopen`, `archive` and `restore` commands and their flags."""
     for action, description in _DESCRIPTIONS.items():
         parser = add_command(commands, action, description)
         parser.add_argument("campaign", metavar="CAMPAIGN")

@@ -24,6 +24,7 @@ _CREATE_FLAGS = (*REQUIREMENT_FLAGS, *_AMEND_FLAGS, "rule", "accrual")
 
 
 def register(commands: Commands) -> None:
+    """Add the `create` and `amend` commands and their flags."""
     create = add_command(commands, "create", "Start a campaign. It is safe to run this twice.")
     create.add_argument("id", nargs="?", metavar="CAMPAIGN", help="its id; default: a random one")
     create.add_argument("--from", dest="body", metavar="JSON", help="a file with the API's body")

@@ -13,6 +13,7 @@ _HEADINGS = "ID", "VERDICT", "TIME", "FAILURES", "DOUBTS", "STATE", "NAME"
 
 
 def register(commands: Commands) -> None:
+    """Add the `list` and `audit` commands and their flags."""
     campaigns = add_command(commands, "list", "List campaigns, those that need attention first.")
     campaigns.add_argument(
         "words", nargs="*", metavar="WORD", help="search the id, name and details"

@@ -16,6 +16,7 @@ from stopline.errors import Conflict, InvalidInput
 
 
 def register(commands: Commands) -> None:
+    """Add the `report` and `export` commands and their flags."""
     report = add_command(commands, "report", "Save the report, one HTML file to print and sign.")
     report.add_argument(
         "--confidence", type=float, help="of the estimate's bounds; default: the campaign's"

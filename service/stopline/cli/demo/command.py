@@ -22,6 +22,7 @@ _RANGES = {"port": (0, 65535), "seconds": (0, 86_400), "mtbf": (10, 1e9)}
 
 
 def register(commands: Commands) -> None:
+    """Add the `demo` command and its flags."""
     parser = commands.add_parser(
         "demo",
         description="Simulate Rouzet's test of 25 units on a temporary database.",

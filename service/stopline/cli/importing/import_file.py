@@ -26,6 +26,7 @@ _SETTINGS_SHOWN = (
 
 
 def register(commands: Commands) -> None:
+    """Add the `import` command and its flags."""
     parser = commands.add_parser("import", description="Add a file's events to a campaign.")
     parser.add_argument("campaign", metavar="CAMPAIGN")
     input_file.add_file_arguments(parser)
@@ -41,6 +42,7 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Import the file, and print what was read, what was added and the new verdict."""
     url = server_url(arguments)
     with input_file.refusals_with_flag_names(), input_file.showing_progress() as progress:
         options, data = input_file.import_options(arguments), input_file.read_file(arguments.file)

@@ -16,7 +16,6 @@ from stopline.importing import MAX_FILE_BYTES, ImportOptions, check_file_size
 from stopline.validation import validate
 
 PROGRESS_SECONDS = 2
-flag = flag_name
 
 _OPTION_IN_A_MESSAGE = re.compile(
     rf"(?<![\w'])(?:(on_change|{'|'.join(ImportOptions.model_fields)})=|"
@@ -98,16 +97,16 @@ class Progress:
 @contextmanager
 def showing_progress() -> Iterator[Progress]:
     """Print the progress to standard error every few seconds. A short job prints nothing."""
-    stage, finished = Progress(), threading.Event()
+    progress, finished = Progress(), threading.Event()
 
     def report() -> None:
         while not finished.wait(PROGRESS_SECONDS):
-            print(f"{stage.activity}...", file=sys.stderr, flush=True)
+            print(f"{progress.activity}...", file=sys.stderr, flush=True)
 
     reporter = threading.Thread(target=report, daemon=True)
     reporter.start()
     try:
-        yield stage
+        yield progress
     finally:
         finished.set()
         reporter.join()

@@ -14,6 +14,7 @@ from stopline.limits import ALL_ROWS
 
 
 def register(commands: Commands) -> None:
+    """Add the `imports` command and its flags."""
     parser = commands.add_parser("imports", description="List a campaign's imports, or undo one.")
     parser.add_argument("campaign", metavar="CAMPAIGN")
     parser.add_argument("--undo", type=int, metavar="N", help="void what import N added")
@@ -24,6 +25,7 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Undo the import that `--undo` names, or else list the imports."""
     if arguments.undo is not None and not 0 < arguments.undo < ALL_ROWS:
         raise InvalidInput(
             f"--undo takes an import's number; got {arguments.undo}.",

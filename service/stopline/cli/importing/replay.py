@@ -17,6 +17,7 @@ _FLAGS = (*REQUIREMENT_FLAGS, "rule", "checks", "min_time_per_unit", "started_at
 
 
 def register(commands: Commands) -> None:
+    """Add the `replay` command and its flags."""
     parser = commands.add_parser(
         "replay",
         usage="%(prog)s FILE REQUIREMENT [options]",
@@ -29,6 +30,7 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Evaluate the file's events in memory, and print the verdict of every rule."""
     from stopline.campaign.record.definition import Definition
     from stopline.campaign.record.events import parse_events
     from stopline.campaign.replay import replay

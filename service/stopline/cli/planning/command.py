@@ -13,6 +13,7 @@ _FLAGS = (*REQUIREMENT_FLAGS, "available_time", "repair_time")
 
 
 def register(commands: Commands) -> None:
+    """Add the `plan` command and its flags."""
     parser = commands.add_parser(
         "plan",
         usage="%(prog)s REQUIREMENT [options]",
@@ -25,6 +26,7 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Print the comparison of rules, and save its figure if asked."""
     from stopline.cli.planning.comparison_text import format_comparison
     from stopline.monitor.planning import PlanRequest, plan
     from stopline.validation import validate

@@ -45,6 +45,7 @@ _UNFINISHED_LINE_SECONDS = 10
 
 
 def register(commands: Commands) -> None:
+    """Add the `follow` command and its flags."""
     parser = commands.add_parser(
         "follow",
         help="watch a growing log, and send what is new",

@@ -51,6 +51,7 @@ FIELDS: dict[str, dict[str, Any]] = {
 
 
 def register(commands: Commands) -> None:
+    """Add the `send` command and its flags."""
     parser = commands.add_parser(
         "send",
         help="record one event; it is kept here if the server is down",

@@ -30,6 +30,7 @@ _POLL_SECONDS = 1
 
 
 def register(commands: Commands) -> None:
+    """Add the `status` command and its flags."""
     parser = commands.add_parser(
         "status",
         help="print a campaign's verdict; the exit code gives it too",
