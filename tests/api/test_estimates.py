@@ -226,7 +226,7 @@ def test_the_reply_stays_small_however_many_failures_there_are(lot):
         ("confidense", "0.8", "not a known field"),
     ],
 )
-def test_a_bad_query_is_refused_with_its_mend(lot, field, value, mend):
+def test_a_bad_query_is_refused_with_advice(lot, field, value, mend):
     reply = lot().get(**{field: value})
     assert reply.status_code == 422
     assert reply.json()["field"].startswith(field)

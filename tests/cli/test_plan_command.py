@@ -91,7 +91,7 @@ def test_bad_input_gets_one_clear_line(capsys, tmp_path, extra, words):
         "--limit-reliability 0.9 --allowed-failures 1 --readout-every 10",
     ],
 )
-def test_someone_who_counts_trials_reads_of_no_mtbf_and_no_hours(capsys, flags):
+def test_someone_who_counts_trials_sees_no_mtbf_and_no_hours(capsys, flags):
     assert main(["plan", *flags.split()]) == 0
     words = capsys.readouterr().out.replace(",", " ").replace(".", " ").split()
     assert "trials" in words

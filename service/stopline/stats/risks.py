@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from stopline.stats.engine.rule import Performance
 from stopline.stats.requirement import Requirement
 
-# A plan designed to meet a risk exactly misses it by rounding alone.
+# A plan that meets a risk exactly may exceed it slightly through rounding errors.
 RISK_TOLERANCE = 1e-9
 
 

@@ -1,4 +1,4 @@
-"""The look for wear-out runs inside an ingest, so no log that is taken may break it."""
+"""The wear-out check runs during ingest, so it must not fail on any log that is accepted."""
 
 import random
 from contextlib import suppress
@@ -42,7 +42,7 @@ def random_log(rng, on_clock):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("plan", PLANS)
-def test_a_muddled_log_still_gets_a_status(plan):
+def test_an_inconsistent_log_still_gets_a_status(plan):
     rng, definition, now, judged = random.Random(1), Definition(**plan), parse_instant(at(1000)), 0
     for _ in range(60):
         events = parse_events(list(random_log(rng, definition.accrual == "clock")))

@@ -85,7 +85,7 @@ def test_failures_named_by_serial_do_not_hide_wear_out(lab, dated):
     assert "cannot be told: 25 of the 25" in even.constant_rate.summary
 
 
-def test_an_undated_log_that_ends_in_failures_has_two_readings(lab):
+def test_an_undated_log_that_ends_in_failures_gets_the_order_or_wear_note(lab):
     events = [run(1000, unit=f"slot-{n}") for n in range(20)]
     events += [failure(10 * n, unit=f"SN-{n}") for n in range(1, 13)]
     assert "order_or_wear" in notes(after(lab, events))
@@ -124,7 +124,7 @@ def test_meeker_and_escobars_read_outs_give_572_hours_however_they_are_sent(lab,
     assert (estimates.finding, "found_at_read_outs" in notes(estimates)) == ("consistent", True)
 
 
-def test_weekly_counts_are_no_trend_and_their_rejection_is_not_flattered(lab):
+def test_weekly_counts_are_no_trend_and_the_bounds_at_rejection_count_every_failure_found(lab):
     estimates = after(lab, [run(4200, failures=count) for count in (40, 38, 43, 41)])
     assert (estimates.finding, estimates.mtbf.point) == ("consistent", pytest.approx(16_800 / 162))
     assert estimates.at_decision.lower < 4200 / 40 < estimates.at_decision.upper
@@ -206,7 +206,7 @@ def test_a_batch_of_trials_that_mostly_failed_is_not_read_as_one_late_failure(la
         [*[trials(1, 4)] * 5, trials(300)],
     ],
 )
-def test_no_sentence_on_trials_speaks_of_an_mtbf_or_of_hours(lab, rule, events):
+def test_no_sentence_on_trials_mentions_an_mtbf_or_hours(lab, rule, events):
     fields = {"acceptable_reliability": 0.97, "limit_reliability": 0.9, "rule": rule}
     estimates = after(lab, events, **fields)
     sentences = [estimates.in_terms.summary, estimates.constant_rate.summary]

@@ -40,7 +40,7 @@ def test_each_bound_keeps_its_coverage_after_a_sequential_stop(name, mtbf):
     assert max(misses(RULES[name], mtbf)) <= 0.1 + 3 * (0.1 * 0.9 / TESTS) ** 0.5
 
 
-def test_bounds_after_a_rejection_waste_no_confidence():
+def test_bounds_after_a_rejection_have_exact_coverage():
     assert misses(RULES["wald"], 600) == pytest.approx((0.1, 0.1), abs=0.007)
 
 

@@ -52,7 +52,7 @@ def test_22_passes_demonstrate_90_percent_and_21_do_not():
 
 
 @pytest.mark.parametrize("name", ["truncated_censored", "wald"])
-def test_a_bound_after_a_stop_leaves_just_its_risk_to_outcomes_as_good(name):
+def test_a_bound_after_a_stop_has_exactly_its_stated_error_probability(name):
     rule = rule_for(name)
 
     def rank(decision, n, k, _):

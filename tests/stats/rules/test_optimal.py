@@ -1,4 +1,4 @@
-"""The shortest rule."""
+"""The optimal rule."""
 
 import math
 import re
@@ -106,7 +106,7 @@ def test_where_one_failure_may_reject_it_is_the_zero_failure_test():
     assert row.accept_at == pytest.approx(math.log(10))
 
 
-def test_a_plan_too_large_to_optimise_is_refused_with_the_mend():
+def test_a_plan_too_large_to_optimise_is_refused_with_advice():
     with pytest.raises(InvalidInput, match=r"at least 1\.1216"):
         optimal(Requirement(1.1, 1))
 

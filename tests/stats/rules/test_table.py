@@ -1,4 +1,4 @@
-"""The table of rules is what the API, the planner and the campaigns know of them."""
+"""The `RULES` table, and the text that each rule gives."""
 
 from dataclasses import astuple
 

@@ -33,14 +33,6 @@ class Evidence:
     last_failure_is_timed: bool
     """False if the last failure has no time of its own, and so cannot have ended the data."""
 
-    @property
-    def operating_time(self) -> float:
-        return self.observed.operating_time
-
-    @property
-    def failure_times(self) -> list[float]:
-        return sorted(self.observed.closed.tolist())
-
 
 def read_evidence(monitor: Monitor, campaign_id: str) -> Evidence:
     """Read a campaign's evidence in a new snapshot."""

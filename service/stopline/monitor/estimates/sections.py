@@ -64,6 +64,7 @@ def estimate(campaign_id: str, evidence: Evidence, options: EstimateOptions) -> 
 
 
 def _stop(evidence: Evidence) -> Stop | None:
+    """Return the point at which the governing rule decided, or None if it has not."""
     crossing = evidence.crossing
     if crossing is None:
         return None

@@ -118,6 +118,7 @@ class BoundaryRule(Rule):
         return self.boundary.curves(rates, self.process)
 
     def forecast(self, x: float, k: int) -> Forecast:
+        """Return the forecast: in closed form in the last stretch, else from the cached table."""
         x, stretches = self.whole(x), self.boundary.stretches
         index = int(stretches.ends.searchsorted(x, side="right"))
         if index == len(stretches.ends) or not (

@@ -24,7 +24,7 @@ def cut_into_stretches(
 ) -> Stretches:
     """Split a boundary at every time where one of its sides moves."""
     accepts = np.array(accept_at, dtype=np.float64)
-    # Failures fall in order, so a reject time also binds every later failure.
+    # Failures occur in order, so a reject time also applies to every later failure.
     rejects = np.maximum.accumulate([time or 0.0 for time in reject_until], dtype=np.float64)
     points = np.unique(np.concatenate([accepts, np.minimum(rejects, accepts[-1])]))
     lowest = accepts.searchsorted(points[:-1], side="right")
@@ -81,7 +81,7 @@ def _induct(
     """Yield a view of the live values at the end of each stretch, last first, then at x = 0."""
     counts, widest = int(stretches.ceiling[-1]), int(stretches.widths.max())
     values = np.zeros((arrivals.batch, 2, counts + widest))
-    # A count joins the induction at its accept time, so that is its first value.
+    # Going backwards, each count is first used at its accept time, where P(accept) is 1.
     values[:, P_ACCEPT, :counts] = 1
     if on_accept is not None:
         values[:, REMAINING, :counts] = on_accept[:counts]

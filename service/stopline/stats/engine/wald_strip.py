@@ -118,7 +118,7 @@ class Strip:
         density = 1.25 * max(self.width, 4.0)
         while density < 2 * math.sqrt(shapes[-1]):
             density *= 2
-        # A tiny P(accept) comes from rates below the bulk of the posterior: hence the 2w.
+        # Adding 2w extends the range to low rates, which dominate when P(accept) is tiny.
         least = special.gammaincinv(float(shape), _TAIL) / (time + 2 * self.width)
         greatest = special.gammainccinv(float(shapes[-1]), _TAIL) / time
         first = math.floor(math.log(least) * density / _BLOCK)

@@ -14,6 +14,8 @@ TestName = Literal["laplace", "power_law", "unit_age", "lifetimes"]
 FEWEST_FAILURES = 5
 FEWEST_DISTINCT_TIMES = 3
 
+# Set by simulation; see `alarm_level`.
+_LEVEL_OFFSET = 4
 # Each direction's share of the false-alarm rate. Missing a rising rate is the worse error.
 _SHARES = {"rising": 0.75, "falling": 0.25}
 
@@ -81,7 +83,7 @@ def constant_rate_finding(
     ages_unknown = _ages_unknown(record, lives)
     lives = Lives.of([]) if ages_unknown else lives.only(~lives.ageless)
     tests = _run_tests(record, lives)
-    # Where each unit has one life, the trajectory may only show the order of a file's rows.
+    # If each unit has one life, a trend in operating time may only reflect the order of the rows.
     single_lives = lives.units > 1 and not lives.repaired and not in_order
     counted = tuple(name for name in tests if name == "lifetimes" or not single_lives)
     level = alarm_level(false_alarm_rate, record.failures) / max(len(counted), 1)
@@ -108,7 +110,7 @@ def alarm_level(false_alarm_rate: float, failures: int) -> float:
     a small multiple of level/k. So a level that falls as 1/k has a finite sum over an unlimited
     test. The offset 4 was set by simulation, and leaves about a fifth of a 5 % rate unused.
     """
-    return false_alarm_rate / (failures + 4)
+    return false_alarm_rate / (failures + _LEVEL_OFFSET)
 
 
 def is_testable(record: Record) -> bool:

@@ -43,6 +43,7 @@ class Sample:
 
     @classmethod
     def of(cls, lives: Lives) -> "Sample":
+        """Group lives into exactly timed failures, survivors, and failures found in windows."""
         longest = float(lives.length.max())
         length, survived = lives.length / longest, lives.survived / longest
         found = survived < length * (1 - _NARROWEST_WINDOW)
@@ -63,7 +64,7 @@ def _grouped(times: Floats) -> tuple[Floats, Floats]:
     distinct, counts = np.unique(times, return_counts=True)
     if distinct.size <= MOST_DISTINCT_LIVES:
         return distinct, counts.astype(float)
-    # Edges even in rank keep the bulk sharp; edges even in ratio keep the tails sharp.
+    # Evenly spaced ranks give narrow bins in the middle, and log spacing gives them in the tails.
     half = MOST_DISTINCT_LIVES // 2
     by_rank = distinct[evenly_chosen(distinct.size, half)]
     bins = np.searchsorted(
@@ -143,7 +144,7 @@ def fit_lifetimes(lives: Lives, confidence: float = 0.9) -> LifetimeFits | None:
     sample = Sample.of(aged)
     plot = plot_points(lives)
     plot_times = np.array([point.time for point in plot]) / sample.longest
-    # The search strays into tails where SciPy overflows; those steps simply score worst.
+    # SciPy overflows at some points that the search tries. Those get an infinite cost.
     with np.errstate(all="ignore"):
         fits = [_fit(name, sample, plot_times, confidence) for name in DISTRIBUTIONS]
     fits.sort(key=lambda fit: (not fit.converged, math.inf if fit.aicc is None else fit.aicc))
@@ -260,7 +261,7 @@ def _negative_log_likelihood(
             )
         if sample.windows.size:
             before, after = distribution.log_survival(sample.windows, values)
-            # The first read-out also finds whatever a law puts below age zero.
+            # The first window includes any probability below age zero, as in a normal fit.
             before = np.where(sample.windows[0] > 0, before, 0)
             total += float((before + np.log(-np.expm1(after - before))) @ sample.window_counts)
         if sample.censored_times.size:

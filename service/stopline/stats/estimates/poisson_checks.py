@@ -14,7 +14,7 @@ from stopline.stats.estimates.trend import free_positions
 
 # The χ² approximation is adequate when every cell's expected count is at least this.
 _FEWEST_EXPECTED = 5
-# With many failures, the windows grow longer in place of more numerous.
+# With more failures, the dispersion check uses longer windows and not more of them.
 _MOST_DISPERSION_WINDOWS = 50
 # A small mean gives many windows, and so enough of them in each class of the count check.
 _FAILURES_PER_WINDOW = 2

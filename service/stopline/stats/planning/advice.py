@@ -15,7 +15,7 @@ from stopline.stats.wording import count_of, number
 def recommend(plans: Mapping[RuleName, RulePlan]) -> RuleName | None:
     """Return the feasible rule that keeps both risks in the least mean time, or None."""
     eligible = [name for name, plan in plans.items() if plan.feasible and plan.keeps_risks]
-    # Of rules that differ by rounding alone, the first is the simplest.
+    # Times equal to 9 digits are a tie, which goes to the earlier and simpler rule.
     return min(
         eligible, key=lambda name: float(f"{plans[name].mean_expected_time:.9g}"), default=None
     )
@@ -45,6 +45,7 @@ def explain(
 def _explain_choice(
     plans: Mapping[RuleName, RulePlan], usual: Design, unit: str, labelled: bool
 ) -> str:
+    """Return the sentence that names the best rule, or says why none is suitable."""
     requirement = usual.requirement
     if (best := recommend(plans)) is not None:
         name = f"“{plans[best].label}”" if labelled else best

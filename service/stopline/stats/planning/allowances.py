@@ -34,6 +34,7 @@ def allowances(
 def _row(
     requirement: Requirement, allowed: int, resources: Resources, clock: RigClock, terms: Terms
 ) -> Allowance:
+    """Compute the fixed plan that allows this many failures, and the time and units it needs."""
     process, failures = PROCESSES[requirement.kind], allowed + 1
     time = process.time_to_show(requirement.limit_mtbf, requirement.consumer_risk, failures)
     passing = process.mtbf_to_pass(time, requirement.producer_risk, failures)

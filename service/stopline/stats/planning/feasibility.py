@@ -40,7 +40,7 @@ def obstacle(rule: Rule, resources: Resources, time_unit: str) -> str | None:
         if resources.capacity is not None:
             limit = amount(resources.capacity, time_unit)
             return f"It has no longest time, so it may run past {limit}."
-        # With no count of units there is no capacity, but no count would make this rule fit.
+        # The number of units is not given, but no number would make this rule fit.
         if resources.available_time is not None:
             return "It has no longest time, so it may run past the available time."
         return None

@@ -42,7 +42,7 @@ def fitting_optimal(usual: Design, resources: Resources, weight: float) -> tuple
         time, failures = rule.max_time or cap, failures_survived(rule) or 0
         if time <= resources.guaranteed_time(failures) or cap <= round_up(least):
             break
-        # The table loses a row for each 1/s by which the cap is shortened.
+        # The table loses a row for each 1/slope by which the cap is shortened.
         wanted = max(
             significant(
                 min(

@@ -14,6 +14,7 @@ from stopline.stats.planning.results import AtBothRates, Discrimination, Reach
 from stopline.stats.processes.arrivals import MAX_FAILURES
 from stopline.stats.processes.poisson import discrimination, shortest_time
 from stopline.stats.requirement import Requirement
+from stopline.stats.risks import RISK_TOLERANCE
 
 # Points in the Fourier transform of `p_reach`. They give an accuracy of about 1e-5.
 _GRID_SIZE = 2**17
@@ -56,7 +57,7 @@ def reach_without_replacement(design: Design, resources: Resources) -> Reach:
 
     def enough(count: int) -> bool:
         shortfall = 1 - p_reach(count, requirement.acceptable_rate, target, available)
-        return shortfall <= requirement.producer_risk + 1e-9
+        return shortfall <= requirement.producer_risk + RISK_TOLERANCE
 
     needed = 1 + bisect.bisect_left(range(1, MAX_UNITS + 1), True, key=enough)
     return Reach(
@@ -95,7 +96,7 @@ def _p_loss_within(units: int, hazard: float, spare: float) -> float:
     one_unit[0] += 1 - p_failure
     total = np.fft.irfft(np.fft.rfft(one_unit, _GRID_SIZE) ** units, _GRID_SIZE)
 
-    # The transform wraps round, so the window is put back about the mean.
+    # The convolution is circular, so shift the result to centre it on the mean.
     first = max(int(units * (one_unit @ np.arange(cells + 1))) - _GRID_SIZE // 2, 0)
     cumulative = np.roll(total, -first).cumsum()
     no_loss = math.exp(-hazard * units)

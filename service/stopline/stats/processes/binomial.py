@@ -50,6 +50,8 @@ class Binomial(FailureProcess):
         return chance
 
     def time_to_show(self, mtbf: float, consumer_risk: float, failures: int) -> float:
+        """Return the fewest trials n with P(fewer than R failures in n) ≤ β, by bisection."""
+
         def enough(trials: int) -> bool:
             risk = special.betaincc(failures, trials - failures + 1, 1 / mtbf)
             return bool(risk <= consumer_risk * _RISK_MARGIN)

@@ -76,7 +76,7 @@ class TrialPosterior(Posterior):
         """Return jumps[count, size] and sojourn[count] for consecutive live counts."""
         total, further = self.prior_time + x, np.arange(size)
         a = (PRIOR_SHAPE + counts)[:, None]
-        # The floor serves only counts above the trials run, which no test reaches.
+        # This lower limit applies only to more failures than trials, which cannot happen.
         b = np.maximum(total - a, 1e-12)
 
         # Each probability is a product of ratios. Gamma functions of millions would lose digits.

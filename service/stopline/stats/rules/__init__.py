@@ -30,7 +30,7 @@ RULES: Mapping[str, RuleEntry] = {
 }
 """The rules by name, in display order. Of two equally short rules, the first is recommended."""
 
-# A type checker cannot read a table. Pydantic and OpenAPI get the names as an enumeration.
+# mypy cannot evaluate a computed Literal. Pydantic and OpenAPI get the names as an enumeration.
 if TYPE_CHECKING:
     RuleName = str
 else:

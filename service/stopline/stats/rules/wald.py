@@ -21,6 +21,8 @@ from stopline.stats.wording import PrintedRow, printed
 _TOLERANCE = 1e-13
 # Each block of counts costs one long recursion, so a small plan still uses blocks of this size.
 _MIN_BLOCK_ROWS = 32
+# Few of Wald's tests take more than this multiple of the fixed plan's failures.
+_LISTED_ROWS_FACTOR = 3
 
 
 class Wald(Rule):
@@ -74,6 +76,7 @@ class Wald(Rule):
         return p_accept.clip(max=1), time / self.lines.slope
 
     def forecast(self, x: float, k: int) -> Forecast:
+        """Return the forecast from the state's height above the accept line; see `wald_strip`."""
         requirement, slope = self.requirement, self.lines.slope
         accept_at = self.lines.accept_at(k)
         to_accept = accept_at - x
@@ -114,6 +117,7 @@ class WaldOnTrials(Wald):
         return self._from_start.curves(rates, self.process)
 
     def forecast(self, x: float, k: int) -> Forecast:
+        """Return the forecast from the cached table for the block of counts that holds k."""
         x, to_accept = self.whole(x), self.accept_at(k) - self.whole(x)
         if to_accept <= 0 or x < (self.reject_until(k) or 0):
             return Forecast.settled(accepted=to_accept <= 0)
@@ -150,8 +154,9 @@ class WaldOnTrials(Wald):
 
 def _build_rule(base: BasePlan) -> Wald:
     rule = WaldOnTrials if PROCESSES[base.requirement.kind].step else Wald
-    # Few of Wald's tests outlast three times the fixed plan's failures.
-    return rule(base.requirement, base.wald_lines, listed_rows=3 * base.reject_failures)
+    return rule(
+        base.requirement, base.wald_lines, listed_rows=_LISTED_ROWS_FACTOR * base.reject_failures
+    )
 
 
 ENTRY = RuleEntry(

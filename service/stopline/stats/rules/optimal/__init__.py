@@ -34,6 +34,7 @@ def check_weight(acceptable_weight: float | None) -> float:
 
 
 def _design_boundary(base: BasePlan, options: RuleOptions) -> DesignedBoundary:
+    """Design the optimal boundary. The default cap is the fixed plan's L."""
     # Imported here: SciPy's solvers would slow every start, and most processes never design.
     from stopline.stats.rules.optimal.operating_time import optimal_boundary
     from stopline.stats.rules.optimal.trials import optimal_on_trials

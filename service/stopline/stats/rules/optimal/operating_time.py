@@ -57,7 +57,7 @@ def optimal_boundary(requirement: Requirement, cap: float, acceptable_weight: fl
     search = PriceSearch(requirement, acceptable_weight, bayes, start)
     fixed_time = shortest_time(requirement, failures) * (1 + 1e-12)
     search.offer(Boundary.fixed(min(fixed_time, cap), failures))
-    # Nothing is shorter than rejecting at the first failure, and the least cap leaves no choice.
+    # A search cannot improve a plan that rejects at the first failure, or one at the least cap.
     if failures > 1 and cap > least * (1 + 1e-8):
         with contextlib.suppress(BudgetSpent):
             search.find_prices(slack=min(_SLACK, (cap / least - 1) / 10), tolerance=1e-13)

@@ -69,7 +69,7 @@ def optimal_on_trials(requirement: Requirement, cap: float, acceptable_weight: f
         partial(bayes, requirement, cap, acceptable_weight),
         curtailed,
     )
-    # The aim must be within reach, and the fixed plan shows how far inside the risks that is.
+    # The fixed plan's unused risk shows how far below the requested risks the search can aim.
     score = search.measure(curtailed)
     spare = 1 - (score.producer + score.consumer) / 2
     slack = min(max(spare / 10, 1e-7), _SLACK)

@@ -42,7 +42,7 @@ def test_the_warning_comes_and_goes_with_the_failures(lab):
     assert not warns(lab.post(*({"type": "void", "target": each["id"]} for each in WORN[2:])))
 
 
-def test_ordinary_events_leave_the_look_to_the_timer(lab, monkeypatch):
+def test_ordinary_events_leave_the_wear_check_to_the_timer(lab, monkeypatch):
     assert warns(lab.post(*WORN[:6], *survivors(1, 1000)))
     looks, read = [], wear_check.failures_and_units
     monkeypatch.setattr(wear_check, "failures_and_units", lambda *a: looks.append(1) or read(*a))

@@ -1,4 +1,4 @@
-"""The finding, for someone who looks at it all through a test."""
+"""The constant-rate finding, when it is read repeatedly during a test."""
 
 import numpy as np
 import pytest
