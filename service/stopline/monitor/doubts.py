@@ -7,8 +7,8 @@ from typing_extensions import TypedDict
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import ORIGIN, format_instant
 from stopline.campaign.tally.doubts.categories import open_categories
-from stopline.campaign.tally.doubts.doubt import Doubt, DoubtCategory
-from stopline.campaign.verdict.doubts import document
+from stopline.campaign.tally.doubts.doubt import Doubt
+from stopline.campaign.verdict.doubts import doubt_document
 from stopline.campaign.verdict.replies import DoubtDocument
 from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor
@@ -40,6 +40,7 @@ class DoubtRow(DoubtDocument):
 def list_doubts(
     monitor: Monitor, campaign_id: str, after: tuple[int, str] = FIRST_CURSOR, limit: int = ALL_ROWS
 ) -> list[DoubtRow]:
+    """Return a page of a campaign's open and waived doubts, after a cursor."""
     with monitor.database.snapshot() as tx:
         key, campaign, _ = monitor.find_in(tx, campaign_id)
         return doubts_in(tx, key, campaign, monitor.clock(), after, limit)
@@ -53,18 +54,20 @@ def doubts_in(
     after: tuple[int, str] = FIRST_CURSOR,
     limit: int = ALL_ROWS,
 ) -> list[DoubtRow]:
-    """In the order of the log."""
+    """Do as `list_doubts` within a transaction. Doubts are in the order of the timeline."""
     state, _ = campaigns.load_state(tx, key).parse()
-    shelves: list[DoubtCategory] = open_categories(
-        state, state.crossing(campaign.design.governing, now)
-    )
-    shelves.append("waived")
-    found = [doubt for shelf in shelves for doubt in doubts.on_shelf(tx, key, shelf, after, limit)]
+    categories = open_categories(state, state.crossing(campaign.design.governing, now))
+    categories.append("waived")
+    found = [
+        doubt
+        for category in categories
+        for doubt in doubts.in_category(tx, key, category, after, limit)
+    ]
     page = sorted(found, key=lambda doubt: (doubt.instant, doubt.id))[:limit]
     waivers = _waivers(tx, key, page)
     return [
         {
-            **document(campaign.definition, state, doubt),
+            **doubt_document(campaign.definition, state, doubt),
             "waived": doubt.is_waived,
             "waivers": waivers[doubt.id],
             "cursor": f"{doubt.instant}_{doubt.id}",
@@ -74,17 +77,19 @@ def doubts_in(
 
 
 def _waivers(tx: Transaction, key: int, page: list[Doubt]) -> dict[str | None, list[Waiver]]:
+    """Return the waivers that have not been voided, by their doubt's id."""
     sent = events.by_target(tx, key, [doubt.id for doubt in page if doubt.is_waived])
     voided = {void.event.target for void in events.by_target(tx, key, [each.id for each in sent])}
     waivers: dict[str | None, list[Waiver]] = defaultdict(list)
     name_of = SenderNames(tx)
-    for _, id_, event, _, received_at, sent_by in sent:
-        if event.type == "waive" and id_ not in voided:
+    for logged in sent:
+        event, sent_by = logged.event, logged.sent_by
+        if event.type == "waive" and logged.id not in voided:
             waivers[event.target].append(
                 {
-                    "id": id_,
+                    "id": logged.id,
                     "note": event.note,
-                    "received_at": format_instant(received_at),
+                    "received_at": format_instant(logged.received_at),
                     "sent_by": sent_by,
                     "sent_by_name": name_of(sent_by),
                 }

@@ -4,7 +4,7 @@ import random
 from fractions import Fraction
 
 from stopline.campaign.tally.accrual import Accrual
-from stopline.campaign.tally.sum_tree import Filing, SumTree
+from stopline.campaign.tally.sum_tree import SumTree, TreeHeader
 
 UNIT = 10**36
 
@@ -15,7 +15,7 @@ def plain_sum(accruals, instant):
 
 
 def test_time_and_its_inverse_match_the_plain_sum_after_late_and_withdrawn_accruals():
-    chance, nodes, reads, filing, live = random.Random(3), {}, [], Filing(), []
+    chance, nodes, reads, header, live = random.Random(3), {}, [], TreeHeader(), []
 
     def load(number):
         reads.append(number)
@@ -30,13 +30,13 @@ def test_time_and_its_inverse_match_the_plain_sum_after_late_and_withdrawn_accru
         ]
         withdrawn = [live.pop().negated() for _ in range(len(live) // 50)]
         live += added
-        tree = SumTree(filing, load, nodes.update)
+        tree = SumTree(header, load, nodes.update)
         tree.add(added + withdrawn)
-        filing = tree.filing
+        header = tree.header
 
     for instant in chance.sample(range(10**4, 10**6), 8):
         reads.clear()
-        tree, time = SumTree(filing, load, nodes.update), plain_sum(live, instant)
+        tree, time = SumTree(header, load, nodes.update), plain_sum(live, instant)
         assert tree.at(instant) == time
         assert len(reads) == 3 < len(nodes) / 20
         whole = time // UNIT

@@ -1,4 +1,8 @@
-"""Operating time as a function of the instant: what one event adds, and the sum of many."""
+"""Operating time as a piecewise linear function of the instant.
+
+Each event adds an `Accrual`. A sum of accruals is a `Curve`, and after the last of them a `Line`.
+All arithmetic is on integers, so that a sum is exact and the same in any order.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
@@ -8,11 +12,16 @@ from typing import NamedTuple
 from stopline.campaign.record.instants import CALENDAR_END
 from stopline.campaign.record.ticks import from_ticks, to_ticks
 
+Knot = tuple[int, int, int]
+"""An instant, and the offset and slope that are added to the line from that instant on."""
+
 
 class Accrual(NamedTuple):
-    """`ticks` spread evenly from `start` to `end`, then `slope` ticks a microsecond for ever.
+    """The time that one event adds.
 
-    A report has no slope. On the clock a start is a slope alone, and a stop is its negative.
+    `ticks` are spread evenly from `start` to `end`. From `end` on, `slope` ticks are added every
+    microsecond. A report has no slope. In a campaign timed by the clock, a start has only a slope,
+    and a stop has the opposite slope.
     """
 
     start: int
@@ -21,6 +30,7 @@ class Accrual(NamedTuple):
     slope: int
 
     def negated(self) -> "Accrual":
+        """Return the accrual that cancels this one."""
         return Accrual(self.start, self.end, -self.ticks, -self.slope)
 
     @property
@@ -30,6 +40,8 @@ class Accrual(NamedTuple):
 
 
 class Line(NamedTuple):
+    """Ticks as a linear function of the instant: `offset + slope * instant`."""
+
     offset: int = 0
     slope: int = 0
 
@@ -40,7 +52,7 @@ class Line(NamedTuple):
         return Line(self.offset + other.offset, self.slope + other.slope)
 
     def plus(self, accruals: Iterable[Accrual]) -> "Line":
-        """The line that the sum follows once every one of the accruals has ended."""
+        """Add accruals. The result is valid once all of them have ended."""
         offset, total_slope = self
         for _, end, ticks, slope in accruals:
             offset += ticks - slope * end
@@ -48,62 +60,69 @@ class Line(NamedTuple):
         return Line(offset, total_slope)
 
 
-def knots_of(accruals: Iterable[Accrual]) -> list[tuple[int, int, int]]:
-    """Each instant at which accruals change the line, with the offset and slope that they add."""
-    knots: list[tuple[int, int, int]] = []
-    last = None
+def knots_of(accruals: Iterable[Accrual]) -> list[Knot]:
+    """Convert accruals to knots: one where each starts and one where it ends. Not sorted."""
+    knots: list[Knot] = []
+    previous_end = None
     for start, end, ticks, slope in accruals:
         # Rounded towards zero, so that an accrual and its negative cancel exactly.
         pace = abs(ticks) // (end - start) if end > start else 0
         if ticks < 0:
             pace = -pace
-        behind = pace * start
-        if pace and start == last:
-            # A unit's reports follow one another, and so share their knots.
-            _, offset, earlier = knots[-1]
-            knots[-1] = start, offset - behind, earlier + pace
+        at_start = pace * start
+        if pace and start == previous_end:
+            # A unit's reports follow one another, so one knot ends the first and starts the next.
+            _, previous_offset, previous_slope = knots[-1]
+            knots[-1] = start, previous_offset - at_start, previous_slope + pace
         elif pace:
-            knots.append((start, -behind, pace))
-        reached = behind + ticks - slope * end if slope else behind + ticks
-        knots.append((last := end, reached, slope - pace))
+            knots.append((start, -at_start, pace))
+        offset = at_start + ticks - slope * end if slope else at_start + ticks
+        knots.append((end, offset, slope - pace))
+        previous_end = end
     return knots
 
 
-def added_by(accruals: Iterable[Accrual], instants: Iterable[int]) -> dict[int, int]:
-    """The ticks at each instant. For a few instants and many accruals, it beats a `Curve`."""
-    asked = sorted(set(instants))
-    offsets, slopes = [0] * (len(asked) + 1), [0] * (len(asked) + 1)
+def ticks_at(accruals: Iterable[Accrual], instants: Iterable[int]) -> dict[int, int]:
+    """Return the ticks that the accruals have added by each instant.
+
+    For a few instants and many accruals, this is faster than building a `Curve`.
+    """
+    wanted = sorted(set(instants))
+    offsets, slopes = [0] * (len(wanted) + 1), [0] * (len(wanted) + 1)
     spanning = []
     for accrual in accruals:
         start, end, ticks, slope = accrual
-        index = bisect_left(asked, end)
-        if slope or (index and asked[index - 1] > start):
+        index = bisect_left(wanted, end)
+        if slope or (index and wanted[index - 1] > start):
             spanning.append(accrual)
         else:
             offsets[index] += ticks
     for instant, offset, slope in knots_of(spanning):
-        index = bisect_left(asked, instant)
+        index = bisect_left(wanted, instant)
         offsets[index] += offset
         slopes[index] += slope
-    lines = zip(asked, accumulate(offsets), accumulate(slopes), strict=False)
+    lines = zip(wanted, accumulate(offsets), accumulate(slopes), strict=False)
     return {instant: offset + slope * instant for instant, offset, slope in lines}
 
 
 class Curve:
-    """A line plus accruals, held as one line for each stretch between their ends."""
+    """A base line plus accruals, which can be evaluated at any instant."""
 
     def __init__(self, base: Line, accruals: Iterable[Accrual]) -> None:
         knots = sorted(knots_of(accruals))
         offset, slope = base
-        self._instants = [knot[0] for knot in knots]
+        self._instants = [instant for instant, _, _ in knots]
         self._lines = [(offset, slope)]
-        for _, more_offset, more_slope in knots:
-            offset, slope = offset + more_offset, slope + more_slope
+        for _, added_offset, added_slope in knots:
+            offset, slope = offset + added_offset, slope + added_slope
             self._lines.append((offset, slope))
 
     @classmethod
     def ending_on(cls, total: Line, last_accruals: list[Accrual]) -> "Curve":
-        """Operating time, wherever every accrual left out has ended."""
+        """Build a curve backwards from its final line and its last accruals.
+
+        It is valid only at instants by which all the earlier accruals have ended.
+        """
         return cls(total.plus(accrual.negated() for accrual in last_accruals), last_accruals)
 
     def at(self, instant: int) -> int:
@@ -111,11 +130,15 @@ class Curve:
         return offset + slope * instant
 
     def line_at(self, instant: int) -> Line:
+        """Return the line that the curve follows at an instant."""
         return Line(*self._lines[bisect_right(self._instants, instant)])
 
 
-def projected(total: Line, operating_time: float, latest: int) -> int | None:
-    """When running clocks reach `operating_time`, if nothing happens after `latest`."""
+def projected_instant(total: Line, operating_time: float, latest: int) -> int | None:
+    """Return when running clocks will reach `operating_time`, if no event follows `latest`.
+
+    Return None if no clock is running, or if that is beyond the end of the calendar.
+    """
     if total.slope <= 0:
         return None
     bound = (to_ticks(operating_time) - total.offset) // total.slope + 1

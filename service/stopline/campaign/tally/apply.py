@@ -1,86 +1,96 @@
-"""Works a batch of logged events into a campaign: entries, failures, crossings, then doubts."""
+"""Applies a batch of logged events to a campaign: units, failures, crossings, then doubts."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import RefusedEvent
 from stopline.campaign.record.log import LoggedEvent
-from stopline.campaign.tally import refusals
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.corrections import resolve_corrections
-from stopline.campaign.tally.crossings import Locator, find_crossings
-from stopline.campaign.tally.doubts.update import review_doubts
-from stopline.campaign.tally.failures import first_touched, review_failures, shift_failures
-from stopline.campaign.tally.groups import NoOneGroup
-from stopline.campaign.tally.reported_time import MeterFell
+from stopline.campaign.tally.crossings import CrossingLocator, find_crossings
+from stopline.campaign.tally.doubts.update import update_doubts
+from stopline.campaign.tally.failures import edit_failures, first_affected_instant, shift_failures
 from stopline.campaign.tally.state import MAX_NAMED_UNITS, State
 from stopline.campaign.tally.sum_tree import SumTree
 from stopline.campaign.tally.timeline import EntryChange, Failure, Timeline
-from stopline.campaign.tally.unit_replay import Edits, refold
-from stopline.campaign.tally.units import Place, Report, Unit, is_pool
+from stopline.campaign.tally.unit_replay import UnitEdits, replay_unit
+from stopline.campaign.tally.units import EffectiveEvent, Place, Unit, is_pool
 from stopline.limits import MAX_UNITS
 
 
 class Applied(NamedTuple):
+    """The state after a batch, and the failures that the batch's own events gave."""
+
     state: State
     new_failures: list[Failure]
 
 
-def apply(campaign: Campaign, before: State, batch: list[LoggedEvent], past: Timeline) -> Applied:
-    """Save the batch's effects in `past` and give the new state. After a refusal, roll back."""
-    definition, state = campaign.definition, _counted(before, batch)
-    edits = _edits(definition, batch, past)
-    units_before = past.units(edits)
-    units, changes = _refold_units(definition, state, batch, edits, units_before, past)
-    difference = [accrual for change in changes for accrual in change.difference()]
-    failing = [c for c in changes if (entry := c.new or c.old) and entry.event.failures]
-    since = _first_changed_instant(failing, difference)
-    tree = SumTree(before.filing, past.node, past.save_nodes)
+def apply(
+    campaign: Campaign, before: State, batch: list[LoggedEvent], timeline: Timeline
+) -> Applied:
+    """Save the batch's effects in `timeline`, and return the new state. `before` is not changed.
 
-    latest = before.latest_failure
-    has_later = since is not None and latest is not None and latest >= since
-    stored = past.failures_after((since, 0)) if since is not None and has_later else []
-    failures = review_failures(
-        stored,
-        failing,
+    Raises:
+        RefusedEvent: An event does not fit the log. The caller must roll back what was saved.
+    """
+    definition, state = campaign.definition, _count_events(before, batch)
+
+    # Units: work out which entries change, and what that adds to operating time.
+    edits = _edits_by_unit(definition, batch, timeline)
+    units_before = timeline.units(edits)
+    units, changes = _replay_units(definition, state, batch, edits, units_before, timeline)
+    added_time = [accrual for change in changes for accrual in change.added_time()]
+    failure_changes = [c for c in changes if (entry := c.new or c.old) and entry.event.failures]
+    since = _first_changed_instant(failure_changes, added_time)
+
+    # Failures: edit them on the old operating time, then move them by the time that was added.
+    tree = SumTree(before.tree_header, timeline.node, timeline.save_nodes)
+    failures_before = _failures_since(since, before, timeline)
+    failures = edit_failures(
+        definition,
+        failures_before,
+        failure_changes,
         lambda instant: (before.total if instant >= before.latest else tree).at(instant),
-        {n: (u.total(definition), u.last[0]) for n, u in units_before.items() if failing},
-        past,
+        units_before,
+        timeline,
     )
-    shift_failures(failures, changes, difference)
-    tree.add(difference)
-    past.save(changes, units, _altered(stored, failures))
+    shift_failures(failures, changes, added_time)
+    tree.add(added_time)
+    timeline.save(changes, units, _changed_failures(failures_before, failures))
 
-    state.filing, state.log_counts = tree.filing, before.log_counts.after(changes)
+    # The state's totals.
+    state.tree_header, state.log_counts = tree.header, before.log_counts.after(changes)
     state.activity = before.activity.after(state.latest, changes, units_before, units)
-    state.total = state.test_total = before.total.plus(difference)
+    state.total = state.test_total = before.total.plus(added_time)
     if definition.earns_use_time:
-        state.test_total = before.test_total.plus(a for c in changes for a in c.raw_difference())
-    for sign, some in ((-1, stored), (1, failures.values())):
-        for failure in some:
-            state.failures += sign * failure.count * failure.relevant
-            state.excused += sign * failure.count * (not failure.relevant)
-    locator = Locator(state, tree, past)
+        state.test_total = before.test_total.plus(a for c in changes for a in c.added_test_time())
+    _count_failures(state, -1, failures_before)
+    _count_failures(state, 1, failures.values())
+
+    # Decisions, and what keeps them provisional.
+    locator = CrossingLocator(state, tree, timeline)
     if since is not None:
         state.crossings = find_crossings(campaign, state, since, failures.values(), locator)
-    review_doubts(campaign, state, batch, changes, (units_before, units), locator, past)
-    state.owing = _owing(definition, state, past)
+    update_doubts(campaign, state, batch, changes, units_before, units, locator, timeline)
+    state.owing = _units_awaited(definition, state, timeline)
     return Applied(state, sorted(f for f in failures.values() if f.seq > before.events))
 
 
-def _counted(before: State, batch: list[LoggedEvent]) -> State:
+def _count_events(before: State, batch: list[LoggedEvent]) -> State:
+    """Return a copy of the state with the batch's count of events and its latest instants."""
     state = before.copy()
     state.events += len(batch)
-    for _, _, event, instant, received_at, _ in batch:
+    for logged in batch:
+        event, instant = logged.event, logged.instant
         if instant is None:
             continue
         if instant > state.latest:
             state.latest = instant
         if event.at is None:
-            state.ledger_received_at = received_at
+            state.ledger_received_at = logged.received_at
         if (event.type == "failure" or event.failures or event.failed) and (
             state.latest_failure is None or instant > state.latest_failure
         ):
@@ -88,26 +98,42 @@ def _counted(before: State, batch: list[LoggedEvent]) -> State:
     return state
 
 
-def _refold_units(
+def _edits_by_unit(
+    definition: Definition, batch: list[LoggedEvent], timeline: Timeline
+) -> Mapping[str, UnitEdits]:
+    """Group by unit the batch's new events, and the earlier events that it corrects."""
+    edits: dict[str, dict[Place, EffectiveEvent | None]] = defaultdict(dict)
+    for logged in batch:
+        if logged.instant is not None:
+            event = EffectiveEvent.from_log(logged, definition)
+            edits[logged.event.unit][logged.instant, logged.seq] = event
+    for corrected in resolve_corrections(batch, timeline):
+        original = corrected.original
+        assert original.instant is not None
+        edits[original.event.unit][original.instant, original.seq] = corrected.effective(definition)
+    return edits
+
+
+def _replay_units(
     definition: Definition,
     state: State,
     batch: list[LoggedEvent],
-    edits: Mapping[str, Edits],
-    stored: Mapping[str, Unit],
-    past: Timeline,
+    edits: Mapping[str, UnitEdits],
+    units_before: Mapping[str, Unit],
+    timeline: Timeline,
 ) -> tuple[dict[str, Unit | None], list[EntryChange]]:
-    """Refold each unit that the batch touches, and bring the state's unit counts up to date."""
+    """Replay each edited unit, and update the state's sums over units.
+
+    Return the edited units (None for one with no event left), and all changes to their entries.
+    """
     units: dict[str, Unit | None] = {}
     changes: list[EntryChange] = []
     for name, unit_edits in edits.items():
-        try:
-            units[name], unit_changes = refold(definition, name, stored.get(name), unit_edits, past)
-        except MeterFell as fall:
-            raise refusals.falling_meter(fall, name, batch, past) from None
-        except NoOneGroup as problem:
-            raise refusals.no_one_group(problem, name, batch) from None
+        before = units_before.get(name)
+        after, unit_changes = replay_unit(definition, name, before, unit_edits, batch, timeline)
+        units[name] = after
         changes += unit_changes
-        for sign, unit in ((-1, stored.get(name)), (1, units[name])):
+        for sign, unit in ((-1, before), (1, after)):
             if unit:
                 state.units_seen += sign
                 state.units_running += sign * (unit.state.status == "running")
@@ -116,36 +142,33 @@ def _refold_units(
                 if definition.earns_use_time:
                     state.fleet = state.fleet.plus(definition, unit, sign)
     if state.units_seen > MAX_UNITS:
-        event = next(e.event for e in reversed(batch) if e.event.unit not in stored)
+        event = next(e.event for e in reversed(batch) if e.event.unit not in units_before)
         message = f"A campaign holds at most {MAX_UNITS:,} units. Check the rigs' unit names."
-        raise RefusedEvent(
-            event, "unit", message, code="too_many_units", params={"limit": MAX_UNITS}
-        )
+        params = {"limit": MAX_UNITS}
+        raise RefusedEvent(event, "unit", message, code="too_many_units", params=params)
     return units, changes
 
 
-def _edits(
-    definition: Definition, batch: list[LoggedEvent], past: Timeline
-) -> dict[str, dict[Place, Report | None]]:
-    edits: dict[str, dict[Place, Report | None]] = defaultdict(dict)
-    for logged in batch:
-        if logged.instant is not None:
-            edits[logged.event.unit][logged.instant, logged.seq] = Report.of(logged, definition)
-    for correction in resolve_corrections(batch, past):
-        subject = correction.subject
-        assert subject.instant is not None
-        edits[subject.event.unit][subject.instant, subject.seq] = correction.event(definition)
-    return edits
+def _first_changed_instant(
+    failure_changes: list[EntryChange], added_time: list[Accrual]
+) -> int | None:
+    """Return the first instant at which time or failures change, or None if neither does."""
+    instants = [first_affected_instant(e) for change in failure_changes for e in change if e]
+    return min(instants + [accrual.first_instant for accrual in added_time], default=None)
 
 
-def _first_changed_instant(failing: list[EntryChange], difference: list[Accrual]) -> int | None:
-    """The trajectory is as it was before this instant; None if it is so throughout."""
-    instants = [first_touched(entry) for change in failing for entry in change if entry]
-    return min(instants + [accrual.first_instant for accrual in difference], default=None)
+def _failures_since(since: int | None, before: State, timeline: Timeline) -> list[Failure]:
+    """Load the stored failures at or after `since`. For events in order there is none to load."""
+    if since is None or before.latest_failure is None or before.latest_failure < since:
+        return []
+    return timeline.failures_after((since, 0))
 
 
-def _altered(stored: list[Failure], failures: dict[Place, Failure]) -> dict[Place, Failure | None]:
-    before = {(failure.instant, failure.seq): failure for failure in stored}
+def _changed_failures(
+    stored: list[Failure], failures: dict[Place, Failure]
+) -> dict[Place, Failure | None]:
+    """Return the failures that differ from those stored, with None for each that is gone."""
+    before = {failure.place: failure for failure in stored}
     return {
         place: failures.get(place)
         for place in before.keys() | failures.keys()
@@ -153,8 +176,19 @@ def _altered(stored: list[Failure], failures: dict[Place, Failure]) -> dict[Plac
     }
 
 
-def _owing(definition: Definition, state: State, past: Timeline) -> list[tuple[str, int]]:
+def _count_failures(state: State, sign: int, failures: Iterable[Failure]) -> None:
+    for failure in failures:
+        if failure.relevant:
+            state.failures += sign * failure.count
+        else:
+            state.excused += sign * failure.count
+
+
+def _units_awaited(
+    definition: Definition, state: State, timeline: Timeline
+) -> list[tuple[str, int]]:
+    """List the units that have not reported as far as a crossing that waits for them."""
     awaited = [c.instant for c in state.crossings.values() if state.waits_for_time(definition, c)]
     if awaited and state.doubts.confirmed_at is not None:
         awaited.append(state.doubts.confirmed_at)
-    return past.owing(max(awaited), MAX_NAMED_UNITS) if awaited else []
+    return timeline.units_behind(max(awaited), MAX_NAMED_UNITS) if awaited else []

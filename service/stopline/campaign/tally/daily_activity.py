@@ -1,11 +1,11 @@
-"""How much was run on each of the last days, and how far the running units have reported.
+"""Sums a campaign's recent activity by UTC day, for the forecast of its end date.
 
 Every figure is a sum of whole numbers over entries or units, and a day that has left the window
-never comes back. So an update by differences equals a rebuild, in any order of arrival.
+never comes back. So updating it batch by batch equals a rebuild, in any order of arrival.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from stopline.campaign.record.instants import CALENDAR_START, DAY, MINUTE
 from stopline.campaign.tally.accrual import Accrual
@@ -13,26 +13,40 @@ from stopline.campaign.tally.timeline import EntryChange
 from stopline.campaign.tally.units import Unit
 
 WINDOW_DAYS = 23
-"""Two whole weeks, behind a weekly round that is a day late and half typed in."""
+"""The days kept: two whole weeks, before a weekly round that is a day late and half entered."""
 TICKS_PER_GRAIN = 10**18
-"""Coarser than a tick to keep the stored state short, and still fine enough for a pace."""
+"""Time is summed in grains, which keeps the stored state short and is fine enough for a pace."""
+
+
+class LastReports(NamedTuple):
+    """The running units whose last report was on one day."""
+
+    day: int
+    units: int
+    instant_sum: int
+    """The sum of the instants of those reports. Divided by `units`, it gives their mean."""
 
 
 class DailyActivity(NamedTuple):
-    """Each of the first five has a figure for every UTC day up to `today`, or is empty."""
+    """The activity of the last `WINDOW_DAYS` days. Days are numbered from 1970.
+
+    `run`, `reports`, `spans`, `stops` and `failures` have one figure for each day from `first_day`
+    to `today`. They are empty while there is no dated activity.
+    """
 
     run: tuple[int, ...] = ()
-    """Grains of raw test time. Running clocks are counted to the end of `today`."""
+    """Test time, in grains. Running clocks are counted to the end of `today`."""
     reports: tuple[int, ...] = ()
     spans: tuple[int, ...] = ()
-    """The minutes of calendar that the day's reports cover, together."""
+    """The sum of the periods that the day's reports cover, in minutes."""
     stops: tuple[int, ...] = ()
     failures: tuple[int, ...] = ()
     today: int = 0
-    ticking: int = 0
-    """Grains a microsecond, from the clocks that run."""
-    last_reports: tuple[tuple[int, int, int], ...] = ()
-    """A day, the running units that last reported on it, and the sum of those instants."""
+    """The day of the latest event."""
+    clock_pace: int = 0
+    """The grains that running clocks add every microsecond."""
+    last_reports: tuple[LastReports, ...] = ()
+    """In order of day. The window's first day also stands for all earlier ones."""
 
     @property
     def first_day(self) -> int:
@@ -41,13 +55,8 @@ class DailyActivity(NamedTuple):
     @property
     def active_days(self) -> list[int]:
         """The indices of the days on which time was reported or, on the clock, run."""
-        return [n for n, mark in enumerate(self.reports if any(self.reports) else self.run) if mark]
-
-    @classmethod
-    def from_json(cls, fields: Sequence[Any]) -> "DailyActivity":
-        run, reports, spans, stops, failures = map(tuple, fields[:5])
-        today, ticking, heard = fields[5:]
-        return cls(run, reports, spans, stops, failures, today, ticking, tuple(map(tuple, heard)))
+        figures = self.reports if any(self.reports) else self.run
+        return [index for index, figure in enumerate(figures) if figure]
 
     def after(
         self,
@@ -56,51 +65,56 @@ class DailyActivity(NamedTuple):
         units_before: Mapping[str, Unit],
         units: Mapping[str, Unit | None],
     ) -> "DailyActivity":
-        """The rhythm once a batch has made these changes. Undated events play no part."""
+        """Return the activity once a batch has made these changes. Undated events are left out."""
         if latest < CALENDAR_START:
             return self
-        draft = _Draft(self, latest // DAY)
+        builder = _ActivityBuilder(self, latest // DAY)
         for old, new in changes:
             for sign, entry in ((-1, old), (1, new)):
-                if entry is None or not entry.event.dated:
+                if entry is None or not (event := entry.event).dated:
                     continue
-                if raw := entry.test_accrual:
-                    draft.accrue(sign, raw)
-                if entry.event.relevant:
-                    draft.count(draft.failures, entry.instant, sign * entry.event.failures)
-                elif entry.event.type == "stop":
-                    draft.count(draft.stops, entry.instant, sign)
-        draft.hear(-1, units_before.values())
-        draft.hear(1, units.values())
-        return draft.finished()
+                if test_accrual := entry.test_accrual:
+                    builder.add_time(sign, test_accrual)
+                if event.relevant:
+                    builder.add_count(builder.failures, entry.instant, sign * event.failures)
+                elif event.type == "stop":
+                    builder.add_count(builder.stops, entry.instant, sign)
+        builder.add_units(-1, units_before.values())
+        builder.add_units(1, units.values())
+        return builder.build()
 
 
-NO_RHYTHM = DailyActivity()
+NO_ACTIVITY = DailyActivity()
 
 
-class _Draft:
-    def __init__(self, was: DailyActivity, today: int) -> None:
-        self._today, self._first, self._ticking = today, today - WINDOW_DAYS + 1, was.ticking
-        moved = min(today - was.today, WINDOW_DAYS) if was.run else WINDOW_DAYS
-        self._run = [*was.run[moved:], *[was.ticking * DAY] * moved]
+class _ActivityBuilder:
+    """A mutable copy of a `DailyActivity`, with its window moved on to end at `today`."""
+
+    def __init__(self, before: DailyActivity, today: int) -> None:
+        self._today, self._first_day = today, today - WINDOW_DAYS + 1
+        self._clock_pace = before.clock_pace
+        new_days = min(today - before.today, WINDOW_DAYS) if before.run else WINDOW_DAYS
+        self._run = [*before.run[new_days:], *[before.clock_pace * DAY] * new_days]
         self._reports, self._spans, self.stops, self.failures = (
-            [*column[moved:], *[0] * moved] for column in was[1:5]
+            [*figures[new_days:], *[0] * new_days]
+            for figures in (before.reports, before.spans, before.stops, before.failures)
         )
         self._pace_changes: dict[int, int] = {}
-        self._heard: dict[int, tuple[int, int]] = {}
-        for day, count, instants in was.last_reports:
-            self._add_heard(day, count, instants)
+        self._last_reports: dict[int, tuple[int, int]] = {}
+        for each in before.last_reports:
+            self._add_last_reports(each.day, each.units, each.instant_sum)
 
-    def accrue(self, sign: int, accrual: Accrual) -> None:
+    def add_time(self, sign: int, accrual: Accrual) -> None:
+        """Add test time (`sign` 1) or take it out (-1), shared among the days that it covers."""
         start, end, ticks, slope = accrual
         if slope:
             pace = sign * _grains(slope)
-            self._ticking += pace
+            self._clock_pace += pace
             self._change_pace(end, pace)
-        day = end // DAY - self._first
+        day = end // DAY - self._first_day
         if not ticks or day < 0:
             return
-        if ticks > 0:  # A found failure takes time back, and that is no report.
+        if ticks > 0:  # Time that a found failure takes back is not a report.
             self._reports[day] += sign
             self._spans[day] += sign * ((end - start) // MINUTE)
         if start // DAY == end // DAY:
@@ -110,45 +124,60 @@ class _Draft:
             self._change_pace(start, pace)
             self._change_pace(end, -pace)
 
-    def count(self, column: list[int], instant: int, number: int) -> None:
-        day = instant // DAY - self._first
+    def add_count(self, figures: list[int], instant: int, number: int) -> None:
+        """Add a number to the figure of the instant's day, if that is in the window."""
+        day = instant // DAY - self._first_day
         if day >= 0:
-            column[day] += number
+            figures[day] += number
 
-    def hear(self, sign: int, units: Iterable[Unit | None]) -> None:
+    def add_units(self, sign: int, units: Iterable[Unit | None]) -> None:
+        """Add the last reports of the running units (`sign` 1), or take them out (-1)."""
         for unit in units:
-            if unit and unit.state.status == "running" and unit.state.anchor is not None:
-                self._add_heard(unit.state.anchor // DAY, sign, sign * unit.state.anchor)
+            if unit and unit.state.status == "running":
+                instant = unit.state.last_report_at
+                if instant is not None:
+                    self._add_last_reports(instant // DAY, sign, sign * instant)
 
-    def finished(self) -> DailyActivity:
+    def build(self) -> DailyActivity:
         if self._pace_changes:
             pace = 0
             for day in range(WINDOW_DAYS):
                 pace += self._pace_changes.get(day, 0)
                 self._run[day] += pace * DAY
-        heard = tuple(sorted((day, *sums) for day, sums in self._heard.items() if sums[0]))
-        columns = self._run, self._reports, self._spans, self.stops, self.failures
-        if not (heard or self._ticking or any(map(any, columns))):
-            return NO_RHYTHM
-        run, reports, spans, stops, failures = map(tuple, columns)
+        last_reports = tuple(
+            LastReports(day, units, instant_sum)
+            for day, (units, instant_sum) in sorted(self._last_reports.items())
+            if units
+        )
+        figures = self._run, self._reports, self._spans, self.stops, self.failures
+        if not (last_reports or self._clock_pace or any(map(any, figures))):
+            return NO_ACTIVITY
         return DailyActivity(
-            run, reports, spans, stops, failures, self._today, self._ticking, heard
+            run=tuple(self._run),
+            reports=tuple(self._reports),
+            spans=tuple(self._spans),
+            stops=tuple(self.stops),
+            failures=tuple(self.failures),
+            today=self._today,
+            clock_pace=self._clock_pace,
+            last_reports=last_reports,
         )
 
     def _change_pace(self, instant: int, pace: int) -> None:
-        """Applies from the day's start, less the part of the day before the instant."""
-        day, elapsed = divmod(max(instant - self._first * DAY, 0), DAY)
+        """Add `pace` grains a microsecond from an instant on."""
+        day, elapsed = divmod(max(instant - self._first_day * DAY, 0), DAY)
+        # `build` adds the pace for the whole day, so the part before the instant is taken off.
         self._run[day] -= pace * elapsed
         self._pace_changes[day] = self._pace_changes.get(day, 0) + pace
 
-    def _add_heard(self, day: int, count: int, instants: int) -> None:
-        """The window's first day stands for all earlier ones too."""
-        day = max(day, self._first)
-        so_far, their_instants = self._heard.get(day, (0, 0))
-        self._heard[day] = so_far + count, their_instants + instants
+    def _add_last_reports(self, day: int, units: int, instant_sum: int) -> None:
+        day = max(day, self._first_day)
+        units_so_far, sum_so_far = self._last_reports.get(day, (0, 0))
+        self._last_reports[day] = units_so_far + units, sum_so_far + instant_sum
 
 
-def _grains(ticks: int, parts: int = 1) -> int:
-    """Rounded towards zero, so that an amount and its negative cancel exactly."""
-    grains = abs(ticks) // (TICKS_PER_GRAIN * parts)
+def _grains(ticks: int, divisor: int = 1) -> int:
+    """Convert `ticks / divisor` to grains."""
+    # Rounded towards zero, so that an amount and its negative cancel exactly.
+    grains = abs(ticks) // (TICKS_PER_GRAIN * divisor)
     return grains if ticks >= 0 else -grains

@@ -1,4 +1,4 @@
-"""What sort of log a campaign has, in counts that follow its entries."""
+"""Counts a campaign's entries by kind, to tell what sort of log it has."""
 
 from typing import NamedTuple
 
@@ -6,30 +6,45 @@ from stopline.campaign.record.events import UNNAMED
 from stopline.campaign.tally.timeline import EntryChange
 
 
-class Census(NamedTuple):
+class LogCounts(NamedTuple):
+    """Numbers of entries. Voided events are not counted."""
+
     dated: int = 0
     undated: int = 0
     aged: int = 0
+    """The undated entries that give an age."""
     unnamed_reports: int = 0
+    """Entries that add time and name no unit."""
     unnamed_stops: int = 0
-    fitting: int = 0
-    """Reports that fit the clock."""
-    unfitting: int = 0
+    plausible: int = 0
+    """Reports of no more time than had passed."""
+    impossible: int = 0
+    """Reports of clearly more time than had passed."""
 
-    def after(self, changes: list[EntryChange]) -> "Census":
-        dated, undated, aged, unnamed_reports, unnamed_stops, fitting, unfitting = self
+    def after(self, changes: list[EntryChange]) -> "LogCounts":
+        """Return the counts once these changes are made."""
+        dated = undated = aged = unnamed_reports = unnamed_stops = plausible = impossible = 0
         for sign, entries in ((-1, [c.old for c in changes]), (1, [c.new for c in changes])):
-            for _, _, unit, report, accrual, _, _, _, fit, _ in filter(None, entries):
-                if report.dated:
+            for entry in filter(None, entries):
+                event = entry.event
+                if event.dated:
                     dated += sign
                 else:
                     undated += sign
-                    aged += sign * (report.age is not None)
-                if unit == UNNAMED:
-                    unnamed_reports += sign * (accrual is not None)
-                    unnamed_stops += sign * (report.type == "stop")
-                if fit > 0:
-                    fitting += sign
-                elif fit:
-                    unfitting += sign
-        return Census(dated, undated, aged, unnamed_reports, unnamed_stops, fitting, unfitting)
+                    aged += sign * (event.age is not None)
+                if entry.unit == UNNAMED:
+                    unnamed_reports += sign * (entry.accrual is not None)
+                    unnamed_stops += sign * (event.type == "stop")
+                if entry.clock_fit > 0:
+                    plausible += sign
+                elif entry.clock_fit:
+                    impossible += sign
+        return LogCounts(
+            dated=self.dated + dated,
+            undated=self.undated + undated,
+            aged=self.aged + aged,
+            unnamed_reports=self.unnamed_reports + unnamed_reports,
+            unnamed_stops=self.unnamed_stops + unnamed_stops,
+            plausible=self.plausible + plausible,
+            impossible=self.impossible + impossible,
+        )

@@ -1,9 +1,10 @@
-"""Tallies a whole log in memory."""
+"""Tallies a whole log in memory, for replays, verification and repair."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
+from operator import attrgetter
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.log import LoggedEvent
@@ -15,13 +16,19 @@ from stopline.campaign.tally.timeline import BEFORE_ALL, EntryChange, Failure
 from stopline.campaign.tally.units import Entry, Place, Unit
 from stopline.limits import ALL_ROWS
 
-
-def _place(row: Entry | Failure) -> Place:
-    return row.instant, row.seq
+_place = attrgetter("instant", "seq")
 
 
 class Rebuild:
-    """A timeline that starts empty and takes one batch, the whole log."""
+    """Applies a whole log as one batch, and keeps the results in its attributes.
+
+    It is also the `Timeline` that the batch is applied to; see that protocol for the methods. No
+    event precedes the batch, so the look-ups of earlier events find nothing.
+
+    Example:
+        rebuilt = Rebuild(campaign, log)
+        rebuilt.state.crossings, rebuilt.failures
+    """
 
     def __init__(self, campaign: Campaign, log: list[LoggedEvent]) -> None:
         self.entries: list[Entry] = []
@@ -29,7 +36,7 @@ class Rebuild:
         self.failures: list[Failure] = []
         self.nodes: dict[int, Node] = {}
         self.all_doubts: dict[str, Doubt] = {}
-        self.spellings: dict[str, str] = {}
+        self.name_keys: dict[str, str] = {}
         self._log = log
         self.state = apply(campaign, State(), log, self).state
 
@@ -49,7 +56,7 @@ class Rebuild:
         return None
 
     def entries_from(self, unit: str, place: Place) -> Iterator[Entry]:
-        own = self._by_unit.get(unit, [])
+        own = self._entries_by_unit.get(unit, [])
         return (own[index] for index in range(bisect_left(own, place, key=_place), len(own)))
 
     def entries_beside(self, place: Place, count: int) -> list[Entry]:
@@ -63,13 +70,13 @@ class Rebuild:
         start = bisect_right(self.failures, place, key=_place)
         return self.failures[start : start + limit]
 
-    def owing(self, before: int, count: int) -> list[tuple[str, int]]:
-        debts = sorted(
+    def units_behind(self, instant: int, limit: int) -> list[tuple[str, int]]:
+        behind = sorted(
             (unit.unreported_since, name)
             for name, unit in self.all_units.items()
-            if unit.unreported_since is not None and unit.unreported_since < before
+            if unit.unreported_since is not None and unit.unreported_since < instant
         )
-        return [(name, instant) for instant, name in debts[:count]]
+        return [(name, since) for since, name in behind[:limit]]
 
     def save(
         self,
@@ -90,23 +97,26 @@ class Rebuild:
     def doubts(self, ids: Collection[str]) -> dict[str, Doubt]:
         return {id_: self.all_doubts[id_] for id_ in ids if id_ in self.all_doubts}
 
-    def doubts_on(self, shelf: DoubtCategory, since: int, limit: int) -> list[Doubt]:
-        found = (d for d in self.all_doubts.values() if d.filed_on == shelf and d.instant >= since)
+    def doubts_in_category(self, category: DoubtCategory, since: int, limit: int) -> list[Doubt]:
+        doubts = self.all_doubts.values()
+        found = (d for d in doubts if d.stored_category == category and d.instant >= since)
         return sorted(found, key=lambda doubt: (doubt.instant, doubt.id))[:limit]
 
     def save_doubts(self, doubts: Mapping[str, Doubt | None]) -> None:
         self.all_doubts = {i: doubt for i, doubt in {**self.all_doubts, **doubts}.items() if doubt}
 
-    def respell(self, added: Mapping[str, str], removed: Mapping[str, str]) -> dict[str, list[str]]:
-        self.spellings |= added
-        alike = defaultdict(list)
-        for name, spelling in self.spellings.items():
-            alike[spelling].append(name)
-        return alike
+    def update_name_keys(
+        self, added: Mapping[str, str], removed: Mapping[str, str]
+    ) -> dict[str, list[str]]:
+        self.name_keys |= added
+        names_by_key = defaultdict(list)
+        for name, name_key in self.name_keys.items():
+            names_by_key[name_key].append(name)
+        return names_by_key
 
     @cached_property
-    def _by_unit(self) -> dict[str, list[Entry]]:
-        """Asked for only once the entries are saved."""
+    def _entries_by_unit(self) -> dict[str, list[Entry]]:
+        # Caching is safe: `apply` reads a new unit's entries only after it has saved them.
         by_unit = defaultdict(list)
         for entry in self.entries:
             by_unit[entry.unit].append(entry)

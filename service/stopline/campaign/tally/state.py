@@ -1,6 +1,10 @@
-"""All that the status needs to know of a log, in a size that does not grow with it."""
+"""A campaign's state: all that the status needs, in a size that does not grow with the log.
+
+To add a field, give it a default in `State`, and add a line to `_STORED_FIELDS`.
+"""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -8,151 +12,211 @@ from typing import Any, NamedTuple
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import CALENDAR_START, ORIGIN
 from stopline.campaign.tally.accrual import Line
-from stopline.campaign.tally.daily_activity import NO_RHYTHM, DailyActivity
-from stopline.campaign.tally.doubts.doubt import NO_DOUBTS, Shown, Summary
-from stopline.campaign.tally.fleet import Fleet
-from stopline.campaign.tally.log_counts import Census
-from stopline.campaign.tally.sum_tree import Filing
+from stopline.campaign.tally.array_format import ArrayFormat
+from stopline.campaign.tally.daily_activity import NO_ACTIVITY, DailyActivity, LastReports
+from stopline.campaign.tally.doubts.doubt import NO_DOUBTS, DoubtSummary, ShownDoubt
+from stopline.campaign.tally.equivalent_time import FleetTotals
+from stopline.campaign.tally.log_counts import LogCounts
+from stopline.campaign.tally.sum_tree import TreeHeader
 from stopline.stats import Decision
 
 MAX_NAMED_UNITS = 100
+"""The most units that a status lists as awaited or silent. It bounds the size of the state."""
 
 
 class Crossing(NamedTuple):
-    """Where a trajectory first met a rule's boundary."""
+    """The point at which a campaign first met a rule's boundary."""
 
     decision: Decision
     operating_time: float
     failures: int
     instant: int
     dated: bool
+    """Whether dated events brought it, so that `instant` is a real time."""
     is_read_out: bool = False
-    """Whether it came with failures that were found, not seen."""
+    """Whether found failures brought it."""
 
 
 @dataclass(slots=True)
 class State:
-    """A value: change a copy."""
+    """The totals of a campaign's log. Treat it as immutable: change only a `copy()`."""
 
     events: int = 0
     closed_at: int | None = None
     latest: int = ORIGIN
     """No event lies after this instant."""
     latest_failure: int | None = None
+    """No failure lies after this instant."""
     ledger_received_at: int | None = None
-    """When the last event with no timestamp came in."""
+    """When the last event with no timestamp arrived."""
     total: Line = field(default_factory=Line)
     """Operating time, from `latest` on."""
     failures: int = 0
+    """The relevant ones."""
     crossings: dict[str, Crossing] = field(default_factory=dict)
-    """By rule. On the clock a crossing may still lie ahead."""
+    """By rule. On the clock a crossing may still lie in the future."""
     units_seen: int = 0
     units_running: int = 0
     pooled_failures: int = 0
+    """The relevant failures of the unnamed unit, where that stands for several units."""
     pace: int = 0
+    """The sum of the running units' recent paces, in ticks of test time a microsecond."""
     owing: list[tuple[str, int]] = field(default_factory=list)
-    """The units furthest behind a crossing that waits, with the instant each has reached."""
+    """The units that have not reported as far as a crossing, with the instant each has reached."""
     test_total: Line = field(default_factory=Line)
-    """As `total`, in time on the rig."""
+    """Test time, from `latest` on."""
     excused: int = 0
-    log_counts: Census = field(default_factory=Census)
-    fleet: Fleet = field(default_factory=Fleet)
-    doubts: Summary = NO_DOUBTS
-    filing: Filing = field(default_factory=Filing, compare=False)
-    """How the sum tree is stored depends on the order of arrival. What it holds does not."""
-    activity: DailyActivity = NO_RHYTHM
+    """The failures that are not relevant."""
+    log_counts: LogCounts = field(default_factory=LogCounts)
+    fleet: FleetTotals = field(default_factory=FleetTotals)
+    doubts: DoubtSummary = NO_DOUBTS
+    tree_header: TreeHeader = field(default_factory=TreeHeader, compare=False)
+    """Not compared, because the sum tree's layout depends on the order of arrival."""
+    activity: DailyActivity = NO_ACTIVITY
 
     @property
     def revision(self) -> int:
+        """The number of events, plus one once the campaign is closed."""
         return self.events + (self.closed_at is not None)
 
     def horizon(self, now: int) -> int:
-        """The instant that the campaign has reached."""
+        """Return the instant that the campaign has reached: now, or its closing."""
         return max(self.latest, now if self.closed_at is None else self.closed_at)
 
     def crossing(self, rule: str, now: int) -> Crossing | None:
+        """Return a rule's crossing, if the campaign has reached it by `now`."""
         crossing = self.crossings.get(rule)
         return crossing if crossing and crossing.instant <= self.horizon(now) else None
 
     def missing_units(self, definition: Definition) -> int:
-        """Declared, but named by no event."""
+        """Return how many of the declared `units` no event has named."""
         return max(0, (definition.units or 0) - self.units_seen)
 
     def waits_for_units(self, definition: Definition, crossing: Crossing) -> bool:
-        """Whether a declared unit that has sent nothing could still change the crossing."""
+        """Return whether a declared unit that has sent nothing could still change the crossing."""
+        if definition.counts_trials:
+            return False
         if crossing.dated:
-            return not definition.counts_trials
-        census = self.log_counts
-        is_on_one_axis = census.aged or (census.dated and census.undated)
-        is_exempt = definition.placed_as_in_1_0 or definition.counts_trials
-        return bool(definition.units and is_on_one_axis) and not (
-            census.unnamed_reports or is_exempt
-        )
+            return True
+        counts = self.log_counts
+        if definition.placed_as_in_1_0 or counts.unnamed_reports:
+            return False
+        # A later event can be placed before an undated crossing only by its age or its date.
+        return bool(definition.units and (counts.aged or (counts.dated and counts.undated)))
 
     def waits_for_time(self, definition: Definition, crossing: Crossing) -> bool:
-        """Whether a unit that has not got as far as the crossing could. A ledger waits for none."""
-        is_by_age = self.log_counts.aged and crossing.instant < CALENDAR_START
-        return bool(crossing.dated or is_by_age) and self.waits_for_units(definition, crossing)
+        """Return whether a unit that has not reported as far as the crossing could change it.
+
+        A log with neither dates nor ages waits for no unit, since new events go at its end.
+        """
+        is_placed = crossing.dated or self._is_placed_by_age(crossing.instant)
+        return is_placed and self.waits_for_units(definition, crossing)
 
     def must_report_until(self, instant: int) -> int:
-        """How far a unit must have reported. Each event with no age steps just past the oldest."""
-        is_by_age = self.log_counts.aged and instant < CALENDAR_START
-        return instant - (self.log_counts.undated - self.log_counts.aged) if is_by_age else instant
+        """Return how far a unit must have reported, to count as having reached `instant`."""
+        if not self._is_placed_by_age(instant):
+            return instant
+        # Each event with no age is placed one step after the highest age, which no unit must pass.
+        return instant - (self.log_counts.undated - self.log_counts.aged)
+
+    def _is_placed_by_age(self, instant: int) -> bool:
+        return bool(self.log_counts.aged) and instant < CALENDAR_START
 
     def copy(self) -> "State":
-        return State(*_values_of(self))
+        """Return a shallow copy. Replace its lists and dicts; do not change them in place."""
+        return State(*_all_values(self))
 
     def to_json(self) -> str:
-        text = _encode(dict(zip(_STORED_KEYS, _values_of(self), strict=True)))
-        if len(_just_written) >= _MOST_KEPT:
-            _just_written.clear()
-        _just_written[text] = self.copy()
-        return text
+        """Encode the state as the database stores it."""
+        stored = {}
+        for key, name, encode, _ in _STORED_FIELDS:
+            value = getattr(self, name)
+            stored[key] = encode(value) if encode else value
+        return _dumps(stored)
 
     @classmethod
     def from_json(cls, text: str) -> "State":
-        if state := _just_written.pop(text, None):
-            return state
-        state = cls(**{_FIELD_OF[key]: value for key, value in json.loads(text).items()})
-        state.activity = DailyActivity.from_json(state.activity)
-        state.total, state.test_total = Line(*state.total), Line(*state.test_total)
-        state.crossings = {rule: Crossing(*each) for rule, each in state.crossings.items()}
-        state.owing = [(unit, instant) for unit, instant in state.owing]
-        state.log_counts, state.fleet = Census(*state.log_counts), Fleet(*state.fleet)
-        state.doubts, state.filing = _summary(*state.doubts), Filing(*state.filing)
-        return state
+        """Decode a stored state. A field that an earlier release did not store gets its default."""
+        fields: dict[str, Any] = {}
+        for key, value in json.loads(text).items():
+            stored = _STORED_BY_KEY[key]
+            fields[stored.name] = stored.decode(value) if stored.decode else value
+        return cls(**fields)
 
 
-_encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
-_STORED_KEYS = (
-    "events",
-    "closed_at",
-    "latest",
-    "latest_failure",
-    "ledger_received_at",
-    "total",
-    "failures",
-    "crossings",
-    "units_seen",
-    "units_running",
-    "pooled_failures",
-    "pace",
-    "owing",
-    "test_total",
-    "excused",
-    "census",
-    "fleet",
-    "doubts",
-    "filing",
-    "rhythm",
+_all_values = attrgetter(*State.__slots__)
+# Not orjson, because ticks exceed 64 bits.
+_dumps = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
+_LINE = ArrayFormat(Line, "offset slope")
+_CROSSING = ArrayFormat(Crossing, "decision operating_time failures instant dated is_read_out")
+_LOG_COUNTS = ArrayFormat(
+    LogCounts, "dated undated aged unnamed_reports unnamed_stops plausible impossible"
 )
-_FIELD_OF = dict(zip(_STORED_KEYS, State.__slots__, strict=True))
-_values_of = attrgetter(*State.__slots__)
+_FLEET = ArrayFormat(FleetTotals, "stress earned")
+_TREE_HEADER = ArrayFormat(TreeHeader, "node_count pending")
+_DOUBTS = ArrayFormat(DoubtSummary, "counts categories shown recomputed held_by confirmed_at")
+_SHOWN_DOUBT = ArrayFormat(ShownDoubt, "id code category unit events message params", params={})
+_ACTIVITY = ArrayFormat(
+    DailyActivity, "run reports spans stops failures today clock_pace last_reports"
+)
 
-# A campaign's next event mostly finds the text that its last one wrote, and need not decode it.
-_just_written: dict[str, State] = {}
-_MOST_KEPT = 256
+
+def _encode_crossings(crossings: dict[str, Crossing]) -> object:
+    return {rule: _CROSSING.encode(crossing) for rule, crossing in crossings.items()}
 
 
-def _summary(counts: Any, shelves: Any, shown: Any, *rest: Any) -> Summary:
-    return Summary(counts, shelves, [Shown._make([*each, {}][:7]) for each in shown], *rest)
+def _decode_crossings(stored: dict[str, Any]) -> dict[str, Crossing]:
+    return {rule: _CROSSING.decode(crossing) for rule, crossing in stored.items()}
+
+
+def _encode_doubts(doubts: DoubtSummary) -> object:
+    shown: list[Any] = list(map(_SHOWN_DOUBT.encode, doubts.shown))
+    return _DOUBTS.encode(doubts._replace(shown=shown) if shown else doubts)
+
+
+def _decode_doubts(stored: list[Any]) -> DoubtSummary:
+    doubts = _DOUBTS.decode(stored)
+    if not doubts.shown:
+        return doubts
+    return doubts._replace(shown=list(map(_SHOWN_DOUBT.decode, doubts.shown)))
+
+
+def _decode_activity(stored: list[Any]) -> DailyActivity:
+    activity = _ACTIVITY.decode([tuple(v) if isinstance(v, list) else v for v in stored])
+    return activity._replace(last_reports=tuple(map(LastReports._make, activity.last_reports)))
+
+
+class _StoredField(NamedTuple):
+    """One field of `State`: its key in the stored JSON, and its conversions, if it needs any."""
+
+    key: str
+    name: str
+    encode: Callable[[Any], object] | None = None
+    decode: Callable[[Any], object] | None = None
+
+
+# The keys are part of the database's schema. They stay as they are when a field is renamed.
+_STORED_FIELDS = (
+    _StoredField("events", "events"),
+    _StoredField("closed_at", "closed_at"),
+    _StoredField("latest", "latest"),
+    _StoredField("latest_failure", "latest_failure"),
+    _StoredField("ledger_received_at", "ledger_received_at"),
+    _StoredField("total", "total", _LINE.encode, _LINE.decode),
+    _StoredField("failures", "failures"),
+    _StoredField("crossings", "crossings", _encode_crossings, _decode_crossings),
+    _StoredField("units_seen", "units_seen"),
+    _StoredField("units_running", "units_running"),
+    _StoredField("pooled_failures", "pooled_failures"),
+    _StoredField("pace", "pace"),
+    _StoredField("owing", "owing", decode=lambda pairs: list(map(tuple, pairs))),
+    _StoredField("test_total", "test_total", _LINE.encode, _LINE.decode),
+    _StoredField("excused", "excused"),
+    _StoredField("census", "log_counts", _LOG_COUNTS.encode, _LOG_COUNTS.decode),
+    _StoredField("fleet", "fleet", _FLEET.encode, _FLEET.decode),
+    _StoredField("doubts", "doubts", _encode_doubts, _decode_doubts),
+    _StoredField("filing", "tree_header", _TREE_HEADER.encode, _TREE_HEADER.decode),
+    _StoredField("rhythm", "activity", _ACTIVITY.encode, _decode_activity),
+)
+_STORED_BY_KEY = {stored.key: stored for stored in _STORED_FIELDS}

@@ -1,4 +1,4 @@
-"""What the core asks about a campaign's past. Each answer is small for ordinary traffic."""
+"""The interface through which the tally reads and saves a campaign's derived rows."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple, Protocol
@@ -11,10 +11,11 @@ from stopline.campaign.tally.sum_tree import Node
 from stopline.campaign.tally.units import Entry, Place, Unit
 
 BEFORE_ALL: Place = (ORIGIN, 0)
+"""A place before that of every event."""
 
 
 class Failure(NamedTuple):
-    """One failure, or the `count` that one read-out found."""
+    """One failure, or the `count` that one read-out found. Failures sort by their place."""
 
     instant: int
     seq: int
@@ -22,40 +23,47 @@ class Failure(NamedTuple):
     relevant: bool
     dated: bool
     ticks: int
-    """The operating time of all units together when it fell, or was found."""
+    """The operating time of all units together when it happened, or was found."""
     own_ticks: int
-    """The operating time of its unit alone."""
+    """As `ticks`, for its unit alone."""
     count: int = 1  # type: ignore[assignment]
     found: bool = False
     window_start: int = ORIGIN
-    """The first instant of its window: the time that it gives, or its unit's last report."""
+    """The first instant of the time that its event gives, or else of its unit's last report."""
     window_start_ticks: int = 0
-    """As `ticks`, when the window opened. Kept for found failures only."""
+    """As `ticks`, when the window began. It is 0 unless the failure was found."""
     own_window_start_ticks: int = 0
+    """As `window_start_ticks`, for its unit alone."""
     gives_time: bool = True
-    """Whether the event gave a duration, a reading or an age."""
+    """Whether its event gave a duration, a meter reading or an age."""
     forfeited: int = 0
-    """The time of its window, where that does not count because the unit was found dead."""
+    """The ticks of its window that do not count, because the unit was found dead."""
+
+    @property
+    def place(self) -> Place:
+        return self.instant, self.seq
 
     @property
     def own_window_end_ticks(self) -> int:
-        """The unit's own time at the end of its window, had it run through."""
+        """The unit's own operating time at the end of the window, had it run all through it."""
         return self.own_ticks + self.forfeited
 
 
 class EntryChange(NamedTuple):
-    """An entry added (no `old`), withdrawn (no `new`) or altered."""
+    """An entry that is added (no `old`), withdrawn (no `new`) or altered."""
 
     old: Entry | None
     new: Entry | None
 
-    def difference(self) -> list[Accrual]:
-        """What the change adds to operating time."""
-        return _difference(self.old and self.old.accrual, self.new and self.new.accrual)
+    def added_time(self) -> list[Accrual]:
+        """Return what the change adds to operating time. Removed time is negative."""
+        old, new = self
+        return _difference(old and old.accrual, new and new.accrual)
 
-    def raw_difference(self) -> list[Accrual]:
-        """What it adds to time on the rig."""
-        return _difference(self.old and self.old.test_accrual, self.new and self.new.test_accrual)
+    def added_test_time(self) -> list[Accrual]:
+        """Return what the change adds to test time."""
+        old, new = self
+        return _difference(old and old.test_accrual, new and new.test_accrual)
 
 
 def _difference(removed: Accrual | None, added: Accrual | None) -> list[Accrual]:
@@ -67,27 +75,44 @@ def _difference(removed: Accrual | None, added: Accrual | None) -> list[Accrual]
 
 
 class Timeline(Protocol):
-    """The database implements it for ingest, and memory for a replay of a whole log."""
+    """One campaign's earlier events and derived rows.
 
-    def events(self, ids: Collection[str]) -> dict[str, LoggedEvent]: ...
+    `StoredTimeline` implements it on the database, and `Rebuild` in memory. For events that arrive
+    in order, each call reads only a few rows, however long the log is.
+    """
 
-    def event_id(self, seq: int) -> str: ...
+    def events(self, ids: Collection[str]) -> dict[str, LoggedEvent]:
+        """Return the stored events that have these ids, by id."""
 
-    def corrections(self, targets: Collection[str]) -> list[LoggedEvent]: ...
+    def event_id(self, seq: int) -> str:
+        """Return the id of the event with this sequence number."""
 
-    def units(self, names: Collection[str]) -> dict[str, Unit]: ...
+    def corrections(self, targets: Collection[str]) -> list[LoggedEvent]:
+        """Return the stored voids, reclassifications and waivers that name these targets."""
 
-    def entry_before(self, unit: str, place: Place) -> Entry | None: ...
+    def units(self, names: Collection[str]) -> dict[str, Unit]:
+        """Return those of the named units that exist, by name."""
 
-    def entries_from(self, unit: str, place: Place) -> Iterator[Entry]: ...
+    def entry_before(self, unit: str, place: Place) -> Entry | None:
+        """Return the unit's last entry before a place."""
+
+    def entries_from(self, unit: str, place: Place) -> Iterator[Entry]:
+        """Yield the unit's entries at and after a place, in order, reading them as needed."""
 
     def entries_beside(self, place: Place, count: int) -> list[Entry]:
-        """Of all units, nearest first: after the place, or before it if `count` is negative."""
+        """Return the entries of all units that are nearest to a place, nearest first.
 
-    def failures_after(self, place: Place = ..., limit: int = ...) -> list[Failure]: ...
+        They are the `count` after the place or, if `count` is negative, that many before it.
+        """
 
-    def owing(self, before: int, count: int) -> list[tuple[str, int]]:
-        """Running units that have not accounted for their time up to `before`, oldest first."""
+    def failures_after(self, place: Place = ..., limit: int = ...) -> list[Failure]:
+        """Return the failures after a place, relevant or not, in order. By default, all."""
+
+    def units_behind(self, instant: int, limit: int) -> list[tuple[str, int]]:
+        """List the running units whose time is not known up to an instant, furthest behind first.
+
+        Each item is a name, and the instant up to which that unit's time is known.
+        """
 
     def save(
         self,
@@ -95,18 +120,27 @@ class Timeline(Protocol):
         units: Mapping[str, Unit | None],
         failures: Mapping[Place, Failure | None],
     ) -> None:
-        """None removes a unit or a failure."""
+        """Save the changed entries, units and failures. None removes a unit or a failure."""
 
-    def node(self, number: int) -> Node: ...
+    def node(self, number: int) -> Node:
+        """Return a node of the sum tree."""
 
-    def save_nodes(self, nodes: Mapping[int, Node]) -> None: ...
+    def save_nodes(self, nodes: Mapping[int, Node]) -> None:
+        """Save nodes of the sum tree, by number."""
 
-    def doubts(self, ids: Collection[str]) -> dict[str, Doubt]: ...
+    def doubts(self, ids: Collection[str]) -> dict[str, Doubt]:
+        """Return the stored doubts that have these ids, by id."""
 
-    def doubts_on(self, shelf: DoubtCategory, since: int, limit: int) -> list[Doubt]:
-        """In the order of their instants, then of their ids."""
+    def doubts_in_category(self, category: DoubtCategory, since: int, limit: int) -> list[Doubt]:
+        """Return the doubts with this `stored_category` from an instant on, by instant and id."""
 
-    def save_doubts(self, doubts: Mapping[str, Doubt | None], /) -> None: ...
+    def save_doubts(self, doubts: Mapping[str, Doubt | None], /) -> None:
+        """Save doubts by id. None removes one."""
 
-    def respell(self, added: Mapping[str, str], removed: Mapping[str, str]) -> dict[str, list[str]]:
-        """File and unfile units by their spellings, and give the units now under each of those."""
+    def update_name_keys(
+        self, added: Mapping[str, str], removed: Mapping[str, str]
+    ) -> dict[str, list[str]]:
+        """Add and remove units in the index of look-alike names (see `doubts.unit_names`).
+
+        Both arguments map a unit's name to its key. Return the names now under each of those keys.
+        """

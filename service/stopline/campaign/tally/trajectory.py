@@ -1,10 +1,12 @@
-"""Walks a trajectory to a rule's first decision. Found failures are judged at read-outs.
+"""Follows the count of failures against operating time to a rule's first decision.
 
-A found failure counts against acceptance from the start of its window, and toward rejection from
-the window's end. So two counts rise along the way: the failures `suspected`, and those `certain`.
+A found failure counts against acceptance from the start of its window, and towards rejection from
+the window's end. So there are two counts: the failures that are `suspected`, and those that are
+`certain`. A failure that was seen to happen raises both at once.
 """
 
 from collections.abc import Iterable, Iterator
+from operator import attrgetter
 from typing import NamedTuple
 
 from stopline.campaign.record.ticks import TICKS_PER_UNIT, from_ticks
@@ -12,81 +14,100 @@ from stopline.campaign.tally.timeline import Failure
 from stopline.stats import Decision, Rule
 
 
-class Mark(NamedTuple):
-    """A point of a trajectory at which a count rises."""
+class FailureStep(NamedTuple):
+    """A point at which the counts of failures rise, by `suspected` and by `certain`."""
 
     instant: int
     operating_time: float
     suspected: int
     certain: int
     dated: bool
-    earliest: float | None = None
-    """For a read-out, the operating time at which its window opened."""
+    window_start_time: float | None = None
+    """For a read-out, the operating time at which its window began."""
 
 
-class Ending(NamedTuple):
+_STEP_ORDER = attrgetter("instant", "operating_time", "suspected", "certain", "dated")
+
+
+class DecisionPoint(NamedTuple):
+    """The operating time and the count of failures at which a rule decides."""
+
     decision: Decision
     operating_time: float
     failures: int
-    mark: Mark | None
-    """None if time ends the test, which it may not have reached yet."""
+    step: FailureStep | None
+    """The step that decides. None if time decides, and the test may not have reached it yet."""
 
 
-def marks_of(failures: Iterable[Failure], counts_trials: bool) -> list[Mark]:
-    marks = [mark for f in failures if f.relevant for mark in _marks(f, counts_trials)]
-    return sorted(marks, key=lambda mark: mark[:5])
+def failure_steps(failures: Iterable[Failure], counts_trials: bool) -> list[FailureStep]:
+    """Convert the relevant failures to steps, in order."""
+    steps = [step for f in failures if f.relevant for step in _steps_of(f, counts_trials)]
+    return sorted(steps, key=_STEP_ORDER)
 
 
 def all_trials_failed(failure: Failure) -> bool:
-    """Whether every trial of a window failed, so that the place of each is known."""
+    """Return whether every trial of a failure's window failed, so that each has a known place."""
     return failure.ticks - failure.window_start_ticks == failure.count * TICKS_PER_UNIT
 
 
-def _marks(failure: Failure, counts_trials: bool) -> Iterator[Mark]:
-    instant, count, stamped = failure.instant, failure.count, failure.dated
-    fell = from_ticks(failure.ticks)
+def _steps_of(failure: Failure, counts_trials: bool) -> Iterator[FailureStep]:
+    instant, count, dated = failure.instant, failure.count, failure.dated
+    end = from_ticks(failure.ticks)
     if not failure.found:
-        yield Mark(instant, fell, count, count, stamped)
+        yield FailureStep(instant, end, suspected=count, certain=count, dated=dated)
         return
-    opened = from_ticks(failure.window_start_ticks)
-    yield Mark(failure.window_start - 1, opened, count, 0, stamped)
+    start = from_ticks(failure.window_start_ticks)
+    yield FailureStep(failure.window_start - 1, start, suspected=count, certain=0, dated=dated)
     if counts_trials and all_trials_failed(failure):
-        yield from (Mark(instant, opened + k, 0, 1, stamped) for k in range(1, count + 1))
+        for trial in range(1, count + 1):
+            yield FailureStep(instant, start + trial, suspected=0, certain=1, dated=dated)
     else:
-        yield Mark(instant, fell, 0, count, stamped, opened)
+        yield FailureStep(
+            instant, end, suspected=0, certain=count, dated=dated, window_start_time=start
+        )
 
 
-def first_ending(
-    rule: Rule, marks: list[Mark], suspected: int = 0, certain: int = 0
-) -> Ending | None:
-    """`suspected` and `certain` are the counts before the first mark."""
-    for mark in marks:
-        ending = _on_time(rule, suspected, certain)
-        if ending and mark.operating_time >= ending.operating_time:
-            return ending
-        suspected, counts = suspected + mark.suspected, range(certain, certain + mark.certain)
-        certain += mark.certain
-        for before in counts:
-            decision = _on_failure(rule, before + 1, mark)
+def first_decision(
+    rule: Rule, steps: list[FailureStep], suspected: int = 0, certain: int = 0
+) -> DecisionPoint | None:
+    """Return where the rule first decides, if no failure follows these steps; None if never.
+
+    `suspected` and `certain` are the counts before the first step.
+    """
+    for step in steps:
+        point = _decision_on_time(rule, suspected, certain)
+        if point and step.operating_time >= point.operating_time:
+            return point
+        ordinals = range(certain + 1, certain + step.certain + 1)
+        suspected, certain = suspected + step.suspected, certain + step.certain
+        for ordinal in ordinals:
+            decision = _decision_on_failure(rule, ordinal, step)
             if decision != "continue":
-                return Ending(decision, mark.operating_time, certain, mark)
-    return _on_time(rule, suspected, certain)
+                return DecisionPoint(decision, step.operating_time, certain, step)
+    return _decision_on_time(rule, suspected, certain)
 
 
-def _on_time(rule: Rule, suspected: int, certain: int) -> Ending | None:
+def _decision_on_time(rule: Rule, suspected: int, certain: int) -> DecisionPoint | None:
+    """Return the decision that time alone will bring. A reject must stand on certain failures."""
     end = rule.on_time(suspected)
     if end is None:
         return None
-    if end[1] == "accept":
-        return Ending("accept", end[0], suspected, None)
-    return Ending("reject", end[0], certain, None) if end == rule.on_time(certain) else None
+    operating_time, decision = end
+    if decision == "accept":
+        return DecisionPoint("accept", operating_time, suspected, None)
+    if end == rule.on_time(certain):
+        return DecisionPoint("reject", operating_time, certain, None)
+    return None
 
 
-def _on_failure(rule: Rule, k: int, mark: Mark) -> Decision:
-    decision = rule.on_failure(k, mark.operating_time)
-    if decision == "accept" and mark.earliest is not None:
-        return rule.on_failure(k, mark.earliest)
-    if decision == "continue" and (end := rule.on_time(k)) and end[1] == "reject":
+def _decision_on_failure(rule: Rule, ordinal: int, step: FailureStep) -> Decision:
+    """Return the decision when failure number `ordinal` becomes certain."""
+    decision = rule.on_failure(ordinal, step.operating_time)
+    if decision == "accept" and step.window_start_time is not None:
+        return rule.on_failure(ordinal, step.window_start_time)
+    if decision == "continue" and (end := rule.on_time(ordinal)):
+        operating_time, decision_on_time = end
         # A rule that rejects on time has had to wait for this read-out.
-        return "reject" if mark.operating_time >= end[0] else decision
+        if decision_on_time == "reject" and step.operating_time >= operating_time:
+            return "reject"
     return decision

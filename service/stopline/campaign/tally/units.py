@@ -1,4 +1,8 @@
-"""A unit on the timeline: what counts of each of its events, and where that leaves it."""
+"""A unit on the timeline: its events as they count, its entries, and its state after each.
+
+To use a new field of an event in the tally, add it with a default to `EffectiveEvent` and to its
+`from_log`, and add its name to `_EVENT` in `store/tally/rows.py`.
+"""
 
 from typing import Literal, NamedTuple
 
@@ -9,202 +13,249 @@ from stopline.campaign.record.instants import ORIGIN
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.record.use_time import earned_ticks
 from stopline.campaign.tally.accrual import Accrual, Line
-from stopline.campaign.tally.doubts.doubt import Flag
+from stopline.campaign.tally.doubts.doubt import DoubtFlag
 
 Place = tuple[int, int]
-"""An instant and a sequence number: the order of events."""
+"""An event's instant and sequence number. Events are ordered by their places."""
 
 UnitStatus = Literal["running", "stopped", "failed"]
 
 
-class Report(NamedTuple):
-    """What counts of an event, after corrections."""
+class EffectiveEvent(NamedTuple):
+    """The parts of an event that the tally uses, after any reclassification."""
 
     type: EventType
     dated: bool
+    """Whether it has a timestamp. On the clock every event has one, if only its arrival."""
     duration: float | None
+    """For trials, their number."""
     meter: float | None
     age: float | None
     relevant: bool | None
+    """Whether its failures count. None if it has no failure."""
     failures: int = 0
     found: bool = False
     unreviewed: bool = False
-    """It was sent as not relevant, and no admin has ruled on it."""
+    """Whether it was sent as not relevant, and no admin has ruled on it."""
     group: str | None = None
     received_at: int | None = None
-    """Kept where an undated report is held against its arrival."""
-    vouches: bool = True
-    """False where the service wrote the event, which then says nothing of the unit's health."""
+    """Set only for an undated event whose time is checked against its arrival."""
+    from_sender: bool = True
+    """False if the service wrote the event, which then does not show that the unit was working."""
 
     @classmethod
-    def of(cls, logged: LoggedEvent, definition: Definition) -> "Report":
+    def from_log(cls, logged: LoggedEvent, definition: Definition) -> "EffectiveEvent":
+        """Convert a logged event. Failures that are given as a count are relevant and found."""
         event = logged.event
-        kind, _, _, at, duration, meter, age, relevant, _, _, found, failures, group, _, _ = event
+        kind, duration, failures = event.type, event.duration, event.failures
+        relevant, found = event.relevant, event.found
         if kind == "failure":
             failures = 1
         elif kind == "trials":
             duration, failures = float((event.passed or 0) + (event.failed or 0)), event.failed
         if failures and kind != "failure":
             relevant = found = True
-        stamped = at is not None or definition.accrual == "clock"
+        dated = event.at is not None or definition.accrual == "clock"
         return cls(
-            kind,
-            stamped,
-            duration,
-            meter,
-            age,
-            relevant,
-            failures or 0,
-            bool(found),
-            relevant is False,
-            group,
-            logged.received_at if not stamped and definition.has_units_and_start else None,
-            logged.sent_by != SERVICE_SENDER,
+            type=kind,
+            dated=dated,
+            duration=duration,
+            meter=event.meter,
+            age=event.age,
+            relevant=relevant,
+            failures=failures or 0,
+            found=bool(found),
+            unreviewed=relevant is False,
+            group=event.group,
+            received_at=logged.received_at
+            if not dated and definition.has_units_and_start
+            else None,
+            from_sender=logged.sent_by != SERVICE_SENDER,
         )
 
     @property
     def gives_time(self) -> bool:
+        """Whether it has a duration, a meter reading or an age."""
         return not (self.duration is None and self.meter is None and self.age is None)
 
 
-class Budget(NamedTuple):
-    """How a unit's reports stand against the clock, in microseconds."""
+class ClockBalance(NamedTuple):
+    """A unit's reported time against the time that has passed, for the `impossible_time` doubt.
+
+    Amounts are in microseconds of non-stop running.
+    """
 
     since: int | None = None
+    """The instant from which the next report's gap is measured."""
     spare: int = 0
-    """Time that has passed and that a later report may still claim; below 0 once overdrawn."""
-    usual: int = 0
-    """The size of its recent reports."""
-    strain: int = 0
-    read_at: int | None = None
-    undated: int = 0
+    """Time that has passed unreported, which a later report may use. Negative once overdrawn."""
+    usual_report: int = 0
+    """The size of the unit's recent reports."""
+    last_result: int = 0
+    """How the last report was judged: one of the results in `impossible_time`."""
+    meter_read_at: int | None = None
+    undated_total: int = 0
+    """The sum of the unit's undated reports."""
 
 
-class Grace(NamedTuple):
-    """What a unit that has failed for good may still report, as run before it failed."""
+class FinalAllowance(NamedTuple):
+    """The time that a permanently failed unit may still report, as run before it failed."""
 
     microseconds: int
-    is_awaited: bool
-    """The failure gave no time, and no report has come since."""
+    is_report_due: bool
+    """Whether the failure gave no time, and no report has come since."""
 
 
-class Life(NamedTuple):
-    """A unit's age, where that decides what its time is worth."""
+class WearState(NamedTuple):
+    """What is needed to convert a unit's next report to operating time."""
 
-    ticks: int = 0
-    """On the rig, since it was new."""
-    renewals: tuple[int, ...] = ()
-    """Repairs since its last report, which the next one spans."""
+    age_ticks: int = 0
+    """Its test time since it was new or repaired. It is 0 without wear-out."""
+    repairs: tuple[int, ...] = ()
+    """The instants of the repairs since its last report, which the next report will cover."""
     last_earned: int = 0
+    """The operating time of its last report, in case a found failure takes that back."""
+
+
+class RecentRun(NamedTuple):
+    """A unit's test time over the last two days on which it reported, and over the last one."""
+
+    two_days_start: int
+    two_days_ticks: float
+    day_start: int
+    day_ticks: float
 
 
 class UnitState(NamedTuple):
-    """It forgets the distant past, so that a late event disturbs only its near successors."""
+    """A unit after one of its events: all that is needed to process its next event.
+
+    It has no running totals, so a late event changes only the few entries that follow it.
+    """
 
     status: UnitStatus = "running"
-    anchor: int | None = None
-    """The last timestamped report or start: the next report is spread from here."""
+    last_report_at: int | None = None
+    """Its last dated report or start, where the next report begins. On the clock, any event."""
     known_until: int = ORIGIN
     """The unit's time is known up to this instant."""
     meter: float | None = None
-    credit: int = 0
-    """Ticks sent as durations since the last reading, which the next one must not repeat."""
-    may_reset: bool = False
+    ticks_since_reading: int = 0
+    """The time sent as durations since the last meter reading, which the next must not repeat."""
+    meter_may_reset: bool = False
+    """Whether a start has come since the last reading, so that the next one may be lower."""
     age: float = 0.0
-    recent: tuple[int, float, int, float] | None = None
-    """Since when and how much the unit has run: over the last two report days, and the last."""
+    recent: RecentRun | None = None
     window: Accrual | None = None
     """Its last report, in which a found failure happened. Negative once that was taken back."""
     failed_at: int | None = None
-    """Its last failure since it was started."""
-    budget: Budget | None = None
-    grace: Grace | None = None
-    is_overdue: bool = False
-    life: Life | None = None
+    """When it failed, for as long as a doubt about its later events depends on that."""
+    clock_balance: ClockBalance | None = None
+    final_allowance: FinalAllowance | None = None
+    """Set from a permanent failure until the unit's next start."""
+    is_past_deadline: bool = False
+    wear: WearState | None = None
+    """Set only for reported time under acceleration or wear-out."""
 
     @property
     def pace(self) -> int:
-        """Ticks a microsecond, lately."""
-        if self.status != "running" or self.recent is None or self.anchor is None:
+        """The unit's recent test time, in ticks a microsecond; 0 unless it is running."""
+        recent = self.recent
+        if self.status != "running" or recent is None or self.last_report_at is None:
             return 0
-        return int(self.recent[1] / (self.anchor - self.recent[0]))
+        return int(recent.two_days_ticks / (self.last_report_at - recent.two_days_start))
 
 
 class Entry(NamedTuple):
-    """An event in its place on the timeline."""
+    """An event at its place on the timeline, with its effects. Entries sort by their place."""
 
     instant: int
     seq: int
     unit: str
-    event: Report
+    event: EffectiveEvent
     accrual: Accrual | None
-    """In the time that the rules run on. It ends at or before `instant`."""
+    """The operating time that it adds. It ends at or before `instant`."""
     state: UnitState
-    on_rig: Accrual | None = None
-    """Set only where time on the rig is not time in use."""
-    flags: tuple[Flag, ...] = ()
-    fit: int = 0
-    """1 for a report that fits the clock, −1 for one that cannot."""
+    """The unit after the event."""
+    unscaled_accrual: Accrual | None = None
+    """The test time that it adds, set only under acceleration or wear-out. Use `test_accrual`."""
+    flags: tuple[DoubtFlag, ...] = ()
+    clock_fit: int = 0
+    """1 for a report that fits the time that has passed, -1 for one that cannot, else 0."""
     forfeited: int = 0
     """The ticks that a unit found dead would have earned in its window."""
 
     @property
+    def place(self) -> Place:
+        return self.instant, self.seq
+
+    @property
     def test_accrual(self) -> Accrual | None:
-        return self.on_rig or self.accrual
+        """The test time that it adds."""
+        return self.unscaled_accrual or self.accrual
 
 
 class Unit(NamedTuple):
-    """A unit after its last entry, with its totals. On the clock ticks are a line's offset."""
+    """A unit after its last entry, with its totals.
+
+    On the clock, `ticks` and `test_ticks` are the offsets of lines: use `total` and `test_time`.
+    """
 
     last: Place
     state: UnitState
     ticks: int
     failures: int
+    """The relevant ones."""
     test_ticks: int
     group: str | None
 
     def total(self, definition: Definition) -> Line:
-        """The unit's own operating time, from its last entry on."""
+        """Return the unit's operating time, from its last entry on."""
         pace = self.test_time(definition).slope
         return Line(self.ticks, pace and earned_ticks(definition, self.group, pace))
 
     def test_time(self, definition: Definition) -> Line:
-        """As `total`, in time on the rig."""
-        is_ticking = definition.accrual == "clock" and self.state.status == "running"
-        return Line(self.test_ticks, definition.non_stop_pace if is_ticking else 0)
+        """Return the unit's test time, from its last entry on."""
+        is_clock_running = definition.accrual == "clock" and self.state.status == "running"
+        return Line(self.test_ticks, definition.non_stop_pace if is_clock_running else 0)
+
+    @property
+    def last_instant(self) -> int:
+        instant, _ = self.last
+        return instant
 
     @property
     def unreported_since(self) -> int | None:
+        """The instant after which a running unit's time is unknown. None if it is not running."""
         return self.state.known_until if self.state.status == "running" else None
 
 
 def is_pool(definition: Definition, unit: str) -> bool:
-    """Whether the unit stands for several, so that one failure does not stop it."""
+    """Return whether the unit stands for several, so that one failure does not stop it."""
     return unit == UNNAMED and (definition.units or 1) > 1
 
 
-def capacity(definition: Definition, unit: str) -> int:
-    """The most ticks that the unit can run in a microsecond; 0 where no clock can tell."""
+def max_pace(definition: Definition, unit: str) -> int:
+    """Return the most ticks that a unit can run in a microsecond; 0 for cycles and the like."""
     return definition.non_stop_pace * ((definition.units or 1) if unit == UNNAMED else 1)
 
 
-def is_lost(definition: Definition, unit: str, report: Report) -> bool:
-    """Whether this is the failure of one known item, which nothing replaces."""
+def is_permanent_failure(definition: Definition, unit: str, event: EffectiveEvent) -> bool:
+    """Return whether the event is the failure of one known item, which is not replaced."""
     is_one_item = unit != UNNAMED or definition.units == 1
-    return report.failures == 1 and is_one_item and not definition.replaces_failures
+    return event.failures == 1 and is_one_item and not definition.replaces_failures
 
 
 def status_after(
-    definition: Definition, unit: str, status: UnitStatus, report: Report
+    definition: Definition, unit: str, status: UnitStatus, event: EffectiveEvent
 ) -> UnitStatus:
-    if report.type == "start":
+    """Return a unit's status after an event, given its status before."""
+    if event.type == "start":
         return "running"
-    removed = is_lost(definition, unit, report) or (
-        report.type == "failure" and not (definition.replacement or is_pool(definition, unit))
+    is_removed = is_permanent_failure(definition, unit, event) or (
+        event.type == "failure" and not (definition.replacement or is_pool(definition, unit))
     )
-    if removed and report.relevant and unit != UNNAMED:
-        # Unlike a stop, this outlasts the report of the unit's last hours, which often follows.
+    if is_removed and event.relevant and unit != UNNAMED:
+        # Not "stopped": the report of the unit's last hours often follows, and would restart it.
         return "failed"
-    if status == "running" and (removed or report.type == "stop"):
+    if status == "running" and (is_removed or event.type == "stop"):
         return "stopped"
     return status

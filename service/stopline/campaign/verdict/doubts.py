@@ -1,19 +1,22 @@
-"""Doubts as people are shown them."""
+"""Presents doubts in the status and in its explanation."""
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.tally.doubts.categories import open_categories, side_held
-from stopline.campaign.tally.doubts.doubt import Doubt, Shown
+from stopline.campaign.tally.doubts.doubt import Doubt, ShownDoubt
 from stopline.campaign.tally.state import State
 from stopline.campaign.verdict.replies import DoubtDocument
 from stopline.campaign.wording import count_of
 
 
-def document(definition: Definition, state: State, doubt: Doubt | Shown) -> DoubtDocument:
+def doubt_document(
+    definition: Definition, state: State, doubt: Doubt | ShownDoubt
+) -> DoubtDocument:
+    """Return a doubt as the API gives it."""
     return {
         "id": doubt.id,
         "code": doubt.code,
-        "holds": side_held(definition, state, doubt.shelf),
+        "holds": side_held(definition, state, doubt.category),
         "unit": doubt.unit or None,
         "events": list(doubt.events),
         "message": doubt.message,
@@ -22,15 +25,15 @@ def document(definition: Definition, state: State, doubt: Doubt | Shown) -> Doub
 
 
 def open_doubts(campaign: Campaign, state: State, now: int) -> tuple[list[DoubtDocument], int]:
-    """The first hundred, and how many there are."""
-    shelves = open_categories(state, state.crossing(campaign.design.governing, now))
-    shown = (doubt for doubt in state.doubts.shown if doubt.shelf in shelves)
-    count = sum(map(state.doubts.on, shelves))
-    return [document(campaign.definition, state, doubt) for doubt in shown], count
+    """Return the open doubts that the status lists, and the number of all open doubts."""
+    categories = open_categories(state, state.crossing(campaign.design.governing, now))
+    shown = (doubt for doubt in state.doubts.shown if doubt.category in categories)
+    count = sum(map(state.doubts.count_in, categories))
+    return [doubt_document(campaign.definition, state, doubt) for doubt in shown], count
 
 
 def describe_holding_doubts(shown: list[DoubtDocument], held_by: list[str]) -> str:
-    """Completes "held by", with the first doubt's own message."""
+    """Complete a sentence that ends in "held by": how many doubts, and the first's message."""
     count = "a doubt" if len(held_by) == 1 else count_of(len(held_by), "doubt")
     first = next((doubt for doubt in shown if doubt["id"] in held_by), None)
     if first is None:

@@ -28,7 +28,7 @@ _SAVE = Statement(
 
 
 def retally_stale(database: Database) -> None:
-    """One transaction a campaign, so a start that is cut short loses little."""
+    """Rebuild each stale campaign in its own transaction, so an interrupted start loses little."""
     with database.read() as tx:
         stale = tx.rows(_STALE)
     for key, campaign_id in stale:
@@ -44,9 +44,10 @@ def _retally(tx: Transaction, key: int, campaign_id: str) -> None:
     state, watch = campaigns.load_state(tx, key, lock=True).parse()
     found = campaigns.find(tx, campaign_id)
     assert found is not None
-    rebuilt = Rebuild(found[1], list(events.whole_log(tx, key)))
+    _, campaign = found
+    rebuilt = Rebuild(campaign, list(events.whole_log(tx, key)))
     rebuilt.state.closed_at = state.closed_at
     StoredTimeline(tx, key).replace_with(rebuilt)
-    # An upgrade is no news, so what it finds in old logs raises no alert.
+    # Doubts that an upgrade finds in an old log count as announced, so they raise no alert.
     watch.doubts = [doubt.id for doubt in rebuilt.state.doubts.shown]
     tx.run(_SAVE, key=key, new_state=rebuilt.state.to_json(), new_watch=watch.to_json())

@@ -1,6 +1,8 @@
-"""How the tally's values are written in their rows.
+"""Encodes the tally's values as rows, and decodes them.
 
-Ticks run past 64 bits, so they are stored as decimal text.
+These formats are part of the database's schema. A row's `body` is a JSON array: add a new field at
+its end, and let the decoder accept an array without it. Ticks exceed 64 bits, so they are stored
+as decimal text.
 """
 
 import json
@@ -9,167 +11,212 @@ from typing import Any
 import orjson
 
 from stopline.campaign.tally.accrual import Accrual
-from stopline.campaign.tally.doubts.doubt import Doubt, Flag
+from stopline.campaign.tally.array_format import ArrayFormat
+from stopline.campaign.tally.doubts.doubt import Doubt, DoubtFlag
 from stopline.campaign.tally.sum_tree import Node
 from stopline.campaign.tally.timeline import Failure
-from stopline.campaign.tally.units import Budget, Entry, Grace, Life, Report, Unit, UnitState
+from stopline.campaign.tally.units import (
+    ClockBalance,
+    EffectiveEvent,
+    Entry,
+    FinalAllowance,
+    RecentRun,
+    Unit,
+    UnitState,
+    WearState,
+)
 from stopline.store.transaction import SqlRow
 
-_ITEM = "[%d,%d,%d,%d]"
-_USUAL = Report._fields.index("failures")
-_AS_USUAL = tuple(Report._field_defaults.values())
+_EVENT = ArrayFormat(
+    EffectiveEvent,
+    "type dated duration meter age relevant failures found unreviewed group received_at "
+    "from_sender",
+)
+_REQUIRED_EVENT_FIELDS = _EVENT.names.index("failures")
+_EVENT_DEFAULTS = tuple(
+    map(EffectiveEvent._field_defaults.get, _EVENT.names[_REQUIRED_EVENT_FIELDS:])
+)
+_UNIT_STATE = ArrayFormat(
+    UnitState,
+    "status last_report_at known_until meter ticks_since_reading meter_may_reset age recent window "
+    "failed_at clock_balance final_allowance is_past_deadline wear",
+)
+_FLAG = ArrayFormat(
+    DoubtFlag, "code category finding advice since has_known_size until params", params={}
+)
+_RECENT = ArrayFormat(RecentRun, "two_days_start two_days_ticks day_start day_ticks")
+_BALANCE = ArrayFormat(
+    ClockBalance, "since spare usual_report last_result meter_read_at undated_total"
+)
+_ALLOWANCE = ArrayFormat(FinalAllowance, "microseconds is_report_due")
+_NODE_ITEM = "[%d,%d,%d,%d]"
 
 
-def entry_row(key: int, entry: Entry) -> SqlRow:
-    instant, seq, unit, report, accrual, state, on_rig, flags, fit, forfeited = entry
-    added = accrual and _accrual_text(accrual)
-    body: SqlRow = (
-        report[:_USUAL] if report[_USUAL:] == _AS_USUAL else (*report,),
-        added,
-        # An ordinary report is its unit's window too, and is written once.
-        _state_fields(state, True if accrual and state.window == accrual else None),
-        fit,
-    )
-    if on_rig or flags or forfeited:
-        body += (
-            on_rig and _accrual_text(on_rig),
-            [(*flag[:4], *flag[5:], flag.params) for flag in flags],
-            str(forfeited),
-        )
-    return key, instant, seq, unit, orjson.dumps(body).decode()
+def encode_entry(key: int, entry: Entry) -> SqlRow:
+    """Return an entry's row of `timeline`. An ordinary entry leaves out its rare fields."""
+    event, accrual = _EVENT.encode(entry.event), entry.accrual
+    if event[_REQUIRED_EVENT_FIELDS:] == _EVENT_DEFAULTS:
+        event = event[:_REQUIRED_EVENT_FIELDS]
+    state = _encode_unit_state(entry.state, accrual)
+    body: SqlRow = event, accrual and _encode_accrual(accrual), state, entry.clock_fit
+    unscaled = entry.unscaled_accrual
+    if unscaled or entry.flags or entry.forfeited:
+        flags = list(map(_FLAG.encode, entry.flags))
+        body += unscaled and _encode_accrual(unscaled), flags, str(entry.forfeited)
+    return key, entry.instant, entry.seq, entry.unit, orjson.dumps(body).decode()
 
 
 def decode_entry(row: SqlRow) -> Entry:
+    """Decode a row of `timeline`."""
     _, instant, seq, unit, body = row
-    report, added, state, fit, *rare = orjson.loads(body)
-    on_rig, flags, forfeited = rare or (None, (), 0)
-    accrual = added and _accrual_from(added)
+    event, added, state, clock_fit, *rare = orjson.loads(body)
+    unscaled, flags, forfeited = rare or (None, (), 0)
+    accrual = added and _decode_accrual(added)
     return Entry(
-        instant,
-        seq,
-        unit,
-        Report(*report),
-        accrual,
-        _state_from(state, accrual),
-        on_rig and _accrual_from(on_rig),
-        tuple(Flag._make((*flag[:4], flag[7] if flag[7:] else {}, *flag[4:7])) for flag in flags),
-        fit,
-        int(forfeited),
+        instant=instant,
+        seq=seq,
+        unit=unit,
+        event=_EVENT.decode(event),
+        accrual=accrual,
+        state=_decode_unit_state(state, accrual),
+        unscaled_accrual=unscaled and _decode_accrual(unscaled),
+        flags=tuple(map(_FLAG.decode, flags)),
+        clock_fit=clock_fit,
+        forfeited=int(forfeited),
     )
 
 
-def unit_row(key: int, name: str, unit: Unit) -> SqlRow:
-    last, state, ticks, failures, raw_ticks, group = unit
-    body = last, _state_fields(state), str(ticks), failures, str(raw_ticks), group
+def encode_unit(key: int, name: str, unit: Unit) -> SqlRow:
+    """Return a unit's row of `units`, without the columns that say when it was heard from."""
+    state = _encode_unit_state(unit.state)
+    body = unit.last, state, str(unit.ticks), unit.failures, str(unit.test_ticks), unit.group
     return key, name, unit.unreported_since, orjson.dumps(body).decode()
 
 
 def decode_unit(body: str) -> Unit:
-    (instant, seq), state, ticks, failures, raw_ticks, group = orjson.loads(body)
-    return Unit((instant, seq), _state_from(state), int(ticks), failures, int(raw_ticks), group)
+    """Decode the `body` of a row of `units`."""
+    (instant, seq), state, ticks, failures, test_ticks, group = orjson.loads(body)
+    return Unit(
+        last=(instant, seq),
+        state=_decode_unit_state(state),
+        ticks=int(ticks),
+        failures=failures,
+        test_ticks=int(test_ticks),
+        group=group,
+    )
 
 
-def failure_row(key: int, failure: Failure) -> SqlRow:
-    instant, seq, unit, relevant, stamped, ticks, own_ticks = failure[:7]
-    count, found, opened, opened_ticks, own_opened, is_timed, forfeited = failure[7:]
-    window = count, found, opened, str(opened_ticks), str(own_opened), is_timed, str(forfeited)
-    fields = unit, int(relevant), int(stamped), str(ticks), str(own_ticks)
-    return key, instant, seq, *fields, orjson.dumps(window).decode()
+def encode_failure(key: int, failure: Failure) -> SqlRow:
+    """Return a failure's row of `failures`."""
+    f = failure
+    window = f.window_start, str(f.window_start_ticks), str(f.own_window_start_ticks)
+    body = f.count, f.found, *window, f.gives_time, str(f.forfeited)
+    columns = f.unit, int(f.relevant), int(f.dated), str(f.ticks), str(f.own_ticks)
+    return key, f.instant, f.seq, *columns, orjson.dumps(body).decode()
 
 
 def decode_failure(row: SqlRow) -> Failure:
-    _, instant, seq, unit, relevant, stamped, ticks, own_ticks, window = row
-    count, found, opened, opened_ticks, own_opened, is_timed, forfeited = orjson.loads(window)
-    fell = instant, seq, unit, bool(relevant), bool(stamped), int(ticks), int(own_ticks)
+    """Decode a row of `failures`."""
+    _, instant, seq, unit, relevant, dated, ticks, own_ticks, body = row
+    count, found, start, start_ticks, own_start_ticks, gives_time, forfeited = orjson.loads(body)
     return Failure(
-        *fell, count, found, opened, int(opened_ticks), int(own_opened), is_timed, int(forfeited)
+        instant=instant,
+        seq=seq,
+        unit=unit,
+        relevant=bool(relevant),
+        dated=bool(dated),
+        ticks=int(ticks),
+        own_ticks=int(own_ticks),
+        count=count,
+        found=found,
+        window_start=start,
+        window_start_ticks=int(start_ticks),
+        own_window_start_ticks=int(own_start_ticks),
+        gives_time=gives_time,
+        forfeited=int(forfeited),
     )
 
 
-def doubt_row(key: int, doubt: Doubt) -> SqlRow:
-    _, code, shelf, unit, events, message, params, instant, excess, seq, is_waived = doubt
-    body = (
-        code,
-        shelf,
-        unit,
-        events,
-        message,
-        excess and _accrual_text(excess),
-        seq,
-        is_waived,
-        params,
-    )
-    return key, doubt.id, doubt.filed_on, instant, orjson.dumps(body).decode()
+def encode_doubt(key: int, doubt: Doubt) -> SqlRow:
+    """Return a doubt's row of `doubts`."""
+    d = doubt
+    time = d.doubtful_time and _encode_accrual(d.doubtful_time)
+    body = d.code, d.category, d.unit, d.events, d.message, time, d.seq, d.is_waived, d.params
+    return key, d.id, d.stored_category, d.instant, orjson.dumps(body).decode()
 
 
-def doubt_from(row: SqlRow) -> Doubt:
+def decode_doubt(row: SqlRow) -> Doubt:
+    """Decode a row of `doubts`. One that release 1.1 wrote has no params."""
     _, id_, _, instant, body = row
-    code, shelf, unit, events, message, excess, seq, is_waived, *params = orjson.loads(body)
-    excess = excess and _accrual_from(excess)
+    code, category, unit, events, message, time, seq, is_waived, *params = orjson.loads(body)
     return Doubt(
-        id_,
-        code,
-        shelf,
-        unit,
-        tuple(events),
-        message,
-        params[0] if params else {},
-        instant,
-        excess,
-        seq,
-        is_waived,
+        id=id_,
+        code=code,
+        category=category,
+        unit=unit,
+        events=tuple(events),
+        message=message,
+        params=params[0] if params else {},
+        instant=instant,
+        doubtful_time=time and _decode_accrual(time),
+        seq=seq,
+        is_waived=is_waived,
     )
 
 
-def node_text(node: Node) -> str:
-    return f"[{','.join(map(_ITEM.__mod__, node))}]"
+def encode_node(node: Node) -> str:
+    """Return the `body` of a row of `sums`. Its numbers are too large for orjson."""
+    return f"[{','.join(map(_NODE_ITEM.__mod__, node))}]"
 
 
-def node_from(body: str) -> Node:
+def decode_node(body: str) -> Node:
+    """Decode the `body` of a row of `sums`."""
     return list(map(tuple, json.loads(body)))
 
 
-def _accrual_text(accrual: Accrual) -> SqlRow:
+def _encode_accrual(accrual: Accrual) -> SqlRow:
     start, end, ticks, slope = accrual
     return start, end, str(ticks), slope and str(slope)
 
 
-def _accrual_from(fields: list[Any]) -> Accrual:
-    start, end, ticks, slope = fields
+def _decode_accrual(stored: list[Any]) -> Accrual:
+    start, end, ticks, slope = stored
     return Accrual(start, end, int(ticks), int(slope))
 
 
-def _state_fields(state: UnitState, window_as: bool | None = None) -> SqlRow:
-    window, failed_at, budget, grace, is_overdue, life = state[8:]
+def _encode_unit_state(state: UnitState, accrual: Accrual | None = None) -> SqlRow:
+    """Encode in the order of `_UNIT_STATE`. A window equal to `accrual` is stored as `true`."""
+    window, wear = state.window, state.wear
     return (
-        *state[:4],
-        state.credit and str(state.credit),
-        *state[5:8],
-        window_as or (window and _accrual_text(window)),
-        failed_at,
-        budget and (*budget,),
-        grace and (*grace,),
-        is_overdue,
-        life and (str(life.ticks), life.renewals, str(life.last_earned)),
+        state.status,
+        state.last_report_at,
+        state.known_until,
+        state.meter,
+        state.ticks_since_reading and str(state.ticks_since_reading),
+        state.meter_may_reset,
+        state.age,
+        state.recent and _RECENT.encode(state.recent),
+        window and (window == accrual or _encode_accrual(window)),
+        state.failed_at,
+        state.clock_balance and _BALANCE.encode(state.clock_balance),
+        state.final_allowance and _ALLOWANCE.encode(state.final_allowance),
+        state.is_past_deadline,
+        wear and (str(wear.age_ticks), wear.repairs, str(wear.last_earned)),
     )
 
 
-def _state_from(fields: list[Any], accrual: Accrual | None = None) -> UnitState:
-    status, anchor, accounted, meter, credit, may_reset, age, recent = fields[:8]
-    window, failed_at, budget, grace, is_overdue, life = fields[8:]
-    return UnitState(
-        status,
-        anchor,
-        accounted,
-        meter,
-        int(credit),
-        may_reset,
-        age,
-        recent and tuple(recent),
-        accrual if window is True else window and _accrual_from(window),
-        failed_at,
-        budget and Budget(*budget),
-        grace and Grace(*grace),
-        is_overdue,
-        life and Life(int(life[0]), tuple(life[1]), int(life[2])),
-    )
+def _decode_unit_state(stored: list[Any], accrual: Accrual | None = None) -> UnitState:
+    fields = dict(zip(_UNIT_STATE.names, stored, strict=False))
+    fields["ticks_since_reading"] = int(fields["ticks_since_reading"])
+    if recent := fields["recent"]:
+        fields["recent"] = _RECENT.decode(recent)
+    if window := fields["window"]:
+        fields["window"] = accrual if window is True else _decode_accrual(window)
+    if balance := fields["clock_balance"]:
+        fields["clock_balance"] = _BALANCE.decode(balance)
+    if allowance := fields["final_allowance"]:
+        fields["final_allowance"] = _ALLOWANCE.decode(allowance)
+    if wear := fields["wear"]:
+        age_ticks, repairs, last_earned = wear
+        fields["wear"] = WearState(int(age_ticks), tuple(repairs), int(last_earned))
+    return UnitState(**fields)

@@ -26,6 +26,7 @@ from stopline.store.transaction import Transaction
 
 __all__ = ["BEFORE_ALL", "StoredTimeline"]
 
+# A replay mostly stops after an entry or two, so pages of a unit's entries start small and grow.
 _FIRST_PAGE, _LARGEST_PAGE = 8, 4096
 _ENTRIES_AT_ONCE = 10_000  # bounds the rows held as text
 
@@ -63,7 +64,7 @@ _FAILURES = Statement(
     .limit(_limit)
 )
 _UNITS = Lookup(select(_u.unit, _u.body).where(_u.campaign == _key), _u.unit)
-_OWING = Statement(
+_UNITS_BEHIND = Statement(
     select(_u.unit, _u.owes_from)
     .where(_u.campaign == _key, _u.owes_from < bindparam("before"))
     .order_by(_u.owes_from, _u.unit)
@@ -88,7 +89,7 @@ _UNIT_NAMES = Statement(select(_u.unit).where(_u.campaign == _key))
 
 
 class StoredTimeline:
-    """`stopline.campaign.tally.timeline.Timeline`, inside one transaction."""
+    """The tally's `Timeline` on the database, for one campaign within one transaction."""
 
     def __init__(self, tx: Transaction, key: int) -> None:
         self._tx, self._key = tx, key
@@ -120,6 +121,7 @@ class StoredTimeline:
             instant, seq, limit = page[-1].instant, page[-1].seq + 1, min(4 * limit, _LARGEST_PAGE)
 
     def entries_after(self, instant: int) -> list[Entry]:
+        """Return all entries after an instant, in order."""
         return self._entries(_ENTRIES_AFTER, instant=instant)
 
     def entries_beside(self, place: Place, count: int) -> list[Entry]:
@@ -130,9 +132,9 @@ class StoredTimeline:
         found = self._tx.rows(_FAILURES, key=self._key, instant=place[0], seq=place[1], limit=limit)
         return list(map(rows.decode_failure, found))
 
-    def owing(self, before: int, count: int) -> list[tuple[str, int]]:
-        found = self._tx.rows(_OWING, key=self._key, before=before, limit=count)
-        return [(unit, instant) for unit, instant in found]
+    def units_behind(self, instant: int, limit: int) -> list[tuple[str, int]]:
+        found = self._tx.rows(_UNITS_BEHIND, key=self._key, before=instant, limit=limit)
+        return [(unit, since) for unit, since in found]
 
     def save(
         self,
@@ -151,42 +153,44 @@ class StoredTimeline:
                 removed.append({"key": key, "instant": old.instant, "seq": old.seq})
         # They come unit by unit. In the order of their key, they touch far fewer pages.
         for some in slices(sorted(added), _ENTRIES_AT_ONCE):
-            tx.insert(tables.timeline, [rows.entry_row(key, entry) for entry in some])
-        tx.upsert(tables.timeline, [rows.entry_row(key, entry) for entry in altered])
+            tx.insert(tables.timeline, [rows.encode_entry(key, entry) for entry in some])
+        tx.upsert(tables.timeline, [rows.encode_entry(key, entry) for entry in altered])
         tx.run_each(_REMOVE_ENTRY, removed)
 
-        tx.upsert(tables.units, [rows.unit_row(key, n, unit) for n, unit in units.items() if unit])
+        tx.upsert(
+            tables.units, [rows.encode_unit(key, n, unit) for n, unit in units.items() if unit]
+        )
         tx.run_each(_REMOVE_UNIT, [{"key": key, "unit": n} for n, u in units.items() if u is None])
 
-        tx.upsert(tables.failures, [rows.failure_row(key, f) for f in failures.values() if f])
+        tx.upsert(tables.failures, [rows.encode_failure(key, f) for f in failures.values() if f])
         gone = (place for place, failure in failures.items() if failure is None)
         tx.run_each(_REMOVE_FAILURE, [{"key": key, "instant": at, "seq": seq} for at, seq in gone])
 
     def node(self, number: int) -> Node:
         ((body,),) = self._tx.rows(_NODE, key=self._key, number=number)
-        return rows.node_from(body)
+        return rows.decode_node(body)
 
     def save_nodes(self, nodes: Mapping[int, Node]) -> None:
-        self._tx.upsert(tables.sums, [(self._key, n, rows.node_text(v)) for n, v in nodes.items()])
+        self._tx.upsert(
+            tables.sums, [(self._key, n, rows.encode_node(v)) for n, v in nodes.items()]
+        )
 
     def doubts(self, ids: Collection[str]) -> dict[str, Doubt]:
         return doubts.by_id(self._tx, self._key, ids)
 
-    def doubts_on(self, shelf: DoubtCategory, since: int, limit: int) -> list[Doubt]:
-        return doubts.on_shelf(self._tx, self._key, shelf, (since, ""), limit)
+    def doubts_in_category(self, category: DoubtCategory, since: int, limit: int) -> list[Doubt]:
+        return doubts.in_category(self._tx, self._key, category, (since, ""), limit)
 
     def save_doubts(self, changed: Mapping[str, Doubt | None], /) -> None:
         doubts.save(self._tx, self._key, changed)
 
-    def respell(self, added: Mapping[str, str], removed: Mapping[str, str]) -> dict[str, list[str]]:
-        return doubts.respell(self._tx, self._key, added, removed)
-
-    def operating_time_at(self, instant: int) -> int:
-        """In ticks."""
-        return self._tree.at(instant)
+    def update_name_keys(
+        self, added: Mapping[str, str], removed: Mapping[str, str]
+    ) -> dict[str, list[str]]:
+        return doubts.update_name_keys(self._tx, self._key, added, removed)
 
     def replace_with(self, rebuilt: Rebuild) -> None:
-        """Units that stay keep the record of when they were heard."""
+        """Replace all derived rows. Units that remain keep the time when they were last heard."""
         for statement in _CLEAR:
             self._tx.run(statement, key=self._key)
         gone = {name: None for (name,) in self._tx.rows(_UNIT_NAMES, key=self._key)}
@@ -197,27 +201,27 @@ class StoredTimeline:
         )
         self.save_nodes(rebuilt.nodes)
         self.save_doubts(rebuilt.all_doubts)
-        self.respell(rebuilt.spellings, {})
+        self.update_name_keys(rebuilt.name_keys, {})
 
     def compare_with(
         self, rebuilt: Rebuild
     ) -> Iterator[tuple[str, Mapping[Any, object], Mapping[Any, object]]]:
-        """For each kind of row: its name, what is stored, and what the log gives."""
+        """Yield each kind of row: its name, the stored rows, and the rows that the log gives."""
         tx, key = self._tx, self._key
         yield "unit", {name: unit for name, unit, _ in units.page(tx, key)}, rebuilt.all_units
         yield "failure", _by_seq(self.failures_after()), _by_seq(rebuilt.failures)
         yield "event", _by_seq(self.entries_after(ORIGIN - 1)), _by_seq(rebuilt.entries)
-        derived = {id_: rows.doubt_row(key, doubt) for id_, doubt in rebuilt.all_doubts.items()}
+        derived = {id_: rows.encode_doubt(key, doubt) for id_, doubt in rebuilt.all_doubts.items()}
         yield "doubt", doubts.all_rows(tx, key), derived
-        yield "spelling", doubts.all_spellings(tx, key), rebuilt.spellings
-        tree = SumTree(rebuilt.state.filing, rebuilt.node, rebuilt.save_nodes)
-        yield "time at instant", self._tree.audit(), tree.audit()
+        yield "spelling", doubts.all_name_keys(tx, key), rebuilt.name_keys
+        tree = SumTree(rebuilt.state.tree_header, rebuilt.node, rebuilt.save_nodes)
+        yield "time at instant", self._tree.contents(), tree.contents()
 
     @cached_property
     def _tree(self) -> SumTree:
-        """For reading only: ingest makes its own, from the state that it holds."""
+        """Return the stored sum tree, for reading only. Ingest builds its own from its state."""
         state, _ = campaigns.load_state(self._tx, self._key).parse()
-        return SumTree(state.filing, self.node, self.save_nodes)
+        return SumTree(state.tree_header, self.node, self.save_nodes)
 
     def _entries(self, statement: Statement, **values: object) -> list[Entry]:
         return list(map(rows.decode_entry, self._tx.rows(statement, key=self._key, **values)))

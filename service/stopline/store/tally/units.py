@@ -15,6 +15,8 @@ from stopline.store.transaction import Transaction
 
 
 class StoredUnit(NamedTuple):
+    """A unit, and when it was marked as silent, if it is."""
+
     name: str
     unit: Unit
     silent_since: int | None
@@ -23,7 +25,7 @@ class StoredUnit(NamedTuple):
 _u = units.c
 _of_campaign = _u.campaign == bindparam("key")
 _running = _u.owes_from.is_not(None)
-_expected = _of_campaign & _running & _u.silent_since.is_(None)
+_expected_to_report = _of_campaign & _running & _u.silent_since.is_(None)
 
 _PAGE = Statement(
     select(_u.unit, _u.body, _u.silent_since)
@@ -34,44 +36,47 @@ _PAGE = Statement(
 _silent = select(_u.unit).where(_of_campaign, _u.silent_since.is_not(None))
 _SILENT_AMONG = Lookup(_silent, _u.unit)
 _SILENT = Statement(_silent.where(_running).order_by(_u.unit).limit(bindparam("limit")))
-_HEAR = Lookup(
+_MARK_HEARD = Lookup(
     update(units)
     .where(_of_campaign)
     .values(heard_at=bindparam("now"), silent_since=None)
     .returning(_u.unit),
     _u.unit,
 )
-_FALL_SILENT = Statement(
+_MARK_SILENT = Statement(
     update(units)
-    .where(_expected, _u.heard_at <= bindparam("heard_by"))
+    .where(_expected_to_report, _u.heard_at <= bindparam("heard_by"))
     .values(silent_since=bindparam("now"))
     .returning(_u.unit, _u.heard_at)
 )
-_LONGEST_QUIET = Statement(select(func.min(_u.heard_at)).where(_expected))
+_EARLIEST_HEARD = Statement(select(func.min(_u.heard_at)).where(_expected_to_report))
 
 
 def page(tx: Transaction, key: int, first: str = "", limit: int = ALL_ROWS) -> list[StoredUnit]:
+    """Return units in order of name, from the name `first` on."""
     found = tx.rows(_PAGE, key=key, first=first, limit=limit)
     return [StoredUnit(name, decode_unit(body), silent_since) for name, body, silent_since in found]
 
 
 def mark_heard(tx: Transaction, key: int, names: Collection[str], now: int) -> list[str]:
-    """Note that these units have just reported, and name those that had fallen silent."""
+    """Record that these units have just reported. Return those that had been silent."""
     resumed = sorted(name for (name,) in tx.look_up(_SILENT_AMONG, names, key=key))
-    tx.look_up(_HEAR, names, key=key, now=now)
+    tx.look_up(_MARK_HEARD, names, key=key, now=now)
     return resumed
 
 
 def mark_silent(tx: Transaction, key: int, heard_by: int, now: int) -> list[tuple[str, int]]:
-    """Mark the running units last heard by an instant, and give each with when that was."""
-    found = tx.rows(_FALL_SILENT, key=key, heard_by=heard_by, now=now)
+    """Mark the running units not heard after `heard_by`. Return each with when it was heard."""
+    found = tx.rows(_MARK_SILENT, key=key, heard_by=heard_by, now=now)
     return sorted((name, heard_at) for name, heard_at in found)
 
 
 def silent_names(tx: Transaction, key: int, limit: int) -> list[str]:
+    """Return the names of the running units that are marked as silent."""
     return [name for (name,) in tx.rows(_SILENT, key=key, limit=limit)]
 
 
 def earliest_heard_at(tx: Transaction, key: int) -> int | None:
-    instant: int | None = tx.rows(_LONGEST_QUIET, key=key)[0][0]
+    """Return when the running unit that will be the next to fall silent was last heard."""
+    instant: int | None = tx.rows(_EARLIEST_HEARD, key=key)[0][0]
     return instant

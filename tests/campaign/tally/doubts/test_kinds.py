@@ -241,3 +241,32 @@ def test_the_largest_figure_is_stored_like_any_other(bench, fields):
     bench.create(**fields)
     log = [run(1e15, unit="A", at=at(1)), failure(1e15, unit="A", at=at(2)), run(1e15, unit="A")]
     assert bench.post_each(*log)["operating_time"] == 3e15
+
+
+def test_a_doubts_params_have_the_values_in_its_message(bench):
+    bench.create(**DECLARED)
+    (doubt,) = bench.post(*days(24, 2400))["doubts"]
+    assert doubt["params"] == {
+        "unit": "A",
+        "event": "A2",
+        "reason": "exceeds_gap",
+        "reported": 2400,
+        "time_unit": "h",
+        "elapsed_hours": 24,
+        "finding": "A reported 2,400 h in the 24 h since its last report.",
+    }
+
+
+def test_look_alike_names_are_in_the_params_unquoted_and_sorted(bench):
+    status = bench.post(run(1, unit="four d'essai 01"), run(1, unit="Four d'essai 1"))
+    (doubt,) = status["doubts"]
+    assert doubt["params"]["units"] == ["Four d'essai 1", "four d'essai 01"]
+
+
+def test_a_falling_meter_is_refused_with_both_readings_in_the_params(bench):
+    bench.post(run(None, unit="A", meter=50, id="first"))
+    with pytest.raises(InvalidInput) as refusal:
+        bench.post(run(None, unit="A", meter=40, id="second"))
+    expected = {"unit": "A", "earlier_reading": 50, "later_reading": 40, "earlier_event": "first"}
+    assert refusal.value.code == "meter_fell"
+    assert refusal.value.params.items() >= expected.items()

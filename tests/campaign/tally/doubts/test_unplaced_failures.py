@@ -1,8 +1,12 @@
 """The ways in which a log leaves open when a failure happened, and their honest look-alikes."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+from stopline.campaign.tally.doubts import failure_placement
 from tests.support.examples import at, failure, run
 from tests.support.honest_logs import status_after
 from tests.support.lab import NO_PLAN
@@ -151,3 +155,10 @@ def test_a_failure_found_after_a_round_of_ages_waits_for_no_unit_of_that_round(b
 def test_a_batchs_failed_trials_sent_apart_from_its_passes_may_lie_among_them(bench, log, verdict):
     bench.create(**TRIALS, rule="wald", producer_risk=0.05)
     assert held(bench.post_each(*log)) == verdict
+
+
+def test_the_manuals_table_names_every_placement_rule_and_no_other():
+    manual = (Path(__file__).parents[4] / "docs/doubts.md").read_text(encoding="utf-8")
+    documented = re.findall(r"^\| `(\w+)` \| (?:accept|reject|both) \|", manual, re.MULTILINE)
+    functions = {name for name in vars(failure_placement) if name.startswith("rule_")}
+    assert {f"rule_{name}" for name in documented} == functions

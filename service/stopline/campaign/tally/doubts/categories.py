@@ -1,24 +1,32 @@
-"""Which of a campaign's doubts are open, and what each holds, as the log stands."""
+"""Says which categories of doubt are open now, and which decision each of them holds."""
 
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.tally.doubts.doubt import DoubtCategory, Side
-from stopline.campaign.tally.doubts.impossible_time import tells_the_truth
+from stopline.campaign.tally.doubts.impossible_time import are_timestamps_trusted
 from stopline.campaign.tally.state import Crossing, State
 
-_WEIGHTIEST_FIRST: tuple[DoubtCategory, ...] = ("reject", "accept", "short", "clock", "listed")
+_MOST_SERIOUS_FIRST: tuple[DoubtCategory, ...] = ("reject", "accept", "short", "clock", "listed")
 
 
 def open_categories(state: State, crossing: Crossing | None) -> list[DoubtCategory]:
-    """`crossing` is the governing rule's. Before an accept, every unit is short of time."""
+    """List the categories that have doubts to show, given the governing rule's crossing."""
     if not state.doubts.counts:
         return []
+    # Before an accept it is normal for units to be short of time.
     is_accepted = crossing is not None and crossing.decision == "accept"
-    return [s for s in _WEIGHTIEST_FIRST if state.doubts.on(s) and (is_accepted or s != "short")]
+    return [
+        category
+        for category in _MOST_SERIOUS_FIRST
+        if state.doubts.count_in(category) and (is_accepted or category != "short")
+    ]
 
 
-def side_held(definition: Definition, state: State, shelf: DoubtCategory) -> Side | None:
+def side_held(definition: Definition, state: State, category: DoubtCategory) -> Side | None:
+    """Return the decision that doubts of this category can keep provisional, if any."""
     if definition.checks == "warn":
         return None
-    if shelf == "clock":
-        return "accept" if tells_the_truth(definition, state.log_counts) else None
-    return "reject" if shelf == "reject" else "accept" if shelf in ("accept", "short") else None
+    if category == "clock":
+        return "accept" if are_timestamps_trusted(definition, state.log_counts) else None
+    if category == "reject":
+        return "reject"
+    return "accept" if category in ("accept", "short") else None

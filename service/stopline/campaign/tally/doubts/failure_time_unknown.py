@@ -1,11 +1,17 @@
-"""The decision depends on where a failure falls that nobody placed."""
+"""The doubt that the decision depends on when a failure happened, which the log does not say.
+
+`failure_placement` finds such failures, and `recheck` finds whether the decision depends on them.
+This module words the doubt.
+"""
+
+from typing import NamedTuple
 
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import UNNAMED
 from stopline.campaign.record.instants import ORIGIN
 from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.doubts.doubt import Doubt, doubt_id
-from stopline.campaign.tally.doubts.unplaced import may_be_a_lots_total
+from stopline.campaign.tally.doubts.failure_placement import first_report_may_be_lot_total
 from stopline.campaign.tally.state import Crossing
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.wording import amount, count_of
@@ -16,68 +22,73 @@ _DATE_THE_ROUND = (
 )
 
 
-def doubt(
-    definition: Definition, crossing: Crossing, unplaced: list[Failure], ids: list[str]
+class _Explanation(NamedTuple):
+    reason: str
+    where: str
+    """Where else the failures may have happened."""
+    advice: str
+
+
+def build_doubt(
+    definition: Definition, crossing: Crossing, failures: list[Failure], event_ids: list[str]
 ) -> Doubt:
-    count, units = sum(failure.count for failure in unplaced), {f.unit for f in unplaced}
-    at = amount(from_ticks(unplaced[0].ticks), definition.time_unit)
-    finding = f"Nothing says when {count_of(count, 'failure')}, counted from {at}, happened"
-    reason, where, advice = _other_place(definition, crossing, unplaced)
-    line = amount(crossing.operating_time, definition.time_unit)
-    stake = f"did not pass at {line}" if crossing.decision == "accept" else "is not rejected"
-    finding = f"{finding}: if {'it' if count == 1 else 'they'} fell {where}, the lot {stake}."
+    """Build the doubt about the unplaced failures that the crossing depends on, given in order."""
+    count, units = sum(failure.count for failure in failures), {f.unit for f in failures}
+    counted_from, time_unit = from_ticks(failures[0].ticks), definition.time_unit
+    explanation = _explain(definition, crossing, failures)
+    is_accept = crossing.decision == "accept"
+    line = amount(crossing.operating_time, time_unit)
+    consequence = f"did not pass at {line}" if is_accept else "is not rejected"
+    finding = (
+        f"Nothing says when {count_of(count, 'failure')}, counted from "
+        f"{amount(counted_from, time_unit)}, happened: if {'it' if count == 1 else 'they'} fell "
+        f"{explanation.where}, the lot {consequence}."
+    )
     return Doubt(
-        doubt_id("failure_time_unknown", crossing.decision, str(count), *sorted(ids)),
-        "failure_time_unknown",
-        "accept" if crossing.decision == "accept" else "reject",
-        units.pop() if len(units) == 1 else UNNAMED,
-        tuple(sorted(ids)),
-        f"{finding} {advice}",
-        {
-            "reason": reason,
+        id=doubt_id("failure_time_unknown", crossing.decision, str(count), *sorted(event_ids)),
+        code="failure_time_unknown",
+        category="accept" if is_accept else "reject",
+        unit=units.pop() if len(units) == 1 else UNNAMED,
+        events=tuple(sorted(event_ids)),
+        message=f"{finding} {explanation.advice}",
+        params={
+            "reason": explanation.reason,
             "failures": count,
-            "counted_from": from_ticks(unplaced[0].ticks),
+            "counted_from": counted_from,
             "decision": crossing.decision,
             "decided_at": crossing.operating_time,
-            "time_unit": definition.time_unit,
+            "time_unit": time_unit,
             "finding": finding,
         },
-        unplaced[0].instant,
+        instant=failures[0].instant,
     )
 
 
-def _other_place(
-    definition: Definition, crossing: Crossing, unplaced: list[Failure]
-) -> tuple[str, str, str]:
-    """Where the failures may have fallen, and what would settle it."""
+def _explain(definition: Definition, crossing: Crossing, failures: list[Failure]) -> _Explanation:
+    """Say where else the failures may have happened, and what would end the doubt."""
     if definition.counts_trials:
-        return (
+        return _Explanation(
             "among_trials",
             f"among the trials sent {'before' if crossing.decision == 'accept' else 'next'}",
             "Void both events and send one with both counts, or waive this if the order is right.",
         )
-    if crossing.decision == "reject" and all(f.found and f.ticks for f in unplaced):
-        return "later_in_round", "while the other units ran the time listed next", _DATE_THE_ROUND
+    if crossing.decision == "reject" and all(f.found and f.ticks for f in failures):
+        where = "while the other units ran the time listed next"
+        return _Explanation("later_in_round", where, _DATE_THE_ROUND)
     if crossing.decision == "reject":
-        return (
+        return _Explanation(
             "in_next_report",
             "in the time reported next",
             'Void each, and send it with its own time, or as "failures" on the next report.',
         )
-    precede_every_report = all(f.dated and f.window_start == ORIGIN for f in unplaced)
-    if crossing.dated and precede_every_report and may_be_a_lots_total(definition):
-        return (
-            "in_first_report",
-            "early in the first report",
-            "Amend the campaign to give its started_at.",
-        )
-    if all(failure.window_start > crossing.instant for failure in unplaced):
-        return (
-            "earlier_in_round",
-            "while the other units ran the time listed before",
-            _DATE_THE_ROUND,
-        )
-    return (
+    precede_every_report = all(f.dated and f.window_start == ORIGIN for f in failures)
+    if crossing.dated and precede_every_report and first_report_may_be_lot_total(definition):
+        advice = "Amend the campaign to give its started_at."
+        return _Explanation("in_first_report", "early in the first report", advice)
+    if all(failure.window_start > crossing.instant for failure in failures):
+        where = "while the other units ran the time listed before"
+        return _Explanation("earlier_in_round", where, _DATE_THE_ROUND)
+    return _Explanation(
         "in_previous_report",
         "in the time reported before",
         'Reclassify each with "found": true, or void it and send it with its own time.',

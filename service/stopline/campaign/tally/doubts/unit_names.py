@@ -1,4 +1,4 @@
-"""Names differ only by case, spaces, punctuation or leading zeros."""
+"""The doubt that unit names differ only by case, spaces, punctuation or leading zeros."""
 
 import re
 import unicodedata
@@ -7,34 +7,42 @@ from collections.abc import Mapping
 from stopline.campaign.record.events import UNNAMED
 from stopline.campaign.record.instants import ORIGIN
 from stopline.campaign.tally.doubts.doubt import Doubt, doubt_id
+from stopline.campaign.tally.state import MAX_NAMED_UNITS
 from stopline.campaign.tally.timeline import Timeline
 from stopline.campaign.tally.units import Unit
 from stopline.campaign.wording import list_names
 from stopline.validation import quote
 
-_PIECES = re.compile(r"(\d+)|([^\W\d_]+)")
+_DIGITS_OR_LETTERS = re.compile(r"(\d+)|([^\W\d_]+)")
 
 
-def spelling(name: str) -> str:
-    """Numbers stay apart, so that 1-11 is not 11-1."""
-    pieces = _PIECES.findall(unicodedata.normalize("NFKC", name).casefold())
+def name_key(name: str) -> str:
+    """Reduce a name to a key that all its look-alikes share: "PSU-07" and "psu 7" give "psu7.".
+
+    Each number ends in a dot, so that "1-11" and "11-1" have different keys.
+    """
+    pieces = _DIGITS_OR_LETTERS.findall(unicodedata.normalize("NFKC", name).casefold())
     return "".join(letters or f"{digits.lstrip('0') or 0}." for digits, letters in pieces)
 
 
 def check(
-    before: Mapping[str, Unit], after: Mapping[str, Unit | None], past: Timeline
+    before: Mapping[str, Unit], after: Mapping[str, Unit | None], timeline: Timeline
 ) -> dict[str, Doubt | None]:
+    """Index the units that a batch adds or removes, and return the doubts that change, by id.
+
+    `before` and `after` are the units that the batch edits. None in the result ends a doubt.
+    """
     if len(before) == len(after) and all(after.values()):
         return {}
-    added = {n: spelling(n) for n, unit in after.items() if unit and n not in before}
-    removed = {n: spelling(n) for n in before if after[n] is None}
+    added = {name: name_key(name) for name, unit in after.items() if unit and name not in before}
+    removed = {name: name_key(name) for name in before if after[name] is None}
     added.pop(UNNAMED, None)
     removed.pop(UNNAMED, None)
     if not added and not removed:
         return {}
-    alike = past.respell(added, removed)
-    suspects = {key for key in added.values() if len(alike[key]) > 1} | {*removed.values()}
-    return {_id(key): _doubt(key, sorted(alike.get(key, ()))) for key in suspects}
+    names_by_key = timeline.update_name_keys(added, removed)
+    keys = {key for key in added.values() if len(names_by_key[key]) > 1} | {*removed.values()}
+    return {_id(key): _doubt(key, sorted(names_by_key.get(key, ()))) for key in keys}
 
 
 def _id(key: str) -> str:
@@ -46,6 +54,14 @@ def _doubt(key: str, names: list[str]) -> Doubt | None:
         return None
     quoted = list_names([quote(name) for name in names])
     finding = f"{quoted} count as {len(names):,} units, but look like one."
-    message = f"{finding} If they are, void the events of the wrong spelling and send them again."
-    params = {"units": names[:100], "count": len(names), "finding": finding}
-    return Doubt(_id(key), "unit_names", "listed", names[0], (), message, params, ORIGIN)
+    advice = "If they are, void the events of the wrong spelling and send them again."
+    return Doubt(
+        id=_id(key),
+        code="unit_names",
+        category="listed",
+        unit=names[0],
+        events=(),
+        message=f"{finding} {advice}",
+        params={"units": names[:MAX_NAMED_UNITS], "count": len(names), "finding": finding},
+        instant=ORIGIN,
+    )

@@ -1,4 +1,4 @@
-"""Brings a campaign's doubts up to date with a batch, and says which hold its decision."""
+"""Updates a campaign's doubts after a batch, and finds those that keep its decision provisional."""
 
 from collections.abc import Iterator, Mapping
 
@@ -8,137 +8,166 @@ from stopline.campaign.record.instants import ORIGIN
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.record.use_time import earned_ticks
 from stopline.campaign.tally.accrual import Accrual
-from stopline.campaign.tally.crossings import Locator
+from stopline.campaign.tally.crossings import CrossingLocator
 from stopline.campaign.tally.doubts import unit_names, unit_short, unobserved_time
 from stopline.campaign.tally.doubts.categories import open_categories, side_held
 from stopline.campaign.tally.doubts.doubt import (
     NO_DOUBTS,
     Doubt,
     DoubtCategory,
-    Flag,
-    Shown,
-    Summary,
+    DoubtFlag,
+    DoubtSummary,
+    ShownDoubt,
     doubt_id,
 )
-from stopline.campaign.tally.doubts.doubt_store import Docket
-from stopline.campaign.tally.doubts.recheck import Challenge, OtherReading
+from stopline.campaign.tally.doubts.doubt_store import DoubtStore
+from stopline.campaign.tally.doubts.recheck import DecisionRecheck, RecheckResult
 from stopline.campaign.tally.state import State
 from stopline.campaign.tally.timeline import EntryChange, Timeline
 from stopline.campaign.tally.units import Entry, Unit
 
-MOST_SHOWN = 100
+MAX_SHOWN = 100
+"""The most doubts that a status lists. It bounds the size of the state."""
 
 
-def review_doubts(
+def update_doubts(
     campaign: Campaign,
     state: State,
     batch: list[LoggedEvent],
     changes: list[EntryChange],
-    units: tuple[Mapping[str, Unit], Mapping[str, Unit | None]],
-    locator: Locator,
-    past: Timeline,
+    units_before: Mapping[str, Unit],
+    units: Mapping[str, Unit | None],
+    locator: CrossingLocator,
+    timeline: Timeline,
 ) -> None:
-    """`units` are those that the batch touches, before and after. Sets `state.doubts`."""
+    """Save the doubts that a batch raises, ends or waives, and set `state.doubts`.
+
+    Args:
+        state: Up to date, except for its doubts.
+        units_before, units: The units that the batch edits, before and after it.
+    """
     definition, before = campaign.definition, state.doubts
     flagged = [(old, new) for old, new in changes if (old and old.flags) or (new and new.flags)]
-    of_units = unit_names.check(*units, past) | unit_short.check(definition, units[1])
+    of_units = unit_names.check(units_before, units, timeline) | unit_short.check(definition, units)
     has_corrections = any(logged.instant is None for logged in batch)
-    is_decided = campaign.design.governing in state.crossings
-    if not (flagged or of_units or has_corrections or is_decided) and before == NO_DOUBTS:
+    crossing = state.crossings.get(campaign.design.governing)
+    if not (flagged or of_units or has_corrections or crossing) and before == NO_DOUBTS:
         return
 
-    docket = Docket(before.counts, batch, past)
-    doubts: dict[str, Doubt | None] = {}
+    # Doubts about single events and single units.
+    store = DoubtStore(before.counts, batch, timeline)
+    of_events: dict[str, Doubt | None] = {}
     for old, new in flagged:
         if old and old.flags:
-            doubts |= dict.fromkeys(d.id for d in _raised_by(definition, old, None, docket))
+            of_events |= dict.fromkeys(d.id for d in _doubts_of(definition, old, None, store))
         if new and new.flags:
-            unit = units[1][new.unit]
-            doubts |= {d.id: d for d in _raised_by(definition, new, unit and unit.group, docket)}
-    docket.put(doubts | of_units)
+            unit = units[new.unit]
+            of_events |= {d.id: d for d in _doubts_of(definition, new, unit and unit.group, store)}
+    store.save(of_events | of_units)
     if definition.accrual == "clock" and state.log_counts.unnamed_stops and changes:
         since = min(entry.instant for change in changes for entry in change if entry)
         has_named = state.units_seen > 1
-        docket.put(unobserved_time.stray_stops(since, has_named, locator.tree, past))
+        store.save(unobserved_time.update_unnamed_stops(since, has_named, locator.tree, timeline))
     if has_corrections:
-        docket.take_waivers()
+        store.apply_waivers()
 
-    unheard = unit_short.unheard(definition, state)
-    passing = {unheard.id: unheard} if unheard else {}
-    docket.put(dict.fromkeys(set(before.passing) & {doubt_id("unit_short")}) | passing)
-    state.doubts = before._replace(counts=docket.counts)
-    unplaced, held_by, settled_at = _challenge(campaign, state, docket, locator, past)
-    passing |= {unplaced.id: unplaced} if unplaced else {}
-    docket.put(dict.fromkeys(before.passing) | passing)
+    # Doubts about the log as a whole. The recheck needs the first, and gives the second.
+    recomputed: dict[str, Doubt | None] = {}
+    if doubt := unit_short.check_missing_units(definition, state):
+        recomputed[doubt.id] = doubt
+        store.save(recomputed)
+    elif unit_short.MISSING_UNITS_ID in before.recomputed:
+        store.save({unit_short.MISSING_UNITS_ID: None})
+    state.doubts = before._replace(counts=store.counts)
+    result = _recheck_decision(campaign, state, store, locator, timeline)
+    if result.placement_doubt:
+        recomputed[result.placement_doubt.id] = result.placement_doubt
+    store.save(dict.fromkeys(before.recomputed) | recomputed)
 
-    state.doubts = before._replace(counts=docket.counts)
-    crossing = state.crossings.get(campaign.design.governing)
-    shelves, shown = open_categories(state, crossing), before.shown
-    if shelves != before.shelves or docket.touched.intersection(shelves):
-        shown = _first_on(shelves, past)
-    if definition.checks == "warn":
-        held_by, settled_at = (), None
-    held = list(held_by[:MOST_SHOWN])
-    state.doubts = Summary(docket.counts, shelves, shown, sorted(passing), held, settled_at)
+    # The summary for the status.
+    state.doubts = before._replace(counts=store.counts)
+    categories, shown = open_categories(state, crossing), before.shown
+    if categories != before.categories or store.changed_categories.intersection(categories):
+        shown = _load_shown(categories, timeline)
+    can_hold = definition.checks != "warn"
+    state.doubts = DoubtSummary(
+        counts=store.counts,
+        categories=categories,
+        shown=shown,
+        recomputed=sorted(recomputed),
+        held_by=list(result.held_by[:MAX_SHOWN]) if can_hold else [],
+        confirmed_at=result.confirmed_at if can_hold else None,
+    )
 
 
-def _raised_by(
-    definition: Definition, entry: Entry, group: str | None, docket: Docket
+def _doubts_of(
+    definition: Definition, entry: Entry, group: str | None, store: DoubtStore
 ) -> Iterator[Doubt]:
-    event_id = docket.event_id(entry.seq)
+    """Yield a doubt for each of an entry's flags."""
+    event_id = store.event_id(entry.seq)
     for flag in entry.flags:
         yield Doubt(
-            doubt_id(flag.code, flag.shelf, event_id),
-            flag.code,
-            flag.shelf,
-            entry.unit,
-            (event_id,),
-            f"{flag.finding} {flag.advice.format(event_id)}",
-            {"unit": entry.unit or None, "event": event_id, **flag.params, "finding": flag.finding},
-            flag.since,
-            _excess(definition, entry, group, flag) if _is_measured(definition, flag) else None,
-            entry.seq,
+            id=doubt_id(flag.code, flag.category, event_id),
+            code=flag.code,
+            category=flag.category,
+            unit=entry.unit,
+            events=(event_id,),
+            message=f"{flag.finding} {flag.advice.format(event_id)}",
+            params={
+                "unit": entry.unit or None,
+                "event": event_id,
+                **flag.params,
+                "finding": flag.finding,
+            },
+            instant=flag.since,
+            doubtful_time=_doubtful_time(definition, entry, group, flag),
+            seq=entry.seq,
         )
 
 
-def _is_measured(definition: Definition, flag: Flag) -> bool:
-    """Under wear-out, time that was never run ages its unit, and so swells each later report."""
-    swells = definition.wear_out is not None and definition.wear_out.shape > 1
-    return flag.is_measured and (not swells or flag.code == "time_after_failure")
+def _doubtful_time(
+    definition: Definition, entry: Entry, group: str | None, flag: DoubtFlag
+) -> Accrual | None:
+    """Return the operating time that a flag questions, or None if its size is unknown.
 
-
-def _excess(definition: Definition, entry: Entry, group: str | None, flag: Flag) -> Accrual:
-    """Nobody knows the true figure, so all of the time that a flag questions is in doubt."""
+    Nobody knows the true figure, so the whole report is in doubt, and not just its excess.
+    """
+    # Under wear-out, false time also ages the unit, which inflates each of its later reports.
+    inflates_later = definition.wear_out is not None and definition.wear_out.shape > 1
+    if not flag.has_known_size or (inflates_later and flag.code != "time_after_failure"):
+        return None
     start, end = flag.since - 1, flag.until or entry.instant
     if definition.accrual == "clock":
-        pace = (
-            earned_ticks(definition, group, definition.non_stop_pace)
-            if group or not definition.groups
-            else 0
-        )
+        has_factor = group or not definition.groups
+        pace = earned_ticks(definition, group, definition.non_stop_pace) if has_factor else 0
         return Accrual(start, end, (end - start) * pace, 0)
     accrual = entry.accrual
     return accrual if accrual and accrual.ticks > 0 else Accrual(start, end, 0, 0)
 
 
-def _challenge(
-    campaign: Campaign, state: State, docket: Docket, locator: Locator, past: Timeline
-) -> Challenge:
+def _recheck_decision(
+    campaign: Campaign,
+    state: State,
+    store: DoubtStore,
+    locator: CrossingLocator,
+    timeline: Timeline,
+) -> RecheckResult:
+    """Recheck the governing rule's decision, if it has one, against the doubts on its side."""
     crossing = state.crossings.get(campaign.design.governing)
     if crossing is None:
-        return Challenge()
-    shelves = [
-        shelf
-        for shelf in open_categories(state, crossing)
-        if side_held(campaign.definition, state, shelf) == crossing.decision
+        return RecheckResult()
+    categories = [
+        category
+        for category in open_categories(state, crossing)
+        if side_held(campaign.definition, state, category) == crossing.decision
     ]
-    reading = OtherReading(campaign, state, crossing, locator, past)
-    return reading.challenge(shelves, docket)
+    return DecisionRecheck(campaign, state, crossing, locator, store, timeline).run(categories)
 
 
-def _first_on(shelves: list[DoubtCategory], past: Timeline) -> list[Shown]:
-    shown: list[Shown] = []
-    for shelf in shelves:
-        for doubt in past.doubts_on(shelf, ORIGIN, MOST_SHOWN - len(shown)):
-            shown.append(Shown(*doubt[:4], list(doubt.events), doubt.message, doubt.params))
+def _load_shown(categories: list[DoubtCategory], timeline: Timeline) -> list[ShownDoubt]:
+    """Load the first `MAX_SHOWN` doubts, category by category."""
+    shown: list[ShownDoubt] = []
+    for category in categories:
+        doubts = timeline.doubts_in_category(category, ORIGIN, MAX_SHOWN - len(shown))
+        shown += map(ShownDoubt.from_doubt, doubts)
     return shown

@@ -9,7 +9,7 @@ from stopline.store import campaigns
 from tests.support.examples import at, failure, run
 
 
-def rhythm_of(lab):
+def activity_of(lab):
     key, _ = lab.monitor.find(lab.campaign)
     with lab.monitor.database.read() as tx:
         return campaigns.load_state(tx, key).parse()[0].activity
@@ -27,17 +27,17 @@ def random_event(rng, number, on_clock):
 
 @pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 @pytest.mark.parametrize("accrual", ["reported", "clock"])
-def test_the_rhythm_is_the_same_in_any_order_and_of_fixed_size(lab, accrual):
+def test_daily_activity_is_the_same_in_any_order_and_of_fixed_size(lab, accrual):
     rng = random.Random(4)
     events = [random_event(rng, number, accrual == "clock") for number in range(36)]
     voids = [{"type": "void", "target": f"e{number}"} for number in range(0, 36, 6)]
-    rhythms = []
+    activities = []
     for order in (events, sorted(events, key=lambda event: event["at"])):
         lab.create(accrual=accrual, replacement=False, acceleration={"factor": 3})
         for first in range(0, 36, 3):
             lab.post(*order[first : first + 3])
         lab.post(*voids)
-        rhythms.append(rhythm_of(lab))
-    assert rhythms[0] == rhythms[1]
-    assert len(rhythms[0].run) == WINDOW_DAYS
-    assert any(rhythms[0].run)
+        activities.append(activity_of(lab))
+    assert activities[0] == activities[1]
+    assert len(activities[0].run) == WINDOW_DAYS
+    assert any(activities[0].run)

@@ -1,0 +1,30 @@
+"""Stores a named tuple as a JSON array, in an order that does not depend on its class."""
+
+from collections.abc import Callable, Sequence
+from operator import attrgetter
+from typing import Any, Generic, TypeVar
+
+T = TypeVar("T")
+
+
+class ArrayFormat(Generic[T]):
+    """The fields of a type, in the order in which databases hold them.
+
+    Add a new field at the end, and never reorder. An array that an earlier release wrote is
+    shorter. Its missing fields get the type's own defaults, or those in `missing`.
+
+    Example:
+        line = ArrayFormat(Line, "offset slope")
+        line.encode(Line(slope=2, offset=1))  # (1, 2)
+        line.decode([1])  # Line(offset=1, slope=0)
+    """
+
+    def __init__(self, type_: Callable[..., T], names: str, **missing: object) -> None:
+        self._type, self._missing = type_, missing
+        self.names = names.split()
+        self.encode: Callable[[T], tuple[Any, ...]] = attrgetter(*self.names)
+
+    def decode(self, stored: Sequence[Any]) -> T:
+        """Build the value from a stored array. Raise `ValueError` if the array is too long."""
+        fields = dict(zip(self.names[: len(stored)], stored, strict=True))
+        return self._type(**self._missing | fields)
