@@ -93,7 +93,7 @@ def test_a_repair_starts_a_new_age(bench, log):
 
 
 def test_wear_needs_named_units_and_reported_time(bench):
-    with pytest.raises(InvalidInput, match="clock cannot"):
+    with pytest.raises(InvalidInput, match="clock accrual cannot"):
         bench.create(**WEAR, accrual="clock")
     bench.create(**WEAR)
     with pytest.raises(InvalidInput, match="Name the unit"):
