@@ -78,7 +78,7 @@ def _check_ranges(arguments: argparse.Namespace) -> None:
             raise InvalidInput(
                 message,
                 code="out_of_range",
-                params={"field": name, "value": value, "min": least, "max": most},
+                params={"field": name, "value": value, "minimum": least, "maximum": most},
                 field=name,
                 value=value,
             )

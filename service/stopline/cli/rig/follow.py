@@ -78,7 +78,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InvalidInput(
             message,
             code="out_of_range",
-            params={"field": "--every", "value": arguments.every, "max": _MAX_POLL_SECONDS},
+            params={"field": "--every", "value": arguments.every, "maximum": _MAX_POLL_SECONDS},
             field="--every",
         )
     log = arguments.file.expanduser().absolute()
