@@ -1,3 +1,4 @@
+import os
 import shutil
 
 import pytest
@@ -15,7 +16,7 @@ FLAGS = [
     "--disable-quic",
     "--disable-gpu",
 ]
-PATIENCE = 30_000
+PATIENCE = int(os.environ.get("BROWSER_TIMEOUT_MS", 30_000))
 LAPTOP = {"width": 1366, "height": 720}
 
 _FOLLOW_A_LINK = """(href) => {

@@ -41,6 +41,8 @@ def paste(place, text):
 
 
 def open_tab(page, name):
+    """Open the tab that has this name, or that has a section of this name."""
+    name = {"Events": "Log", "History": "Log"}.get(name, name)
     page.get_by_role("navigation", name="This campaign").get_by_role("link", name=name).click()
 
 

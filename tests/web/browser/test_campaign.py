@@ -193,3 +193,33 @@ def test_a_campaign_is_amended_archived_found_again_and_reopened(server, open_lo
 
 def test_an_unknown_campaign_is_named_as_such(server, visit):
     expect(visit(server, "/campaigns/nowhere").locator("#refusal")).to_contain_text("nowhere")
+
+
+def test_there_are_six_tabs_and_each_old_address_shows_its_section_first(server, visit, open_lot):
+    lot = open_lot(run(1, unit="A1"), run(1, unit="a-1"), run(1, unit="B1"), run(1, unit="b-1"))
+    page = lot.page
+    expect(page.get_by_role("navigation", name="This campaign").get_by_role("link")).to_have_count(6)
+    expect(page.locator(".doubt")).to_have_count(2)
+    headings = {
+        "doubts": "Other doubts",
+        "failures": "Failures",
+        "units": "Units",
+        "estimates": "MTBF shown so far",
+        "plan": "Requirement and plan",
+        "events": "Events",
+        "history": "Decision history",
+        "import": "Import",
+        "rig": "Connect a rig",
+    }
+    for address, heading in headings.items():
+        visit(server, f"/campaigns/{lot.id}/{address}")
+        expect(page.locator("main h2:not(#decision)").first).to_contain_text(heading)
+
+
+def test_the_confidence_of_the_estimates_is_chosen(open_lot):
+    lot = open_lot(run(1000), tab="estimates")
+    with lot.page.expect_request(re.compile(r"mtbf\.svg\?confidence=0\.6")):
+        lot.page.get_by_role("combobox", name="Confidence").select_option("0.6")
+    expect(lot.page.locator(".interval")).to_contain_text("60 % confidence")
+    # With no failure the two-sided bound is 1,000 / ln(1 / 0.2) = 621.33 h, rounded down.
+    expect(lot.page.locator("#estimates")).to_contain_text("at least 621.3 h")

@@ -101,7 +101,7 @@ def test_from_an_empty_installation_to_the_report(visit, serve, sqlite_url):
         page.get_by_role("link", name="Report").click()
     report = opened.value
     expect(report).to_have_title(re.compile("Pump lot 7"))
-    assert report.url == page.url.replace("/history", "/report")
+    assert report.url == page.url.replace("/events", "/report")
     for words in ("3,889.72 h", "The waterworks", "Two zeros too many", "own valve leaked"):
         expect(report.locator("body")).to_contain_text(words)
     expect(report.locator("body")).not_to_contain_text("Interim")

@@ -8,7 +8,6 @@ import { html } from "../shared/html.js";
 import { runWithToast, toast } from "../shared/toast.js";
 import { useCampaign } from "./context.js";
 import { Amend, Archive, Close, Reopen, Restore } from "./dialogs/lifecycle.js";
-import { LogFailure, LogTime, LogTrials } from "./dialogs/log.js";
 
 /** Download a file. It uses fetch, because a plain link cannot carry the token. */
 function saveFile(path, name) {
@@ -40,8 +39,8 @@ function Menu({ name, children }) {
 }
 
 /** Draw the buttons that suit the campaign's state and the user's role. */
-export function Actions({ isAtRound }) {
-  const { path, campaign, status, isAdmin, mayLog, countsTrials, tab } = useCampaign();
+export function Actions({ logButtons, offersRound }) {
+  const { path, campaign, status, isAdmin, mayLog, tab } = useCampaign();
   const button = (words, dialog, kind) =>
     html`<button class=${kind} onClick=${dialogOpener(dialog)}>${words}</button>`;
   const download = (words, part, name) => html`<button
@@ -49,13 +48,15 @@ export function Actions({ isAtRound }) {
   const isDecided = status.outcome !== "running" && !status.provisional;
   const close =
     isAdmin && !status.closed && button("Close campaign", Close, isDecided && "primary");
-  const round =
-    !isDecided &&
-    !isAtRound &&
-    html`<a class="button primary" href=${tab("round")}>Enter a round</a>`;
-  const logging = countsTrials
-    ? button("Log trials", LogTrials, !isDecided && "primary")
-    : [round, button("Log time", LogTime), button("Log failure", LogFailure)];
+  const logging = [
+    offersRound &&
+      !isDecided &&
+      html`<a class="button primary" href=${tab("round")}>Enter a round</a>`,
+    // The only way to log is the main thing to do on the page.
+    logButtons.map(([words, dialog]) =>
+      button(words, dialog, logButtons.length === 1 && !isDecided && "primary"),
+    ),
+  ];
   const afterClosing = status.archived
     ? button("Restore", Restore)
     : [button("Reopen", Reopen), button("Archive", Archive)];

@@ -75,8 +75,11 @@ function Doubt({ doubt, events }) {
 export function sortByUrgency(doubts, { held_by: holding }) {
   const urgency = (doubt) =>
     doubt.waived ? -1 : holding.includes(doubt.id) + Boolean(doubt.holds);
-  return doubts.toSorted((a, b) => urgency(b) - urgency(a));
+  return [...doubts].sort((a, b) => urgency(b) - urgency(a));
 }
+
+/** Return the open doubt that the verdict shows, if there is one. */
+export const mostUrgentDoubt = (status) => sortByUrgency(status.doubts, status)[0];
 
 /** Draw these doubts, with the events that each one names. */
 export function DoubtList({ doubts }) {

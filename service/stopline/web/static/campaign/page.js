@@ -1,78 +1,78 @@
 // A campaign's page. It polls the status, and fetches other data only when the status changes.
 
+import { useLayoutEffect } from "preact/hooks";
 import { useTitle } from "../shared/address.js";
 import { Dialogs } from "../shared/dialog.js";
 import { Refusal } from "../shared/errors.js";
-import { BROWSER_ZONE, capitalised, joined } from "../shared/format.js";
+import { BROWSER_ZONE, capitalised, joined, setDisplayZone } from "../shared/format.js";
 import { html } from "../shared/html.js";
 import { useFetch } from "../shared/polling.js";
 import { ErrorPage } from "../shared/widgets.js";
 import { Actions } from "./actions.js";
 import { CampaignContext, useCampaign } from "./context.js";
-import { Import } from "./import/tab.js";
-import { Round } from "./round/tab.js";
-import { Doubts } from "./tabs/doubts.js";
-import { Estimates } from "./tabs/estimates.js";
-import { Events } from "./tabs/events.js";
-import { Failures } from "./tabs/failures.js";
-import { History } from "./tabs/history.js";
-import { Overview } from "./tabs/overview.js";
-import { Plan } from "./tabs/plan.js";
-import { Rig } from "./tabs/rig.js";
-import { Units } from "./tabs/units.js";
+import { layoutOf } from "./layout.js";
 import { Headline, headlineOf } from "./verdict.js";
 
-/** @param {ReturnType<typeof useCampaign>} view */
-const tabsOf = ({ status, mayLog, countsTrials }) =>
-  [
-    { at: "", name: "Overview", Tab: Overview },
-    { at: "round", name: "Round", Tab: Round, isLeftOut: !mayLog || countsTrials },
-    { at: "doubts", name: "Doubts", Tab: Doubts, count: status.open_doubts },
-    { at: "failures", name: "Failures", Tab: Failures },
-    { at: "units", name: "Units", Tab: Units, isLeftOut: countsTrials },
-    { at: "estimates", name: "Estimates", Tab: Estimates },
-    { at: "plan", name: "Plan", Tab: Plan },
-    { at: "events", name: "Events", Tab: Events },
-    { at: "history", name: "History", Tab: History },
-    { at: "import", name: "Import", Tab: Import },
-    { at: "rig", name: "Rig", Tab: Rig, isLeftOut: !mayLog },
-  ].filter((tab) => !tab.isLeftOut);
+const zoneOf = ({ definition }) => definition.time_zone ?? BROWSER_ZONE;
 
-function Campaign({ at }) {
-  const view = useCampaign();
-  const { campaign, status } = view;
-  const tabs = tabsOf(view);
-  const shown = tabs.find((tab) => tab.at === at) ?? tabs[0];
-  useTitle(shown.at ? shown.name : headlineOf(status), campaign.name);
+/** Draw the heading, the tabs, and the tab that has the section `asked` (else the overview). */
+function Campaign({ asked }) {
+  const { campaign, status, mayLog, tab: addressOf } = useCampaign();
+  const layout = layoutOf(campaign);
+  const tabs = Object.values(layout.tabs).flatMap((tab) =>
+    tab && (mayLog || !tab.needsLogging) ? [tab] : [],
+  );
+  const shown = tabs.find((tab) => Object.hasOwn(tab.sections, asked)) ?? tabs[0];
+  const isOverview = shown === layout.tabs.overview;
+  useTitle(isOverview ? headlineOf(status) : shown.name, campaign.name);
+
   const state = status.archived ? "archived" : status.closed && "closed";
-  const about = [capitalised(campaign.terms.demand), campaign.rules[campaign.rule].label, state];
-  const entry = (tab) => html`<a key=${tab.at} href=${view.tab(tab.at)}
+  const about = [
+    capitalised(campaign.terms.demand),
+    campaign.rules[campaign.rule].label,
+    state,
+    `dates in ${zoneOf(campaign)}`,
+  ];
+  const tabLink = (tab, index) => html`<a key=${tab.name}
+    href=${addressOf(index ? Object.keys(tab.sections)[0] : "")}
     aria-current=${tab === shown ? "page" : null}>
-    ${tab.name}${tab.count > 0 && html` <span class="count">${tab.count}</span>`}
+    ${tab.name}${
+      index === 0 &&
+      status.open_doubts > 0 &&
+      html` <span class="count" title="Open doubts">${status.open_doubts}</span>`
+    }
   </a>`;
+  const sections = Object.entries(shown.sections).sort(
+    ([a], [b]) => Number(b === asked) - Number(a === asked),
+  );
   return html`<div class="heading">
       <div>
         <h1 id="name">${campaign.name}</h1>
-        <p class="quiet">${joined([...about, `dates in ${BROWSER_ZONE}`], " · ")}</p>
+        <p class="quiet">${joined(about, " · ")}</p>
       </div>
-      <${Actions} isAtRound=${shown.at === "round"} />
+      <${Actions} logButtons=${layout.logButtons}
+        offersRound=${Boolean(layout.tabs.round) && shown !== layout.tabs.round} />
     </div>
-    <nav class="tabs" aria-label="This campaign">${tabs.map(entry)}</nav>
-    ${shown.at && html`<${Headline} isBrief />`}
-    <${shown.Tab} key=${shown.at} />
+    <nav class="tabs" aria-label="This campaign">${tabs.map(tabLink)}</nav>
+    ${!isOverview && html`<${Headline} isBrief />`}
+    ${sections.map(([key, Section]) => html`<${Section} key=${key} />`)}
     <${Dialogs} />`;
 }
 
-function Loaded({ id, at }) {
+/** Fetch the campaign and its status, and share them with the components below. */
+function Loaded({ id, asked }) {
   const path = `/v1/campaigns/${id}`;
   const { data: status, etag: version, error } = useFetch(`${path}/status`, { every: 1000 });
   // An amendment changes the definition, and with it the digest.
   const { data: campaign } = useFetch(status ? path : null, { version: status?.digest });
+  useLayoutEffect(() => () => setDisplayZone(null), []);
   if (error instanceof Refusal) return html`<${ErrorPage} message=${error.message} />`;
   if (!status || !campaign) return null;
+  setDisplayZone(zoneOf(campaign));
   return html`<${CampaignContext.Provider} value=${{ path, campaign, status, version }}>
-    <${Campaign} at=${at} />
+    <${Campaign} asked=${asked} />
   <//>`;
 }
 
-export const Page = ({ parts: [id, at = ""] }) => html`<${Loaded} key=${id} id=${id} at=${at} />`;
+export const Page = ({ parts: [id, asked = ""] }) =>
+  html`<${Loaded} key=${id} id=${id} asked=${asked} />`;

@@ -51,6 +51,6 @@ export function Picture({ id, file, query, isSlow, fillsScreen }) {
     const drawing = data && new DOMParser().parseFromString(data, "image/svg+xml").documentElement;
     holder.current.replaceChildren(drawing ?? "");
   }, [data]);
-  return html`<div id=${id} class="picture" ref=${holder}></div>
+  return html`<div id=${id} class="picture" hidden=${Boolean(error && !data)} ref=${holder}></div>
     ${error && !data && html`<p class="quiet">It cannot be drawn. ${error.message}</p>`}`;
 }

@@ -16,7 +16,7 @@ import {
 import { classes, html } from "../shared/html.js";
 import { displayedDecision, Facts, small } from "../shared/widgets.js";
 import { useCampaign } from "./context.js";
-import { DoubtList, sortByUrgency } from "./doubts.js";
+import { DoubtList, mostUrgentDoubt } from "./doubts.js";
 import { explanationOf, hideGeneratedIds } from "./events.js";
 
 const HEADLINES = {
@@ -143,13 +143,13 @@ function cautionsOf({ campaign, status }) {
 export function Verdict() {
   const view = useCampaign();
   const { status } = view;
-  const doubts = sortByUrgency(status.doubts, status).slice(0, 1);
+  const doubt = mostUrgentDoubt(status);
   const figures = status.outcome === "running" ? forecastFigures(view) : decisionFigures(view);
   return html`<${Headline}>
-    ${doubts.length > 0 && html`<${DoubtList} doubts=${doubts} />`}
+    ${doubt && html`<${DoubtList} doubts=${[doubt]} />`}
     ${
-      status.open_doubts > doubts.length &&
-      html`<p class="quiet"><a href=${view.tab("doubts")}>See all ${status.open_doubts} doubts</a></p>`
+      status.open_doubts > 1 &&
+      html`<p class="quiet"><a href="#doubts">${countOf(status.open_doubts - 1, "more doubt")} below</a></p>`
     }
     <ul id="cautions">${cautionsOf(view).map((text) => html`<li class="caution">${text}</li>`)}</ul>
     <${Facts} id="figures" class="figures" pairs=${[...figures, ...totalFigures(view)]} />

@@ -56,7 +56,9 @@ export function NumberField({ name, label, unit, whole, signed, hint, ...props }
     ...${props} />`;
 }
 
-export const DateField = (props) => html`<${Field} type="datetime-local" step="1" ...${props} />`;
+// Without `max`, browsers take years of up to six digits, which no date here can have.
+export const DateField = (props) =>
+  html`<${Field} type="datetime-local" step="1" max="9999-01-01T00:00" ...${props} />`;
 
 export const NoteField = (props) =>
   html`<${Field} name="note" maxlength="2000" wide ...${props} />`;

@@ -3,6 +3,7 @@
 import { createContext } from "preact";
 import { useContext, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { invalid, isRequestError, Outage, withLabels } from "./errors.js";
+import { fromDateInput } from "./format.js";
 import { html } from "./html.js";
 import { tryNumber } from "./numbers.js";
 
@@ -12,7 +13,11 @@ export function valueReader(values) {
   return {
     values,
     text,
-    instant: (name) => text(name) && new Date(values[name]).toISOString(),
+    instant(name, zone) {
+      if (!text(name)) return undefined;
+      if (Number.isNaN(Date.parse(`${values[name]}Z`))) throw invalid(name, "Check the year.");
+      return fromDateInput(values[name], zone);
+    },
     number(name, options = {}) {
       const { value, error } = tryNumber(values[name] ?? "", options);
       if (error) throw invalid(name, error.message);

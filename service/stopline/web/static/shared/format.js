@@ -56,16 +56,39 @@ export const compareNames = new Intl.Collator("en", { numeric: true }).compare;
 
 export const BROWSER_ZONE = Intl.DateTimeFormat().resolvedOptions().timeZone;
 
-/** @type {Intl.DateTimeFormatOptions} */
+let displayZone = BROWSER_ZONE;
+
+/** Set the time zone in which dates are shown and typed. With no zone, it is the browser's. */
+export function setDisplayZone(zone) {
+  displayZone = zone ?? BROWSER_ZONE;
+}
+
+/** Return a function that gives a zone's date format. Formats are slow to make, so it keeps them. */
+function dateFormats(options) {
+  const byZone = new Map();
+  return (timeZone) => {
+    if (!byZone.has(timeZone)) {
+      byZone.set(timeZone, new Intl.DateTimeFormat("en-GB", { ...options, timeZone }));
+    }
+    return byZone.get(timeZone);
+  };
+}
+
 const DATE = { day: "numeric", month: "short", year: "numeric" };
-const [DAY, MINUTE] = [
-  new Intl.DateTimeFormat("en-GB", DATE),
-  new Intl.DateTimeFormat("en-GB", { ...DATE, hour: "2-digit", minute: "2-digit" }),
-];
+const TIME = { hour: "2-digit", minute: "2-digit", hourCycle: "h23" };
+const dateFormat = dateFormats(DATE);
+const dateTimeFormat = dateFormats({ ...DATE, ...TIME });
+const inputFormat = dateFormats({
+  ...DATE,
+  ...TIME,
+  month: "2-digit",
+  day: "2-digit",
+  second: "2-digit",
+});
 
-export const formatDate = (instant) => DAY.format(new Date(instant));
+export const formatDate = (instant) => dateFormat(displayZone).format(new Date(instant));
 
-export const formatDateTime = (instant) => MINUTE.format(new Date(instant));
+export const formatDateTime = (instant) => dateTimeFormat(displayZone).format(new Date(instant));
 
 /** Describe the time between `from` and `instant`, in days or years. */
 export function timeUntil(instant, from) {
@@ -74,10 +97,21 @@ export function timeUntil(instant, from) {
   return days < 1 ? "under a day" : countOf(Math.round(days), "day");
 }
 
-/** Convert an instant to the value of a date field: local time, to the second. */
-export function toDateInput(instant) {
-  if (!instant) return "";
-  const date = new Date(instant);
-  const text = new Date(date.getTime() - 60_000 * date.getTimezoneOffset()).toISOString();
-  return text.slice(0, 19).replace(/:00$/, "");
+/** Convert an instant to the value of a date field: the time in `zone`, to the second. */
+export function toDateInput(instant, zone = displayZone) {
+  if (instant == null || instant === "") return "";
+  const parts = inputFormat(zone).formatToParts(new Date(instant));
+  const { year, month, day, hour, minute, second } = Object.fromEntries(
+    parts.map(({ type, value }) => [type, value]),
+  );
+  const seconds = second === "00" ? "" : `:${second}`;
+  return `${year.padStart(4, "0")}-${month}-${day}T${hour}:${minute}${seconds}`;
+}
+
+/** Convert the value of a date field, a time in `zone`, to an ISO 8601 instant. */
+export function fromDateInput(text, zone = displayZone) {
+  const asIfUtc = Date.parse(`${text}Z`);
+  const offsetAt = (instant) => Date.parse(`${toDateInput(instant, zone)}Z`) - instant;
+  // The first estimate may lie on the other side of a clock change, so the offset is taken twice.
+  return new Date(asIfUtc - offsetAt(asIfUtc - offsetAt(asIfUtc))).toISOString();
 }

@@ -12,7 +12,7 @@ import { useFetch } from "./polling.js";
  */
 function useFocusedRowKept(rows, keyOf, body) {
   const drawn = useRef([]);
-  const index = body.current?.querySelector("tr:has(:focus-visible)")?.sectionRowIndex;
+  const index = body.current?.querySelector(":focus-visible")?.closest("tr")?.sectionRowIndex;
   const focused = drawn.current[index];
   const hasLeft = keyOf && focused && !rows.some((row) => keyOf(row) === keyOf(focused));
   drawn.current = hasLeft ? [...rows, focused] : rows;

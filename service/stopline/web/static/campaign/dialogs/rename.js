@@ -51,6 +51,6 @@ export function Rename({ doubt }) {
   const units = useUnits();
   if (!units?.length) return null;
   const alike = units.filter(({ unit }) => doubt.params.units.includes(unit));
-  const [wrong, ...others] = alike.toSorted((a, b) => a.test_time - b.test_time);
+  const [wrong, ...others] = alike.sort((a, b) => a.test_time - b.test_time);
   return html`<${RenameForm} units=${units} from=${(wrong ?? units[0]).unit} to=${others.at(-1)?.unit} />`;
 }

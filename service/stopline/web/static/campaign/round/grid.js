@@ -106,7 +106,7 @@ function GridRow({ row, sheet, at }) {
     : html`<${Cell} part="reading" row=${row} label="Reading" inputmode="decimal" />`;
   return html`<tr class=${classes(hasFailed && "failed", row.known?.state === "failed" && "out")}>
     <th scope="row"><${Name} row=${row} /></th>
-    ${groups.length > 0 && html`<td class="group"><${Group} row=${row} /></td>`}
+    ${groups.length > 0 && html`<td class=${classes("group", row.known && "known")}><${Group} row=${row} /></td>`}
     <td class="last"><${LastReading} row=${row} sheet=${sheet} /></td>
     <td>${entry}</td>
     <td><${Tick} part="failed" row=${row} label="Found failed" /></td>

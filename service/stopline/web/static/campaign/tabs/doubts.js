@@ -1,25 +1,28 @@
-// Lists all doubts, including waived ones.
+// Lists the doubts below the overview, including waived ones.
 
 import { html } from "../../shared/html.js";
 import { Pager, usePage } from "../../shared/table.js";
 import { Card } from "../../shared/widgets.js";
 import { useCampaign } from "../context.js";
-import { DoubtList, sortByUrgency } from "../doubts.js";
+import { DoubtList, mostUrgentDoubt, sortByUrgency } from "../doubts.js";
 
+/** Draw all doubts but the most urgent, which the verdict shows. Draws nothing if there are none. */
 export function Doubts() {
   const { path, version, campaign, status } = useCampaign();
   const page = usePage("page", `${path}/doubts`, {}, { version });
-  return html`<${Card} title="Doubts" id="doubts">
+  const inVerdict = mostUrgentDoubt(status);
+  const others = page.rows?.filter(({ id }) => id !== inVerdict?.id) ?? [];
+  if (!others.length && !page.cursors.length) return null;
+  return html`<${Card} title=${inVerdict ? "Other doubts" : "Doubts"} id="doubts">
     <p class="quiet">
-      What a careful engineer would ask about before signing. Each entry counts as it was
+      Check these before signing. Each entry counts as it was
       sent${
         campaign.definition.checks === "warn"
-          ? ", and in this campaign a doubt holds nothing."
+          ? ", and in this campaign a doubt does not delay the decision."
           : ", but a decision that a doubt may have caused stays provisional."
       }
     </p>
-    ${page.rows?.length === 0 && html`<p class="empty">Nothing in the log is in doubt.</p>`}
-    ${page.rows?.length > 0 && html`<${DoubtList} doubts=${sortByUrgency(page.rows, status)} />`}
+    <${DoubtList} doubts=${sortByUrgency(others, status)} />
     <${Pager} page=${page} />
   <//>`;
 }

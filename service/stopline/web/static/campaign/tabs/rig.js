@@ -53,6 +53,7 @@ function snippetsFor(view, needsToken) {
 export function Rig() {
   const view = useCampaign();
   const { isLocal } = useCaller();
+  if (!view.mayLog) return null;
   const snippets = snippetsFor(view, !isLocal);
   const newToken = link("/tokens", { campaign: view.campaign.id });
   return html`<${Card} title="Connect a rig" id="rig">

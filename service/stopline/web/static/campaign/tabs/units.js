@@ -24,7 +24,7 @@ export function Units() {
     row.unit
       ? html`<a href=${withQuery(tab("events"), { unit: row.unit })}>${row.unit}</a>`
       : "(unnamed)";
-  const page = usePage("page", `${path}/units`, { limit: ROWS }, { version });
+  const page = usePage("units", `${path}/units`, { limit: ROWS }, { version });
   const earned = (row) =>
     row.operating_time !== row.test_time && small(`earns ${amount(row.operating_time, unit)}`);
   /** @type {Column<Api["UnitRow"]>[]} */
@@ -36,7 +36,7 @@ export function Units() {
     ["Time on test", (row) => [amount(row.test_time, unit), earned(row)], "figure"],
     ["Failures", (row) => number(row.failures), "figure"],
   ];
-  const rows = page.rows?.toSorted((a, b) => compareNames(a.unit ?? "", b.unit ?? ""));
+  const rows = page.rows?.slice().sort((a, b) => compareNames(a.unit ?? "", b.unit ?? ""));
   const shown = page.cursors.length ? { first: page.rows?.[0]?.unit, limit: ROWS } : {};
   return html`<div class="pair">
     <${Card} title="Units">

@@ -1,0 +1,61 @@
+// What a campaign's page consists of, by the kind of campaign: its tabs, and its logging buttons.
+// To give a new kind its own overview, round or tabs, add a layout here and name it in `layoutOf`.
+
+import { LogFailure, LogTime, LogTrials } from "./dialogs/log.js";
+import { Import } from "./import/tab.js";
+import { Round } from "./round/tab.js";
+import { Doubts } from "./tabs/doubts.js";
+import { Estimates } from "./tabs/estimates.js";
+import { Events } from "./tabs/events.js";
+import { Failures } from "./tabs/failures.js";
+import { History } from "./tabs/history.js";
+import { Overview } from "./tabs/overview.js";
+import { Plan } from "./tabs/plan.js";
+import { Rig } from "./tabs/rig.js";
+import { Units } from "./tabs/units.js";
+
+/**
+ * A tab shows its `sections` one below the other. Each section has an address of its own,
+ * `/campaigns/{id}/{key}`, which opens its tab with that section first.
+ * @typedef {{name: string, sections: Record<string, Function>, needsLogging?: boolean}} Tab
+ */
+
+/**
+ * `logButtons` are [label, dialog] pairs. A tab that is null is left out.
+ * @typedef {{tabs: Record<string, Tab | null>, logButtons: [string, Function][]}} Layout
+ */
+
+/** @type {Layout} */
+const TIMED = {
+  tabs: {
+    overview: { name: "Overview", sections: { overview: Overview, doubts: Doubts } },
+    round: { name: "Round", sections: { round: Round }, needsLogging: true },
+    failures: { name: "Failures and units", sections: { failures: Failures, units: Units } },
+    estimates: { name: "Estimates and plan", sections: { estimates: Estimates, plan: Plan } },
+    log: { name: "Log", sections: { events: Events, history: History } },
+    import: { name: "Import and rigs", sections: { import: Import, rig: Rig } },
+  },
+  logButtons: [
+    ["Log time", LogTime],
+    ["Log failure", LogFailure],
+  ],
+};
+
+/** @type {Layout} */
+const TRIALS = {
+  tabs: {
+    ...TIMED.tabs,
+    round: null,
+    failures: { name: "Failures", sections: { failures: Failures } },
+  },
+  logButtons: [["Log trials", LogTrials]],
+};
+
+/**
+ * Return the layout for this kind of campaign.
+ * @param {Api["CampaignDocument"]} campaign
+ */
+export function layoutOf({ definition }) {
+  if (definition.kind === "trials") return TRIALS;
+  return TIMED;
+}
