@@ -1,4 +1,4 @@
-"""The dashboard's one page. It holds no data: its scripts fetch that, with the user's token."""
+"""Renders the dashboard's one HTML page. Its scripts fetch the data, with the user's token."""
 
 import base64
 import hashlib
@@ -15,6 +15,7 @@ from stopline.stats.acceleration import MODELS
 from stopline.store.alerts.webhooks import Format
 from stopline.web import labels
 from stopline.web.rendering import STATIC, STYLE_SOURCES, render
+from stopline.web.report.document import REQUIRED_DETAILS
 
 Script = Literal["app.js", "report/page.js"]
 
@@ -23,21 +24,26 @@ _LIBRARIES = {
     "preact": "preact/preact.module.js",
     "preact/hooks": "preact/hooks.module.js",
 }
-_SHEETS = ("shared/*.css", "list/*.css", "new/*.css", "campaign/*.css")
+_STYLE_SHEETS = ("shared/*.css", "list/*.css", "new/*.css", "campaign/*.css")
 
 
 class Page(NamedTuple):
+    """An HTML page and its Content-Security-Policy."""
+
     html: str
     policy: str
 
 
 @cache
 def render_dashboard_page(root: str, script: Script) -> Page:
-    """`root` is empty, or the sub-path under which a proxy serves Stopline."""
+    """Render the page that loads `script`.
+
+    `root` is the sub-path under which a proxy serves Stopline, or empty.
+    """
     imports = {name: f"{root}/static/vendor/{file}" for name, file in _LIBRARIES.items()}
     import_map = htmlsafe_json_dumps({"imports": imports})
     digest = base64.b64encode(hashlib.sha256(import_map.encode()).digest()).decode()
-    sheets = [file for pattern in _SHEETS for file in sorted(STATIC.glob(pattern))]
+    sheets = [file for pattern in _STYLE_SHEETS for file in sorted(STATIC.glob(pattern))]
     html = render(
         "page.html",
         root=root,
@@ -46,7 +52,7 @@ def render_dashboard_page(root: str, script: Script) -> Page:
         import_map=import_map,
         catalogue=_catalogue(),
     )
-    # The report and the pictures are shown inside the page, so their style sheets are admitted.
+    # The report and the pictures are shown inside the page, so their style sheets are allowed.
     policy = (
         f"default-src 'none'; script-src 'self' 'sha256-{digest}'; "
         f"style-src 'self' {STYLE_SOURCES}; connect-src 'self'; img-src 'self'; "
@@ -56,13 +62,14 @@ def render_dashboard_page(root: str, script: Script) -> Page:
 
 
 def _catalogue() -> dict[str, Any]:
-    """The names and choices that the server owns, so that no script keeps a second list."""
+    """Collect the names and choices that the scripts need, so that they keep no copy."""
     plan_fields = ("name", "ratio", "producer_risk", "consumer_risk")
     return {
         "events": labels.EVENT_NAMES,
         "causes": labels.CAUSES,
         "findings": labels.FINDINGS,
         "details": {name: field.description for name, field in Details.model_fields.items()},
+        "required_details": REQUIRED_DETAILS,
         "models": {name: model.inputs for name, model in MODELS.items()},
         "standard_plans": [
             {name: getattr(plan, name) for name in plan_fields} for plan in STANDARD_PLANS
@@ -77,7 +84,11 @@ def _catalogue() -> dict[str, Any]:
 
 
 def _import_options() -> dict[str, Any]:
-    """All but `columns`, which has a grid of its own. A choice is offered under one spelling."""
+    """Describe each import option for the form, with its hint and choices.
+
+    `columns` is left out because it has its own grid. So are "." and ",", which repeat other
+    choices.
+    """
     return {
         name: {
             "hint": option["description"],

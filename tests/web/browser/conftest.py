@@ -55,10 +55,16 @@ def page(browser):
 
 
 @pytest.fixture
-def visit(page):
+def script_errors():
+    """What the page has thrown. A test that expects an error clears the list."""
+    return []
+
+
+@pytest.fixture
+def visit(page, script_errors):
     """`visit(server, path)` shows that page. The test fails if the page throws, breaks its
     Content-Security-Policy, or asks for anything outside the server's `root`."""
-    context, faults, roots, requests = page.context, [], [], []
+    context, faults, roots, requests = page.context, script_errors, [], []
     listeners = {
         "weberror": lambda fault: faults.append(fault.error),
         "console": lambda line: "Content Security" in line.text and faults.append(line.text),

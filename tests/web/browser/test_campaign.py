@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.examples import at, failure, run
@@ -195,10 +196,52 @@ def test_an_unknown_campaign_is_named_as_such(server, visit):
     expect(visit(server, "/campaigns/nowhere").locator("#refusal")).to_contain_text("nowhere")
 
 
+def test_the_overview_leads_with_rounded_hours_on_the_rig_and_the_date_of_a_pass(open_lot):
+    # χ²(0.6; 2) / 2 × 10⁷ h is 9,162,907 h in use. At 50 times the pace, 77 units take 2,379.98 h.
+    plan = {"target": {"fit": 100}, "confidence": 0.6, "acceleration": {"factor": 50}}
+    lot = open_lot(plan=plan, units=77, started_at="2098-01-01T12:00:00Z")
+    assert lot.get("status")["to_pass"] == {
+        "operating_time": pytest.approx(9_162_907.32),
+        "test_time_per_unit": pytest.approx(2379.976),
+        "at": "2098-04-10T15:59:00Z",
+        "failure_rejects": True,
+    }
+    figures = lot.page.locator("#figures dd")
+    expect(figures.nth(0)).to_contain_text("2,380 h more")
+    expect(figures.nth(1)).to_contain_text("10 Apr 2098")
+    lot.post(run(91_629.0732, unit="Oven"))
+    expect(lot.page.locator("#figures")).to_contain_text("4.58 million h")
+    expect(lot.page.locator("#verdict")).not_to_contain_text("4,581,453")
+
+
+def test_a_warning_about_the_plan_is_shown_once_with_the_plan(open_lot):
+    lot = open_lot(plan={"standard_plan": "IV-D", "limit_mtbf": 1000})
+    warnings = [warning["message"] for warning in lot.get("status")["warnings"]]
+    assert warnings
+    expect(lot.page.locator("#cautions")).to_be_empty()
+    open_tab(lot.page, "Plan")
+    expect(lot.page.locator(".caution")).to_have_text(warnings)
+
+
+def test_a_script_error_hides_the_verdict_behind_a_banner(open_lot, script_errors):
+    lot = open_lot()
+    broken = lot.get("status") | {"warnings": None}
+    lot.page.route(f"**{lot.path}/status", lambda route: route.fulfill(json=broken), times=1)
+    hurry(lot.page)
+    expect(lot.page.get_by_role("alert")).to_contain_text("This page has stopped working")
+    expect(lot.page.locator("#decision")).to_be_hidden()
+    lot.page.reload()
+    expect(lot.page.locator("#decision")).to_be_visible()
+    assert script_errors
+    script_errors.clear()
+
+
 def test_there_are_six_tabs_and_each_old_address_shows_its_section_first(server, visit, open_lot):
     lot = open_lot(run(1, unit="A1"), run(1, unit="a-1"), run(1, unit="B1"), run(1, unit="b-1"))
     page = lot.page
-    expect(page.get_by_role("navigation", name="This campaign").get_by_role("link")).to_have_count(6)
+    expect(page.get_by_role("navigation", name="This campaign").get_by_role("link")).to_have_count(
+        6
+    )
     expect(page.locator(".doubt")).to_have_count(2)
     headings = {
         "doubts": "Other doubts",

@@ -105,7 +105,8 @@ def test_an_event_counts_once_through_a_lost_reply_and_a_double_click(open_lot):
     lot.press("Log time")
     fill(lot.dialog, {"Unit": "B", "Time": 30})
     lot.dialog.get_by_role("button", name="Save").dblclick()
-    expect(lot.page.locator("#figures")).to_contain_text("150.5 h")
+    expect(lot.dialog).to_be_hidden()
+    assert lot.get("status")["operating_time"] == 150.5
     assert lot.logged("type") == [("failure",), ("operating_time",)]
 
 

@@ -45,7 +45,7 @@ def test_from_an_empty_installation_to_the_report(visit, serve, sqlite_url):
     fill(page, {"Read on": after(1), "The same for all": 168, "Reading, Unit 4": "36:30"})
     expect(page.get_by_role("row", name="Unit 4")).to_contain_text("+ 36.5 h")
     press(page, "Save the round")
-    expect(figures).to_contain_text("540.5 h")
+    expect(figures).to_contain_text("541 h")
 
     # The second round goes by keyboard, with a failure found and two zeros too many.
     open_tab(page, "Round")
@@ -68,7 +68,7 @@ def test_from_an_empty_installation_to_the_report(visit, serve, sqlite_url):
     assert_accessible(page)
     press(page, "Confirm and save")
     expect(decision).to_have_text("Continue testing")
-    expect(figures).to_contain_text("1,212.5 h")
+    expect(figures).to_contain_text("1,213 h")
     expect(page.locator(".doubt")).to_have_count(0)
 
     open_tab(page, "Failures")

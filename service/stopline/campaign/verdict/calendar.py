@@ -66,9 +66,12 @@ _WEEKLY = _ReportingStyle(min_days=3, unusual_factor=1.6)
 makes one week look a third busier than the next."""
 
 
-def expected_end(campaign: Campaign, state: State, remaining: float, now: int) -> int | None:
+def expected_end(
+    campaign: Campaign, state: State, remaining: float, now: int, *, allow_for_failures: bool = True
+) -> int | None:
     """Return the instant at which `remaining` more operating time will have been earned.
 
+    Without `allow_for_failures`, every unit on test is taken to run to the end.
     Returns None if no pace is known, or if the units will probably all fail first.
     """
     week = estimate_pace(campaign, state)
@@ -76,7 +79,7 @@ def expected_end(campaign: Campaign, state: State, remaining: float, now: int) -
         return None
     units = units_on_test(campaign.definition, state)
     ticks = _total_rig_time(campaign.definition, state, remaining) * TICKS_PER_UNIT
-    if units and not campaign.definition.replaces_failures:
+    if allow_for_failures and units and not campaign.definition.replaces_failures:
         ticks *= _slowdown_from_failures(campaign, state, remaining / units, now)
     start = forecast_start(campaign, state, now)
     end = week.instant_after(start, ticks) if ticks < math.inf else math.inf

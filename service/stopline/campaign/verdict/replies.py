@@ -67,6 +67,18 @@ class TimeLeft(TypedDict):
     max: float | None
 
 
+class ToPass(TypedDict):
+    """What is left to the accept line if no further failure occurs."""
+
+    operating_time: float
+    test_time_per_unit: float | None
+    """On the rig. Null while the number of units is unknown."""
+    at: str | None
+    """Null while no pace is known."""
+    failure_rejects: bool
+    """Whether a failure now would reject the lot."""
+
+
 class Status(TypedDict):
     """A campaign's totals and verdict. The top level repeats the governing rule's entry."""
 
@@ -103,6 +115,8 @@ class Status(TypedDict):
     test_time: float
     """As the rigs reported it, before acceleration or wear-out."""
     test_time_left_per_unit: TimeLeft
+    to_pass: ToPass | None
+    """Null unless the test is running, and time alone can bring an accept."""
     dated: bool | None
     """Whether most events have timestamps. Null while there is none."""
     archived: bool

@@ -21,6 +21,7 @@ from stopline.campaign.verdict.replies import (
     RateForecast,
     RuleStatus,
     Status,
+    ToPass,
 )
 from stopline.campaign.verdict.warnings import status_warnings
 from stopline.campaign.wording import unit_label
@@ -104,6 +105,9 @@ def status_of(
         if definition.earns_use_time
         else operating_time,
         "test_time_left_per_unit": {"expected": expected_on_rig, "max": max_on_rig},
+        "to_pass": None
+        if closed or governing["decided_at"]
+        else _to_pass(campaign, state, operating_time, units, now),
         "dated": dated >= undated if dated or undated else None,
         "archived": False,
         "digest": None,
@@ -127,6 +131,28 @@ def _outcome(decision: Decision, closed: bool) -> CampaignOutcome:
     if decision == "continue":
         return "undecided" if closed else "running"
     return "accepted" if decision == "accept" else "rejected"
+
+
+def _to_pass(
+    campaign: Campaign, state: State, operating_time: float, units: int | None, now: int
+) -> ToPass | None:
+    """Return what is left to the accept line, or None if time alone cannot reach one."""
+    rule = campaign.governing_rule
+    line = rule.on_time(state.failures)
+    if line is None or line[1] != "accept":
+        return None
+    position = rule.whole(operating_time)
+    left = line[0] - position
+    end = expected_end(campaign, state, left, now, allow_for_failures=False)
+    return {
+        "operating_time": left,
+        "test_time_per_unit": time_left_per_unit(campaign.definition, state, units, left)[1]
+        if units
+        else None,
+        "at": format_optional(end),
+        "failure_rejects": rule.on_failure(state.failures + 1, position + rule.process.step)
+        == "reject",
+    }
 
 
 def _ended_rule_status(verdict: Verdict) -> RuleStatus:

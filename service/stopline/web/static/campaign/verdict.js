@@ -1,23 +1,17 @@
-// Shows the decision, its reason, its doubts and warnings, and the main figures.
+// Shows the decision, its reason, its most urgent doubt, its warnings and the main figures.
 
 import { now } from "../shared/api.js";
-import {
-  amount,
-  capitalised,
-  chance,
-  countOf,
-  expectedAmount,
-  formatDate,
-  formatDateTime,
-  joined,
-  number,
-  timeUntil,
-} from "../shared/format.js";
+import { dialogOpener } from "../shared/dialog.js";
+import { countOf, joined, spoken } from "../shared/format.js";
 import { classes, html } from "../shared/html.js";
-import { displayedDecision, Facts, small } from "../shared/widgets.js";
+import { displayedDecision, Facts } from "../shared/widgets.js";
 import { useCampaign } from "./context.js";
+import { Amend } from "./dialogs/lifecycle.js";
 import { DoubtList, mostUrgentDoubt } from "./doubts.js";
 import { explanationOf, hideGeneratedIds } from "./events.js";
+import { figuresOf } from "./figures.js";
+
+/** @typedef {ReturnType<typeof useCampaign>} View */
 
 const HEADLINES = {
   accept: "Accept the lot",
@@ -25,10 +19,18 @@ const HEADLINES = {
   continue: "Continue testing",
   undecided: "Closed without a decision",
 };
-// These qualify the decision itself, so they stand in its headline.
-const QUALIFIERS = { closed_in_doubt: "closed in doubt", wear_out: "signs of wear-out" };
+// By warning code. These weaken the decision itself, so every tab shows them beside it.
+const QUALIFIERS = {
+  closed_in_doubt: "closed in doubt",
+  wear_out: "signs of wear-out",
+  contradicted: "contradicted by later failures",
+  rate_rising: "failure rate rising",
+};
+// By warning code: the label of a button that opens the amendment which ends the warning.
+const AMENDMENTS = { time_while_failed: "Say how time is measured" };
 const NAMES_SHOWN = 8;
-const HOUR = 3_600_000;
+// In a campaign's first hour its past rounds are still being typed in, or replayed by the demo.
+const NEW_CAMPAIGN_MILLISECONDS = 3_600_000;
 
 /** Return the decision as a heading. */
 export const headlineOf = ({ decision, provisional, closed }) =>
@@ -41,110 +43,89 @@ const qualifiersOf = ({ excused_failures: excused, warnings }) =>
     excused && `${countOf(excused, "failure")} excused`,
   ].filter(Boolean);
 
+/**
+ * Say how the test stands. While it can still pass, this is in rounded time on the rig, where the
+ * server's reason has exact operating time.
+ * @param {View} view
+ */
+function summaryOf({ status, unit, countsTrials }) {
+  if (!status.to_pass) return explanationOf(status);
+  const {
+    test_time_per_unit: each,
+    operating_time: total,
+    failure_rejects: rejects,
+  } = status.to_pass;
+  const onRig = status.test_time !== status.operating_time && "on the rig";
+  const isPerUnit = each != null && !countsTrials;
+  const left = spoken(isPerUnit ? each : total, unit, Math.ceil);
+  const soFar = joined([spoken(status.test_time, unit), onRig], " ");
+  return joined(
+    [
+      `${countOf(status.failures, "failure")} in ${soFar}.`,
+      `With no more failures, the lot passes after another ${left}` +
+        `${isPerUnit ? " on each unit" : onRig ? " of operating time" : ""}.`,
+      rejects && "A failure now would reject it.",
+    ],
+    " ",
+  );
+}
+
 /** Draw the decision and its reason. Every tab shows these. */
 export function Headline({ isBrief, children }) {
-  const { status } = useCampaign();
-  const standing = displayedDecision(status.decision, status.closed);
-  const kind = classes("card", standing, status.provisional && "provisional", isBrief && "brief");
+  const view = useCampaign();
+  const { status } = view;
+  const displayed = displayedDecision(status.decision, status.closed);
+  const kind = classes("card", displayed, status.provisional && "provisional", isBrief && "brief");
   return html`<section id="verdict" class=${kind} aria-label="Decision">
     <div class="headline" aria-live="polite">
       <h2 id="decision">${headlineOf(status)}</h2>
       ${qualifiersOf(status).map((words) => html`<span class="qualifier">${words}</span>`)}
     </div>
-    <p id="explanation">${explanationOf(status)}</p>
+    <p id="explanation">${summaryOf(view)}</p>
     ${children}
   </section>`;
-}
-
-/** @param {ReturnType<typeof useCampaign>} view */
-function forecastFigures({ campaign, status, unit, timeName, countsTrials }) {
-  const { max_remaining: most, expected_end: end, test_time_left_per_unit: each } = status;
-  const atMost = (value) =>
-    small(`expected; ${value == null ? "no upper limit" : `at most ${amount(value, unit)}`}`);
-  const { at_acceptable: good, at_limit: bad } = status.rules[campaign.rule];
-  const isSeveral = (status.units_on_test ?? 0) > 1;
-  const hasEach = each?.expected != null && (isSeveral || each.max !== most) && !countsTrials;
-  const isSoon = end && Date.parse(end) - now().getTime() < 48 * HOUR;
-  return [
-    end && [
-      "Time left",
-      [timeUntil(end, now()), small(`expected; to ${(isSoon ? formatDateTime : formatDate)(end)}`)],
-    ],
-    hasEach && [
-      "Left for each unit",
-      [expectedAmount(each.expected, each.max, unit), atMost(each.max)],
-    ],
-    [
-      `${capitalised(timeName)} left`,
-      [expectedAmount(status.expected_remaining, most, unit), atMost(most)],
-    ],
-    [
-      "Chance of acceptance",
-      [
-        chance(status.p_accept),
-        small(
-          `${chance(good.p_accept)} for an acceptable lot, ${chance(bad.p_accept)} at the limit`,
-        ),
-      ],
-    ],
-  ];
-}
-
-/** @param {ReturnType<typeof useCampaign>} view */
-function decisionFigures({ status: { decided_at: crossing, provisional }, unit }) {
-  if (!crossing) return [];
-  const failures = small(`with ${countOf(crossing.failures, "failure")}`);
-  const verb = provisional ? "Line met" : "Decided";
-  return [
-    [`${verb} at`, [amount(crossing.operating_time, unit), failures]],
-    [
-      `${verb} on`,
-      crossing.at && [formatDate(crossing.at), small(formatDateTime(crossing.at).slice(-5))],
-    ],
-  ];
-}
-
-/** @param {ReturnType<typeof useCampaign>} view */
-function totalFigures({ status, unit, timeName, countsTrials }) {
-  const { operating_time: time, test_time: raw, units_on_test: units } = status;
-  const beside = joined([
-    raw !== time && `from ${amount(raw, unit)} on test`,
-    (units ?? 0) > 1 && !status.closed && !countsTrials && `${countOf(units, "unit")} on test`,
-  ]);
-  const excused = status.excused_failures;
-  return [
-    [capitalised(timeName), [countsTrials ? number(time) : amount(time, unit), small(beside)]],
-    ["Failures counted", [number(status.failures), excused > 0 && small(`and ${excused} excused`)]],
-  ];
 }
 
 const shortList = (names) =>
   names.slice(0, NAMES_SHOWN).join(", ") + (names.length > NAMES_SHOWN ? " and others" : "");
 
-/** @param {ReturnType<typeof useCampaign>} view */
-function cautionsOf({ campaign, status }) {
-  // In a campaign's first hour its past rounds are still being typed in, or replayed by the demo.
-  const isNew = now().getTime() - Date.parse(campaign.created_at) < HOUR;
-  // The plan's true risks never change, so warnings of them stand beside the plan.
+/**
+ * Return what needs attention, besides doubts.
+ * @param {View} view
+ */
+function cautionsOf({ campaign, status, mayCorrect }) {
+  const isNew = now().getTime() - Date.parse(campaign.created_at) < NEW_CAMPAIGN_MILLISECONDS;
+  // A warning about the plan never changes, so it is shown once, with the plan.
+  const aboutPlan = new Set(campaign.warnings.map(({ code }) => code));
+  // This one depends on the number of units, which the lab can still change.
+  aboutPlan.delete("cannot_reject");
   const warnings = status.warnings.filter(
-    ({ code }) => !code.endsWith("_risk_exceeded") && !(isNew && code === "stalled"),
+    ({ code }) => !aboutPlan.has(code) && !(isNew && code === "stalled"),
   );
-  const { waiting_for: owing, silent_units: silent } = status;
+  const warning = ({ code, message }) => [
+    hideGeneratedIds(message),
+    mayCorrect &&
+      AMENDMENTS[code] &&
+      html` <button class="small" onClick=${dialogOpener(Amend)}>${AMENDMENTS[code]}</button>`,
+  ];
+  const { waiting_for: awaited, silent_units: silent } = status;
   return [
     status.provisional &&
-      owing.length > 0 &&
-      `Not final: a failure still on its way could reverse it. Waiting for ${shortList(owing)}.`,
+      awaited.length > 0 &&
+      `Not final: a failure that is not reported yet could reverse it. Waiting for ${shortList(awaited)}.`,
     silent.length > 0 && !status.closed && `Silent: ${shortList(silent)}. Check the rig.`,
-    ...warnings.map(({ message }) => hideGeneratedIds(message)),
+    ...warnings.map(warning),
   ].filter(Boolean);
 }
 
-/** Draw the overview's full verdict. */
-export function Verdict() {
+/**
+ * Draw the overview's full verdict. `figures` replaces the usual [term, value] pairs.
+ * @param {{figures?: unknown[]}} props
+ */
+export function Verdict({ figures }) {
   const view = useCampaign();
   const { status } = view;
   const doubt = mostUrgentDoubt(status);
-  const figures = status.outcome === "running" ? forecastFigures(view) : decisionFigures(view);
   return html`<${Headline}>
     ${doubt && html`<${DoubtList} doubts=${[doubt]} />`}
     ${
@@ -152,6 +133,6 @@ export function Verdict() {
       html`<p class="quiet"><a href="#doubts">${countOf(status.open_doubts - 1, "more doubt")} below</a></p>`
     }
     <ul id="cautions">${cautionsOf(view).map((text) => html`<li class="caution">${text}</li>`)}</ul>
-    <${Facts} id="figures" class="figures" pairs=${[...figures, ...totalFigures(view)]} />
+    <${Facts} id="figures" class="figures" pairs=${figures ?? figuresOf(view)} />
   <//>`;
 }

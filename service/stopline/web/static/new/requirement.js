@@ -3,7 +3,7 @@
 import { Choice, Field } from "../shared/fields.js";
 import { Form, Problem, Submit, useCurrentForm } from "../shared/form.js";
 import { number, percent } from "../shared/format.js";
-import { html } from "../shared/html.js";
+import { classes, html } from "../shared/html.js";
 import { CATALOGUE } from "../shared/widgets.js";
 import { CONTRACTS, NumberFields, numberFieldsOf } from "./contracts.js";
 import { takesStandardPlan } from "./request.js";
@@ -24,7 +24,8 @@ const BOUNDARY_HINT =
 
 function Contracts() {
   const form = useCurrentForm();
-  const option = ([contract, { name, example }]) => html`<label class="pick" key=${contract}>
+  const option = ([contract, { name, example }]) => html`<label key=${contract}
+    class=${classes("pick", form.values.contract === contract && "chosen")}>
     <input type="radio" name="contract" checked=${form.values.contract === contract}
       onChange=${() => form.set({ contract })} />
     <span>${name}<small>${example}</small></span>

@@ -24,12 +24,34 @@ export function amount(value, unit, missing = NONE) {
 const rounded = (value, unit) =>
   Number((unit === "trials" ? Math.round(value) : value).toPrecision(3));
 
+const MILLIONS = new Intl.NumberFormat("en-US", {
+  notation: "compact",
+  compactDisplay: "long",
+  maximumSignificantDigits: 3,
+});
+
+/**
+ * Format an amount as people say it: "36.5 h", "1,213 h", "4.58 million h". With `Math.ceil` as
+ * `round` it is never less than the value, as the time still to run must be.
+ */
+export function spoken(value, unit, round = Math.round) {
+  if (value == null) return NONE;
+  const magnitude = Math.floor(Math.log10(value));
+  const isLarge = value >= 1e6 && value < 1e15;
+  const step = value < 100 || isLarge ? 10 ** (magnitude - 2) : 1;
+  // toPrecision removes the binary error that would push an exact value over a step.
+  const near = value && round(Number((value / step).toPrecision(12))) * step;
+  return isLarge
+    ? `${MILLIONS.format(near)}\u00a0${unit}`
+    : amount(Number(near.toPrecision(15)), unit);
+}
+
 /** Format a forecast or an estimate with its unit, to 3 significant digits. */
-export const roughly = (value, unit) => amount(value && rounded(value, unit), unit);
+export const roughly = (value, unit) => spoken(value && rounded(value, unit), unit);
 
 /** Format like `roughly`, but never round above `most`, the maximum shown beside it. */
 export const expectedAmount = (value, most, unit) =>
-  amount(Math.min(rounded(value, unit), most ?? Infinity), unit);
+  spoken(Math.min(rounded(value, unit), most ?? Infinity), unit);
 
 /** Format a probability in whole percent. Only a certainty reads as 0 % or 100 %. */
 export function chance(value) {

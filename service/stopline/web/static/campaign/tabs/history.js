@@ -63,7 +63,7 @@ function Decisions() {
 function Audit() {
   const { path, status } = useCampaign();
   const page = usePage("audit", `${path}/audit`, { order: "desc" }, { version: status.digest });
-  /** @type {Column<Api["Act"]>[]} */
+  /** @type {Column<Api["AuditEntry"]>[]} */
   const columns = [
     ["When", (row) => timestamp(row.at), "lead"],
     ["What", (row) => row.summary, "text wide"],

@@ -10,6 +10,7 @@ import {
   labelFromName,
   NONE,
   percent,
+  spoken,
 } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
 import { BoundaryTable, stressFact, trueRisks } from "../../shared/plan.js";
@@ -48,7 +49,13 @@ function Rules() {
       whileRunning((r) => expectedAmount(r.expected_remaining, r.max_remaining, unit)),
       "figure",
     ],
-    ["At most", whileRunning((rule) => amount(rule.max_remaining, unit, "no limit")), "figure"],
+    [
+      "At most",
+      whileRunning((rule) =>
+        rule.max_remaining == null ? "no limit" : spoken(rule.max_remaining, unit, Math.ceil),
+      ),
+      "figure",
+    ],
     ["Chance of acceptance", whileRunning((rule) => chance(rule.p_accept)), "figure"],
     ["True risks: producer, consumer", trueRisks, "figure"],
   ];
