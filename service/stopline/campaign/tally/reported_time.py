@@ -90,21 +90,22 @@ def next_entry(
     failed_at = None
     if allowance:  # A start clears the allowance, and so the failure with it.
         failed_at = instant if event.failures else before.failed_at
+    # Arguments are in the order of the fields, because keywords here slow a batch measurably.
     state = UnitState(
-        status=status,
-        last_report_at=last_report_at,
-        known_until=known_until,
-        meter=meter,
-        ticks_since_reading=ticks_since_reading,
-        meter_may_reset=meter_may_reset,
-        age=age,
-        recent=recent,
-        window=window,
-        failed_at=failed_at,
-        clock_balance=balance,
-        final_allowance=allowance,
-        is_past_deadline=is_past_deadline,
-        wear=wear,
+        status,
+        last_report_at,
+        known_until,
+        meter,
+        ticks_since_reading,
+        meter_may_reset,
+        age,
+        recent,
+        window,
+        failed_at,
+        balance,
+        allowance,
+        is_past_deadline,
+        wear,
     )
     unscaled = counted if wear else None
     return Entry(instant, seq, unit, event, accrual, state, unscaled, flags, clock_fit, forfeited)

@@ -56,21 +56,20 @@ class EffectiveEvent(NamedTuple):
         if failures and kind != "failure":
             relevant = found = True
         dated = event.at is not None or definition.accrual == "clock"
+        # Arguments are in the order of the fields, because keywords here slow a batch measurably.
         return cls(
-            type=kind,
-            dated=dated,
-            duration=duration,
-            meter=event.meter,
-            age=event.age,
-            relevant=relevant,
-            failures=failures or 0,
-            found=bool(found),
-            unreviewed=relevant is False,
-            group=event.group,
-            received_at=logged.received_at
-            if not dated and definition.has_units_and_start
-            else None,
-            from_sender=logged.sent_by != SERVICE_SENDER,
+            kind,
+            dated,
+            duration,
+            event.meter,
+            event.age,
+            relevant,
+            failures or 0,
+            bool(found),
+            relevant is False,  # unreviewed
+            event.group,
+            logged.received_at if not dated and definition.has_units_and_start else None,
+            logged.sent_by != SERVICE_SENDER,  # from_sender
         )
 
     @property
