@@ -88,6 +88,11 @@ _GROUPS = (
             "started_at": _Flag(str, "when the test began: ISO 8601, with an offset", "TIME"),
             "deadline": _Flag(str, "when it should be decided: ISO 8601, with an offset", "TIME"),
             "min_time_per_unit": _Flag(float, "delay an accept until every unit has run this long"),
+            "reported_time": _Flag(
+                str,
+                "running: reported time stops when a unit fails, as on its own hour meter; "
+                "elapsed: it goes on until somebody notices, as on the rig's timer",
+            ),
             "readout_every": _Flag(float, "operating time, summed over units, between read-outs"),
             "repair_time": _Flag(float, "the longest time that a failed unit is off test"),
             "accrual": _Flag(str, "reported, or clock to count the time between start and stop"),

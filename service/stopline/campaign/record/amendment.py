@@ -9,7 +9,15 @@ from stopline.errors import InvalidInput
 from stopline.validation import quote, shorten, validate
 
 _DESCRIPTIVE_FIELDS = ("name", "details", "at_risk_below")
-_TALLY_FIELDS = ("deadline", "started_at", "units", "silent_after", "min_time_per_unit", "checks")
+_TALLY_FIELDS = (
+    "deadline",
+    "started_at",
+    "units",
+    "silent_after",
+    "min_time_per_unit",
+    "checks",
+    "reported_time",
+)
 AMENDABLE = _DESCRIPTIVE_FIELDS + _TALLY_FIELDS
 """The requirement and the rule are not among these: a test proves nothing if they can change."""
 

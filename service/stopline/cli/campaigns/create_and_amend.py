@@ -18,7 +18,7 @@ from stopline.errors import InvalidInput
 
 _AMEND_FLAGS = (
     *("name", "units", "started_at", "deadline", "min_time_per_unit"),
-    *("checks", "silent_after", "at_risk_below"),
+    *("reported_time", "checks", "silent_after", "at_risk_below"),
 )
 _CREATE_FLAGS = (*REQUIREMENT_FLAGS, *_AMEND_FLAGS, "rule", "accrual")
 

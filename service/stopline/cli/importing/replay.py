@@ -13,7 +13,15 @@ from stopline.clock import wall_clock
 from stopline.importing import Destination, read_events
 from stopline.validation import validate
 
-_FLAGS = (*REQUIREMENT_FLAGS, "rule", "checks", "min_time_per_unit", "started_at", "accrual")
+_FLAGS = (
+    *REQUIREMENT_FLAGS,
+    "rule",
+    "checks",
+    "min_time_per_unit",
+    "reported_time",
+    "started_at",
+    "accrual",
+)
 
 
 def register(commands: Commands) -> None:
