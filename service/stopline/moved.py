@@ -6,6 +6,7 @@ from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
 from itertools import chain
+from operator import attrgetter
 from types import ModuleType
 from typing import Any
 
@@ -137,9 +138,20 @@ RENAMED: dict[str, dict[str, str]] = {
 }
 """By released module: each name that has changed or left it, and its path today."""
 
+RENAMED_MEMBERS = {
+    "campaign.record.definition": [
+        ("Definition", "declares_its_clock", "has_units_and_start"),
+        ("Definition", "full_pace", "non_stop_pace"),
+        ("Definition", "silence", "silence_limit"),
+    ],
+    "stats.engine.rule": [("Rule", "law", "process")],
+    "stats.planning.resources": [("Resources", "room", "guaranteed_time")],
+}
+"""By today's module: a public class, a member's released name, and its name today."""
+
 
 class Forwarder:
-    """An import finder that gives the released modules of both tables their released names.
+    """An import finder that gives each module in the tables above its released names.
 
     A module that no longer has a file is created empty. Names are looked up when first used.
     """
@@ -148,7 +160,9 @@ class Forwarder:
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         package, _, module = name.partition(".")
-        if package != "stopline" or (module not in MOVED and module not in RENAMED):
+        if package != "stopline" or not (
+            module in MOVED or module in RENAMED or module in RENAMED_MEMBERS
+        ):
             return None
         spec = PathFinder.find_spec(name, path) or ModuleSpec(name, None)
         loader: Any = _ForwardingLoader(spec.loader)
@@ -173,6 +187,8 @@ class _ForwardingLoader:
             module.__loader__ = module.__spec__.loader = self._file_loader
             self._file_loader.exec_module(module)
         vars(module)["__getattr__"] = partial(_look_up, module.__name__)
+        for owner, old, new in RENAMED_MEMBERS.get(module.__name__.removeprefix("stopline."), ()):
+            setattr(getattr(module, owner), old, property(attrgetter(new)))
 
 
 def _look_up(module: str, name: str) -> Any:
