@@ -10,7 +10,7 @@ import pytest
 
 from stopline.campaign.record.definition import Definition
 from stopline.moved import MOVED
-from stopline.stats import Requirement, Wald
+from stopline.stats import Requirement, design_rules
 from stopline.stats.planning import Resources
 
 ROOT = Path(__file__).parents[2]
@@ -57,7 +57,8 @@ def test_a_renamed_member_of_a_public_class_keeps_its_released_name():
     definition = Definition(target={"mtbf": 1000}, units=3)
     assert definition.declares_its_clock is False
     assert Resources(units=3, available_time=100).room(0) == 300
-    assert Wald(Requirement(acceptable_mtbf=3000, limit_mtbf=1000)).law.clock == "operating time"
+    design = design_rules(Requirement(acceptable_mtbf=3000, limit_mtbf=1000))
+    assert design.rules["wald"].law.clock == "operating time"
 
 
 def test_every_new_home_exists():
