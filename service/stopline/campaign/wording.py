@@ -1,5 +1,8 @@
 """Formats numbers, names and times for messages."""
 
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
+
 from stopline.campaign.record.events import UNNAMED
 from stopline.stats.wording import amount as amount
 from stopline.stats.wording import count_of as count_of
@@ -38,6 +41,11 @@ def list_names(names: list[str]) -> str:
     return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
 
 
-def to_the_minute(timestamp: str) -> str:
-    """Shorten an ISO 8601 time in UTC to the form "2026-03-02 08:00 UTC"."""
-    return f"{timestamp[:10]} {timestamp[11:16]} UTC"
+def local_time(timestamp: str, time_zone: str | None) -> datetime:
+    """Convert an ISO 8601 time to `time_zone`, or to UTC if that is None."""
+    return datetime.fromisoformat(timestamp).astimezone(ZoneInfo(time_zone) if time_zone else UTC)
+
+
+def to_the_minute(timestamp: str, time_zone: str | None = None) -> str:
+    """Format an ISO 8601 time as "2026-03-02 09:00 CET", in `time_zone` or else in UTC."""
+    return f"{local_time(timestamp, time_zone):%Y-%m-%d %H:%M %Z}"

@@ -87,6 +87,7 @@ _GROUPS = (
             "available_time": _Flag(float, "how long each unit can be on the rig"),
             "started_at": _Flag(str, "when the test began: ISO 8601, with an offset", "TIME"),
             "deadline": _Flag(str, "when it should be decided: ISO 8601, with an offset", "TIME"),
+            "time_zone": _Flag(str, "in which dates are shown, such as Europe/Berlin", "ZONE"),
             "min_time_per_unit": _Flag(float, "delay an accept until every unit has run this long"),
             "reported_time": _Flag(
                 str,

@@ -5,7 +5,8 @@ import hashlib
 import re
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context
 from markupsafe import Markup
 
 from stopline.campaign import wording
@@ -32,8 +33,11 @@ DOCUMENT_POLICY = f"default-src 'none'; style-src {STYLE_SOURCES}"
 _INVALID_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def _format_to_the_minute(when: str | int) -> str:
-    return wording.to_the_minute(when if isinstance(when, str) else format_instant(when))
+@pass_context
+def _format_to_the_minute(context: Context, when: str | int) -> str:
+    """Format a time in the zone of the template's `definition`, or in UTC if there is none."""
+    time_zone = context["definition"].time_zone if "definition" in context else None
+    return wording.to_the_minute(when if isinstance(when, str) else format_instant(when), time_zone)
 
 
 _templates = Environment(

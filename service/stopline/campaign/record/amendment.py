@@ -8,7 +8,7 @@ from stopline.campaign.record.definition import Definition
 from stopline.errors import InvalidInput
 from stopline.validation import quote, shorten, validate
 
-_DESCRIPTIVE_FIELDS = ("name", "details", "at_risk_below")
+_DESCRIPTIVE_FIELDS = ("name", "details", "at_risk_below", "time_zone")
 _TALLY_FIELDS = (
     "deadline",
     "started_at",
@@ -74,9 +74,11 @@ def prepare_amendment(definition: Definition, requested: Mapping[str, Any]) -> A
     changed = [
         name for name in AMENDABLE if _value_or_none(before, name) != _value_or_none(after, name)
     ]
+    changes = {name: _value_or_none(after, name) for name in changed}
     return Amendment(
-        result,
-        {name: _value_or_none(after, name) for name in changed},
+        # Only the changes are stored, so a field that was sent unchanged does not become stated.
+        apply_amendments(definition, [changes]),
+        changes,
         {name: _value_or_none(before, name) for name in changed},
     )
 
@@ -84,10 +86,12 @@ def prepare_amendment(definition: Definition, requested: Mapping[str, Any]) -> A
 def apply_amendments(definition: Definition, amendments: Iterable[Mapping[str, Any]]) -> Definition:
     """Return the definition after each amendment's changes, in order."""
     fields = definition.model_dump(exclude_none=True)
+    stated = definition.stated_names
     for changes in amendments:
         fields.update(changes)
+        stated = None if stated is None else stated.union(changes)
     # Keep the subclass, so that a campaign of release 1.0 keeps that release's placement rules.
-    return validate(type(definition), fields)
+    return validate(type(definition), fields).with_stated(stated)
 
 
 def _not_amendable(name: str, value: object) -> InvalidInput:

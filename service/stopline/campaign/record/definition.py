@@ -1,15 +1,24 @@
 """A campaign's definition: its requirement, and the settings that the user gave with it."""
 
 import math
+from collections.abc import Iterable
 from functools import cached_property
-from typing import ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import orjson
-from pydantic import Field, model_validator
+from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
 from stopline.campaign.record.details import Details
-from stopline.campaign.record.field_types import CampaignId, Positive, Seconds, ShortText, Timestamp
+from stopline.campaign.record.field_types import (
+    CampaignId,
+    Positive,
+    Seconds,
+    ShortText,
+    Timestamp,
+    TimeZone,
+)
 from stopline.campaign.record.instants import SECOND, parse_instant
+from stopline.campaign.record.planning_inputs import PlanningInputs
 from stopline.campaign.record.requirement import RequirementFields
 from stopline.campaign.record.ticks import MICROSECONDS_IN, TICK_DIGITS, TICKS_PER_UNIT
 from stopline.errors import InvalidInput
@@ -27,6 +36,9 @@ class Definition(RequirementFields):
         None, description="A unit's first timestamped report is spread from here."
     )
     deadline: Timestamp | None = None
+    time_zone: TimeZone | None = Field(
+        None, description="The zone in which dates are shown, such as `Europe/Berlin`."
+    )
     accrual: Literal["reported", "clock"] = Field(
         "reported", description="With `clock`, units gather time between `start` and `stop`."
     )
@@ -48,6 +60,9 @@ class Definition(RequirementFields):
         "(`running`), or goes on until somebody notices, as a rig's timer does (`elapsed`).",
     )
     details: Details | None = None
+    planning: PlanningInputs | None = None
+
+    _stated_names: frozenset[str] | None = PrivateAttr(None)
 
     placed_as_in_1_0: ClassVar[bool] = False
     """Whether failures are placed by the rules of release 1.0, so that old verdicts stay."""
@@ -56,14 +71,47 @@ class Definition(RequirementFields):
     def from_stored(text: str) -> "Definition":
         """Decode a stored definition. One with no `checks` was written by release 1.0."""
         fields = orjson.loads(text)
+        stated_names = fields.pop("stated", None)
         if fields.pop("placed_as_in_1_0", "checks" not in fields):
-            return _FromFirstRelease.model_validate({"checks": "warn"} | fields)
-        return Definition.model_validate(fields)
+            return _FromFirstRelease.model_validate({"checks": "warn"} | fields).with_stated(None)
+        return Definition.model_validate(fields).with_stated(stated_names)
 
     def to_stored(self) -> str:
         """Encode as JSON for the `campaigns` table."""
-        mark = {"placed_as_in_1_0": True} if self.placed_as_in_1_0 else {}
+        mark: dict[str, Any] = {"placed_as_in_1_0": True} if self.placed_as_in_1_0 else {}
+        if self.stated_names is not None:
+            mark["stated"] = sorted(self.stated_names)
         return orjson.dumps(self.model_dump(mode="json", exclude_none=True) | mark).decode()
+
+    @property
+    def stated_names(self) -> frozenset[str] | None:
+        """The names of the fields that the user gave. Releases 1.0 and 1.1 did not store them."""
+        return self._stated_names
+
+    def with_stated(self, names: Iterable[str] | None) -> Self:
+        """Return a copy whose `stated_names` are `names`."""
+        copy = self.model_copy()
+        copy._stated_names = None if names is None else frozenset(names)
+        return copy
+
+    def stated(self) -> dict[str, Any] | None:
+        """Return the fields that the user gave, with no default and nothing derived."""
+        if self.stated_names is None:
+            return None
+        names = self.stated_names.difference((self.planning and self.planning.derived) or ())
+        fields = self.model_dump(
+            include=set(names), exclude={"planning": {"derived"}}, exclude_none=True
+        )
+        return {name: value for name, value in fields.items() if value != {}}
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _record_stated(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """Note which fields were given. `model_fields_set` also has the implied defaults."""
+        definition = validate(given)
+        if isinstance(given, dict):
+            definition._stated_names = frozenset(n for n in given if given[n] is not None)
+        return definition
 
     @model_validator(mode="after")
     def _check_calendar(self) -> Self:

@@ -2,7 +2,9 @@
 
 import re
 from datetime import timedelta
+from functools import cache
 from typing import Annotated
+from zoneinfo import available_timezones
 
 from pydantic import (
     AfterValidator,
@@ -15,6 +17,8 @@ from pydantic import (
 )
 
 from stopline.campaign.record.instants import format_instant, parse_instant
+from stopline.errors import InvalidInput
+from stopline.validation import quote
 
 CAMPAIGN_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9._:-]{0,99}")
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f]")
@@ -43,6 +47,25 @@ def _seconds(value: object) -> object:
         raise ValueError("must be seconds, or an ISO 8601 duration such as PT2H") from None
 
 
+@cache
+def zone_names() -> dict[str, str]:
+    """Return the IANA time zone names, by their lower-case spelling."""
+    # These two are files of the zone database, but no place's zone. Browsers refuse them.
+    return {name.lower(): name for name in available_timezones() - {"localtime", "Factory"}}
+
+
+def _time_zone(text: str) -> str:
+    if name := zone_names().get(text.strip().lower()):
+        return name
+    raise InvalidInput(
+        f"{quote(text)} is not a time zone. Give a name such as Europe/Berlin or UTC.",
+        code="unknown_time_zone",
+        params={"time_zone": text},
+        value=text,
+    )
+
+
+TimeZone = Annotated[str, Field(max_length=100), AfterValidator(_time_zone)]
 CampaignId = Annotated[
     str,
     AfterValidator(_campaign_id),

@@ -57,7 +57,8 @@ class CampaignDocument(TypedDict):
 
     The risks at the top level are the nominal ones. The MTBFs and rates are those that the rules
     use, and `terms` has them in the user's measure. `definition` can be posted again, under another
-    id.
+    id. `stated` has only the fields that the user gave, as amended; it is null for a campaign of
+    release 1.0 or 1.1.
     """
 
     id: str
@@ -108,6 +109,9 @@ class CampaignDocument(TypedDict):
     checks: str
     min_time_per_unit: float | None
     details: dict[str, str]
+    reported_time: str | None
+    time_zone: str | None
+    stated: dict[str, Any] | None
 
 
 class CampaignRow(TypedDict):
@@ -169,7 +173,7 @@ def describe_campaign(campaign: Campaign) -> CampaignDocument:
     governing = rules[design.governing]
     # The consumer's risk follows from a confidence. Leave it out, so that a copy can change either.
     derived = {"consumer_risk"} if definition.confidence else None
-    stated = definition.model_dump(exclude_none=True, exclude=derived)
+    fields = definition.model_dump(exclude_none=True, exclude=derived)
     return {
         "id": campaign.id,
         "name": campaign.name,
@@ -203,9 +207,9 @@ def describe_campaign(campaign: Campaign) -> CampaignDocument:
         "boundary": governing["boundary"],
         "rules": rules,
         "warnings": definition_warnings(campaign),
-        "definition": stated,
+        "definition": fields,
         "kind": definition.kind,
-        "target": stated.get("target"),
+        "target": fields.get("target"),
         "confidence": complement(requirement.consumer_risk),
         "allowed_failures": requirement.allowed_failures,
         "hours_per_year": definition.hours_per_year,
@@ -213,15 +217,18 @@ def describe_campaign(campaign: Campaign) -> CampaignDocument:
         "limit_reliability": definition.limit_reliability,
         "predicted_reliability": definition.predicted_reliability,
         "terms": asdict(definition.terms.summary()),
-        "acceleration": stated.get("acceleration"),
-        "groups": stated.get("groups"),
+        "acceleration": fields.get("acceleration"),
+        "groups": fields.get("groups"),
         "acceleration_factor": None if definition.groups else definition.factor(),
         "stresses": [asdict(stress) for stress in definition.stresses],
         "weibull_shape": definition.weibull_shape,
         "readout_every": definition.readout_every,
         "checks": definition.checks,
         "min_time_per_unit": definition.min_time_per_unit,
-        "details": stated.get("details", {}),
+        "details": fields.get("details", {}),
+        "reported_time": definition.reported_time,
+        "time_zone": definition.time_zone,
+        "stated": definition.stated(),
     }
 
 

@@ -17,7 +17,7 @@ from stopline.cli.output import print_campaign_state
 from stopline.errors import InvalidInput
 
 _AMEND_FLAGS = (
-    *("name", "units", "started_at", "deadline", "min_time_per_unit"),
+    *("name", "units", "started_at", "deadline", "time_zone", "min_time_per_unit"),
     *("reported_time", "checks", "silent_after", "at_risk_below"),
 )
 _CREATE_FLAGS = (*REQUIREMENT_FLAGS, *_AMEND_FLAGS, "rule", "accrual")

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 from stopline.campaign.record.instants import DAY, HOUR, MINUTE, format_instant, parse_instant
+from stopline.campaign.wording import local_time
 from stopline.stats import Terms
 
 Tick = tuple[float, str]
@@ -106,10 +107,27 @@ class RowAxis(Axis):
         return list(enumerate(self.names))
 
 
+@dataclass(frozen=True)
 class CalendarAxis(Axis):
-    """An axis of dates and times, labelled in UTC."""
+    """An axis of dates and times, labelled in `time_zone`, or in UTC if that is None."""
+
+    time_zone: str | None = None
 
     def ticks(self, label_count: float) -> list[Tick]:
+        low, high = (end + self._offset(end) for end in (self.low, self.high))
+        local = CalendarAxis("", low, high)
+        # The offset is taken twice, because a clock change may lie between the two estimates.
+        return [
+            (at - self._offset(at - self._offset(at)), label)
+            for at, label in local._ticks_in_utc(label_count)
+        ]
+
+    def _offset(self, instant: float) -> int:
+        """Return how far the zone's clock is ahead of UTC, in microseconds."""
+        offset = local_time(format_instant(int(instant)), self.time_zone).utcoffset()
+        return (offset or timedelta()) // timedelta(microseconds=1)
+
+    def _ticks_in_utc(self, label_count: float) -> list[Tick]:
         least_step = (self.high - self.low) / label_count / _CALENDAR_TICK_SURPLUS
         step = next((step for step in _CLOCK_STEPS + _DAY_STEPS if step >= least_step), None)
         if step is None:

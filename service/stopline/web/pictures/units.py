@@ -7,7 +7,7 @@ from typing import NamedTuple
 from stopline.campaign.record.instants import CALENDAR_START, MINUTE, format_instant
 from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.timeline import Failure
-from stopline.campaign.wording import count_of, unit_label
+from stopline.campaign.wording import count_of, local_time, unit_label
 from stopline.monitor.snapshot import MAX_PLOTTED_FAILURES, Snapshot
 from stopline.monitor.unit_timelines import UnitTimeline
 from stopline.web.pictures.axes import Axis, CalendarAxis, RowAxis
@@ -51,6 +51,7 @@ class UnitsPlot:
     horizon: int
     units_seen: int
     first: str | None
+    time_zone: str | None
 
     @property
     def dated(self) -> bool:
@@ -73,6 +74,7 @@ def read_units(
         snapshot.horizon,
         snapshot.state.units_seen,
         first,
+        snapshot.campaign.definition.time_zone,
     )
 
 
@@ -148,13 +150,11 @@ def _frame(plot: UnitsPlot, intervals: list[_Interval], width: int, totals: list
     ends = [end for interval in intervals for end in (interval.start, interval.end)]
     if plot.dated:
         ends += [timeline.last for timeline in plot.timelines]
-        years = " to ".join(
-            sorted({format_instant(int(end))[:4] for end in (min(ends), max(ends))})
-        )
+        zone = plot.time_zone
+        years = {local_time(format_instant(int(end)), zone).year for end in (min(ends), max(ends))}
+        title = f"Date in {' to '.join(map(str, sorted(years)))}, {zone or 'UTC'}"
         padding = max((max(ends) - min(ends)) * 0.015, MINUTE)
-        x_axis: Axis = CalendarAxis(
-            f"Date in {years}, UTC", min(ends) - padding, max(ends) + padding
-        )
+        x_axis: Axis = CalendarAxis(title, min(ends) - padding, max(ends) + padding, time_zone=zone)
     else:
         vocabulary = plot.vocabulary
         x_axis = Axis(vocabulary.time_title, 0, 1.02 * (max(ends) or 1), vocabulary.is_trials)
