@@ -7,9 +7,9 @@ from stopline.campaign.record.events import Event
 from stopline.campaign.record.log import append
 from stopline.campaign.tally.rebuild import Rebuild
 from stopline.campaign.tally.state import State
+from stopline.campaign.verdict.failure_check import check_failures
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.verdict.status import status_of
-from stopline.campaign.verdict.wear_out import wear_out_message
 
 
 def replay(definition: Definition, events: list[Event], now: int) -> Status:
@@ -26,7 +26,6 @@ def replay(definition: Definition, events: list[Event], now: int) -> Status:
 
 
 def status_of_rebuilt(campaign: Campaign, tally: Rebuild, now: int) -> Status:
-    """Return the status of a tally that was rebuilt in memory, with a fresh check for wear-out."""
-    state, definition = tally.state, campaign.definition
-    wear_out = wear_out_message(definition, state, tally.failures, tally.all_units, now)
-    return status_of(campaign, state, now, wear_out=wear_out)
+    """Return the status of a tally that was rebuilt in memory, with its failures checked afresh."""
+    findings = check_failures(campaign, tally.state, tally, tally.all_units, now)
+    return status_of(campaign, tally.state, now, findings=findings)

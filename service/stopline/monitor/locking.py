@@ -18,7 +18,7 @@ from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.decision import Verdict, verdict_of
 from stopline.campaign.verdict.replies import Cause, Status
 from stopline.campaign.verdict.status import status_of
-from stopline.monitor.estimates.wear_check import check_wear, wear_check_due
+from stopline.monitor.estimates.check_schedule import next_check_due, update_check
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.sender_names import SenderNames
 from stopline.slices import slices
@@ -62,11 +62,11 @@ class LockedCampaign:
     def status(self) -> Status:
         """Compute the current status, and first repeat the wear-out check if it is due."""
         alert_state = self.alert_state
-        alert_state.wear_check = check_wear(
-            self.tx, self.key, self.campaign, self.state, alert_state.wear_check, self.now
+        alert_state.failure_check = update_check(
+            self.tx, self.key, self.campaign, self.state, alert_state.failure_check, self.now
         )
         status = status_of(
-            self.campaign, self.state, self.now, alert_state.silent, alert_state.wear_out
+            self.campaign, self.state, self.now, alert_state.silent, alert_state.findings
         )
         return campaigns.add_record_fields(status, self.state, self.head)
 
@@ -103,7 +103,7 @@ class LockedCampaign:
         rebuilt.state.closed_at = self.state.closed_at
         self.timeline.replace_with(rebuilt)
         self.state = rebuilt.state
-        self.alert_state.wear_check = None
+        self.alert_state.failure_check = None
 
     def record_verdict(
         self,
@@ -160,7 +160,7 @@ class LockedCampaign:
         definition, verdict = self.campaign.definition, self.alert_state.verdict
         if self.state.closed_at is not None:
             return None
-        instants = [wear_check_due(self.state, self.alert_state.wear_check)]
+        instants = [next_check_due(self.state, self.alert_state.failure_check)]
         if not verdict.is_final:
             instants.append(self.alert_state.silence_due)
         if definition.accrual == "clock" and verdict.crossing is None:

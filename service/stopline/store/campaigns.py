@@ -58,7 +58,7 @@ class StoredState(NamedTuple):
     def status(self, campaign: Campaign, now: int) -> Status:
         """Compute the campaign's status at the instant `now`."""
         state, alert_state = self.parse()
-        status = status_of(campaign, state, now, alert_state.silent, alert_state.wear_out)
+        status = status_of(campaign, state, now, alert_state.silent, alert_state.findings)
         return add_record_fields(status, state, self.head)
 
 

@@ -12,10 +12,11 @@ def test_the_json_of_release_1_1_is_read_and_written_unchanged():
     )
     state = AlertState.from_json(stored)
     assert (state.verdict.decision, state.history_length) == ("reject", 2)
-    assert (state.wear_out, state.wear_check.revision) == ("Wearing out.", 11)
+    assert state.findings.rising_rate == ("wear_out", "Wearing out.")
+    assert state.failure_check.revision == 11
     assert state.to_json() == stored
 
 
 def test_the_fields_that_release_1_0_lacked_get_their_defaults():
     state = AlertState.from_json(f'{{"verdict":[null,false],{FROM_1_0}}}')
-    assert (state.at_risk_reasons, state.doubts, state.wear_check) == (["deadline"], [], None)
+    assert (state.at_risk_reasons, state.doubts, state.failure_check) == (["deadline"], [], None)

@@ -7,7 +7,8 @@ import orjson
 
 from stopline.campaign.tally.state import Crossing
 from stopline.campaign.verdict.decision import Verdict
-from stopline.campaign.verdict.wear_out import WearCheck
+from stopline.campaign.verdict.failure_check import NO_FINDINGS, FailureCheck, Findings, RisingRate
+from stopline.campaign.verdict.unreviewed import IfCounted
 
 
 @dataclass(slots=True)
@@ -27,12 +28,12 @@ class AlertState:
     updated_at: int = 0
     doubts: list[str] = field(default_factory=list)
     """The ids of the open doubts that have been announced."""
-    wear_check: WearCheck | None = None
+    failure_check: FailureCheck | None = None
 
     @property
-    def wear_out(self) -> str | None:
-        """The message of the last check for wear-out, if that found any."""
-        return self.wear_check.message if self.wear_check else None
+    def findings(self) -> Findings:
+        """What the last check of the failures found."""
+        return self.failure_check.findings if self.failure_check else NO_FINDINGS
 
     def to_json(self) -> str:
         """Encode for the `standings` row. The keys and array orders are part of the schema."""
@@ -45,7 +46,7 @@ class AlertState:
             "silence_due": self.silence_due,
             "updated_at": self.updated_at,
             "doubts": self.doubts,
-            "wear": self.wear_check and _encode_wear_check(self.wear_check),
+            "wear": self.failure_check and _encode_check(self.failure_check),
         }
         return orjson.dumps(stored).decode()
 
@@ -62,16 +63,24 @@ class AlertState:
             silence_due=stored["silence_due"],
             updated_at=stored["updated_at"],
             doubts=stored.get("doubts", []),
-            wear_check=_decode_wear_check(stored.get("wear")),
+            failure_check=_decode_check(stored.get("wear")),
         )
 
 
-def _encode_wear_check(check: WearCheck) -> list[Any]:
-    return [check.message, check.at, check.revision, check.failures, check.stage]
+def _encode_check(check: FailureCheck) -> list[Any]:
+    """Encode as release 1.1 did, and append what that release could not have found."""
+    rising, if_counted = check.findings
+    stored = [rising and rising.message, check.at, check.revision, check.failures, check.stage]
+    if if_counted or (rising and rising.code != "wear_out"):
+        return [*stored, rising and rising.code, if_counted and tuple(if_counted)]
+    return stored
 
 
-def _decode_wear_check(stored: list[Any] | None) -> WearCheck | None:
+def _decode_check(stored: list[Any] | None) -> FailureCheck | None:
     if stored is None:
         return None
-    message, at, revision, failures, stage = stored
-    return WearCheck(message=message, at=at, revision=revision, failures=failures, stage=stage)
+    message, at, revision, failures, stage, *appended = stored
+    rising = message and RisingRate(appended[0] if appended else "wear_out", message)
+    if_counted = IfCounted(*appended[1]) if appended and appended[1] else None
+    findings = Findings(rising, if_counted)
+    return FailureCheck(findings, at=at, revision=revision, failures=failures, stage=stage)

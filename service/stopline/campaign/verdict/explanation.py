@@ -6,10 +6,11 @@ from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.tally.state import Crossing
 from stopline.campaign.verdict.doubts import describe_holding_doubts
 from stopline.campaign.verdict.replies import Status
+from stopline.campaign.verdict.unreviewed import IfCounted, describe_unreviewed
 from stopline.campaign.wording import amount, count_of, list_names
 from stopline.stats.wording import percentage
 
-_WARNINGS_IN_EXPLANATION = ("closed_in_doubt", "wear_out", "cannot_reject")
+_WARNINGS_IN_EXPLANATION = ("closed_in_doubt", "wear_out", "rate_rising", "cannot_reject")
 """These weaken the verdict itself, so a person who reads only the explanation must see them."""
 
 
@@ -21,7 +22,9 @@ class Explanation(NamedTuple):
     """A short form, for a page that shows the decision, doubts and warnings separately."""
 
 
-def explain(campaign: Campaign, status: Status, crossing: Crossing | None) -> Explanation:
+def explain(
+    campaign: Campaign, status: Status, crossing: Crossing | None, if_counted: IfCounted | None
+) -> Explanation:
     """Explain a status that has its warnings. `crossing` is the governing rule's."""
     if crossing is None:
         heading = "Undecided" if status["closed"] else "Continue"
@@ -43,9 +46,11 @@ def explain(campaign: Campaign, status: Status, crossing: Crossing | None) -> Ex
         if shortfall := _confidence_shortfall(campaign, status):
             reason += f" {shortfall}"
         sentences.append(shortfall or _requirement_sentence(campaign, status))
-    if excused := status["excused_failures"]:
+    if excused := status["excused_failures"] - status["unreviewed_failures"]:
         were = "was excused and does" if excused == 1 else "were excused and do"
         sentences.append(f"{count_of(excused, 'more failure')} {were} not count.")
+    if status["unreviewed_failures"]:
+        sentences.append(describe_unreviewed(status, if_counted))
     warnings = {warning["code"]: warning["message"] for warning in status["warnings"]}
     sentences += [warnings[code] for code in _WARNINGS_IN_EXPLANATION if code in warnings]
     return Explanation(" ".join(sentences), reason[0].upper() + reason[1:])

@@ -96,7 +96,8 @@ class FailureData:
         in_order = self.is_dated and self.definition.replacement
         finding = constant_rate_finding(self.failure_times, self.lives, FALSE_ALARM_RATE, in_order)
         shape = self.definition.weibull_shape
-        if shape and finding.verdict in _SHAPE_SUMMARIES:
+        has_other_cause = finding.verdict == "wearing_out" and not finding.rises_with_age
+        if shape and finding.verdict in _SHAPE_SUMMARIES and not has_other_cause:
             return replace(finding, summary=_SHAPE_SUMMARIES[finding.verdict].format(number(shape)))
         return finding
 

@@ -112,6 +112,8 @@ class Status(TypedDict):
     held_by: list[str]
     """The ids of the doubts that keep the decision provisional."""
     excused_failures: int
+    unreviewed_failures: int
+    """Those of the `excused_failures` that their sender excused, and no admin has ruled on."""
     test_time: float
     """As the rigs reported it, before acceleration or wear-out."""
     test_time_left_per_unit: TimeLeft

@@ -15,6 +15,7 @@ from stopline.campaign.verdict.decision import (
 )
 from stopline.campaign.verdict.doubts import open_doubts
 from stopline.campaign.verdict.explanation import explain
+from stopline.campaign.verdict.failure_check import NO_FINDINGS, Findings
 from stopline.campaign.verdict.replies import (
     CampaignOutcome,
     DecidedAt,
@@ -23,6 +24,7 @@ from stopline.campaign.verdict.replies import (
     Status,
     ToPass,
 )
+from stopline.campaign.verdict.unreviewed import count_unreviewed
 from stopline.campaign.verdict.warnings import status_warnings
 from stopline.campaign.wording import unit_label
 from stopline.stats import Decision, Rule
@@ -33,7 +35,7 @@ def status_of(
     state: State,
     now: int,
     silent: Sequence[str] = (),
-    wear_out: str | None = None,
+    findings: Findings = NO_FINDINGS,
 ) -> Status:
     """Return a campaign's status at `now`. It reads only the state, never the log.
 
@@ -42,7 +44,7 @@ def status_of(
         state: The totals of the log.
         now: The current instant.
         silent: The names of the units that have stopped reporting.
-        wear_out: The message of the last check for wear-out, if that found any.
+        findings: The results of the last check that read every failure.
 
     `archived` and `digest` are left for the store to fill in.
     """
@@ -101,6 +103,7 @@ def status_of(
         "open_doubts": doubt_count,
         "held_by": [] if closed else reasons.held_by,
         "excused_failures": state.excused,
+        "unreviewed_failures": count_unreviewed(state),
         "test_time": from_ticks(state.test_total.at(state.horizon(now)))
         if definition.earns_use_time
         else operating_time,
@@ -112,8 +115,10 @@ def status_of(
         "archived": False,
         "digest": None,
     }
-    status["warnings"] = status_warnings(campaign, state, status, reasons, wear_out, now)
-    explanation = explain(campaign, status, verdicts[design.governing].crossing)
+    status["warnings"] = status_warnings(campaign, state, status, reasons, findings, now)
+    explanation = explain(
+        campaign, status, verdicts[design.governing].crossing, findings.if_counted
+    )
     status["explanation"], status["reason"] = explanation.full, explanation.reason
     return status
 

@@ -14,7 +14,9 @@ from stopline.campaign.tally.state import State
 from stopline.campaign.verdict import calendar
 from stopline.campaign.verdict.decision import ProvisionalReasons, units_on_test
 from stopline.campaign.verdict.doubts import describe_holding_doubts
+from stopline.campaign.verdict.failure_check import Findings
 from stopline.campaign.verdict.replies import Status, WarningDocument
+from stopline.campaign.verdict.unreviewed import IfCounted, describe_unreviewed
 from stopline.campaign.wording import count_of, list_names, rough_amount, to_the_minute
 from stopline.stats import MAX_FAILURES, Rule
 
@@ -28,13 +30,10 @@ def status_warnings(
     state: State,
     status: Status,
     reasons: ProvisionalReasons,
-    wear_out: str | None,
+    findings: Findings,
     now: int,
 ) -> list[WarningDocument]:
-    """Return the warnings of a status whose other fields are filled in.
-
-    `wear_out` is the message of the last check for wear-out, if that found any.
-    """
+    """Return the warnings of a status whose other fields are filled in."""
     definition = campaign.definition
     warnings = list(_plan_warnings(campaign))
     if status["closed"] and any(reasons):
@@ -48,8 +47,10 @@ def status_warnings(
         warnings.append(
             _warning("more_units_than_declared", message, named=named, declared=declared)
         )
-    if wear_out:
-        warnings.append(_warning("wear_out", wear_out, weibull_shape=definition.weibull_shape))
+    if rising := findings.rising_rate:
+        shape = definition.weibull_shape
+        warnings.append(_warning(rising.code, rising.message, weibull_shape=shape))
+    warnings += _unreviewed_warnings(status, findings.if_counted)
     if status["outcome"] == "running":
         warnings += _progress_warnings(campaign, state, status, now)
     return warnings
@@ -110,6 +111,20 @@ def _closed_in_doubt(status: Status, reasons: ProvisionalReasons) -> WarningDocu
         waiting_for=reasons.waiting_for,
         held_by=reasons.held_by,
     )
+
+
+def _unreviewed_warnings(status: Status, if_counted: IfCounted | None) -> Iterator[WarningDocument]:
+    """Warn if counting the failures that nobody has reviewed would change the decision."""
+    if if_counted is None or if_counted.unreviewed != status["unreviewed_failures"]:
+        return
+    decision = if_counted.decision_at(status["operating_time"])
+    if decision != status["decision"]:
+        yield _warning(
+            "unreviewed_failures",
+            describe_unreviewed(status, if_counted),
+            failures=if_counted.unreviewed,
+            decision_if_counted=decision,
+        )
 
 
 def _progress_warnings(

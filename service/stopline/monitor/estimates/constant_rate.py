@@ -24,6 +24,7 @@ def constant_rate(observed: FailureData, finding: Finding) -> ConstantRate:
         false_alarm_rate=FALSE_ALARM_RATE,
         counted=finding.counted,
         decided_by=finding.decided_by,
+        rises_with_age=finding.rises_with_age,
         laplace=finding.tests.get("laplace"),
         power_law=power_law if isinstance(power_law, estimates.PowerLawTrend) else None,
         unit_age=finding.tests.get("unit_age"),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
-from stopline.campaign.tally.state import Crossing
+from stopline.campaign.tally.state import Crossing, State
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.units import Unit
 from stopline.campaign.verdict.decision import verdict_of
@@ -43,7 +43,6 @@ def read_evidence(monitor: Monitor, campaign_id: str) -> Evidence:
 
 def load_evidence(tx: Transaction, key: int, campaign: Campaign, now: int) -> Evidence:
     """Read a campaign's evidence in an open transaction. Refuses too many failures."""
-    definition, design = campaign.definition, campaign.design
     state, _ = campaigns.load_state(tx, key).parse()
     if state.failures > MAX_ESTIMATED_FAILURES:
         raise TooLarge(
@@ -52,7 +51,15 @@ def load_evidence(tx: Transaction, key: int, campaign: Campaign, now: int) -> Ev
             code="too_many_failures_to_estimate",
             params={"failures": state.failures, "limit": MAX_ESTIMATED_FAILURES},
         )
-    failures, all_units = failures_and_units(tx, key)
+    failures = StoredTimeline(tx, key).failures_after()
+    return build_evidence(campaign, state, failures, load_units(tx, key), now)
+
+
+def build_evidence(
+    campaign: Campaign, state: State, failures: list[Failure], all_units: dict[str, Unit], now: int
+) -> Evidence:
+    """Build the evidence from a campaign's state, and all of its failures and units."""
+    definition, design = campaign.definition, campaign.design
     last = next((each for each in reversed(failures) if each.relevant), None)
     verdict = verdict_of(campaign, state, design.governing, now)
     return Evidence(
@@ -68,10 +75,9 @@ def load_evidence(tx: Transaction, key: int, campaign: Campaign, now: int) -> Ev
     )
 
 
-def failures_and_units(tx: Transaction, key: int) -> tuple[list[Failure], dict[str, Unit]]:
-    """Read all of a campaign's failures, and its units by name."""
-    all_units = {stored.name: stored.unit for stored in units.page(tx, key)}
-    return StoredTimeline(tx, key).failures_after(), all_units
+def load_units(tx: Transaction, key: int) -> dict[str, Unit]:
+    """Read all of a campaign's units, by name."""
+    return {stored.name: stored.unit for stored in units.page(tx, key)}
 
 
 def _is_timed(definition: Definition, failure: Failure) -> bool:

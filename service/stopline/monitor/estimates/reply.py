@@ -130,6 +130,9 @@ class ConstantRate(_Section):
     false_alarm_rate: float = Field(description="Over a whole test, if the rate is constant.")
     counted: tuple[str, ...] = Field(description="The tests that share the false-alarm rate.")
     decided_by: str | None
+    rises_with_age: bool = Field(
+        description="Whether a rising rate follows the units' age. Only then is it wear-out."
+    )
     laplace: Trend | None
     power_law: PowerLawTrend | None
     unit_age: Trend | None

@@ -18,6 +18,10 @@ FEWEST_DISTINCT_TIMES = 3
 _LEVEL_OFFSET = 4
 # Each direction's share of the false-alarm rate. Missing a rising rate is the worse error.
 _SHARES = {"rising": 0.75, "falling": 0.25}
+# To name the cause of a rise that is already established, one look at 5 %, one-sided, is enough.
+_AGE_SCORE = 1.645
+# Two trend scores that differ by less than one standard deviation fit the failures equally well.
+_SCORE_MARGIN = 1.0
 
 _SCALES: dict[TestName, str] = {
     "laplace": "as the test goes on",
@@ -25,20 +29,19 @@ _SCALES: dict[TestName, str] = {
     "unit_age": "as the units age",
     "lifetimes": "with the time since a unit was new or last repaired",
 }
-_ALARMS: dict[str, tuple[Verdict, str]] = {
-    "rising": (
-        "wearing_out",
-        "Wearing out: the failure rate rises {}. "
-        "What the test has shown is an average, and "
-        "overstates reliability at higher ages.",
-    ),
-    "falling": (
-        "early_failures_or_growth",
-        "Early failures or growth: the failure rate falls {}. "
-        "What the test has shown is an average, and "
-        "overstates reliability at lower ages.",
-    ),
-}
+_WEARING_OUT = (
+    "Wearing out: the failure rate rises {}. What the test has shown is an average, and "
+    "overstates reliability at higher ages."
+)
+_RISING = (
+    "The failure rate rises as the test goes on, but the log does not show that the units' age is "
+    "the cause. Look for a bad batch, or a change to the product or the test. What the test has "
+    "shown is an average, and overstates the present reliability."
+)
+_FALLING = (
+    "Early failures or growth: the failure rate falls {}. What the test has shown is an average, "
+    "and overstates reliability at lower ages."
+)
 _TOO_FEW = (
     f"Too few failures to tell: the check needs {FEWEST_FAILURES}, at {FEWEST_DISTINCT_TIMES} or "
     "more different points of the test or over several read-outs."
@@ -53,6 +56,8 @@ class Finding:
         tests: The result of each trend test that could be run.
         counted: The tests that were allowed to affect the verdict.
         decided_by: The test that found a trend, if any did.
+        rises_with_age: Whether a rising rate follows the units' age. The verdict `wearing_out`
+            covers every rising rate, but only this one is evidence of wear.
     """
 
     verdict: Verdict
@@ -62,6 +67,7 @@ class Finding:
     decided_by: TestName | None
     ages_unknown: str | None = None
     """Why only the trend along the test could be checked, though units are named."""
+    rises_with_age: bool = False
 
 
 def constant_rate_finding(
@@ -90,9 +96,12 @@ def constant_rate_finding(
     alarms = [n for n in counted if tests[n].p_value / 2 <= level * _SHARES[tests[n].direction]]
     strongest = min(alarms, key=lambda n: (n == "lifetimes", tests[n].p_value), default=None)
     verdict: Verdict
-    if strongest:
-        verdict, wording = _ALARMS[tests[strongest].direction]
-        summary = wording.format(_SCALES[strongest])
+    age_test = None
+    if strongest and tests[strongest].direction == "rising":
+        verdict, age_test = "wearing_out", _age_test_with_rise(tests, counted)
+        summary = _WEARING_OUT.format(_SCALES[age_test]) if age_test else _RISING
+    elif strongest:
+        verdict, summary = "early_failures_or_growth", _FALLING.format(_SCALES[strongest])
     elif ages_unknown:
         verdict, summary = "too_few_failures", ages_unknown
     elif counted:
@@ -100,7 +109,27 @@ def constant_rate_finding(
         summary = f"The {record.failures:,} failures are consistent with a constant rate."
     else:
         verdict, summary = "too_few_failures", _TOO_FEW
-    return Finding(verdict, summary, tests, counted, strongest, ages_unknown)
+    return Finding(verdict, summary, tests, counted, strongest, ages_unknown, age_test is not None)
+
+
+def _age_test_with_rise(
+    tests: dict[TestName, Trend], counted: tuple[TestName, ...]
+) -> TestName | None:
+    """Return the test that ties a rising rate to the units' age, or None if neither does.
+
+    Units also grow older as the test goes on, so a change on one date looks a little like wear. The
+    lifetimes must therefore show the rise about as clearly as the test's own time does. A unit's
+    total age must show it more clearly, since the two are the same for units that start together.
+    """
+    along_test = tests["laplace"].statistic if "laplace" in counted else 0.0
+    least_scores: dict[TestName, float] = {
+        "lifetimes": along_test - _SCORE_MARGIN,
+        "unit_age": along_test + _SCORE_MARGIN,
+    }
+    for name, least in least_scores.items():
+        if name in counted and tests[name].statistic >= max(least, _AGE_SCORE):
+            return name
+    return None
 
 
 def alarm_level(false_alarm_rate: float, failures: int) -> float:

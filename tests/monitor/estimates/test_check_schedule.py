@@ -4,7 +4,7 @@ import pytest
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import parse_events
 from stopline.campaign.replay import replay
-from stopline.monitor.estimates import wear_check
+from stopline.monitor.estimates import check_schedule
 from tests.support.examples import ROUZET, failure, run
 from tests.support.lab import Lab
 
@@ -44,8 +44,8 @@ def test_the_warning_comes_and_goes_with_the_failures(lab):
 
 def test_ordinary_events_leave_the_wear_check_to_the_timer(lab, monkeypatch):
     assert warns(lab.post(*WORN[:6], *survivors(1, 1000)))
-    looks, read = [], wear_check.failures_and_units
-    monkeypatch.setattr(wear_check, "failures_and_units", lambda *a: looks.append(1) or read(*a))
+    looks, read = [], check_schedule.load_units
+    monkeypatch.setattr(check_schedule, "load_units", lambda *a: looks.append(1) or read(*a))
     assert warns(lab.post_each(*survivors(3, 9000, "old")))
     assert looks == []
     assert not warns(lab.tick_at(5000.01))
