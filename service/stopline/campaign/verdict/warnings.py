@@ -158,12 +158,12 @@ def _progress_warnings(
 
 def _expected_late(campaign: Campaign, end: str | None) -> WarningDocument | None:
     """Warn if the expected end is after the deadline."""
-    deadline = campaign.definition.deadline
+    deadline, zone = campaign.definition.deadline, campaign.definition.time_zone
     if not (deadline and end and parse_instant(end) > parse_instant(deadline)):
         return None
     message = (
-        f"The expected end, {to_the_minute(end)}, is after the deadline, "
-        f"{to_the_minute(deadline)}. {_DEADLINE_ADVICE}"
+        f"The expected end, {to_the_minute(end, zone)}, is after the deadline, "
+        f"{to_the_minute(deadline, zone)}. {_DEADLINE_ADVICE}"
     )
     return _warning("deadline_too_near", message, deadline=deadline, expected_end=end)
 
@@ -191,7 +191,7 @@ def _deadline_unreachable(campaign: Campaign, state: State, now: int) -> Warning
     deadline = format_instant(definition.end)
     message = (
         f"Even running non-stop, {count_of(units, 'unit')} cannot reach acceptance by the "
-        f"deadline, {to_the_minute(deadline)}: that takes "
+        f"deadline, {to_the_minute(deadline, definition.time_zone)}: that takes "
         f"{rough_amount(needed, definition.time_unit)} more on each. {_DEADLINE_ADVICE}"
     )
     return _warning(
