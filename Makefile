@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: run test check check-pages demo bench constraints
+.PHONY: run test check check-pages demo bench simulate constraints
 
 run: .venv/.service
 	$(BIN)/stopline serve $(ARGS)
@@ -27,6 +27,10 @@ demo: .venv/.service
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# Measures the true risks, the bounds and the forecast's "at most" on simulated real units.
+simulate: .venv/.dev
+	nice $(BIN)/python -m tests.support.true_risks $(ARGS)
 
 # Pins the versions that .venv holds now.
 constraints: .venv/.bench

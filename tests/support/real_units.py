@@ -68,7 +68,7 @@ class Scenario:
         fields = {"replacement": self.style.replaced} | self.plan
         if self.style.dated:
             fields["started_at"] = at(0)
-        if self.states_time and "reported_time" in Definition.model_fields:
+        if self.states_time:
             fields["reported_time"] = "elapsed" if self.style.elapsed else "running"
         return fields
 

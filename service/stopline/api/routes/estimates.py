@@ -17,7 +17,7 @@ def get_estimates(
 ) -> Estimates:
     """Get the estimates and their confidence bounds.
 
-    Quote `at_decision` once the rule has decided, `anytime` while the test runs, and `mtbf` where a
-    contract asks for χ² bounds. `finding` says whether the rate looks constant.
+    `in_terms.quoted` is the one-sided bound to quote, and `in_terms.summary` says it in words.
+    Every `lower` to `upper` is two-sided. `finding` says whether the rate looks constant.
     """
     return estimate_campaign(monitor, campaign_id, options)

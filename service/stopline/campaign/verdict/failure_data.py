@@ -14,6 +14,7 @@ from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.state import State
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.units import Unit, is_pool
+from stopline.campaign.verdict.time_run import TimeRun, unit_windows
 from stopline.campaign.wording import number
 from stopline.stats.arrays import Floats
 from stopline.stats.estimates import Finding, Lives, Record, constant_rate_finding
@@ -43,6 +44,9 @@ class FailureData:
 
     Each failure happened between the operating times in `opened` and `closed`. These are equal for
     a failure that was seen, and differ for one that was `found` at a read-out.
+
+    `windows` has the time in which each failed unit may or may not have run. `forfeited` has the
+    time of each that was reported, but that `operating_time` leaves out.
     """
 
     definition: Definition
@@ -50,6 +54,8 @@ class FailureData:
     opened: Floats
     closed: Floats
     found: NDArray[np.bool_]
+    windows: Floats
+    forfeited: Floats
     lives: Lives
     """Empty where the log does not show one unit's age at each failure."""
     is_dated: bool
@@ -66,21 +72,30 @@ class FailureData:
         """Collect the data at `now`. Failures that are not relevant are left out."""
         counted, horizon = [each for each in failures if each.relevant], state.horizon(now)
         time, counts = from_ticks(state.total.at(horizon)), [each.count for each in counted]
-        windows = np.array([_window(each) for each in counted]).reshape(-1, 2)
-        opened, closed = np.minimum(np.repeat(windows, counts, axis=0), time).T
+        spans = np.array([_window(each) for each in counted]).reshape(-1, 2)
+        opened, closed = np.minimum(np.repeat(spans, counts, axis=0), time).T
+        windows = _shared_out(unit_windows(definition, counted), counts)
+        forfeited = _shared_out((each.forfeited for each in counted), counts)
         found = np.repeat(np.array([each.found for each in counted], bool), counts)
         totals = {name: unit.total(definition).at(horizon) for name, unit in units.items()}
         if definition.kind == "trials":
             # A failure lies somewhere within its trial, so each window is at least one trial wide.
             opened, lives = np.minimum(opened, np.maximum(closed - 1, 0)), []
         elif not any(is_pool(definition, name) for name in totals):
-            lives = _lives_of_named_units(counted, totals)
-        elif totals.keys() == {UNNAMED} and not definition.replacement and found.any():
-            lives = _lives_from_totals(definition.units or 0, time, opened, closed)
+            lives = _lives_of_named_units(counted, totals, definition.reported_time == "running")
+        elif totals.keys() == {UNNAMED} and not definition.replacement and windows.any():
+            lives = _lives_from_totals(definition.units or 0, time, closed, windows, forfeited)
         else:
             lives = []
         is_dated = all(each.dated for each in counted)
-        return cls(definition, time, opened, closed, found, Lives.of(lives), is_dated)
+        return cls(
+            definition, time, opened, closed, found, windows, forfeited, Lives.of(lives), is_dated
+        )
+
+    def time_run(self) -> TimeRun:
+        """Return the least and the most operating time that the units can have run."""
+        forfeited, windows = float(self.forfeited.sum()), float(self.windows.sum())
+        return TimeRun.of(self.definition, self.operating_time, forfeited, windows)
 
     @property
     def failure_times(self) -> Record:
@@ -102,17 +117,24 @@ class FailureData:
         return finding
 
 
+def _shared_out(ticks: Iterable[int], counts: list[int]) -> Floats:
+    """Divide each event's ticks equally among its failures, and return a time for each failure."""
+    return np.repeat(np.array([from_ticks(each) for each in ticks], float) / counts, counts)
+
+
 def _window(failure: Failure) -> tuple[float, float]:
     """Return the operating times between which a failure happened."""
     closed = from_ticks(failure.ticks)
     return from_ticks(failure.window_start_ticks) if failure.found else closed, closed
 
 
-def _lives_of_named_units(counted: list[Failure], totals: Mapping[str, int]) -> list[_Life]:
+def _lives_of_named_units(
+    counted: list[Failure], totals: Mapping[str, int], is_running_time: bool
+) -> list[_Life]:
     """Split each unit's time into lives that end in a failure, and a last life that does not.
 
     Returns none at all if a unit failed more than once in one window, since those lives are
-    unknown.
+    unknown. Running time stops at the failure, so it gives the exact age of one that was found.
     """
     by_unit = defaultdict(list)
     for failure in counted:
@@ -120,21 +142,22 @@ def _lives_of_named_units(counted: list[Failure], totals: Mapping[str, int]) -> 
     lives: list[_Life] = []
     for unit, total in totals.items():
         life_start = 0
-        for failure in sorted(by_unit[unit], key=lambda each: each.own_window_end_ticks):
+        for failure in sorted(by_unit[unit], key=lambda each: each.own_ticks):
             life_end = failure.own_window_end_ticks
             opened = failure.own_window_start_ticks if failure.found else life_end
             if failure.count > 1 or opened < life_start == life_end:
                 return []
-            lives.append(
-                (unit, from_ticks(life_end - life_start), True, from_ticks(life_end - opened))
-            )
-            life_start = life_end
+            window = 0 if is_running_time else life_end - opened
+            lives.append((unit, from_ticks(life_end - life_start), True, from_ticks(window)))
+            life_start = failure.own_ticks
         if total > life_start:
             lives.append((unit, from_ticks(total - life_start), False, 0.0))
     return lives
 
 
-def _lives_from_totals(units: int, time: float, opened: Floats, closed: Floats) -> list[_Life]:
+def _lives_from_totals(
+    units: int, time: float, closed: Floats, windows: Floats, forfeited: Floats
+) -> list[_Life]:
     """Derive the lives of unnamed units that are not replaced, from totals for all of them.
 
     The time between two read-outs is shared equally by the units that were running at the first.
@@ -143,9 +166,10 @@ def _lives_from_totals(units: int, time: float, opened: Floats, closed: Floats) 
         return []
     lives: list[_Life] = []
     age = reached = 0.0
-    for (end, start), same in groupby(sorted(zip(closed.tolist(), opened.tolist(), strict=True))):
-        running = units - len(lives)
-        age, reached = age + (end - reached) / running, end
-        lives += [(len(lives) + n, age, True, (end - start) / running) for n, _ in enumerate(same)]
+    rows = sorted(zip(closed.tolist(), windows.tolist(), forfeited.tolist(), strict=True))
+    for end, same in groupby(rows, key=lambda row: row[0]):
+        _, widths, not_counted = zip(*same, strict=True)
+        age, reached = age + (end - reached + sum(not_counted)) / (units - len(lives)), end
+        lives += [(len(lives) + n, age, True, width) for n, width in enumerate(widths)]
     age += (time - reached) / max(units - len(lives), 1)
     return lives + [(unit, age, False, 0.0) for unit in range(len(lives), units)]

@@ -1,32 +1,31 @@
 """Computes a campaign's confidence bounds: classical, at the decision, and anytime-valid.
 
-It also adjusts them for read-outs, converts them to the user's measure, and tests whether they
-demonstrate a given MTBF.
+Where failures were found at read-outs, the time that the units ran is known only within a range.
+The classical interval then uses the likelihood of the windows, and the others use the safe end.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from stopline.campaign.record.definition import Definition
+from stopline.campaign.tally.state import Crossing
+from stopline.campaign.verdict.failure_data import FailureData
+from stopline.campaign.verdict.time_run import TimeRun
 from stopline.monitor.estimates.evidence import Evidence
-from stopline.monitor.estimates.reply import EstimateOptions, InTerms, Note, ReadOuts
-from stopline.stats import Decision, Design, Rule, Terms, estimates
-from stopline.stats.estimates import (
-    Bounds,
-    Demonstration,
-    Ending,
-    Interval,
-    Record,
-    read_out_interval,
-    trials,
-)
-from stopline.stats.wording import percentage
+from stopline.monitor.estimates.reply import EstimateOptions
+from stopline.stats import Decision, Design, Rule, estimates
+from stopline.stats.arrays import Floats
+from stopline.stats.estimates import Bounds, Demonstration, Ending, Interval, Record, trials
+from stopline.stats.estimates.intervals import window_interval
+from stopline.stats.targets import complement
 
 DEFAULT_CONFIDENCE = 0.9
-# A bound that should equal the limit may come out of a root search slightly below it.
-_ROUNDING_MARGIN = 1 - 1e-8
+# Values that should be equal may differ by this share, after a root search or a long sum.
+_ROUNDING = 1e-8
 
 
 class _BoundFunctions(NamedTuple):
@@ -51,6 +50,7 @@ class MtbfBounds(NamedTuple):
     """The three intervals for the MTBF, from which the other sections are derived.
 
     `mtbf` is the classical interval. `at_decision` is None until the governing rule decides.
+    `as_counted` is the classical interval on the counted time, with no allowance for read-outs.
     """
 
     record: Record
@@ -58,30 +58,62 @@ class MtbfBounds(NamedTuple):
     mtbf: Interval
     at_decision: Interval | None
     anytime: Bounds
+    as_counted: Interval
+
+
+def campaign_confidence(design: Design) -> float:
+    """Return the confidence that a campaign's requirement states: 1 − the consumer's risk."""
+    return complement(design.requirement.consumer_risk)
 
 
 def compute_bounds(evidence: Evidence, options: EstimateOptions) -> MtbfBounds:
-    """Compute the three intervals from the counted operating time and failures."""
+    """Compute the three intervals from the operating time and the counted failures."""
     definition, observed = evidence.definition, evidence.observed
     ended_on = options.ended_on or (None if evidence.last_failure_is_timed else "time")
     record = Record.of(observed.operating_time, observed.closed, ended_on)
-    time, failures = record.operating_time, record.failures
+    failures, run = record.failures, observed.time_run()
     confidence = options.confidence or definition.confidence or DEFAULT_CONFIDENCE
+    classical = _FUNCTIONS_BY_KIND[definition.kind].classical
     return MtbfBounds(
         record,
         confidence,
-        _FUNCTIONS_BY_KIND[definition.kind].classical(time, failures, record.ended_on, confidence),
-        _at_decision(evidence, confidence),
-        anytime_bounds(definition, evidence.design, time, failures, confidence),
+        _fixed_end_interval(definition, run, observed.windows, record.ended_on, confidence),
+        evidence.crossing and _at_decision(evidence, evidence.crossing, confidence),
+        anytime_bounds(definition, evidence.design, run, failures, confidence),
+        classical(record.operating_time, failures, record.ended_on, confidence),
     )
 
 
 def anytime_bounds(
-    definition: Definition, design: Design, time: float, failures: int, confidence: float
+    definition: Definition, design: Design, run: TimeRun, failures: int, confidence: float
 ) -> Bounds:
-    """Return the campaign's anytime-valid bounds for a given operating time and count."""
+    """Return the campaign's anytime-valid bounds, each from the safe end of the time run."""
     anchor = math.sqrt(design.requirement.acceptable_mtbf * design.requirement.limit_mtbf)
-    return _FUNCTIONS_BY_KIND[definition.kind].anytime(time, failures, anchor, confidence)
+    anytime = _FUNCTIONS_BY_KIND[definition.kind].anytime
+    bounds = {time: anytime(time, failures, anchor, confidence) for time in set(run)}
+    return Bounds(bounds[run.least].lower, bounds[run.most].upper)
+
+
+def interval_if_elapsed(evidence: Evidence, confidence: float) -> Interval:
+    """Return the classical interval if the reported time runs on while a unit is failed."""
+    observed = evidence.observed
+    forfeited, windows = float(observed.forfeited.sum()), float(observed.windows.sum())
+    run = TimeRun.if_elapsed(observed.operating_time, forfeited, windows)
+    return _fixed_end_interval(evidence.definition, run, observed.windows, "time", confidence)
+
+
+def _fixed_end_interval(
+    definition: Definition, run: TimeRun, windows: Floats, ended_on: Ending, confidence: float
+) -> Interval:
+    """Return the interval for an end fixed beforehand. `windows` has one value for each failure."""
+    if 0 < run.least < run.most:
+        return window_interval(run.least, windows, confidence)
+    classical = _FUNCTIONS_BY_KIND[definition.kind].classical
+    interval = classical(run.most, windows.size, ended_on, confidence)
+    if run.least == run.most:
+        return interval
+    # Every unit may have failed at once, so the data give only an upper bound.
+    return replace(interval, point=None, lower=None, lower_one_sided=None)
 
 
 def demonstration(evidence: Evidence, shown: MtbfBounds, test_mtbf: float | None) -> Demonstration:
@@ -92,11 +124,11 @@ def demonstration(evidence: Evidence, shown: MtbfBounds, test_mtbf: float | None
     """
     record, mtbf = shown.record, test_mtbf or evidence.design.requirement.limit_mtbf
     classical = _FUNCTIONS_BY_KIND[evidence.definition.kind].demonstration(
-        record.operating_time, record.failures, record.ended_on, mtbf, shown.confidence
+        evidence.observed.time_run().least, record.failures, record.ended_on, mtbf, shown.confidence
     )
     by_rule = shown.at_decision and shown.at_decision.lower_one_sided
-    survives = max(shown.anytime.lower or 0, by_rule or 0) >= mtbf * _ROUNDING_MARGIN
-    holds = (shown.mtbf.lower_one_sided or 0) >= mtbf * _ROUNDING_MARGIN and (
+    survives = max(shown.anytime.lower or 0, by_rule or 0) >= mtbf * (1 - _ROUNDING)
+    holds = (shown.mtbf.lower_one_sided or 0) >= mtbf * (1 - _ROUNDING) and (
         survives or not evidence.closed
     )
     return replace(
@@ -104,113 +136,72 @@ def demonstration(evidence: Evidence, shown: MtbfBounds, test_mtbf: float | None
     )
 
 
-def _at_decision(evidence: Evidence, confidence: float) -> Interval | None:
-    """Return the interval at the governing rule's decision, or None if it has not decided."""
-    crossing, observed = evidence.crossing, evidence.observed
-    if crossing is None:
-        return None
-    functions, time = _FUNCTIONS_BY_KIND[evidence.definition.kind], crossing.operating_time
+def _at_decision(evidence: Evidence, crossing: Crossing, confidence: float) -> Interval:
+    """Return the interval at the governing rule's decision, allowing for the way it stops."""
+    definition, observed = evidence.definition, evidence.observed
+    decision, time, failures = crossing.decision, crossing.operating_time, crossing.failures
     rule = evidence.design.rules[evidence.design.governing]
-    exact = functions.at_decision(rule, crossing.decision, time, crossing.failures, confidence)
-    so_far = observed.closed <= time
-    if crossing.decision == "accept" or not observed.found[so_far].any():
-        return exact
-    # The exact bounds take the rejecting failure to be the last, and to fall at the very end. At
-    # a read-out it fell earlier, perhaps with many more.
-    return _envelope(functions.classical(time, int(so_far.sum()), "time", confidence), exact)
+
+    def exact(time: float, failures: int) -> Interval:
+        at_decision = _FUNCTIONS_BY_KIND[definition.kind].at_decision
+        return at_decision(rule, decision, time, failures, confidence)
+
+    so_far = observed.opened < time if decision == "accept" else observed.closed <= time
+    if not observed.found[so_far].any():
+        return exact(time, failures)
+    # A failure that counts against an accept may have been found only after it.
+    read_at, windows = max(time, float(observed.closed[so_far].max())), observed.windows[so_far]
+    forfeited = float(observed.forfeited[so_far].sum())
+    run = TimeRun.of(definition, read_at, forfeited, float(windows.sum()))
+    by_read_out = _fixed_end_interval(definition, run, windows, "time", confidence)
+    if decision == "reject":
+        # The exact bounds take the rejecting failure to be the last, and to fall at the very end.
+        # At a read-out it fell earlier, perhaps with many more.
+        least, most = (exact(each, failures) for each in run)
+        return _widened(by_read_out, lower=least, upper=most)
+
+    lower = at_line = exact(time, failures)
+    if (in_doubt := read_at - run.least) > _ROUNDING * read_at:
+        if accept := _accept_without_doubtful_time(rule, observed, failures):
+            lower = exact(*accept)
+        else:
+            lower = at_line.mapped(lambda mtbf: max(0, mtbf * (1 - in_doubt / time)) or None)
+    return _widened(at_line, lower=lower, upper=by_read_out if run.most > time else at_line)
 
 
-def _envelope(first: Interval, second: Interval) -> Interval:
-    """Return the first interval's estimate, with the wider of each pair of bounds."""
+def _accept_without_doubtful_time(
+    rule: Rule, observed: FailureData, fewest_failures: int
+) -> tuple[float, int] | None:
+    """Return the time and the failures at which the rule accepts if no failed unit's window counts.
 
-    def lower(one: float | None, other: float | None) -> float | None:
+    Returns None if the data do not reach that point.
+    """
+    order = np.argsort(observed.opened)
+    opened = observed.opened[order]
+    doubtful = np.append(0, np.cumsum((observed.windows - observed.forfeited)[order]))
+    for failures in range(fewest_failures, opened.size + 1):
+        accept_at, decision = rule.on_time(failures) or (math.inf, "continue")
+        needed = accept_at + doubtful[failures]
+        if decision != "accept" or needed > observed.operating_time:
+            return None
+        if np.searchsorted(opened, needed) <= failures:
+            return accept_at, failures
+    return None
+
+
+def _widened(interval: Interval, *, lower: Interval, upper: Interval) -> Interval:
+    """Widen an interval to hold the lower bounds of `lower`, and the upper bounds of `upper`."""
+
+    def least(one: float | None, other: float | None) -> float | None:
         return one and other and min(one, other)
 
-    def upper(one: float | None, other: float | None) -> float | None:
+    def greatest(one: float | None, other: float | None) -> float | None:
         return one and other and max(one, other)
 
     return Interval(
-        first.point,
-        lower(first.lower, second.lower),
-        upper(first.upper, second.upper),
-        lower(first.lower_one_sided, second.lower_one_sided),
-        upper(first.upper_one_sided, second.upper_one_sided),
+        interval.point if lower.lower else None,
+        least(interval.lower, lower.lower),
+        greatest(interval.upper, upper.upper),
+        least(interval.lower_one_sided, lower.lower_one_sided),
+        greatest(interval.upper_one_sided, upper.upper_one_sided),
     )
-
-
-def read_outs(evidence: Evidence, shown: MtbfBounds) -> ReadOuts | None:
-    """Return the `read_outs` section, or None if no failure was found at a read-out."""
-    found = int(evidence.observed.found.sum())
-    return ReadOuts(found=found, classical=shown.mtbf) if found else None
-
-
-def adjust_for_read_outs(evidence: Evidence, shown: MtbfBounds) -> MtbfBounds:
-    """Adjust the bounds for units that failed between read-outs and were not replaced.
-
-    Such a unit stopped at an unknown time in its window. The true operating time lies between two
-    sums, and each anytime bound uses the conservative one.
-    """
-    if not _time_is_uncertain(evidence):
-        return shown
-    lives = evidence.observed.lives
-    least, most = (
-        anytime_bounds(
-            evidence.definition, evidence.design, time, shown.record.failures, shown.confidence
-        )
-        for time in (float(lives.survived.sum()), float(lives.length.sum()))
-    )
-    mtbf = read_out_interval(lives, shown.confidence)
-    return shown._replace(mtbf=mtbf, anytime=Bounds(least.lower, most.upper))
-
-
-def notes_on_read_outs(evidence: Evidence) -> Iterator[Note]:
-    """Yield a note on how failures found at read-outs affect the estimates, if there are any."""
-    if not evidence.observed.found.any():
-        return
-    message = "Some failures are known only to lie between two read-outs."
-    if _time_is_uncertain(evidence):
-        message += " The estimate comes from the likelihood of those intervals."
-    if evidence.observed.lives.units > evidence.units_seen:
-        message += " Each unnamed total is taken to count in full every unit that began it."
-    if evidence.crossing:
-        message += " The bounds at the decision are therefore close, not exact."
-    yield Note(
-        code="found_at_read_outs",
-        message=message,
-        params={"found": int(evidence.observed.found.sum())},
-    )
-
-
-def _time_is_uncertain(evidence: Evidence) -> bool:
-    return evidence.observed.lives.window is not None and not evidence.definition.replacement
-
-
-def in_terms(terms: Terms, shown: MtbfBounds) -> InTerms:
-    """Convert the three intervals to the requirement's measure, such as FIT or B10 life."""
-
-    def value(mtbf: float) -> float | None:
-        return found if math.isfinite(found := terms.of_mtbf(mtbf)) else None
-
-    def converted(mtbf: Interval) -> Interval:
-        return (mtbf if terms.higher_is_better else mtbf.swapped()).mapped(value)
-
-    anytime = converted(Interval(None, shown.anytime.lower, shown.anytime.upper, None, None))
-    return InTerms(
-        quantity=terms.quantity,
-        unit=terms.unit,
-        higher_is_better=terms.higher_is_better,
-        classical=converted(shown.mtbf),
-        at_decision=shown.at_decision and converted(shown.at_decision),
-        anytime=Bounds(anytime.lower, anytime.upper),
-        summary=_summary(terms, shown),
-    )
-
-
-def _summary(terms: Terms, shown: MtbfBounds) -> str:
-    """Return a sentence with the one bound that a report should quote."""
-    confidence = f"at {percentage(shown.confidence)} confidence"
-    if shown.at_decision and (bound := shown.at_decision.lower_one_sided):
-        return f"At its decision the test had shown {terms.claim(bound)}, {confidence}."
-    if bound := shown.anytime.lower:
-        return f"The test has shown {terms.claim(bound)}, {confidence} however often one looks."
-    return "The test has shown no bound yet."

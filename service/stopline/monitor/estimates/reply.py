@@ -1,6 +1,6 @@
 """The request options and the reply models of the estimates route."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -142,12 +142,30 @@ class ConstantRate(_Section):
     gaps: GapCheck | None
 
 
+Basis = Literal["at_decision", "all_data"]
+
+
+class OneSidedBound(_Section):
+    """A one-sided bound in the requirement's measure: a lower one if higher is better."""
+
+    basis: Basis
+    value: float | None = Field(description="Null if the data give no bound.")
+    text: str = Field(description='Such as "at most 100 FIT", or "no bound".')
+    confidence: float = Field(description="As asked for, or else 1 − the consumer's risk.")
+    operating_time: float
+    failures: int
+
+
 class InTerms(_Section):
     """The classical, at-decision and anytime intervals, in the requirement's own measure."""
 
     quantity: str
     unit: str = Field(description="Empty where the values are shares, from 0 to 1.")
     higher_is_better: bool
+    quoted: OneSidedBound = Field(
+        description="The bound to quote: at the rule's decision, or until then from all the data."
+    )
+    all_data: OneSidedBound = Field(description="The classical bound from all the data so far.")
     classical: Interval
     at_decision: Interval | None
     anytime: Bounds
@@ -159,6 +177,8 @@ class ReadOuts(_Section):
 
     found: int = Field(description="The failures that were found at read-outs.")
     classical: Interval = Field(description="The MTBF from the counted operating time alone.")
+    least_time: float = Field(description="The least operating time that the bounds allow for.")
+    most_time: float = Field(description="The most operating time that they allow for.")
 
 
 class KnownShape(_Section):
@@ -182,9 +202,9 @@ class Estimates(_Section):
     confidence: float
     mtbf: Interval = Field(description="The classical values for all data so far.")
     at_decision: Interval | None = Field(
-        description="The MTBF, exact for the way the governing rule stopped; null until it has."
+        description="The MTBF, allowing for the way the governing rule stopped; null until it has."
     )
-    anytime: Bounds = Field(description="Bounds on the MTBF that hold however often you look.")
+    anytime: Bounds = Field(description="Two-sided bounds that hold however often you look.")
     finding: Verdict = Field(description="Whether the rate looks constant.")
     notes: list[Note]
     ended_on: Ending

@@ -2,18 +2,13 @@
 
 from collections.abc import Iterator
 
-from stopline.monitor.estimates.bounds import (
-    adjust_for_read_outs,
-    compute_bounds,
-    demonstration,
-    in_terms,
-    notes_on_read_outs,
-    read_outs,
-)
+from stopline.monitor.estimates.bounds import campaign_confidence, compute_bounds, demonstration
 from stopline.monitor.estimates.constant_rate import constant_rate, notes_on_rate
 from stopline.monitor.estimates.evidence import Evidence
+from stopline.monitor.estimates.in_terms import in_terms
 from stopline.monitor.estimates.kind_sections import SECTIONS_BY_KIND
 from stopline.monitor.estimates.known_shape import known_shape, notes_on_shape
+from stopline.monitor.estimates.read_outs import notes_on_read_outs, read_outs
 from stopline.monitor.estimates.reply import EstimateOptions, Estimates, Note, Rates, Stop
 from stopline.stats import estimates
 from stopline.stats.estimates import Demonstration, Record
@@ -23,8 +18,11 @@ from stopline.stats.estimates.intervals import is_refuted
 def estimate(campaign_id: str, evidence: Evidence, options: EstimateOptions) -> Estimates:
     """Compute every section of a campaign's estimates."""
     definition, observed = evidence.definition, evidence.observed
-    as_counted = compute_bounds(evidence, options)
-    shown = adjust_for_read_outs(evidence, as_counted)
+    shown = to_quote = compute_bounds(evidence, options)
+    # Unless it is asked for, `confidence` is 0.9 for a campaign that states only its risks.
+    confidence = options.confidence or campaign_confidence(evidence.design)
+    if confidence != shown.confidence:
+        to_quote = compute_bounds(evidence, options.model_copy(update={"confidence": confidence}))
     record, stop, finding = shown.record, _stop(evidence), observed.finding()
     tests, weibull = constant_rate(observed, finding), known_shape(evidence, shown)
     demonstrated = demonstration(evidence, shown, options.test_mtbf)
@@ -42,7 +40,7 @@ def estimate(campaign_id: str, evidence: Evidence, options: EstimateOptions) -> 
         notes=[
             *_notes_on_bounds(record, stop),
             *_notes_on_stopping(evidence, demonstrated, shown.confidence),
-            *notes_on_read_outs(evidence),
+            *notes_on_read_outs(evidence, shown),
             *notes_on_rate(observed, finding, tests),
             *notes_on_shape(weibull),
         ],
@@ -56,8 +54,8 @@ def estimate(campaign_id: str, evidence: Evidence, options: EstimateOptions) -> 
         ),
         demonstration=demonstrated,
         constant_rate=tests,
-        in_terms=in_terms(definition.terms, shown),
-        read_outs=read_outs(evidence, as_counted),
+        in_terms=in_terms(evidence, shown, to_quote),
+        read_outs=read_outs(evidence, shown),
         weibull=weibull,
         **SECTIONS_BY_KIND[definition.kind](evidence, shown, options)._asdict(),
     )
@@ -80,7 +78,7 @@ def _stop(evidence: Evidence) -> Stop | None:
 def _notes_on_bounds(record: Record, stop: Stop | None) -> Iterator[Note]:
     """Yield notes on too little data, and on a missing or provisional decision."""
     if not record.operating_time:
-        yield Note(code="no_time", message="Nothing has been run yet, so nothing is shown.")
+        yield Note(code="no_time", message="No time has been counted yet, so nothing is shown.")
     elif not record.failures:
         yield Note(
             code="no_failure",

@@ -9,6 +9,7 @@ import scipy
 from scipy import special
 
 from stopline.errors import InvalidInput
+from stopline.stats.arrays import Floats
 from stopline.stats.estimates.observed import (
     Ending,
     Lives,
@@ -21,7 +22,7 @@ from stopline.stats.estimates.observed import (
 
 @dataclass(frozen=True)
 class Interval:
-    """An estimate with its two-sided and one-sided bounds. Null where the data give none."""
+    """An estimate and its bounds; `lower` to `upper` is two-sided. Null if the data give none."""
 
     point: float | None
     lower: float | None
@@ -105,7 +106,7 @@ def classical_interval(
 
 
 def read_out_interval(lives: Lives, confidence: float) -> Interval:
-    """Return the MTBF's interval when failures are found at read-outs and units not replaced.
+    """Return the MTBF's interval when failed units stop at unknown times between read-outs.
 
     The estimate maximises the interval-censored likelihood. The bounds are the time-terminated χ²
     bounds of exactly timed failures whose likelihood has the same peak and curvature. A failure
@@ -119,6 +120,18 @@ def read_out_interval(lives: Lives, confidence: float) -> Interval:
     return _gamma_interval(
         effective_failures / rate, effective_failures, effective_failures + 1, confidence
     )
+
+
+def window_interval(survived: float, windows: Floats, confidence: float) -> Interval:
+    """Return `read_out_interval` from totals, which are all that a constant rate depends on.
+
+    Args:
+        survived: The operating time that the units are known to have run.
+        windows: For each failure, the further time in which it happened; 0 if it was seen.
+    """
+    lengths, failed = np.append(windows, survived), np.arange(windows.size + 1) < windows.size
+    lives = Lives(np.arange(lengths.size), lengths, failed, np.append(windows, 0.0))
+    return read_out_interval(lives, confidence)
 
 
 def _gamma_interval(time: float, failures: float, shape: float, confidence: float) -> Interval:

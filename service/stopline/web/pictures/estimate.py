@@ -11,7 +11,8 @@ from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.verdict.replies import Status
-from stopline.monitor.estimates.bounds import DEFAULT_CONFIDENCE, anytime_bounds
+from stopline.campaign.verdict.time_run import TimeRun, unit_windows
+from stopline.monitor.estimates.bounds import anytime_bounds, campaign_confidence
 from stopline.monitor.snapshot import MAX_PLOTTED_FAILURES, Snapshot
 from stopline.stats.wording import percentage
 from stopline.web.labels import sentence_case
@@ -45,7 +46,8 @@ class _Totals(NamedTuple):
     time: float
     failures: int
     forfeited: float
-    """Extra time that units found failed may have run. The upper bound allows for it."""
+    windows: float
+    """With `forfeited`, it gives the range of the time really run; see `TimeRun`."""
 
 
 class _EstimatePoint(NamedTuple):
@@ -71,7 +73,7 @@ def draw_estimate(plot: EstimatePlot, confidence: float | None, width: int) -> s
     if not plot.status["operating_time"]:
         message = f"There is no estimate before the first report of {vocabulary.time_name}."
         return draw_notice(width, title, message)
-    confidence = confidence or definition.confidence or DEFAULT_CONFIDENCE
+    confidence = confidence or campaign_confidence(design)
     samples = _sample_totals(plot, vocabulary.is_trials)
     points = [_estimate_at(plot.campaign, totals, confidence) for totals in samples]
 
@@ -100,14 +102,11 @@ def draw_estimate(plot: EstimatePlot, confidence: float | None, width: int) -> s
 
 def _estimate_at(campaign: Campaign, totals: _Totals, confidence: float) -> _EstimatePoint:
     """Compute the estimate and its bounds from the totals at one time."""
-    time, failures, forfeited = totals
-    bounds = [
-        anytime_bounds(campaign.definition, campaign.design, each, failures, confidence)
-        for each in sorted({time, time + forfeited})
-    ]
-    return _EstimatePoint(
-        time, time / failures if failures else None, bounds[0].lower, bounds[-1].upper
-    )
+    time, failures, forfeited, windows = totals
+    run = TimeRun.of(campaign.definition, time, forfeited, windows)
+    bounds = anytime_bounds(campaign.definition, campaign.design, run, failures, confidence)
+    estimate = run.least / failures if failures and run.least else None
+    return _EstimatePoint(time, estimate, bounds.lower, bounds.upper)
 
 
 def _sample_totals(plot: EstimatePlot, whole: bool) -> list[_Totals]:
@@ -120,7 +119,9 @@ def _sample_totals(plot: EstimatePlot, whole: bool) -> list[_Totals]:
     times = [from_ticks(failure.ticks) for failure in counted]
     counts = [0, *accumulate(failure.count for failure in counted)]
     forfeits = [0, *accumulate(from_ticks(failure.forfeited) for failure in counted)]
-    present = _Totals(plot.status["operating_time"], plot.status["failures"], forfeits[-1])
+    windows = [0, *accumulate(map(from_ticks, unit_windows(plot.campaign.definition, counted)))]
+    status = plot.status
+    present = _Totals(status["operating_time"], status["failures"], forfeits[-1], windows[-1])
     known_until = present.time if counts[-1] == present.failures else max(times, default=0)
     steps = [
         known_until * (step / _SAMPLE_COUNT) ** _SAMPLE_SPACING_POWER
@@ -131,7 +132,7 @@ def _sample_totals(plot: EstimatePlot, whole: bool) -> list[_Totals]:
         time - 1 if whole else math.nextafter(time, 0) for time in times[:_MAX_FAILURE_STEPS]
     }
     passed = [(time, bisect.bisect_right(times, time)) for time in sorted(sample_times) if time > 0]
-    samples = [_Totals(time, counts[rows], forfeits[rows]) for time, rows in passed]
+    samples = [_Totals(time, counts[rows], forfeits[rows], windows[rows]) for time, rows in passed]
     return [*(each for each in samples if each < present), present]
 
 
@@ -150,9 +151,11 @@ def _legend(
         shown = f"{'at least' if is_least else 'at most'} {ends[0]}"
     else:
         shown = "none yet"
-    yield "band", f"{percentage(confidence)} bounds, valid at every look: {shown}"
+    yield "band", f"{percentage(confidence)} two-sided bounds, valid at every look: {shown}"
     yield from vocabulary.requirement_legend(plot.campaign.design.requirement)
-    if not plot.campaign.definition.replacement and any(f.found for f in plot.failures):
+    definition = plot.campaign.definition
+    is_trusted = definition.replacement and definition.reported_time is None
+    if not is_trusted and any(unit_windows(definition, plot.failures)):
         yield (
             "",
             "A unit found dead counts to its window's start, so the estimate is pessimistic.",

@@ -11,6 +11,8 @@ _TITLES = {"running": "No decision yet", "undecided": "Closed without a decision
 _SERIOUS_WARNINGS = {
     "closed_in_doubt": "closed in doubt",
     "wear_out": "wear-out found",
+    "rate_rising": "failure rate rising",
+    "unreviewed_failures": "depends on unreviewed failures",
     "cannot_reject": "the plan could not reject",
 }
 
@@ -43,9 +45,12 @@ def headline_of(status: Status, estimates: Estimates, waived: int) -> Headline:
         "waived doubt": waived,
         "excused failure": status["excused_failures"],
     }
+    counted = [count_of(count, noun) for noun, count in counts.items() if count]
+    if unreviewed := status["unreviewed_failures"]:
+        counted[-1] += f" ({unreviewed:,} not reviewed)"
     return Headline(
         _TITLES.get(outcome, title),
-        [*serious, *(count_of(count, noun) for noun, count in counts.items() if count)],
+        [*serious, *counted],
         [text for text in serious.values() if text not in status["explanation"]],
         [text for caveat, text in warnings if not caveat],
         bool(serious) or status["provisional"],
@@ -55,6 +60,7 @@ def headline_of(status: Status, estimates: Estimates, waived: int) -> Headline:
 def _model_caveats(estimates: Estimates) -> Iterator[tuple[str, str]]:
     """Yield a caveat and its reason wherever the failures contradict the assumed model."""
     if estimates.finding == "wearing_out":
-        yield _SERIOUS_WARNINGS["wear_out"], estimates.constant_rate.summary
+        code = "wear_out" if estimates.constant_rate.rises_with_age else "rate_rising"
+        yield _SERIOUS_WARNINGS[code], estimates.constant_rate.summary
     if estimates.weibull and estimates.weibull.agrees is False:
         yield "the failures contradict the assumed shape", estimates.weibull.summary
