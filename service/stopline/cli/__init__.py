@@ -33,6 +33,7 @@ _COMMANDS = {
     "status": _Command(
         "stopline.cli.rig.status", "print a campaign's verdict; the exit code gives it too"
     ),
+    "estimates": _Command("stopline.cli.campaigns.estimates", "print the bound to quote"),
     "follow": _Command("stopline.cli.rig.follow", "watch a growing log, and send what is new"),
     "send": _Command(
         "stopline.cli.rig.send", "record one event; it is kept here if the server is down"

@@ -31,7 +31,10 @@ def format_verdict(status: Document) -> str:
 def print_totals_and_verdict(status: Document) -> None:
     """Print the failures and the operating time or trials, and then the verdict."""
     unit, time, excused = status["time_unit"], status["operating_time"], status["excused_failures"]
-    print(f"Failures: {status['failures']:,}" + f", and {excused:,} excused" * bool(excused))
+    failures = f"Failures: {status['failures']:,}" + f", and {excused:,} excused" * bool(excused)
+    # A server of release 1.1 does not send this field.
+    unreviewed = status.get("unreviewed_failures")
+    print(f"{failures} ({unreviewed:,} not reviewed)" if unreviewed else failures)
     if unit == "trials":
         print(f"Trials: {time:,.0f}")
     elif status["test_time"] == time:

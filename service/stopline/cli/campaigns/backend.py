@@ -35,6 +35,9 @@ class Backend(Protocol):
     def list_audit(self, campaign: str) -> Iterator[Document]:
         """Yield the campaign's audit entries."""
 
+    def estimates(self, campaign: str, confidence: float | None) -> Document:
+        """Return the campaign's estimates."""
+
     def download_report(self, campaign: str, confidence: float | None, file: IO[bytes]) -> None:
         """Write the HTML report to `file`."""
 
@@ -92,6 +95,13 @@ class ServerBackend:
 
     def list_audit(self, campaign: str) -> Iterator[Document]:
         return self._server.items(_path(campaign, "audit"))
+
+    def estimates(self, campaign: str, confidence: float | None) -> Document:
+        path, query = _path(campaign, "estimates"), {"confidence": confidence}
+        estimates = self._server.json("GET", path, None, _TIMEOUT_SECONDS, query)
+        if estimates.get("campaign") != campaign:
+            raise self._server.unexpected_reply(200)
+        return estimates
 
     def download_report(self, campaign: str, confidence: float | None, file: IO[bytes]) -> None:
         file.write(self._download(_path(campaign, "report"), {"confidence": confidence}))

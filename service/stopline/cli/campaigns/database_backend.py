@@ -16,7 +16,7 @@ from stopline.monitor.actions.close import close_campaign
 from stopline.monitor.actions.create import create_campaign
 from stopline.monitor.actions.reopen import reopen_campaign
 from stopline.monitor.campaign_list import list_campaigns
-from stopline.monitor.estimates.reply import EstimateOptions
+from stopline.monitor.estimates.query import EstimateOptions, estimate_campaign
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.verification.customer_archive import write_archive
 from stopline.store.listings import Selection
@@ -62,6 +62,10 @@ class DatabaseBackend:
 
     def list_audit(self, campaign: str) -> Iterator[Document]:
         return iter(list_acts(self._monitor, campaign, None, ALL_ROWS))
+
+    def estimates(self, campaign: str, confidence: float | None) -> Document:
+        options = validate(EstimateOptions, {"confidence": confidence})
+        return estimate_campaign(self._monitor, campaign, options).model_dump(mode="json")
 
     def download_report(self, campaign: str, confidence: float | None, file: IO[bytes]) -> None:
         options = validate(EstimateOptions, {"confidence": confidence})
