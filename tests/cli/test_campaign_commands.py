@@ -31,6 +31,19 @@ def stopline(request, sqlite_url, serve, tmp_path, monkeypatch, capsys):
     return run
 
 
+def test_estimates_leads_with_the_one_sided_bound(stopline, tmp_path):
+    stopline(*CREATE)
+    assert "The data give no bound." in stopline("estimates", "lot-42")
+    (tmp_path / "log.csv").write_text("type,duration\noperating_time,1000\n")
+    stopline("import", "lot-42", "log.csv")
+    # With no failure the bounds are 1,000 h / -ln(0.2), and two-sided 1,000 h / -ln(0.1).
+    printed = stopline("estimates", "lot-42", "--confidence", "0.8")
+    assert printed.startswith("The data give an MTBF of at least 621.33")
+    assert "from all the data: 434.29" in printed
+    assert json.loads(stopline("estimates", "lot-42", "--json"))["confidence"] == 0.9
+    assert "write 0.9 for 90 %" in stopline("estimates", "lot-42", "--confidence", "90", code=2)
+
+
 def test_from_creating_to_the_customers_file(stopline, tmp_path):
     assert "lot-42: created" in stopline(*CREATE, "--units", "25", "--detail", "customer=A=B")
     assert "its units is 25" in stopline(*CREATE, code=2)

@@ -61,7 +61,7 @@ def unit_windows(definition: Definition, failures: list[Failure]) -> Iterator[in
         start, end = failure.own_window_start_ticks, failure.own_ticks
         if not failure.found or definition.counts_trials or definition.reported_time == "running":
             yield 0
-        elif failure.forfeited or definition.reported_time == "elapsed":
+        elif failure.forfeited:
             yield failure.forfeited
         elif failure.unit != UNNAMED or definition.units == 1:
             # Several failures of one unit can share a window, which must count only once.
