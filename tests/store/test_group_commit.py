@@ -68,7 +68,7 @@ def test_each_gets_the_answer_that_it_would_get_alone(lab):
 
 
 def test_a_refusal_or_a_defect_rolls_back_only_its_own_work(lab, monkeypatch):
-    def mark_heard(locked, batch):
+    def mark_heard(locked, batch, corrected):
         if batch[0].id in "yz":
             raise {"y": KeyError("a defect"), "z": Conflict("after writing")}[batch[0].id]
         return []
@@ -85,7 +85,7 @@ def test_a_refusal_or_a_defect_rolls_back_only_its_own_work(lab, monkeypatch):
 def test_a_failure_of_the_database_is_reported_to_all(lab, monkeypatch):
     driver = sqlite3 if lab.monitor.database.has_one_writer else psycopg
 
-    def mark_heard(locked, batch):
+    def mark_heard(locked, batch, corrected):
         if locked.campaign.id == "b":
             raise driver.OperationalError("the disk is full")
         return []

@@ -42,7 +42,7 @@ def after_writing(monkeypatch):
     """`after_writing(id, action)` calls `action(tx)` once that event's rows are written."""
     actions = {}
 
-    def mark_heard(locked, batch):
+    def mark_heard(locked, batch, corrected):
         if action := actions.get(batch[0].id):
             action(locked.tx)
         return []

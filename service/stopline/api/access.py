@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
 
-from stopline.campaign.record.events import CORRECTIONS, Event
+from stopline.campaign.record.events import Event
 from stopline.errors import Forbidden
 from stopline.monitor.access import LOCAL_USER, Access, Caller
 from stopline.validation import quote
@@ -71,16 +71,17 @@ Admin = Annotated[Caller, Depends(require_admin)]
 
 
 def check_may_send(caller: Caller, events: list[Event]) -> None:
-    """Refuse the events if any is a correction and the caller is not an admin."""
+    """Refuse the events if any corrects another and the caller is not an admin."""
     if caller.role == "admin":
         return
     for index, event in enumerate(events):
-        if event.type in CORRECTIONS:
-            message = f"A rig token may not send {event.type}. Use an admin token."
+        if event.corrects is not None:
+            field, what = ("replaces", "replaces") if event.replaces else ("type", event.type)
+            message = f"A rig token may not send {what}. Use an admin token."
             raise Forbidden(
                 message,
                 code="admin_required",
                 params={"role": caller.role, "type": event.type, "index": index},
-                field=f"[{index}].type",
-                value=event.type,
+                field=f"[{index}].{field}",
+                value=event.replaces or event.type,
             )

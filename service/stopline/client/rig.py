@@ -23,13 +23,19 @@ if TYPE_CHECKING:
 
 
 class CommonFields(TypedDict, total=False):
-    """The fields that any event may have. The client fills in `id` and `at`."""
+    """The fields that any event may have. The client fills in `id` and `at`.
+
+    `replaces` is the id of an event that this one corrects, and `reason` says why. That needs an
+    admin's token. The replacement keeps that event's date, unless the call gives `at`.
+    """
 
     id: str | None
     unit: str | None
     at: datetime | str | None
     note: str | None
     group: str | None
+    replaces: str | None
+    reason: str | None
 
 
 class Rig:

@@ -8,6 +8,7 @@ from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import CALENDAR_START, format_instant, format_optional
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.record.ticks import from_ticks
+from stopline.campaign.tally.corrections import histories
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.units import Place, Unit, UnitStatus
 from stopline.limits import ALL_ROWS
@@ -34,7 +35,7 @@ class Review(TypedDict):
 
 
 class FailureRow(TypedDict):
-    """A failure that has not been voided. `relevant` is its value after all reviews.
+    """A failure as it now stands, unless voided. `relevant` is its value after all reviews.
 
     For `found` failures the times are those of the read-out, and of its window's start.
     """
@@ -85,15 +86,16 @@ def list_failures(
 
 def failure_rows(tx: Transaction, key: int, failures: list[Failure]) -> list[FailureRow]:
     """Build the API's rows for these failures, with their events' details and their reviews."""
-    logged = [events.at(tx, key, failure.seq) for failure in failures]
-    rulings = events.by_target(tx, key, {each.id for each in logged})
-    voided = {void.event.target for void in events.by_target(tx, key, [r.id for r in rulings])}
-    reviews: dict[str | None, list[Review]] = {}
-    names = SenderNames(tx)
-    for ruling in rulings:
-        reviews.setdefault(ruling.event.target, []).append(
-            _review(ruling, ruling.id in voided, names)
-        )
+    originals = [events.at(tx, key, failure.seq) for failure in failures]
+    found = histories(originals, StoredTimeline(tx, key))
+    logged, reviews, names = [], {}, SenderNames(tx)
+    for original in originals:
+        history = found[original.id]
+        logged.append(history.current)
+        in_force = history.rulings
+        reviews[history.current.id] = [
+            _review(each, each not in in_force, names) for each in history.reviews
+        ]
     return [
         {
             "id": source.id,
@@ -112,7 +114,7 @@ def failure_rows(tx: Transaction, key: int, failures: list[Failure]) -> list[Fai
             if failure.found
             else None,
             "unit_window_end": from_ticks(failure.own_window_end_ticks) if failure.found else None,
-            "reviews": reviews.get(source.id, []),
+            "reviews": reviews[source.id],
             "cursor": f"{failure.instant}_{failure.seq}",
         }
         for failure, source in zip(failures, logged, strict=True)

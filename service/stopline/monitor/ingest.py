@@ -13,7 +13,6 @@ from stopline.campaign.record import log
 from stopline.campaign.record.event_ids import assign_ids, drop_retries, indexing_refusals
 from stopline.campaign.record.events import Event
 from stopline.campaign.record.instants import format_instant
-from stopline.campaign.tally.apply import apply
 from stopline.campaign.verdict import history
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
@@ -22,6 +21,8 @@ from stopline.monitor import silence
 from stopline.monitor.locking import LockedCampaign, lock_campaign
 from stopline.monitor.metrics import EVENTS
 from stopline.monitor.monitor import Monitor
+from stopline.monitor.tallying import new_failures, tally_batch
+from stopline.monitor.waivers import check_waivers, waivers_without_doubt
 from stopline.store.record import events as stored_events
 
 
@@ -68,7 +69,10 @@ def ingest_locked(
     with indexing_refusals(events):
         stored = stored_events.by_id(locked.tx, locked.key, () if ids_are_new else given_ids)
         new = drop_retries(events, stored)
+        waivers = waivers_without_doubt(locked, new)
         status = add_events(locked, new, sent_by) if new else locked.status()
+        if waivers:
+            check_waivers(locked, waivers, new)
     locked.tx.after_commit(partial(EVENTS.inc, len(new)))
     return Receipt(status, [str(event.id) for event in events], len(new))
 
@@ -98,14 +102,17 @@ def add_events(locked: LockedCampaign, events: list[Event], sent_by: str | None)
     # may take SQLite's write lock, which would then be held for the whole insert.
     if is_staged := locked.tx.is_staged:
         locked.append_to_log(batch)
-    locked.state, new_failures = apply(campaign, before, batch, locked.timeline)
+    applied = tally_batch(locked, batch)
     if not is_staged:
         locked.append_to_log(batch)
-    resumed = silence.mark_heard(locked, batch)
+    resumed = silence.mark_heard(locked, batch, applied.corrected)
+    newly_silent = silence.mark_silent(locked) if applied.corrected else []
     announcer = Announcer(campaign, locked.status())
+    for unit, heard_at in newly_silent:
+        announcer.silent(unit, heard_at)
     for unit in resumed:
         announcer.resumed(unit)
-    announcer.failures(new_failures, batch)
+    announcer.failures(new_failures(applied, batch))
     locked.record_verdict(announcer, partial(history.event_cause, batch, before.latest))
     locked.save(announcer)
     return announcer.status

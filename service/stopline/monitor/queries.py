@@ -101,9 +101,14 @@ def list_events(
         page = list(islice(matching, limit))
         corrections = events.by_target(tx, key, [logged.id for logged in page])
         voided = {each.event.target for each in corrections if each.event.type == "void"}
+        replaced_by = {each.event.replaces: each.id for each in corrections if each.event.replaces}
         names = SenderNames(tx)
         return [
-            event_document(logged, names(logged.sent_by)) | {"voided": logged.id in voided}
+            event_document(logged, names(logged.sent_by))
+            | {
+                "voided": logged.id in voided or logged.id in replaced_by,
+                "replaced_by": replaced_by.get(logged.id),
+            }
             for logged in page
         ]
 

@@ -7,8 +7,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from stopline.campaign.record.campaign import Campaign
+from stopline.campaign.record.events import Event
 from stopline.campaign.record.instants import CALENDAR_END, CALENDAR_START
 from stopline.campaign.record.log import LoggedEvent
+from stopline.campaign.tally.corrections import EventHistory, histories
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.trajectory import all_trials_failed
 from stopline.campaign.verdict.replies import DecisionRecord
@@ -40,6 +42,17 @@ class Correction(NamedTuple):
     sent_by: str | None
     sent_by_name: str | None
     withdrawn: LoggedEvent | None
+
+
+class Replacement(NamedTuple):
+    """A replacement, with its sender's name, and the event as it was before and after."""
+
+    logged: LoggedEvent
+    sent_by_name: str | None
+    old: Event
+    new: Event
+    restores: bool
+    """Whether the event had been voided."""
 
 
 class Snapshot:
@@ -108,9 +121,10 @@ class Snapshot:
         return [entry.instant for entry in ends]
 
     def corrections(self) -> tuple[list[Correction], list[Correction]]:
-        """Return the voids, and the waivers that have not been voided."""
-        logged = events.corrections(self.tx, self.key)
-        voids = [each for each in logged if each.event.type == "void"]
+        """Return the voids and the waivers that are in force."""
+        logged = self._logged_corrections
+        restored = {each.event.replaces for each in logged if each.event.replaces}
+        voids = [e for e in logged if e.event.type == "void" and e.event.target not in restored]
         voided = events.by_id(self.tx, self.key, {void.event.target or "" for void in voids})
         waivers = [each for each in logged if each.event.type == "waive" and each.id not in voided]
 
@@ -119,6 +133,23 @@ class Snapshot:
             return Correction(each, each.sent_by, self._names(each.sent_by), withdrawn)
 
         return list(map(with_sender, voids)), list(map(with_sender, waivers))
+
+    def replacements(self) -> list[Replacement]:
+        """Return every replacement, in order of arrival."""
+        logged = [each for each in self._logged_corrections if each.event.replaces]
+        found, replacements = histories(logged, self._timeline), []
+        for each in logged:
+            versions, corrections = found[each.id]
+            position = versions.index(each)
+            old = EventHistory(versions[:position], corrections)
+            new = EventHistory(versions[: position + 1], corrections)
+            name = self._names(each.sent_by)
+            replacements.append(Replacement(each, name, old.event, new.event, old.is_withdrawn))
+        return replacements
+
+    @cached_property
+    def _logged_corrections(self) -> list[LoggedEvent]:
+        return events.corrections(self.tx, self.key)
 
     def decisions(self) -> list[DecisionRecord]:
         """Return the whole decision history, with the senders' names."""

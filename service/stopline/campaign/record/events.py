@@ -32,6 +32,8 @@ EventType = Literal[
 ]
 CORRECTIONS: tuple[EventType, ...] = ("void", "reclassify", "waive")
 """The types that have a `target`."""
+_UNIT_EVENTS = tuple(kind for kind in get_args(EventType) if kind not in CORRECTIONS)
+"""The types that say what a unit did. Only they can replace, or be replaced."""
 TIME_FIELDS = ("duration", "meter", "age")
 """The ways to give operating time. An event uses at most one."""
 UNNAMED = ""
@@ -100,7 +102,16 @@ class Event(NamedTuple):
     ] = None
     passed: Annotated[int | None, _Input(_Trials, "Trials that passed.", ("trials",))] = None
     failed: Annotated[int | None, _Input(_Failures, "Trials that failed.", ("trials",))] = None
+    replaces: Annotated[
+        str | None, _Input(_Name, "The id of the event that this corrects.", _UNIT_EVENTS)
+    ] = None
+    reason: Annotated[str | None, _Input(_Note, "Why it replaces that event.", _UNIT_EVENTS)] = None
     # Add new fields here, with the default None.
+
+    @property
+    def corrects(self) -> str | None:
+        """The id in `target` or in `replaces`. An event never has both."""
+        return self.target or self.replaces
 
     @property
     def failure_count(self) -> int:
@@ -254,6 +265,9 @@ def _build_event(fields: dict[str, Any]) -> Event:
     if not f"{get('id')}{unit}{get('target')}".isprintable():
         _check_no_control_characters(fields)
 
+    if "replaces" in fields or "reason" in fields:
+        _check_replacement(fields)
+
     if at is not None:
         try:
             fields["at"] = parse_instant(at)
@@ -301,6 +315,19 @@ def _check_fields_suit_type(fields: dict[str, Any]) -> None:
             )
 
 
+def _check_replacement(fields: dict[str, Any]) -> None:
+    """Check `replaces` and `reason`, and treat an empty reason as none."""
+    _check_no_control_characters(fields)
+    fields["reason"] = fields.get("reason") or None
+    if fields["reason"] and fields.get("replaces") is None:
+        raise InvalidInput(
+            "reason says why an event is corrected. Add replaces, or send the text as note.",
+            code="missing_field",
+            params={"name": "replaces", "type": fields["type"], "one_of": ["replaces"]},
+            field="replaces",
+        )
+
+
 def _time_refusal(fields: dict[str, Any]) -> InvalidInput:
     """Return the refusal of an event with two time fields, with none, or with `age` and `at`."""
     given = [name for name in TIME_FIELDS if fields.get(name) is not None]
@@ -329,7 +356,7 @@ def _time_refusal(fields: dict[str, Any]) -> InvalidInput:
 
 
 def _check_no_control_characters(fields: dict[str, Any]) -> None:
-    for name in ("id", "unit", "target"):
+    for name in ("id", "unit", "target", "replaces"):
         value = fields.get(name)
         if value and CONTROL_CHARACTERS.search(value):
             raise InvalidInput(

@@ -23,7 +23,7 @@ class LoggedEvent(NamedTuple):
     id: str
     event: Event
     instant: int | None
-    """Its place in time. None for a correction, which takes effect at its target's instant."""
+    """Its place in time on arrival. None for a correction or a replacement: the tally places it."""
     received_at: int
     sent_by: str | None
 
@@ -66,7 +66,9 @@ def append(
                 check_rare_fields(definition, event)
             if instant is None:
                 instant = now if on_clock else _place_undated(definition, event, latest)
-            if instant > latest:
+            if event.replaces is not None:
+                instant = None
+            elif instant > latest:
                 latest = instant
         batch.append(LoggedEvent(seq, event.id, event, instant, now, sent_by))
     return batch

@@ -1,6 +1,5 @@
 """Applies a batch of logged events to a campaign: units, failures, crossings, then doubts."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
@@ -9,23 +8,26 @@ from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import RefusedEvent
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.accrual import Accrual
-from stopline.campaign.tally.corrections import resolve_corrections
+from stopline.campaign.tally.corrections import CorrectionIndex, EventHistory
 from stopline.campaign.tally.crossings import CrossingLocator, find_crossings
 from stopline.campaign.tally.doubts.update import update_doubts
 from stopline.campaign.tally.failures import edit_failures, first_affected_instant, shift_failures
+from stopline.campaign.tally.placement import Placement
 from stopline.campaign.tally.state import MAX_NAMED_UNITS, State
 from stopline.campaign.tally.sum_tree import SumTree
 from stopline.campaign.tally.timeline import EntryChange, Failure, Timeline
 from stopline.campaign.tally.unit_replay import UnitEdits, replay_unit
-from stopline.campaign.tally.units import EffectiveEvent, Place, Unit, is_pool
+from stopline.campaign.tally.units import Place, Unit, is_pool
 from stopline.limits import MAX_UNITS
 
 
 class Applied(NamedTuple):
-    """The state after a batch, and the failures that the batch's own events gave."""
+    """The state after a batch, the failures that it may have changed, and what it corrected."""
 
     state: State
-    new_failures: list[Failure]
+    failures: Iterable[Failure]
+    corrected: dict[int, EventHistory]
+    """By the sequence number of the original."""
 
 
 def apply(
@@ -35,15 +37,20 @@ def apply(
 
     Raises:
         RefusedEvent: An event does not fit the log. The caller must roll back what was saved.
+        NeedsRebuild: The batch's corrections reach too far. Nothing has been saved.
     """
-    definition, state = campaign.definition, _count_events(before, batch)
+    definition, index = campaign.definition, CorrectionIndex(batch, timeline)
+    corrected = index.corrected()
+    placement = Placement(campaign, before, corrected, index, timeline)
+    state, edits = placement.state, placement.edits
 
     # Units: work out which entries change, and what that adds to operating time.
-    edits = _edits_by_unit(definition, batch, timeline)
     units_before = timeline.units(edits)
-    units, changes = _replay_units(definition, state, batch, edits, units_before, timeline)
+    units, changes = _replay_units(definition, state, index, edits, units_before, timeline)
     added_time = [accrual for change in changes for accrual in change.added_time()]
-    failure_changes = [c for c in changes if (entry := c.new or c.old) and entry.event.failures]
+    failure_changes = [
+        c for c in changes if (c.new and c.new.event.failures) or (c.old and c.old.event.failures)
+    ]
     since = _first_changed_instant(failure_changes, added_time)
 
     # Failures: edit them on the old operating time, then move them by the time that was added.
@@ -74,50 +81,15 @@ def apply(
     locator = CrossingLocator(state, tree, timeline)
     if since is not None:
         state.crossings = find_crossings(campaign, state, since, failures.values(), locator)
-    update_doubts(campaign, state, batch, changes, units_before, units, locator, timeline)
+    update_doubts(campaign, state, index, changes, units_before, units, locator, timeline)
     state.owing = _units_awaited(definition, state, timeline)
-    return Applied(state, sorted(f for f in failures.values() if f.seq > before.events))
-
-
-def _count_events(before: State, batch: list[LoggedEvent]) -> State:
-    """Return a copy of the state with the batch's count of events and its latest instants."""
-    state = before.copy()
-    state.events += len(batch)
-    for logged in batch:
-        event, instant = logged.event, logged.instant
-        if instant is None:
-            continue
-        if instant > state.latest:
-            state.latest = instant
-        if event.at is None:
-            state.ledger_received_at = logged.received_at
-        if (event.type == "failure" or event.failures or event.failed) and (
-            state.latest_failure is None or instant > state.latest_failure
-        ):
-            state.latest_failure = instant
-    return state
-
-
-def _edits_by_unit(
-    definition: Definition, batch: list[LoggedEvent], timeline: Timeline
-) -> Mapping[str, UnitEdits]:
-    """Group by unit the batch's new events, and the earlier events that it corrects."""
-    edits: dict[str, dict[Place, EffectiveEvent | None]] = defaultdict(dict)
-    for logged in batch:
-        if logged.instant is not None:
-            event = EffectiveEvent.from_log(logged, definition)
-            edits[logged.event.unit][logged.instant, logged.seq] = event
-    for corrected in resolve_corrections(batch, timeline):
-        original = corrected.original
-        assert original.instant is not None
-        edits[original.event.unit][original.instant, original.seq] = corrected.effective(definition)
-    return edits
+    return Applied(state, failures.values(), corrected)
 
 
 def _replay_units(
     definition: Definition,
     state: State,
-    batch: list[LoggedEvent],
+    index: CorrectionIndex,
     edits: Mapping[str, UnitEdits],
     units_before: Mapping[str, Unit],
     timeline: Timeline,
@@ -130,7 +102,7 @@ def _replay_units(
     changes: list[EntryChange] = []
     for name, unit_edits in edits.items():
         before = units_before.get(name)
-        after, unit_changes = replay_unit(definition, name, before, unit_edits, batch, timeline)
+        after, unit_changes = replay_unit(definition, name, before, unit_edits, index, timeline)
         units[name] = after
         changes += unit_changes
         for sign, unit in ((-1, before), (1, after)):
@@ -139,10 +111,10 @@ def _replay_units(
                 state.units_running += sign * (unit.state.status == "running")
                 state.pace += sign * unit.state.pace
                 state.pooled_failures += sign * unit.failures * is_pool(definition, name)
-                if definition.earns_use_time:
+                if definition.earns_use_time or definition.min_time_per_unit:
                     state.fleet = state.fleet.plus(definition, unit, sign)
     if state.units_seen > MAX_UNITS:
-        event = next(e.event for e in reversed(batch) if e.event.unit not in units_before)
+        event = next(e.event for e in reversed(index.batch) if e.event.unit not in units_before)
         message = f"A campaign holds at most {MAX_UNITS:,} units. Check the rigs' unit names."
         params = {"limit": MAX_UNITS}
         raise RefusedEvent(event, "unit", message, code="too_many_units", params=params)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from itertools import chain
+from itertools import chain, takewhile
 
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import CALENDAR_START, ORIGIN
@@ -43,7 +43,7 @@ def edit_failures(
     failures = {failure.place: failure for failure in stored}
     by_unit: dict[str, list[Entry]] = defaultdict(list)
     for old, new in changes:
-        if new:
+        if new and new.event.failures:
             by_unit[new.unit].append(new)
         elif old:
             del failures[old.place]
@@ -54,14 +54,16 @@ def edit_failures(
         for entry in entries:
             event, window_start = entry.event, _window_start(entry)
             known = failures.get(entry.place)
+            is_inserted = not known and name in units_before
+            sent_after = _ticks_sent_after(entry, timeline) if is_inserted else 0
             failures[entry.place] = Failure(
                 instant=entry.instant,
                 seq=entry.seq,
                 unit=name,
                 relevant=bool(event.relevant),
                 dated=event.dated,
-                ticks=known.ticks if known else total_at(entry.instant),
-                own_ticks=known.own_ticks if known else own.at(entry.instant),
+                ticks=known.ticks if known else total_at(entry.instant) - sent_after,
+                own_ticks=known.own_ticks if known else own.at(entry.instant) - sent_after,
                 count=event.failures,
                 found=event.found,
                 window_start=window_start,
@@ -71,6 +73,18 @@ def edit_failures(
                 forfeited=entry.forfeited,
             )
     return failures
+
+
+def _ticks_sent_after(entry: Entry, timeline: Timeline) -> int:
+    """Return the unit's stored time that counts whole at the entry's instant, but follows it.
+
+    Only a replacement can lie before stored events of its own instant.
+    """
+    if entry.event.replacement_seq is None:
+        return 0
+    later = timeline.entries_from(entry.unit, (entry.instant, entry.seq + 1))
+    accruals = (each.accrual for each in takewhile(lambda e: e.instant == entry.instant, later))
+    return sum(each.ticks for each in accruals if each and each.start == entry.instant)
 
 
 def _unit_curve(

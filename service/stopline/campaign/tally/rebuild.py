@@ -43,8 +43,11 @@ class Rebuild:
     def events(self, ids: Collection[str]) -> dict[str, LoggedEvent]:
         return {}
 
-    def event_id(self, seq: int) -> str:
-        return self._log[seq - 1].id
+    def event_at(self, seq: int) -> LoggedEvent:
+        return self._log[seq - 1]
+
+    def events_before(self, seq: int, limit: int) -> list[LoggedEvent]:
+        return []
 
     def corrections(self, targets: Collection[str]) -> list[LoggedEvent]:
         return []

@@ -84,11 +84,14 @@ class Timeline(Protocol):
     def events(self, ids: Collection[str]) -> dict[str, LoggedEvent]:
         """Return the stored events that have these ids, by id."""
 
-    def event_id(self, seq: int) -> str:
-        """Return the id of the event with this sequence number."""
+    def event_at(self, seq: int) -> LoggedEvent:
+        """Return the event with this sequence number."""
+
+    def events_before(self, seq: int, limit: int) -> list[LoggedEvent]:
+        """Return the stored events before a sequence number, newest first."""
 
     def corrections(self, targets: Collection[str]) -> list[LoggedEvent]:
-        """Return the stored voids, reclassifications and waivers that name these targets."""
+        """Return the stored events that have one of these ids in `target` or in `replaces`."""
 
     def units(self, names: Collection[str]) -> dict[str, Unit]:
         """Return those of the named units that exist, by name."""

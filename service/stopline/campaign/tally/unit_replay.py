@@ -1,4 +1,4 @@
-"""Replays one unit's entries after events are added, withdrawn or reclassified.
+"""Replays one unit's entries after events are added or corrected.
 
 It refuses a batch that makes the unit's meter fall, or leaves the unit without exactly one group.
 """
@@ -9,6 +9,7 @@ from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import RefusedEvent
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally import clock_time, reported_time
+from stopline.campaign.tally.corrections import CorrectionIndex
 from stopline.campaign.tally.reported_time import MeterFell
 from stopline.campaign.tally.timeline import BEFORE_ALL, EntryChange, Timeline
 from stopline.campaign.tally.units import EffectiveEvent, Entry, Place, Unit, UnitState
@@ -24,20 +25,20 @@ def replay_unit(
     name: str,
     unit: Unit | None,
     edits: UnitEdits,
-    batch: list[LoggedEvent],
+    index: CorrectionIndex,
     timeline: Timeline,
 ) -> tuple[Unit | None, list[EntryChange]]:
     """Recompute a unit's entries from its first edit, until they come out as they are stored.
 
     Args:
         unit: The unit before the batch, or None if it is new.
-        batch: The whole batch. It is used only to find the event to refuse.
+        index: It is used only to find the event to refuse.
 
     Returns:
         The unit after the batch (None if it has no event left), and the changes to its entries.
     """
     next_entry = (clock_time if definition.accrual == "clock" else reported_time).next_entry
-    group = _group_of(definition, name, unit, edits, batch, timeline) if definition.groups else None
+    group = _group_of(definition, name, unit, edits, index, timeline) if definition.groups else None
     is_regrouped = unit is not None and unit.group != group
     places = sorted(edits)
     first = BEFORE_ALL if is_regrouped else places[0]
@@ -55,7 +56,7 @@ def replay_unit(
             new = event and next_entry(definition, name, group, state, place, event)
         except MeterFell as fall:
             earlier_seq = reading_seq or _reading_before(name, first, timeline)
-            raise _meter_refusal(fall, name, earlier_seq, batch, timeline) from None
+            raise _meter_refusal(fall, name, earlier_seq, index) from None
         if new != old:
             changes.append(EntryChange(old, new))
         elif unit and place > places[-1] and not is_regrouped:
@@ -111,14 +112,14 @@ def _group_of(
     name: str,
     unit: Unit | None,
     edits: UnitEdits,
-    batch: list[LoggedEvent],
+    index: CorrectionIndex,
     timeline: Timeline,
 ) -> str | None:
     """Return the one stress group that the unit's events name, or None if it has no event left."""
     events = dict(edits)
     named = [unit.group] if unit and unit.group else []
-    if unit and None in edits.values():
-        # A void may have withdrawn the only event that named the group.
+    if unit and any(not event or event.replacement_seq for event in edits.values()):
+        # A correction may have withdrawn the only event that named the group.
         stored = {entry.place: entry.event for entry in timeline.entries_from(name, BEFORE_ALL)}
         events, named = stored | events, []
     named += [event.group for event in events.values() if event and event.group]
@@ -130,12 +131,12 @@ def _group_of(
             f"{quote(other)}. Check its name, or void the events that named the wrong group."
         )
         params = {"group": group, "other_group": other}
-        raise _group_refusal(name, other, batch, message, "group_conflict", params)
+        raise _group_refusal(name, other, index.batch, message, "group_conflict", params)
     if not groups and any(events.values()):
         known = list(definition.groups or ())
         choices = ", ".join(map(quote, known))
         message = f"{the_unit(name)} is in no group. Send group, one of {choices}."
-        raise _group_refusal(name, None, batch, message, "group_missing", {"groups": known})
+        raise _group_refusal(name, None, index.batch, message, "group_missing", {"groups": known})
     return groups[0] if groups else None
 
 
@@ -147,9 +148,9 @@ def _group_refusal(
     code: str,
     params: Mapping[str, object],
 ) -> RefusedEvent:
-    """Refuse the unit's first event in the batch that gives `group`, or else the batch's void."""
-    own = (e for e in batch if e.event.unit == unit and e.instant is not None)
-    event = next((e for e in own if e.event.group == group), _first_void(batch)).event
+    """Refuse the unit's first event in the batch that gives `group`, or else its withdrawal."""
+    own = (e for e in batch if e.event.unit == unit and e.event.target is None)
+    event = next((e for e in own if e.event.group == group), first_withdrawal(batch)).event
     field = "target" if event.type == "void" else "group"
     return RefusedEvent(event, field, message, code=code, params={"unit": unit or None, **params})
 
@@ -162,19 +163,14 @@ def _reading_before(name: str, place: Place, timeline: Timeline) -> int | None:
 
 
 def _meter_refusal(
-    fall: MeterFell,
-    unit: str,
-    earlier_seq: int | None,
-    batch: list[LoggedEvent],
-    timeline: Timeline,
+    fall: MeterFell, unit: str, earlier_seq: int | None, index: CorrectionIndex
 ) -> RefusedEvent:
-    """Refuse the later reading if it is new, else the earlier one, else the batch's void."""
+    """Refuse the later reading if it is new, else the earlier one, else the batch's withdrawal."""
     assert earlier_seq is not None
-    new = {logged.seq: logged for logged in batch}
-    event = (new.get(fall.seq) or new.get(earlier_seq) or _first_void(batch)).event
-    earlier_id, later_id = (
-        new[seq].id if seq in new else timeline.event_id(seq) for seq in (earlier_seq, fall.seq)
-    )
+    earlier, later = index.current_at(earlier_seq), index.current_at(fall.seq)
+    new = (each for each in (later, earlier) if index.is_new(each.seq))
+    event = next(new, first_withdrawal(index.batch)).event
+    earlier_id, later_id = earlier.id, later.id
     whose = f"The meter of unit {unit!r}" if unit else "The meter"
     return RefusedEvent(
         event,
@@ -195,6 +191,6 @@ def _meter_refusal(
     )
 
 
-def _first_void(batch: list[LoggedEvent]) -> LoggedEvent:
-    """Return the batch's first void, or its first event if it has none."""
-    return next((logged for logged in batch if logged.event.type == "void"), batch[0])
+def first_withdrawal(batch: list[LoggedEvent]) -> LoggedEvent:
+    """Return the batch's first void or replacement, or its first event if it has none."""
+    return next((e for e in batch if e.event.type == "void" or e.event.replaces), batch[0])

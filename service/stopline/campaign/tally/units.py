@@ -22,7 +22,7 @@ UnitStatus = Literal["running", "stopped", "failed"]
 
 
 class EffectiveEvent(NamedTuple):
-    """The parts of an event that the tally uses, after any reclassification."""
+    """The parts of an event that the tally uses, after its corrections."""
 
     type: EventType
     dated: bool
@@ -42,6 +42,8 @@ class EffectiveEvent(NamedTuple):
     """Set only for an undated event whose time is checked against its arrival."""
     from_sender: bool = True
     """False if the service wrote the event, which then does not show that the unit was working."""
+    replacement_seq: int | None = None
+    """Set if it is a replacement, whose entry has the sequence number of the original."""
 
     @classmethod
     def from_log(cls, logged: LoggedEvent, definition: Definition) -> "EffectiveEvent":

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from stopline.campaign.record.campaign import Campaign
+from stopline.campaign.record.events import CORRECTIONS
 from stopline.campaign.record.instants import HOUR, format_instant, parse_instant
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.record.ticks import from_ticks
@@ -74,14 +75,15 @@ class Announcer:
         ):
             cause = record["cause"]
             why = _ACTION_PHRASES.get(cause["type"])
+            if cause["target"] and cause["type"] not in CORRECTIONS:
+                why = f"a correction of the event {cause['target']}"
             why = why or f"{'a late' if cause['late'] else 'the'} {cause['type']} event"
             sentence = f"The {previous.decision} decision was revised by {why}. {explanation}"
             self._add_alert("decision.revised", sentence, **details)
 
-    def failures(self, failures: Iterable[Failure], batch: list[LoggedEvent]) -> None:
-        """Announce each failure that `batch` has added."""
-        for failure in failures:
-            logged = batch[failure.seq - batch[0].seq]
+    def failures(self, failures: Iterable[tuple[Failure, LoggedEvent]]) -> None:
+        """Announce each new failure, given with the event that reported it."""
+        for failure, logged in failures:
             operating_time = from_ticks(failure.ticks)
             what = "A failure" if failure.relevant else "A failure that does not count"
             what = f"{what} was" if failure.count == 1 else f"{failure.count:,} failures were"

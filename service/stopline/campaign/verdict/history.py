@@ -60,8 +60,8 @@ def event_cause(batch: list[LoggedEvent], latest: int, before: Verdict, after: V
         "type": logged.event.type,
         "event": logged.id,
         "unit": logged.event.unit or None,
-        "target": logged.event.target,
-        "note": logged.event.note,
+        "target": logged.event.corrects,
+        "note": logged.event.reason or logged.event.note,
         "late": logged.instant is not None and logged.instant < latest,
         "sent_by": logged.sent_by,
     }

@@ -45,6 +45,8 @@ FIELDS: dict[str, dict[str, Any]] = {
     "failed": {"type": int, "help": "trials that failed"},
     "group": {"help": "the unit's stress group"},
     "target": {"help": "the id of the event or doubt to correct"},
+    "replaces": {"help": "the id of the event that this one corrects; its date is kept"},
+    "reason": {"help": "why it is corrected"},
     "note": {},
     "id": {"help": "makes it safe to run the command again"},
 }

@@ -42,7 +42,15 @@ def _logged_from(row: SqlRow) -> LoggedEvent:
 def rows_of(batch: Sequence[LoggedEvent]) -> list[SqlRow]:
     """Encode events as the rows that are stored and that the digest chain covers."""
     return [
-        (seq, event_id, event.to_stored(), event.target, instant, received_at, sent_by)
+        (
+            seq,
+            event_id,
+            event.to_stored(),
+            event.corrects,
+            instant,
+            received_at,
+            sent_by,
+        )
         for seq, event_id, event, instant, received_at, sent_by in batch
     ]
 
@@ -59,12 +67,12 @@ def by_id(tx: Transaction, key: int, ids: Collection[str]) -> dict[str, LoggedEv
 
 
 def by_target(tx: Transaction, key: int, targets: Collection[str]) -> list[LoggedEvent]:
-    """Return the events whose `target` is one of `targets`, oldest first."""
+    """Return the events whose `target` or `replaces` is one of `targets`, oldest first."""
     return sorted(map(_logged_from, tx.look_up(_BY_TARGET, targets, key=key)))
 
 
 def corrections(tx: Transaction, key: int) -> list[LoggedEvent]:
-    """Return every event that has a `target`, such as a void, oldest first."""
+    """Return every event that has a `target` or `replaces`, oldest first."""
     return sorted(map(_logged_from, tx.rows(_CORRECTIONS, key=key)))
 
 

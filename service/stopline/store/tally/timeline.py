@@ -97,8 +97,11 @@ class StoredTimeline:
     def events(self, ids: Collection[str]) -> dict[str, LoggedEvent]:
         return events.by_id(self._tx, self._key, ids)
 
-    def event_id(self, seq: int) -> str:
-        return events.at(self._tx, self._key, seq).id
+    def event_at(self, seq: int) -> LoggedEvent:
+        return events.at(self._tx, self._key, seq)
+
+    def events_before(self, seq: int, limit: int) -> list[LoggedEvent]:
+        return events.before(self._tx, self._key, seq, limit)
 
     def corrections(self, targets: Collection[str]) -> list[LoggedEvent]:
         return events.by_target(self._tx, self._key, targets)
@@ -151,11 +154,12 @@ class StoredTimeline:
                 (altered if old else added).append(new)
             elif old:
                 removed.append({"key": key, "instant": old.instant, "seq": old.seq})
+        # First, because a replacement may give the same place to another unit.
+        tx.run_each(_REMOVE_ENTRY, removed)
         # They come unit by unit. In the order of their key, they touch far fewer pages.
         for some in slices(sorted(added), _ENTRIES_AT_ONCE):
             tx.insert(tables.timeline, [rows.encode_entry(key, entry) for entry in some])
         tx.upsert(tables.timeline, [rows.encode_entry(key, entry) for entry in altered])
-        tx.run_each(_REMOVE_ENTRY, removed)
 
         tx.upsert(
             tables.units, [rows.encode_unit(key, n, unit) for n, unit in units.items() if unit]

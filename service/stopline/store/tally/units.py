@@ -9,7 +9,8 @@ from stopline.campaign.tally.units import Unit
 from stopline.limits import ALL_ROWS
 from stopline.store.lookups import Lookup
 from stopline.store.statements import Statement
-from stopline.store.tables.tally_tables import units
+from stopline.store.tables.core import campaign_in_index
+from stopline.store.tables.tally_tables import timeline, units
 from stopline.store.tally.rows import decode_unit
 from stopline.store.transaction import Transaction
 
@@ -50,6 +51,16 @@ _MARK_SILENT = Statement(
     .returning(_u.unit, _u.heard_at)
 )
 _EARLIEST_HEARD = Statement(select(func.min(_u.heard_at)).where(_expected_to_report))
+_set_heard = (
+    update(units).where(_of_campaign, _u.unit == bindparam("name")).values(heard_at=bindparam("at"))
+)
+_SET_HEARD = Statement(_set_heard)
+_SET_HEARD_AND_NOT_SILENT = Statement(_set_heard.values(silent_since=None))
+_LAST_SEQ = Statement(
+    select(func.max(timeline.c.seq)).where(
+        campaign_in_index == bindparam("key"), timeline.c.unit == bindparam("name")
+    )
+)
 
 
 def page(tx: Transaction, key: int, first: str = "", limit: int = ALL_ROWS) -> list[StoredUnit]:
@@ -63,6 +74,17 @@ def mark_heard(tx: Transaction, key: int, names: Collection[str], now: int) -> l
     resumed = sorted(name for (name,) in tx.look_up(_SILENT_AMONG, names, key=key))
     tx.look_up(_MARK_HEARD, names, key=key, now=now)
     return resumed
+
+
+def set_heard_at(tx: Transaction, key: int, name: str, at: int, *, may_stay_silent: bool) -> None:
+    """Correct the instant at which a unit was last heard from."""
+    tx.run(_SET_HEARD if may_stay_silent else _SET_HEARD_AND_NOT_SILENT, key=key, name=name, at=at)
+
+
+def last_seq(tx: Transaction, key: int, name: str) -> int:
+    """Return the sequence number of the unit's last event to arrive. The unit must exist."""
+    seq: int = tx.rows(_LAST_SEQ, key=key, name=name)[0][0]
+    return seq
 
 
 def mark_silent(tx: Transaction, key: int, heard_by: int, now: int) -> list[tuple[str, int]]:

@@ -29,6 +29,7 @@ from stopline.web.pictures.units import UnitsPlot, draw_units, read_units
 from stopline.web.rendering import DOCUMENT_POLICY, render
 from stopline.web.report.boundary_table import boundary_table
 from stopline.web.report.headline import headline_of
+from stopline.web.report.replacements import ReplacementLine, replacement_line
 from stopline.web.report.unit_table import unit_table
 from stopline.web.report.withdrawals import Withdrawals, withdrawals_of
 
@@ -55,6 +56,7 @@ class Report:
     failures: list[FailureRow]
     doubts: list[DoubtRow]
     imports: list[ImportRecord]
+    replacements: list[ReplacementLine]
     withdrawals: Withdrawals
     waivers: list[Correction]
     decisions: list[DecisionRecord]
@@ -86,6 +88,9 @@ def read_report(taken: Snapshot) -> Report:
         failures=taken.failures(),
         doubts=doubts_in(tx, key, campaign, now),
         imports=imports_in(tx, key),
+        replacements=[
+            replacement_line(each, taken.status["time_unit"]) for each in taken.replacements()
+        ],
         withdrawals=withdrawals_of(voids, imports.after(tx, key, 0, ALL_ROWS)),
         waivers=waivers,
         decisions=taken.decisions(),

@@ -3,12 +3,10 @@
 from collections import Counter
 from collections.abc import Collection, Mapping
 
-from stopline.campaign.record.events import RefusedEvent
 from stopline.campaign.record.log import LoggedEvent
-from stopline.campaign.tally.corrections import target_of, targets
+from stopline.campaign.tally.corrections import CorrectionIndex, targets
 from stopline.campaign.tally.doubts.doubt import Doubt, DoubtCategory
 from stopline.campaign.tally.timeline import Timeline
-from stopline.validation import quote
 
 
 class DoubtStore:
@@ -19,10 +17,9 @@ class DoubtStore:
     """
 
     def __init__(
-        self, counts: Mapping[str, int], batch: list[LoggedEvent], timeline: Timeline
+        self, counts: Mapping[str, int], index: CorrectionIndex, timeline: Timeline
     ) -> None:
-        self._batch, self._timeline = batch, timeline
-        self._corrections = [logged for logged in batch if logged.instant is None]
+        self.index, self._timeline = index, timeline
         self._counts = Counter(counts)
         self.changed_categories: set[DoubtCategory] = set()
 
@@ -31,17 +28,9 @@ class DoubtStore:
         """The current value for `DoubtSummary.counts`."""
         return {key: count for key, count in sorted(self._counts.items()) if count}
 
-    def event_id(self, seq: int) -> str:
-        """Return the id of the event with this sequence number."""
-        logged = self._in_batch(seq)
-        return logged.id if logged else self._timeline.event_id(seq)
-
     def received_at(self, seq: int) -> int:
         """Return when the event with this sequence number arrived."""
-        logged = self._in_batch(seq)
-        if logged is None:
-            (logged,) = self._timeline.events([self._timeline.event_id(seq)]).values()
-        return logged.received_at
+        return self.index.event_at(seq).received_at
 
     def save(self, doubts: Mapping[str, Doubt | None]) -> None:
         """Save doubts by id, marking those that are waived. None removes a doubt."""
@@ -68,37 +57,13 @@ class DoubtStore:
         return targets([waiver for waiver in waivers if waiver.id not in voided])
 
     def apply_waivers(self) -> None:
-        """Update the doubts whose waivers the batch adds or voids.
-
-        Raises:
-            RefusedEvent: The batch has only corrections, and waives a doubt that does not exist.
-        """
+        """Update the doubts whose waivers the batch adds or voids."""
         waivers = self._of_type("waive", [])
         voided = self._timeline.events(targets(self._of_type("void", []))).values()
         ids = targets(waivers + [each for each in voided if each.event.type == "waive"])
-        doubts = self._timeline.doubts(ids)
-        # Other batches are not checked: a whole log may waive a doubt that its later events end.
-        if len(self._corrections) == len(self._batch):
-            for waiver in waivers:
-                if target_of(waiver) not in doubts:
-                    raise _unknown_doubt(waiver)
-        self.save(doubts)
-
-    def _in_batch(self, seq: int) -> LoggedEvent | None:
-        if self._batch and seq >= self._batch[0].seq:
-            return self._batch[seq - self._batch[0].seq]
-        return None
+        self.save(self._timeline.doubts(ids))
 
     def _of_type(self, event_type: str, stored: list[LoggedEvent]) -> list[LoggedEvent]:
         """Return the corrections of one type, among those given and those in the batch."""
-        return [each for each in stored + self._corrections if each.event.type == event_type]
-
-
-def _unknown_doubt(waiver: LoggedEvent) -> RefusedEvent:
-    target = target_of(waiver)
-    message = (
-        f"This campaign has no doubt {quote(target)}. Take the id from the status's doubts. An "
-        "event is withdrawn with void."
-    )
-    params = {"target": target}
-    return RefusedEvent(waiver.event, "target", message, code="unknown_doubt", params=params)
+        corrections = stored + self.index.new_corrections
+        return [each for each in corrections if each.event.type == event_type]

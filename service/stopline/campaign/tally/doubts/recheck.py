@@ -111,7 +111,7 @@ class DecisionRecheck:
         if not moves or self._confirmed_at(moves, []) is not None:
             return None
         moved = [failure for failure in self._failures() if failure.place in moves]
-        event_ids = [self._store.event_id(failure.seq) for failure in moved]
+        event_ids = [self._store.index.current_at(failure.seq).id for failure in moved]
         definition = self._campaign.definition
         return failure_time_unknown.build_doubt(definition, self._crossing, moved, event_ids)
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import ORIGIN
-from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.record.use_time import earned_ticks
 from stopline.campaign.tally.accrual import Accrual
+from stopline.campaign.tally.corrections import CorrectionIndex
 from stopline.campaign.tally.crossings import CrossingLocator
 from stopline.campaign.tally.doubts import unit_names, unit_short, unobserved_time
 from stopline.campaign.tally.doubts.categories import open_categories, side_held
@@ -33,7 +33,7 @@ MAX_SHOWN = 100
 def update_doubts(
     campaign: Campaign,
     state: State,
-    batch: list[LoggedEvent],
+    index: CorrectionIndex,
     changes: list[EntryChange],
     units_before: Mapping[str, Unit],
     units: Mapping[str, Unit | None],
@@ -49,13 +49,13 @@ def update_doubts(
     definition, before = campaign.definition, state.doubts
     flagged = [(old, new) for old, new in changes if (old and old.flags) or (new and new.flags)]
     of_units = unit_names.check(units_before, units, timeline) | unit_short.check(definition, units)
-    has_corrections = any(logged.instant is None for logged in batch)
+    has_corrections = bool(index.new_corrections)
     crossing = state.crossings.get(campaign.design.governing)
     if not (flagged or of_units or has_corrections or crossing) and before == NO_DOUBTS:
         return
 
     # Doubts about single events and single units.
-    store = DoubtStore(before.counts, batch, timeline)
+    store = DoubtStore(before.counts, index, timeline)
     of_events: dict[str, Doubt | None] = {}
     for old, new in flagged:
         if old and old.flags:
@@ -104,7 +104,7 @@ def _doubts_of(
     definition: Definition, entry: Entry, group: str | None, store: DoubtStore
 ) -> Iterator[Doubt]:
     """Yield a doubt for each of an entry's flags."""
-    event_id = store.event_id(entry.seq)
+    event_id = store.index.event_at(entry.event.replacement_seq or entry.seq).id
     for flag in entry.flags:
         yield Doubt(
             id=doubt_id(flag.code, flag.category, event_id),

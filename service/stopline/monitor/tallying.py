@@ -1,0 +1,61 @@
+"""Tallies a new batch in a locked campaign: by differences if possible, else by a rebuild."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from stopline.campaign.record.events import RefusedEvent
+from stopline.campaign.record.log import LoggedEvent
+from stopline.campaign.tally.apply import Applied, apply
+from stopline.campaign.tally.corrections import CorrectionIndex, refusal_of
+from stopline.campaign.tally.placement import NeedsRebuild
+from stopline.campaign.tally.rebuild import Rebuild
+from stopline.campaign.tally.timeline import Failure
+from stopline.campaign.tally.unit_replay import first_withdrawal
+from stopline.monitor.locking import LockedCampaign
+from stopline.store.record import events
+
+
+def tally_batch(locked: LockedCampaign, batch: list[LoggedEvent]) -> Applied:
+    """Save the batch's effects and update `locked.state`. The batch may be in the log or not."""
+    try:
+        applied = apply(locked.campaign, locked.state, batch, locked.timeline)
+    except NeedsRebuild:
+        applied = _rebuild_with(locked, batch)
+    locked.state = applied.state
+    return applied
+
+
+def _rebuild_with(locked: LockedCampaign, batch: list[LoggedEvent]) -> Applied:
+    """Tally the stored log and the batch together, and replace the derived rows."""
+    corrected = CorrectionIndex(batch, locked.timeline).corrected()
+    earlier = islice(events.whole_log(locked.tx, locked.key), locked.state.events)
+    try:
+        rebuilt = Rebuild(locked.campaign, [*earlier, *batch])
+    except RefusedEvent as refusal:
+        if any(logged.event == refusal.event for logged in batch):
+            raise
+        # An earlier event no longer fits, so the correction that moved it is refused.
+        params = {k: v for k, v in refusal.params.items() if k != "event"}
+        culprit = first_withdrawal(batch).event
+        raise refusal_of(culprit, refusal.message, refusal.code, **params) from None
+    locked.timeline.replace_with(rebuilt)
+    return Applied(rebuilt.state, rebuilt.failures, corrected)
+
+
+def new_failures(
+    applied: Applied, batch: list[LoggedEvent]
+) -> Iterator[tuple[Failure, LoggedEvent]]:
+    """Yield the failures that a batch adds, each with its event.
+
+    A replacement adds failures only if it gives more of them than the event had before.
+    """
+    first = batch[0].seq
+    reported = (f for f in applied.failures if f.seq >= first or f.seq in applied.corrected)
+    for failure in sorted(reported):
+        history = applied.corrected.get(failure.seq)
+        if failure.seq >= first:
+            yield failure, history.current if history else batch[failure.seq - first]
+        elif history:
+            old = history.up_to(first - 1)
+            if failure.count > (0 if old.is_withdrawn else old.event.failure_count):
+                yield failure, history.current
