@@ -63,10 +63,25 @@ ORDINARY_TESTS = {
         _PLAIN._replace(replaced=True), _CONSTANT | {"units": 4}, scale=500
     ),
 }
-# Without replacement, a doubt must protect a lab that does not state its kind of time.
-ORDINARY_TESTS["MTBF 1,000 h, 7 units, one total, time not stated"] = replace(
-    ORDINARY_TESTS["MTBF 1,000 h, 7 units, one total"], states_time=False
-)
+_REPLACED = _PLAIN._replace(replaced=True)
+HARDER_TESTS = {
+    # Without replacement, a doubt must protect a lab that does not state its kind of time.
+    "MTBF 1,000 h, 7 units, one total, time not stated": replace(
+        ORDINARY_TESTS["MTBF 1,000 h, 7 units, one total"], states_time=False
+    ),
+    # In the next two, many of the units fail between one round and the next.
+    "MTBF 200 h, 10 units, replaced weekly": Scenario(
+        _REPLACED, {"target": {"mtbf": 200}, "allowed_failures": 10, "units": 10}, scale=200
+    ),
+    "B10 100 h, shape 3, 6 units, replaced weekly": Scenario(
+        _REPLACED._replace(wearing=True), _WEARING, scale=B10_SCALE, shape=3
+    ),
+    "Wald's test, 7 units, replaced weekly": Scenario(
+        _REPLACED,
+        {"acceptable_mtbf": 1500, "limit_mtbf": 500, "rule": "wald", "units": 7},
+        scale=500,
+    ),
+}
 
 
 def scenario_at_limit(style):
@@ -183,7 +198,7 @@ def _print_row(title, rates):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--tests", type=int, default=200, help="for each style and quality of lot")
+    parser.add_argument("--tests", type=int, default=160, help="for each style and quality of lot")
     parser.add_argument("--only", default="", help='words that a style must have: "found elapsed"')
     arguments = parser.parse_args()
     styles = [each for each in STYLES if set(arguments.only.split()) <= set(str(each).split())]
@@ -207,8 +222,8 @@ def main():
         for word in sorted({word for style in styles for word in str(style).split()}):
             group = [rates for style, rates in by_style.items() if word in str(style).split()]
             add_row(f"{lot}: all {word}", {n: pooled([r[n] for r in group]) for n in group[0]})
-    for title, scenario in {} if arguments.only else ORDINARY_TESTS.items():
-        add_row(title, measure(scenario, 8 * arguments.tests))
+    for title, scenario in ({} if arguments.only else ORDINARY_TESTS | HARDER_TESTS).items():
+        add_row(title, measure(scenario, 5 * arguments.tests))
     failed = sum(not rate.holds for rates in rows for rate in rates.values())
     print(f"{failed} figures, marked *, are too high." if failed else "Every stated figure holds.")
     return bool(failed)

@@ -132,3 +132,10 @@ def test_a_rejected_lot_is_not_said_to_have_shown_anything(estimates_after):
     summary = estimates_after([failure(100)], target={"mtbf": 1000}).in_terms.summary
     assert summary.startswith("The data up to the decision give an MTBF of at least 43.4")
     assert "shown" not in summary
+    assert "undo" not in summary
+
+
+def test_a_bound_that_meets_the_requirement_does_not_undo_a_reject(estimates_after):
+    shown = estimates_after([failure(100), run(9900)], target={"mtbf": 1000}).in_terms
+    assert shown.all_data.value == pytest.approx(chi_squared_lower(10_000, 1))
+    assert "That does not undo the reject" in shown.summary

@@ -57,6 +57,23 @@ def _in_measure(terms: Terms, mtbf: float) -> float | None:
     return value if math.isfinite(value := terms.of_mtbf(mtbf)) else None
 
 
+def _meets_requirement_despite_reject(evidence: Evidence, bounds: list[OneSidedBound]) -> bool:
+    """Return whether the lot was rejected, though one of the bounds is as good as the limit.
+
+    That can follow from later data, from a low confidence, or from a late read-out.
+    """
+    if evidence.crossing is None or evidence.crossing.decision != "reject":
+        return False
+    terms = evidence.definition.terms
+    limit = terms.of_mtbf(evidence.design.requirement.limit_mtbf)
+    return any(
+        math.isclose(each.value, limit, rel_tol=1e-8)
+        or (each.value > limit) == terms.higher_is_better
+        for each in bounds
+        if each.value is not None
+    )
+
+
 def _summary(
     evidence: Evidence, quoted: OneSidedBound, all_data: OneSidedBound, anytime: Bounds
 ) -> str:
@@ -77,6 +94,8 @@ def _summary(
             "That holds if the end of the test was fixed beforehand. However often one looks, "
             f"they give {definition.terms.claim(anytime.lower)}."
         )
+    if _meets_requirement_despite_reject(evidence, [quoted, all_data]):
+        sentences.append("That does not undo the reject, because only the plan's rule decides.")
     if assumes_running_time(evidence):
         sentences.append("This assumes that a unit's reported time stops when it fails.")
     return " ".join(sentences)
