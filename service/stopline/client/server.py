@@ -198,7 +198,7 @@ def _refusal_from_problem(status: int, problem: Mapping[str, Any]) -> errors.Ref
     refusal = _REFUSAL_BY_STATUS.get(status, errors.Unavailable)(
         message,
         code=code if isinstance(code, str) else None,
-        params={**_params_of_old_server(message), **(params if isinstance(params, dict) else {})},
+        params=params if isinstance(params, dict) else _params_of_old_server(message),
         field=problem.get("field"),
         value=problem.get("value"),
     )

@@ -7,15 +7,17 @@ from functools import partial
 from itertools import chain, islice, takewhile
 
 from stopline.errors import InvalidInput
-from stopline.importing.asides import check_no_unit_is_stated
-from stopline.importing.columns.ideas import ideas_in
+from stopline.importing.columns.keywords import keywords_in
+from stopline.importing.formats.aligned import find_aligned_header, split_aligned
 from stopline.importing.formats.delimited import DELIMITERS, split_rows
 from stopline.importing.formats.encoding import to_utf8
 from stopline.importing.formats.header import HEADER_SEARCH_ROWS
 from stopline.importing.formats.sniffing import is_workbook, open_sheets
 from stopline.importing.formats.table import Source, Table, filled, table_below
-from stopline.importing.values.cells import Row, as_text, bad_row, fold, listed, quoted
-from stopline.importing.values.numbers import Numbers, decimal_mark
+from stopline.importing.free_text import stated_time_unit
+from stopline.importing.problems import bad_file, bad_row, questions_in
+from stopline.importing.values.cells import Row, as_text, fold, listed, quoted
+from stopline.importing.values.numbers import Numbers, shown_decimal_mark
 from stopline.importing.values.time_units import UNIT_OF_WORD, conversion, standard_name
 
 _COLUMNS = ("failures", "accept_at", "reject_until")
@@ -25,11 +27,11 @@ _Found = tuple[Table, list[int]]
 
 
 def read_boundary(data: bytes, time_unit: str = "h") -> list[dict[str, float | None]]:
-    """The rows of a campaign's `boundary` field. Whether they make a rule is checked there."""
+    """Read the rows of a campaign's `boundary` field. That field checks that they make a rule."""
     with _asking_for_the_plain_form():
         table, indexes = _find_table(data)
         cells = chain.from_iterable(map(table.column, indexes))
-        mark = decimal_mark(cells, None, usual=table.source.has_decimal_points)
+        mark = shown_decimal_mark(cells, usual=table.source.has_decimal_points)
         failures, accept_at, reject_until = indexes
         units = {index: _unit_of(table, index, time_unit) for index in (accept_at, reject_until)}
         # A unit that one heading states holds for the other too.
@@ -56,30 +58,36 @@ def read_boundary(data: bytes, time_unit: str = "h") -> list[dict[str, float | N
 
 def _unit_of(table: Table, index: int, time_unit: str) -> str:
     heading = table.headings[index]
-    unit = ideas_in(heading, time_unit).time_unit
+    unit = keywords_in(heading, time_unit).time_unit
     bracketed = fold(heading.replace("[", "(").partition("(")[2])
     if conversion(unit, time_unit) is None if unit else bracketed:
         raise bad_row(
             table.header_row or 1,
+            "time_unit_not_convertible",
             f"{quoted(heading)} is in {unit or quoted(bracketed)}, which cannot be converted to "
             f"{time_unit}. Write the times in {time_unit}, or set the time unit.",
-            value=heading,
+            heading=heading,
         )
     return unit or ""
 
 
 def _check_no_unit_is_told(table: Table, time_unit: str) -> None:
-    """By a title, a footer or a column of its own."""
-    check_no_unit_is_stated(table, time_unit)
-    for number, cells in (*table.asides, *table.rows):
+    """Refuse a table whose title, footer or extra column may give another unit of time."""
+    stated = stated_time_unit(table, time_unit)
+    told = [(stated.row, stated.text)] if stated else []
+    for number, cells in (*table.free_text, *table.rows):
         for text in map(fold, map(as_text, cells)):
-            is_other_unit = text in UNIT_OF_WORD and conversion(text, time_unit) != 1
-            if is_other_unit or "multiples of" in text:
-                raise bad_row(
-                    number,
-                    f"{quoted(text)} may give the unit of the times. Write them in {time_unit}, "
-                    "and put the unit in the headings.",
-                )
+            if "multiples of" in text or (
+                text in UNIT_OF_WORD and conversion(text, time_unit) != 1
+            ):
+                told.append((number, text))
+    if told:
+        number, text = told[0]
+        message = (
+            f"{quoted(text)} may give the unit of the times. Write them in {time_unit}, and put "
+            "the unit in the headings."
+        )
+        raise bad_row(number, "time_unit_unclear", message, value=text)
 
 
 def _find_table(data: bytes) -> _Found:
@@ -90,7 +98,8 @@ def _find_table(data: bytes) -> _Found:
         tables = [found for found in tried if found]
         if len(tables) > 1:
             titles = listed(str(table.source.sheet) for table, _ in tables)
-            raise InvalidInput(f"The sheets {titles} each hold a boundary. Keep one.")
+            message = f"The sheets {titles} each hold a boundary. Keep one."
+            raise bad_file("several_boundaries", message)
     else:
         text, encoding = to_utf8(data, None)
         ways = (
@@ -98,10 +107,15 @@ def _find_table(data: bytes) -> _Found:
             for mark in DELIMITERS
         )
         tables = list(islice(filter(None, ways), 1))
+        lines = text.decode().splitlines()
+        if not tables and (header := find_aligned_header(lines, None, frozenset())):
+            aligned = _table_in(Source("csv", encoding, " "), partial(split_aligned, lines, header))
+            tables = [aligned] if aligned else []
     if not tables:
-        raise InvalidInput(
+        raise bad_file(
+            "no_header",
             f"No row names the columns {', '.join(_COLUMNS)}. Give a CSV file or a workbook with "
-            "that header, and leave a cell empty where there is no such time."
+            "that header, and leave a cell empty where there is no such time.",
         )
     return tables[0]
 
@@ -113,7 +127,7 @@ def _table_in(source: Source, rows: Callable[[], Iterator[Row]]) -> _Found | Non
     below = (row for row in filled(rows()) if row[0] > header[0])
     table = table_below(source, header, below)
     titles = list(takewhile(lambda row: row[0] < header[0], filled(rows())))
-    return replace(table, asides=titles + table.asides), indexes
+    return replace(table, free_text=titles + table.free_text), indexes
 
 
 def _find_header(rows: Iterator[Row]) -> tuple[Row, list[int]] | None:
@@ -127,23 +141,20 @@ def _find_header(rows: Iterator[Row]) -> tuple[Row, list[int]] | None:
 
 
 def _key(heading: str) -> str:
-    """The same for `accept_at`, `acceptAt`, `accept_at_days` and `Accept at (h)`."""
+    """Return the same key for `accept_at`, `acceptAt`, `accept_at_days` and `Accept at (h)`."""
     words = fold(heading.replace("[", "(").partition("(")[0]).split()
     return "".join(word for word in words if word not in UNIT_OF_WORD and word != "in")
 
 
 @contextmanager
 def _asking_for_the_plain_form() -> Iterator[None]:
-    """A log's reader ends on the option that settles a doubt, but a boundary takes no options."""
+    """Change a question's advice, because a boundary takes no options that could answer it."""
     try:
         yield
     except InvalidInput as refusal:
-        if refusal.field not in ("encoding", "delimiter", "decimal", "file_time_unit"):
+        if not (questions := questions_in(refusal)):
             raise
-        cause = refusal.message.rpartition(". ")[0]
-        mend = (
-            "Give each its unit, in its cell or its heading."
-            if refusal.field == "file_time_unit"
-            else _PLAIN_FORM
-        )
-        raise InvalidInput(f"{cause}. {mend}") from None
+        is_of_unit = refusal.field == "file_time_unit"
+        advice = "Give each its unit, in its cell or its heading." if is_of_unit else _PLAIN_FORM
+        params = {name: value for name, value in refusal.params.items() if name != "option"}
+        raise bad_file(refusal.code, f"{questions[0]['cause']} {advice}", **params) from None

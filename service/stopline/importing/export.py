@@ -7,10 +7,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import islice
 
+from stopline.importing.formats.table import Table
+
 COLUMNS = (
     *("seq", "id", "type", "unit", "at", "duration", "meter", "age"),
     *("relevant", "target", "note", "received_at", "sent_by"),
-    *("found", "failures", "group", "passed", "failed"),
+    *("found", "failures", "group", "passed", "failed", "replaces", "reason"),
 )
 EXPORT_ROLES = {
     **{column: column for column in COLUMNS},
@@ -25,15 +27,16 @@ _NEEDS_GUARD = re.compile(r"[=+\-@＝＋－＠'\s\x00-\x1f]|\Z")
 
 
 def write_csv(events: Iterable[Mapping[str, object]]) -> Iterator[str]:
-    """The file in chunks. It opens with a byte-order mark, by which Excel knows UTF-8."""
+    """Yield the file in chunks. It opens with a byte-order mark, by which Excel knows UTF-8."""
     yield "\ufeff" + _lines([COLUMNS])
     rows = ([_cell(event.get(column)) for column in COLUMNS] for event in events)
     while chunk := _lines(islice(rows, _ROWS_A_CHUNK)):
         yield chunk
 
 
-def is_export(headings: Sequence[str]) -> bool:
-    return {"seq", "received_at"} <= set(headings)
+def is_export(table: Table) -> bool:
+    """Whether the table is a log that `write_csv` wrote, or a page of the API's events."""
+    return {"seq", "received_at"} <= set(table.headings)
 
 
 def unguarded(text: str) -> str:

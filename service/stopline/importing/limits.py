@@ -13,12 +13,14 @@ MAX_LINE_BYTES = 1 * MB
 
 def check_file_size(size: int) -> None:
     if size > MAX_FILE_BYTES:
-        raise over_limit(f"{MAX_FILE_BYTES // MB} MB")
+        raise too_many(MAX_FILE_BYTES // MB, "MB", code="file_too_large")
 
 
-def too_many(limit: int, things: str) -> TooLarge:
-    return over_limit(f"{limit:,} {things}")
-
-
-def over_limit(limit: str) -> TooLarge:
-    return TooLarge(f"The file is over the limit of {limit}. Import less at a time.", field="file")
+def too_many(limit: int, things: str, code: str | None = None) -> TooLarge:
+    """Build the refusal of a file that is over a limit. Its code is like `too_many_events`."""
+    return TooLarge(
+        f"The file is over the limit of {limit:,} {things}. Import less at a time.",
+        code=code or f"too_many_{things}",
+        params={"limit": limit},
+        field="file",
+    )

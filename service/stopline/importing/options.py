@@ -1,4 +1,4 @@
-"""What a user may say about a file where the file itself does not."""
+"""What a user, or the campaign, says about a file."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 if TYPE_CHECKING:
     from stopline.campaign.record.definition import Definition
 
-Layout = Literal[
+LayoutName = Literal[
     "events",
     "ages",
     "gaps",
@@ -17,6 +17,7 @@ Layout = Literal[
     "summary",
     "wide",
     "readouts",
+    "inspected_once",
     "intervals",
     "two_lists",
     "trials",
@@ -29,23 +30,24 @@ class ImportOptions(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    layout: Layout | None = Field(
+    layout: LayoutName | None = Field(
         default=None,
         description="What a row is: an API event (events), a failure or end at a unit's age "
         "(ages), the time between two failures (gaps), items' time and state (life_table), time "
-        "and a count of failures (summary), each unit's time (wide), a read-out (readouts), when "
-        "items were last good and first bad (intervals), a failure's and a survivor's time "
-        "(two_lists), or passes and failures (trials).",
+        "and a count of failures (summary), each unit's time (wide), a read-out (readouts), a "
+        "group's only inspection (inspected_once), when items were last good and first bad "
+        "(intervals), a failure's and a survivor's time (two_lists), or passes and failures "
+        "(trials).",
     )
     encoding: str | None = Field(
         default=None, description="The text encoding, such as utf-8, cp1252 or shift_jis."
     )
     delimiter: str | None = Field(
         default=None,
-        description="What parts the columns: one character, or comma, semicolon, tab or space.",
+        description="What separates the columns: one character, or comma, semicolon, tab or space.",
     )
     decimal: Literal["point", "comma", ".", ","] | None = Field(
-        default=None, description="The decimal mark, which settles 1,234 and 1.234."
+        default=None, description="The decimal mark, which decides how 1,234 and 1.234 are read."
     )
     timezone: str | None = Field(
         default=None,
@@ -64,10 +66,19 @@ class ImportOptions(BaseModel):
         default=None,
         description="More words that mean a unit's record ends unfailed, separated by commas.",
     )
+    start_words: str | None = Field(
+        default=None, description="More words that mean a unit starts to run, separated by commas."
+    )
     ignore_words: str | None = Field(
         default=None, description="Event words whose rows are left out, separated by commas."
     )
     sheet: str | None = Field(default=None, description="The name of the workbook's sheet to read.")
+    header_row: int | None = Field(
+        default=None,
+        ge=0,
+        le=10_000,
+        description="The number of the row that holds the headings, or 0 if there are none.",
+    )
     file_time_unit: str | None = Field(
         default=None,
         description="The unit of the file's times, such as min or d, whatever its headings say. "
@@ -75,26 +86,54 @@ class ImportOptions(BaseModel):
     )
     columns: str | None = Field(
         default=None,
-        max_length=20_000,
+        max_length=50_000,
         description="Roles for headings, as in Total hours=age,Notes=ignore, or a JSON object.",
+    )
+    other_columns: Literal["ignore"] | None = Field(
+        default=None,
+        description="Read only the columns that were given a role. With a layout too, nothing is "
+        "inferred and no question is asked.",
+    )
+    blank_units: Literal["above", "unnamed"] | None = Field(
+        default=None,
+        description="Whether a row with no unit belongs to the unit named above it, or to none.",
+    )
+    unit_spelling: Literal["exact", "any_case", "loose"] | None = Field(
+        default=None,
+        description="Which names are one unit: only equal ones (exact), also A1 and a 1 "
+        "(any_case), or also A-01 (loose).",
+    )
+    repeated_failures: Literal["once", "each"] | None = Field(
+        default=None,
+        description="Whether a unit that is listed as failed again, with no time run since, has "
+        "failed once or each time.",
+    )
+    failures_found: Literal["yes", "no"] | None = Field(
+        default=None,
+        description="Whether the times are of read-outs, so that failures happened before them.",
     )
 
 
 @dataclass(frozen=True)
 class Destination:
-    """What a campaign says that bears on how its files are read."""
+    """The facts about a campaign that affect how its files are read."""
 
     replacement: bool = True
     on_clock: bool = False
     groups: Collection[str] = ()
     remembered: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """The roles that the user gave before, by the key of the file's headings."""
+    units: int | None = None
+    """The number of units on test, if the campaign states it."""
 
     @classmethod
     def of(
         cls, definition: "Definition", remembered: Mapping[str, Mapping[str, str]] | None = None
     ) -> "Destination":
-        on_clock = definition.accrual == "clock"
         return cls(
-            definition.replacement, on_clock, tuple(definition.groups or ()), remembered or {}
+            replacement=definition.replacement,
+            on_clock=definition.accrual == "clock",
+            groups=tuple(definition.groups or ()),
+            remembered=remembered or {},
+            units=definition.units,
         )

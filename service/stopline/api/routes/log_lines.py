@@ -18,7 +18,7 @@ from stopline.monitor.monitor import Monitor
 
 router = make_router("files")
 
-_NO_ROWS_YET = ("The file is empty.", "The file has no rows of data.")
+_NO_ROWS_YET = ("file_empty", "no_rows", "every_row_left_out")
 _LINES_BODY = {
     "required": True,
     "description": "A log's header, and some of its lines.",
@@ -63,7 +63,7 @@ def _read(monitor: Monitor, campaign_id: str, body: bytes, options: ImportOption
         with large_import_slot(body):
             reading = read_for(monitor, campaign_id, body, options)
     except InvalidInput as refusal:
-        if not refusal.message.startswith(_NO_ROWS_YET):
+        if refusal.code not in _NO_ROWS_YET:
             raise
         return {"events": [], "header_row": None, "row_by_row": True, "options": {}, "notes": []}
     with reading.naming_rows():

@@ -33,6 +33,13 @@ IMPORT_OPTIONS = {
     "failure_words": "more words that mean a failure, separated by commas",
     "end_words": "more words that mean an unfailed end",
     "ignore_words": "event words whose rows are left out",
+    "start_words": "more words that mean a unit starts to run",
+    "other_columns": "ignore, to read only the columns that --columns names",
+    "header_row": "the row of the headings, or 0 if there are none",
+    "blank_units": "above, if a row with no unit belongs to the unit above it",
+    "unit_spelling": "exact, any_case or loose",
+    "repeated_failures": "once or each, for a unit that is still listed as failed",
+    "failures_found": "yes, if failures were found at read-outs",
     "sheet": "the workbook's sheet",
     "file_time_unit": "s, min, h or d, if not the campaign's",
 }

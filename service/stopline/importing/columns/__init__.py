@@ -1,1 +1,1 @@
-"""Which role each column of a table plays."""
+"""Columns: their roles, what their headings and values suggest, and how their cells are read."""

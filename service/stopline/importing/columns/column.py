@@ -1,23 +1,25 @@
-"""A table's columns while their roles are being settled."""
+"""One column during a proposal: its heading, its values and its role so far."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Callable, Collection
+from functools import cached_property
+from itertools import islice, pairwise
 
 from typing_extensions import TypedDict
 
-from stopline.errors import InvalidInput
-from stopline.importing.columns.contents import Contents
-from stopline.importing.columns.headings import Meaning, meaning_of
+from stopline.importing.columns.headings import meaning_of
 from stopline.importing.columns.roles import Role
-from stopline.importing.formats.table import Table
-from stopline.importing.values.cells import as_text, is_blank, listed, quoted
+from stopline.importing.formats.table import SAMPLE_ROWS, Table
+from stopline.importing.values.cells import Cell, as_text, fold, is_blank, is_error, listed, quoted
+from stopline.importing.values.instants import is_date
+from stopline.importing.values.numbers import rough_number
+from stopline.importing.values.words import CENSORING, FLAGS, MEANINGS, NEVER, TICKS, key_of
 
 _VALUES_SHOWN = 3
+_EVENT_HEADINGS = ("type", "event", "event type", "ereignis", "evenement", "evento", "事件")
 
 
 class ColumnOffer(TypedDict):
-    """A column as a refusal offers it. `key` names it in the `columns` option."""
+    """A column as a reply shows it. `key` names it in the `columns` option."""
 
     key: str
     heading: str
@@ -26,84 +28,142 @@ class ColumnOffer(TypedDict):
     unsettled: bool
 
 
-@dataclass(eq=False)
 class Column:
-    """`role` is None until the column is accounted for. `given` says that the user chose it."""
+    """A column, judged by its first rows (`cells`) and its first distinct values (`values`).
 
-    index: int
-    heading: str
-    key: str
-    meaning: Meaning
-    contents: Contents
-    role: Role | None = None
-    given: bool = False
-    unsettled: bool = False
+    Attributes:
+        role: None until the column is accounted for.
+        given: Whether the user chose the role.
+        asked: Whether a question about the column is open.
+    """
+
+    def __init__(self, table: Table, position: int, campaign_unit: str) -> None:
+        self._table = table
+        self.position = position
+        self.heading = table.headings[position]
+        self.key = table.keys[position]
+        self.values = table.values[position]
+        self.meaning = meaning_of(self.heading, campaign_unit)
+        self.name = fold(self.heading)
+        self.time_unit = self.meaning.keywords.time_unit
+        self.role: Role | None = None
+        self.given = False
+        self.asked = False
+
+    def says(self, *keywords: str) -> bool:
+        """Whether the heading has a word of one of these kinds: see `keywords.py`."""
+        return self.meaning.keywords.has(*keywords)
 
     @property
-    def time_unit(self) -> str | None:
-        return self.meaning.ideas.time_unit
+    def names_a_period(self) -> bool:
+        """Whether the heading is like "Week" or "Shift", and not like "No."."""
+        return self.says("label") and not self.says("number")
 
-    def says(self, *ideas: str) -> bool:
-        return self.meaning.ideas.has(*ideas)
+    @property
+    def lists_events(self) -> bool:
+        """Whether the heading is like "Event", whose rows each happened, and not like "Status"."""
+        return self.name in _EVENT_HEADINGS
+
+    @property
+    def has_unclear_codes(self) -> bool:
+        """Whether 0 and 1 stand under "Censored", which tools fill in opposite senses."""
+        is_answer = self.role in ("failed", "survived") and not self.given
+        return is_answer and self.says("censored") and not self.words.isdisjoint(("0", "1"))
 
     def first_values(self) -> list[str]:
-        cells = [cell for cell in self.contents.cells if not is_blank(cell)] or self.contents.sample
+        cells = [cell for cell in self.cells if not is_blank(cell)] or self.values
         return [as_text(cell).strip()[:60] for cell in islice(cells, _VALUES_SHOWN)]
+
+    def offer(self) -> ColumnOffer:
+        return {
+            "key": self.key,
+            "heading": self.heading,
+            "values": self.first_values(),
+            "role": self.role or "ignore",
+            "unsettled": self.asked,
+        }
 
     def __str__(self) -> str:
         return f"{quoted(self.heading or self.key)} ({listed(self.first_values()) or 'empty'})"
 
+    @cached_property
+    def cells(self) -> list[Cell]:
+        return [cells[self.position] for _, cells in self._table.sample]
 
-class Columns:
-    def __init__(self, table: Table, campaign_unit: str) -> None:
-        self.table = table
-        self.notes: list[str] = []
-        self._all = [
-            Column(
-                index,
-                heading,
-                heading if heading and table.headings.count(heading) == 1 else f"#{index + 1}",
-                meaning_of(heading, campaign_unit),
-                Contents(table, index),
-            )
-            for index, heading in enumerate(table.headings)
-        ]
+    @cached_property
+    def numbers(self) -> list[float | None]:
+        return [rough_number(cell) for cell in self.cells]
 
-    def __iter__(self) -> Iterator[Column]:
-        return iter(self._all)
+    @cached_property
+    def words(self) -> set[str]:
+        return set(map(key_of, self.values))
 
-    def having(self, *roles: Role | None) -> list[Column]:
-        return [column for column in self._all if column.role in roles]
+    @property
+    def first(self) -> Cell:
+        return next(iter(self.values), "")
 
-    def one(self, *roles: Role) -> Column | None:
-        """The column with the earliest of these roles."""
-        return next((column for role in roles for column in self.having(role)), None)
+    @property
+    def is_empty(self) -> bool:
+        return not self.values
 
-    def pass_over(self, column: Column, why: str | None = None) -> None:
-        column.role = "ignore"
-        if why:
-            self.notes.append(f"The column {quoted(column.key)} {why}, and was passed over.")
+    @property
+    def has_blanks(self) -> bool:
+        return any(map(is_blank, self.cells))
 
-    def offer(self) -> list[ColumnOffer]:
-        return [
-            {
-                "key": column.key,
-                "heading": column.heading,
-                "values": column.first_values(),
-                "role": column.role or "ignore",
-                "unsettled": column.unsettled,
-            }
-            for column in self._all
-        ]
+    @property
+    def repeats(self) -> bool:
+        return any(count > 1 for count in self.values.values())
 
+    @property
+    def rises(self) -> bool:
+        """Whether there are several rows, and each number is more than the one before."""
+        return len(self.cells) > 1 and all((a or 0) < (b or 0) for a, b in pairwise(self.numbers))
 
-def unsettled(column: Column, cause: str, *choices: Role) -> InvalidInput:
-    """A refusal that a role for this column would settle. The first choice is the best guess."""
-    column.role, column.unsettled = choices[0], True
-    others = f", or with {' or '.join(choices[1:])} in its place" if choices[1:] else ""
-    return InvalidInput(
-        f"The column {column} {cause}. Say what it holds with "
-        f'columns="{column.key[:100]}={choices[0]}"{others}.',
-        field="columns",
-        value=column.heading,
-    )
+    @cached_property
+    def are_numbers(self) -> bool:
+        """Whether most values are numbers, or stand for one: infinity, a formula or an error."""
+
+        def is_number(cell: Cell) -> bool:
+            is_formula = as_text(cell).startswith("=") or is_error(cell)
+            return rough_number(cell) is not None or is_formula or key_of(cell) in NEVER
+
+        return self._mostly(is_number)
+
+    @cached_property
+    def are_counts(self) -> bool:
+        numbers = [rough_number(cell) for cell in self.values]
+        return bool(numbers) and all(n is not None and n >= 0 and n % 1 == 0 for n in numbers)
+
+    @property
+    def are_codes(self) -> bool:
+        return self.are_among(("0", "1"))
+
+    @property
+    def are_flags(self) -> bool:
+        ticked = self.are_among(TICKS) and self.has_blanks
+        return ticked or self.words in ({"s", "n"}, {"o", "n"}) or self.are_among(FLAGS)
+
+    @property
+    def are_states(self) -> bool:
+        is_censoring = self.says("state", "censored") or not self.words.isdisjoint(MEANINGS)
+        known = MEANINGS.keys() | FLAGS.keys() | (CENSORING.keys() if is_censoring else set())
+        return self._mostly(lambda cell: key_of(cell) in known)
+
+    @property
+    def are_dates(self) -> bool:
+        return is_date(self.first) and not self.are_numbers
+
+    @property
+    def are_row_numbers(self) -> bool:
+        """Whether the values are a run of whole numbers without a gap, in any order."""
+        if len(self._table.rows) > SAMPLE_ROWS:
+            return self.are_counts and not self.repeats
+        numbers = sorted(number for number in self.numbers if number is not None)
+        return self.are_counts and all(b - a == 1 for a, b in pairwise(numbers))
+
+    def are_among(self, words: Collection[str]) -> bool:
+        return bool(self.words) and all(word in words for word in self.words)
+
+    def _mostly(self, test: Callable[[Cell], bool]) -> bool:
+        passed = sum(count for cell, count in self.values.items() if test(cell))
+        return 2 * passed > sum(self.values.values())

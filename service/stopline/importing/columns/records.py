@@ -1,20 +1,30 @@
-"""A table whose columns have roles, read cell by cell into the API's values."""
+"""Reads a table's cells into the API's values, by a mapping. Nothing here guesses."""
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
-from stopline.importing.columns.column import Column, Columns
-from stopline.importing.columns.outcomes import vocabulary_of
-from stopline.importing.columns.roles import COUNT_ROLES, STATE_ROLES, TIME_ROLES, Role
+from stopline.errors import InvalidInput
+from stopline.importing.columns.roles import (
+    COUNT_ROLES,
+    DETAIL_ROLES,
+    ROLE_TABLE,
+    RUNNING_TIMES,
+    STATE_ROLES,
+    TIME_ROLES,
+    Role,
+)
 from stopline.importing.export import is_export, unguarded
-from stopline.importing.formats.table import PROGRESS_EVERY, Progress
-from stopline.importing.options import Destination, ImportOptions
-from stopline.importing.values.cells import Cell, Row, as_text, bad_row, is_blank, quoted
-from stopline.importing.values.instants import Instants, find_zone, shown_date_order
+from stopline.importing.formats.table import PROGRESS_EVERY, Progress, Table
+from stopline.importing.mapping import FileMapping, MappedColumn
+from stopline.importing.options import Destination
+from stopline.importing.problems import Note, bad_row, note_on_rows
+from stopline.importing.values.cells import Cell, Row, as_text, bad_cell, is_blank, quoted
+from stopline.importing.values.instants import Instants, find_zone
 from stopline.importing.values.numbers import Numbers, rough_number
-from stopline.importing.values.time_units import exactly
+from stopline.importing.values.time_units import exactly, standard_name
 from stopline.importing.values.words import (
     EXCUSE,
     EXCUSED_FAILURES,
@@ -22,161 +32,219 @@ from stopline.importing.values.words import (
     IGNORED,
     RULINGS,
     TICKS,
+    Vocabulary,
     key_of,
     read_flag,
 )
 from stopline.limits import MAX_NAME_LENGTH, MAX_NOTE_LENGTH
 
-EMPTY = "empty"
-"""What happened in a row that gives no state, time or count."""
+DITTO = (None, '"', "〃", "''", "ditto", "idem")
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _WHOLE_NUMBER = re.compile(r"\A(\d+)\.0\Z")
+_NAME_PARTS = re.compile(r"[^\W\d_]+|\d+")
 _SHORT_RULINGS = {"r": True, "nr": False, "c": True, "nc": False, "s": True, "o": True}
+_LEFT_OUT = {
+    "rows_ignored": "Left out by ignore_words",
+    "rows_empty": "Left out as empty",
+    "failures_repeated": "Left out, as the unit had not run since it failed",
+}
+
+
+def spelling_key(name: str, how: str) -> tuple[str, ...]:
+    """Return what the spellings of one unit share, under `unit_spelling=how`."""
+    parts = _NAME_PARTS.findall(name.casefold())
+    if how == "loose" and parts:
+        return tuple(part.lstrip("0") for part in parts)
+    return "".join(name.casefold().split()), *parts
 
 
 class Records:
-    """Each reader gives None where the cell is blank or the table has no such column."""
+    """A table's rows, and a reader for each role.
+
+    A reader gives None if the cell is blank or no column has the role. `columns` has each role's
+    first column; that of the states is under `type`, whichever role it has.
+    """
 
     def __init__(
         self,
-        all_columns: Columns,
-        numbers: Numbers,
-        options: ImportOptions,
+        table: Table,
+        mapping: FileMapping,
         destination: Destination,
-        progress: Progress,
+        campaign_unit: str | None,
+        *,
+        rows: Iterable[Row] | None = None,
+        progress: Progress | None = None,
     ) -> None:
-        self.all_columns, self.table, self.notes = all_columns, all_columns.table, all_columns.notes
-        self.numbers, self.options, self.destination = numbers, options, destination
-        self.progress = progress
-        self.vocabulary = vocabulary_of(all_columns.one(*STATE_ROLES), options)
-        self.is_verbatim = is_export(self.table.headings) and self.table.header_row is not None
-        self.units: dict[int, str] = {}
-        """By row number, each unit that is not named as its cell is written."""
-        self.repeated_failures: set[int] = set()
-        """The numbers of rows that only say again that a unit has failed."""
-        self.failures_were_found = False
-        self._zone = find_zone(options.timezone) if options.timezone else None
-        self._unit_of_cell: dict[Cell, str | None] = {}
-        self._starts: dict[str | None, float] = {}
-        self.columns: dict[Role, Column] = {}
-        self.take_roles()
-
-    def take_roles(self) -> None:
-        """Call this after changing a column's role. A column of states is always `type` here."""
-        self.columns = {}
-        for column in self.all_columns:
-            if column.role not in (None, "ignore"):
+        self.table, self.mapping, self.options = table, mapping, mapping.options
+        self.destination = destination
+        self.is_export = is_export(table) and table.header_row is not None
+        self.columns: dict[Role, MappedColumn] = {}
+        for column in mapping.columns:
+            if column.role != "ignore":
                 self.columns.setdefault(
                     "type" if column.role in STATE_ROLES else column.role, column
                 )
+        self.time_column = min(self.having(*RUNNING_TIMES), key=lambda c: c.is_empty, default=None)
+        unit = mapping.time_unit or standard_name(campaign_unit or "h")
+        self.numbers = Numbers(self.options.decimal, unit, stated=mapping.time_unit is not None)
+        state = self.columns.get("type")
+        heading, role = (state.heading, state.role) if state else ("", "type")
+        self.vocabulary = Vocabulary(heading, role, self._words(state), self.options)
+        self.details = [role for role in DETAIL_ROLES if role in self.columns]
+        self.left_out: dict[str, set[int]] = {code: set() for code in _LEFT_OUT}
+        self._rows = table.rows if rows is None else rows
+        self._progress = progress
+        self._blanks: dict[str, set[int]] = defaultdict(set)
+        self._unit_of_cell: dict[Cell, str | None] = {}
+        self._starts: dict[str | None, float] = {}
+        self._telling = self.having(*TIME_ROLES, *COUNT_ROLES, "note", "target", "relevant")
+
+    def having(self, *roles: Role) -> list[MappedColumn]:
+        return [column for column in self.mapping.columns if column.role in roles]
+
+    def has(self, *roles: Role) -> bool:
+        return not self.columns.keys().isdisjoint(roles)
+
+    def notes(self) -> list[Note]:
+        """Name the rows that have been left out, and the blank cells that were taken as 0."""
+        notes = []
+        for code, rows in self.left_out.items():
+            notes += note_on_rows(code, _LEFT_OUT[code], sorted(rows))
+        for heading, rows in self._blanks.items():
+            text = f"Blank under {quoted(heading)}, and taken as 0"
+            notes += note_on_rows("blank_taken_as_zero", text, sorted(rows), heading=heading)
+        return notes
+
+    # Rows
 
     def __iter__(self) -> Iterator[tuple[Row, str]]:
-        """Each row that is not left out, with what happened in it."""
-        for row in self.rows():
-            if (happened := self.happened(row)) not in (IGNORED, EMPTY):
-                yield row, happened
+        """Yield each row that is not left out, with what happened in it."""
+        states = ((row, self.happened(row)) for row in self.rows())
+        kept = ((row, happened) for row, happened in states if happened)
+        return self._without_repeats(kept) if self.options.repeated_failures == "once" else kept
 
     def rows(self) -> Iterator[Row]:
-        """Every row, with word of the progress."""
-        rows = self.table.rows
-        for start in range(0, len(rows), PROGRESS_EVERY):
-            if start:
-                self.progress(start, len(rows))
-            yield from rows[start : start + PROGRESS_EVERY]
+        """Yield every row, with its unit named as the options say."""
+        rows = self._with_progress(self._progress) if self._progress else iter(self._rows)
+        renames = self.options.blank_units == "above" or self.options.unit_spelling is not None
+        return self._with_unit_names(rows) if renames and "unit" in self.columns else rows
 
-    def happened(self, row: Row) -> str:
+    def filled_rows(self) -> Iterator[Row]:
+        """Yield the rows that give a time, a count or a note."""
+        for row in self.rows():
+            if self.is_unfilled(row):
+                self.left_out["rows_empty"].add(row[0])
+            else:
+                yield row
+
+    def happened(self, row: Row) -> str | None:
+        """Return the row's state, or None if the row is left out. With no states, all failed."""
         if (column := self.columns.get("type")) is None:
             return "failure"
-        if row[0] in self.repeated_failures:
-            return IGNORED
-        cell = row[1][column.index]
-        if cell != "" and (meaning := self.vocabulary.seen.get(cell)):
-            return meaning
-        if is_blank(cell) and self.says_nothing(row):
-            return EMPTY
-        return self.vocabulary.meaning(row[0], cell)
-
-    def says_nothing(self, row: Row) -> bool:
-        """A row made ready for later, with a name or a date and formulas that give 0."""
-        telling = self.all_columns.having(*TIME_ROLES, *COUNT_ROLES, "note", "target", "relevant")
-        cells = (row[1][column.index] for column in telling)
-        return bool(telling) and all(is_blank(cell) or rough_number(cell) == 0 for cell in cells)
-
-    def time(self, row: Row, role: Role) -> float | None:
-        column = self.columns.get(role)
-        if column is None or row[1][column.index] == "":
+        cell = row[1][column.position]
+        if is_blank(cell) and self.is_unfilled(row):
+            self.left_out["rows_empty"].add(row[0])
             return None
-        time = self.time_in(row, column)
+        meaning = self.vocabulary.seen.get(cell) or self.vocabulary.meaning(row[0], cell)
+        if meaning == IGNORED:
+            self.left_out["rows_ignored"].add(row[0])
+            return None
+        return meaning
+
+    def is_unfilled(self, row: Row) -> bool:
+        """Whether the row was prepared for later: it has at most names, a date and zeros."""
+        cells = (row[1][column.position] for column in self._telling)
+        return bool(self._telling) and all(is_blank(c) or rough_number(c) == 0 for c in cells)
+
+    # Cells
+
+    def cell(self, row: Row, role: Role) -> Cell:
+        column = self.columns.get(role)
+        return row[1][column.position] if column else ""
+
+    def time(self, row: Row, column: MappedColumn | None) -> float | None:
+        """Read a time, less the row's `start` reading if there is one."""
+        if column is None or row[1][column.position] == "":
+            return None
+        time = self.time_as_written(row, column)
         return self._less_start(row, time) if time is not None and "start" in self.columns else time
 
-    def time_in(self, row: Row, column: Column) -> float | None:
+    def time_as_written(self, row: Row, column: MappedColumn) -> float | None:
         unit = as_text(self.cell(row, "time_unit")).strip() if "time_unit" in self.columns else ""
-        return self.numbers.time(row[0], column.heading, row[1][column.index], unit)
+        return self.numbers.time(row[0], column.heading, row[1][column.position], unit)
 
-    def required_time(self, row: Row, role: Role) -> float:
-        if (time := self.time(row, role)) is None:
-            heading = quoted(self.columns[role].heading)
-            raise bad_row(row[0], f"{heading} has no value. Give the time, or delete the row.")
+    def required_time(self, row: Row) -> float:
+        if (time := self.time(row, self.time_column)) is None:
+            raise no_value(row, self.time_column, "Give the time, or delete the row.")
         return time
 
     def count(self, row: Row) -> int:
+        """Read how many items the row stands for. Without such a column, it is one."""
         if (column := self.columns.get("count")) is None:
             return 1
-        return self.numbers.count(row[0], column.heading, row[1][column.index])
+        return self.numbers.count(row[0], column.heading, row[1][column.position])
 
-    def number(self, row: Row, column: Column | None) -> int | None:
-        if column is None or is_blank(cell := row[1][column.index]):
+    def number(self, row: Row, column: MappedColumn | None) -> int | None:
+        if column is None or is_blank(cell := row[1][column.position]):
             return None
         return self.numbers.count(row[0], column.heading, cell)
 
+    def number_or_zero(self, row: Row, column: MappedColumn | None) -> int:
+        number = self.number(row, column)
+        if column and number is None:
+            self.note_blank(row, column)
+        return number or 0
+
+    def note_blank(self, row: Row, column: MappedColumn) -> None:
+        self._blanks[column.heading or column.key].add(row[0])
+
     def relevant(self, row: Row) -> bool | None:
+        """Read whether the row's failure counts."""
         if key_of(self.cell(row, "type")) in EXCUSED_FAILURES:
             return False
         if (column := self.columns.get("relevant") or self.columns.get("excused")) is None:
             return None
-        word = key_of(cell := row[1][column.index])
+        word = key_of(cell := row[1][column.position])
         if word in RULINGS:
             return RULINGS[word]
-        if column.given and column.role == "relevant" and len(word) > 1 and word not in FLAGS:
-            return None if is_blank(cell) else self._ruled_in_words(row, column)
         if column.role == "excused":
             excused = word in TICKS or read_flag(row[0], column.heading, cell)
             return None if excused is None else not excused
-        return _SHORT_RULINGS.get(word) if word in _SHORT_RULINGS else self.flag(row, "relevant")
+        if word in _SHORT_RULINGS:
+            return _SHORT_RULINGS[word]
+        if self._names_excuses and not is_blank(cell) and word not in FLAGS:
+            return not EXCUSE.search(word)  # "corrective" counts, beside "preventive"
+        return self.flag(row, "relevant")
 
     def flag(self, row: Row, role: Role) -> bool | None:
         column = self.columns.get(role)
-        return read_flag(row[0], column.heading, row[1][column.index]) if column else None
+        return read_flag(row[0], column.heading, row[1][column.position]) if column else None
 
     def at(self, row: Row) -> str | None:
+        date = self.date_as_written(row)
+        return self.instants.read(row[0], date) if date else None
+
+    def date_as_written(self, row: Row) -> str | None:
         if is_blank(cell := self.cell(row, "at")):
             return None
-        if "time_of_day" in self.columns:
-            day = as_text(cell).removesuffix("T00:00:00")
-            cell = f"{day} {as_text(self.cell(row, 'time_of_day'))}"
-        return self.instants.read(row[0], cell)
+        if "time_of_day" not in self.columns:
+            return as_text(cell)
+        return f"{as_text(cell).removesuffix('T00:00:00')} {as_text(self.cell(row, 'time_of_day'))}"
 
     def unit(self, row: Row) -> str | None:
-        if row[0] in self.units:
-            return self.units[row[0]]
         if (cell := self.cell(row, "unit")) not in self._unit_of_cell:
             name = self.name(row, "unit")
-            if name and not self.is_verbatim:
+            if name and not self.is_export:
                 # A space pasted from a web page, or 7907 saved as 7907.0, must not make a new unit.
                 name = _WHOLE_NUMBER.sub(r"\1", name.replace("\xa0", " "))
             self._unit_of_cell[cell] = name
         return self._unit_of_cell[cell]
 
-    def name(self, row: Row, role: Role) -> str | None:
-        name = self._text(row, role, MAX_NAME_LENGTH)
-        if name and _CONTROL.search(name):
-            raise bad_row(
-                row[0],
-                f"the {role} {name!r} holds a line break or another control character. Remove it.",
-                value=name,
-            )
-        return name
+    def label(self, row: Row) -> str | None:
+        """Read the row's lot and its own name, such as its week, as one text."""
+        cells = (self.cell(row, role) for role in ("lot", "label"))
+        return " ".join(as_text(cell).strip() for cell in cells).strip() or None
 
     def group(self, row: Row) -> str | None:
         name = self.name(row, "group")
@@ -184,52 +252,101 @@ class Records:
             return name
         return next((g for g in self.destination.groups if key_of(g) == key_of(name)), name)
 
-    def note(self, row: Row) -> str | None:
-        return self._text(row, "note", MAX_NOTE_LENGTH)
+    def detail(self, row: Row, role: Role) -> str | bool | None:
+        kind = ROLE_TABLE[role].cell
+        if kind == "flag":
+            return self.flag(row, role)
+        return self.name(row, role) if kind == "name" else self._text(row, role, MAX_NOTE_LENGTH)
 
-    def cell(self, row: Row, role: Role) -> Cell:
-        column = self.columns.get(role)
-        return row[1][column.index] if column else ""
+    def name(self, row: Row, role: Role) -> str | None:
+        name = self._text(row, role, MAX_NAME_LENGTH)
+        if name and _CONTROL.search(name):
+            fault = ", which holds a line break or another control character. Remove it."
+            raise bad_cell(row[0], self.columns[role].heading, name, "control_character", fault)
+        return name
 
     @cached_property
     def instants(self) -> Instants:
-        order, dates = self.options.date_order, self.columns.get("at")
-        if dates and not order:
-            index = dates.index
-            texts = (cells[index] for _, cells in self.table.rows)
-            order = shown_date_order(t for t in texts if isinstance(t, str) and not t[:4].isdigit())
-        return Instants(self._zone, order)
+        zone = find_zone(self.options.timezone) if self.options.timezone else None
+        heading = self.columns["at"].heading if "at" in self.columns else ""
+        return Instants(heading, zone, self.options.date_order)
 
-    def _ruled_in_words(self, row: Row, column: Column) -> bool | None:
-        """ "Corrective" counts beside "preventive". With no such excuse, the words say nothing."""
-        if any(map(EXCUSE.search, column.contents.words)):
-            return not EXCUSE.search(key_of(row[1][column.index]))
-        return self.flag(row, "relevant")
+    @cached_property
+    def _names_excuses(self) -> bool:
+        return any(map(EXCUSE.search, self._words(self.columns.get("relevant"))))
+
+    def _words(self, column: MappedColumn | None) -> set[str]:
+        return set(map(key_of, self.table.values[column.position])) if column else set()
+
+    def _with_progress(self, progress: Progress) -> Iterator[Row]:
+        for done, row in enumerate(self._rows):
+            if done and done % PROGRESS_EVERY == 0:
+                progress(done, len(self.table.rows))
+            yield row
+
+    def _with_unit_names(self, rows: Iterator[Row]) -> Iterator[Row]:
+        """Fill in blank units, and write each unit as it was first spelt."""
+        position, spelling = self.columns["unit"].position, self.options.unit_spelling
+        first_spellings: dict[tuple[str, ...], str] = {}
+        above = None
+        for row in rows:
+            name = written = self.unit(row)
+            if name in DITTO and self.options.blank_units == "above":
+                name = above
+            elif name and spelling not in (None, "exact"):
+                name = first_spellings.setdefault(spelling_key(name, str(spelling)), name)
+            above = name
+            if name == written:
+                yield row
+            else:
+                yield row[0], (*row[1][:position], name or "", *row[1][position + 1 :])
+
+    def _without_repeats(self, rows: Iterator[tuple[Row, str]]) -> Iterator[tuple[Row, str]]:
+        """Leave out a row that lists a unit as failed again, with no time run since."""
+        down: dict[str | None, tuple[str, float | None]] = {}
+        column = self.time_column
+        is_step = column is not None and column.role == "duration"
+        for row, happened in rows:
+            unit = self.unit(row)
+            before = down.pop(unit, None)
+            if happened == "failure" and column:
+                word, time = key_of(self.cell(row, "type")), self.time_as_written(row, column)
+                down[unit] = word, 0 if is_step else time
+                if time is not None and before == (word, time):
+                    self.left_out["failures_repeated"].add(row[0])
+                    continue
+            yield row, happened
 
     def _less_start(self, row: Row, end: float) -> float:
-        """A unit's later rows may leave its start out."""
+        """Subtract the start reading. A unit's later rows may leave it out."""
         column, unit = self.columns["start"], self.unit(row)
-        start = self.time_in(row, column)
+        start = self.time_as_written(row, column)
         if start is None and unit is not None:
             start = self._starts.get(unit)
-        if start is None or start > end:
-            fault = "has no value" if start is None else "is more than the reading at the end"
-            raise bad_row(row[0], f"{quoted(column.heading)} {fault}. Mend the row.")
+        if start is None:
+            raise no_value(row, column, "Correct the row.")
+        if start > end:
+            fault = ", which is more than the reading at the end. Correct the row."
+            raise bad_cell(row[0], column.heading, start, "start_after_end", fault)
         self._starts[unit] = start
         return float(exactly(end) - exactly(start))
 
     def _text(self, row: Row, role: Role, longest: int) -> str | None:
         column = self.columns.get(role)
-        if column is None or not (text := as_text(row[1][column.index])):
+        if column is None or not (text := as_text(row[1][column.position])):
             return None
-        if self.is_verbatim:
+        if self.is_export:
             text = unguarded(text)
         elif not (text := unicodedata.normalize("NFC", text).strip().strip("\x00")):
             return None
         if len(text) > longest:
-            raise bad_row(
-                row[0],
-                f"the {role} has {len(text):,} characters. Shorten it to {longest:,}.",
-                value=text,
-            )
+            message = f"the {role} has {len(text):,} characters. Shorten it to {longest:,}."
+            heading = column.heading
+            raise bad_row(row[0], "text_too_long", message, heading=heading, limit=longest)
         return text
+
+
+def no_value(row: Row, column: MappedColumn | None, advice: str) -> InvalidInput:
+    heading = column.heading or column.key if column else ""
+    message = f"{quoted(heading)} has no value. {advice}"
+    return bad_row(row[0], "value_missing", message, heading=heading)

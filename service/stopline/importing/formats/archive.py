@@ -5,8 +5,9 @@ import re
 import zipfile
 from collections.abc import Iterator
 
-from stopline.errors import InvalidInput, TooLarge
+from stopline.errors import TooLarge
 from stopline.importing.limits import MB
+from stopline.importing.problems import bad_file
 
 MAX_UNPACKED_BYTES = 100 * MB
 # Sheets and their strings are streamed. Any other XML part is parsed whole, at many times its size.
@@ -49,7 +50,7 @@ def is_open_document(data: bytes) -> bool:
 
 
 def search_part(data: bytes, name: str, pattern: re.Pattern[bytes]) -> Iterator[re.Match[bytes]]:
-    """Short matches in one part of a checked archive. One may be given twice."""
+    """Yield short matches in one part of a checked archive. One may be given twice."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         tail = b""
         for chunk in _unpack(archive, archive.getinfo(name)) if name in archive.namelist() else ():
@@ -59,9 +60,9 @@ def search_part(data: bytes, name: str, pattern: re.Pattern[bytes]) -> Iterator[
 
 def _unpack(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[bytes]:
     if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise InvalidInput(
+        raise bad_file(
+            "workbook_unreadable",
             "The file is packed in a way that no spreadsheet uses. Save it again as xlsx or CSV.",
-            field="file",
         )
     # The declared size may be false, so read on to the true end.
     part.file_size = MAX_UNPACKED_BYTES + 2 * _CHUNK_BYTES
@@ -73,5 +74,7 @@ def _unpack(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[bytes]:
 def _unpacks_huge(limit: str) -> TooLarge:
     return TooLarge(
         f"The workbook unpacks to more than the limit of {limit}. Save the sheet as CSV.",
+        code="workbook_too_large",
+        params={"limit": limit},
         field="file",
     )

@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from stopline.errors import InvalidInput
-from stopline.importing.values.cells import bad_row, quoted
+from stopline.importing.problems import bad_option, question, unanswered
+from stopline.importing.values.cells import quoted
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -22,17 +22,22 @@ _SAMPLE_BYTES = 1_000
 
 
 def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, str]:
-    """The text as UTF-8 with no byte-order mark, and the name of the encoding it was in."""
+    """Return the text as UTF-8 with no byte-order mark, and the name of the encoding it was in."""
     encoding = _checked(encoding) if encoding else _detect(data)
+    if encoding == "utf-8" and data.isascii():
+        return data.rstrip(b"\x00\x1a"), encoding  # no copy of a large file
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        raise bad_row(
-            data[: error.start].decode(encoding, "replace").count("\n") + 1,
-            f"the byte 0x{data[error.start]:02X} is not {encoding} text. Save the file as UTF-8, "
-            "or name its encoding, as in encoding=cp1252, cp1251, gbk or shift_jis.",
-            field="encoding",
-        ) from None
+        asked = question(
+            "encoding_needed",
+            f"the byte 0x{data[error.start]:02X} is not {encoding} text.",
+            "Save the file as UTF-8, or name its encoding, as in encoding=cp1252, cp1251, gbk or "
+            "shift_jis.",
+            option="encoding",
+            row=data[: error.start].decode(encoding, "replace").count("\n") + 1,
+        )
+        raise unanswered(asked) from None
     # Old DOS programs end a file with Ctrl-Z, and loggers that lose power with NULs.
     return text.lstrip("\ufeff").rstrip("\x00\x1a").encode(), encoding
 
@@ -44,11 +49,8 @@ def _checked(encoding: str) -> str:
     except (LookupError, ValueError):
         name = None
     if name is None or name in _NOT_FOR_FILES:
-        raise InvalidInput(
-            f"{quoted(encoding)} is not a text encoding. Try utf-8, utf-16 or cp1252.",
-            field="encoding",
-            value=encoding,
-        )
+        message = f"{quoted(encoding)} is not a text encoding. Try utf-8, utf-16 or cp1252."
+        raise bad_option("encoding", encoding, "unknown_encoding", message)
     return name
 
 
@@ -60,6 +62,8 @@ def _detect(data: bytes) -> str:
     even, odd = sample[::2].count(0), sample[1::2].count(0)
     if abs(even - odd) > len(sample) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
+    if data.isascii():
+        return "utf-8"
     try:
         data.decode()
     except UnicodeDecodeError:

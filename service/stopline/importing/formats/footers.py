@@ -3,8 +3,10 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import islice
 
-from stopline.importing.columns.ideas import ideas_in
+from stopline.importing.columns.keywords import keywords_in
+from stopline.importing.spool import Spool
 from stopline.importing.values.cells import Cell, Row, as_text, fold, is_blank, shape
 from stopline.importing.values.instants import is_date
 from stopline.importing.values.numbers import rough_number
@@ -34,7 +36,7 @@ _MOST_ROWS = 25
 
 
 def is_total(cells: Sequence[Cell]) -> bool:
-    """A row of sums, anywhere in the table. This is asked of every row, so it must be quick."""
+    """Whether the row is labelled as a total. This runs for every row, so it must be quick."""
     first = cells[0]
     if _TOTAL_CELLS.isdisjoint(cells):
         may_be = isinstance(first, str) and (" " in first or "\xa0" in first)
@@ -48,9 +50,9 @@ def is_total(cells: Sequence[Cell]) -> bool:
     )
 
 
-def count_footers(body: list[Row], last_total: int | None) -> int:
-    """How many of the last rows are not data. `last_total` is the row number of the last sums."""
-    above = body[:_MOST_ROWS]
+def count_footers(body: Spool[Row], last_total: int | None) -> int:
+    """Count the last rows that are not data. `last_total` is the row number of the last total."""
+    above = list(islice(body, _MOST_ROWS))
     count = 0
     while count < min(_MOST_ROWS, len(body) - 1):
         number, cells = body[-1 - count]
@@ -67,12 +69,13 @@ def count_footers(body: list[Row], last_total: int | None) -> int:
 
 
 def _has_state(cells: Sequence[Cell]) -> bool:
-    """ "Failures" before a number is a label, and "h" or "s" after one is its unit."""
+    """Whether a cell holds a state. "Failures" is not one: it labels a count."""
     filled = [cell for cell in cells if not is_blank(cell)]
     return any(key_of(cell) in MEANINGS and key_of(cell) != "failures" for cell in filled)
 
 
 def _is_labelled(cells: Sequence[Cell], others: list[Sequence[Cell]]) -> bool:
+    """Whether the row starts with a sentence, a signature or the name of a statistic."""
     filled = [cell for cell in cells if not is_blank(cell)]
     if not filled or rough_number(filled[0]) is not None or is_date(filled[0]):
         return False
@@ -87,7 +90,7 @@ def _is_labelled(cells: Sequence[Cell], others: list[Sequence[Cell]]) -> bool:
     is_full = len(filled) > 2 and all(
         sum(not is_blank(c) for c in o) <= len(filled) for o in others
     )
-    if is_full and has_number and any(len(word) > 3 for word in ideas_in(rest).unknown):
+    if is_full and has_number and any(len(word) > 3 for word in keywords_in(rest).unknown):
         return False  # a name, such as "Limit switch"
     is_sentence = len(filled) == 1 and len(label.split()) > 2
     is_signed = _SIGNED.search(label) and (not has_number or label.rstrip()[-1] in ":：")
@@ -104,25 +107,24 @@ def _is_like(cells: Sequence[Cell], others: list[Sequence[Cell]]) -> bool:
     )
 
 
-def _is_bare_statistic(body: list[Row], place: int) -> bool:
-    """Sums or means in a row whose name is left out, or is not of the series above it."""
+def _is_bare_statistic(body: Spool[Row], place: int) -> bool:
+    """Whether the row holds sums or means, under no name or one that is not of the series above."""
     cells = body[place][1]
-    named = sum(not is_blank(row[1][0]) for row in body[: min(place, _MOST_ROWS)])
-    series = {shape(row[1][0]) for row in body[: min(place, _MOST_ROWS)]}
+    names = [row[1][0] for row in islice(body, min(place, _MOST_ROWS))]
+    series = set(map(shape, names))
     is_apart = len(series) == 1 and shape(cells[0]) not in series and place > 2
-    if not (is_blank(cells[0]) or is_apart) or named < max(2, min(place, _MOST_ROWS) - 1):
+    named = sum(not is_blank(name) for name in names)
+    if not (is_blank(cells[0]) or is_apart) or named < max(2, len(names) - 1):
         return False
     filled = [(i, rough_number(c)) for i, c in enumerate(cells) if i and not is_blank(c)]
     for index, number in filled:
-        column = [rough_number(row[1][index]) or 0 for row in body[:place]]
-        total = math.fsum(column) if max(column) < 1e300 else math.inf
-        if number is None or not math.isclose(number, total, rel_tol=1e-4):
-            # A mean stands under the sum, which has yet to be found.
-            return len(filled) == 1 and number is not None and _is_mean(number, column)
+        column = [rough_number(row[1][index]) or 0 for row in islice(body, place)]
+        if number is None or not math.isclose(number, sum(column), rel_tol=1e-4):
+            return len(filled) == 1 and number is not None and _is_mean_under_sum(number, column)
     return any(number for _, number in filled) or (bool(filled) and not is_apart)
 
 
-def _is_mean(number: float, column: list[float]) -> bool:
+def _is_mean_under_sum(number: float, column: list[float]) -> bool:
     *values, last = column
     is_under_sum = len(values) > 1 and math.isclose(last, sum(values), rel_tol=1e-4)
     return is_under_sum and abs(number - last / len(values)) <= 0.5

@@ -1,12 +1,13 @@
 """Which of a file's first rows is the header."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
+from typing import NamedTuple
 
 from stopline.importing.columns.headings import meaning_of
 from stopline.importing.columns.roles import COUNT_ROLES, TIME_ROLES
 from stopline.importing.limits import MAX_COLUMNS
-from stopline.importing.values.cells import Cell, Row, as_text
+from stopline.importing.values.cells import Cell, Row, as_text, fold
 from stopline.importing.values.numbers import rough_number
 from stopline.importing.values.words import MEANINGS, key_of
 
@@ -17,32 +18,51 @@ _TELLING_ROLES = frozenset({"type", *TIME_ROLES, *COUNT_ROLES})
 _WORDS_IN_A_HEADING = 8
 
 
-def likely_header(top: list[Row]) -> tuple[tuple[float, ...], int | None]:
-    """The best claim that one of the first rows has to be the header, and that row's place."""
-    best: tuple[tuple[float, ...], int | None] = (0,), None
+class HeaderScore(NamedTuple):
+    """How much a row looks like a header. Scores are compared field by field."""
+
+    roles: float = 0
+    standard_roles: int = 0
+    cells: int = 0
+
+
+def likely_header(top: list[Row], named: Set[str] = frozenset()) -> tuple[HeaderScore, int | None]:
+    """Return the best score among the first rows, and that row's place in `top`.
+
+    `named` are the folded headings that the user gave roles. A row that has them all wins.
+    """
+    best, best_place = HeaderScore(), None
     for place, (_, cells) in enumerate(top):
         texts = [text for cell in cells if (text := as_text(cell).strip())]
-        roles: float
-        roles, standard = header_score(cells)
-        if best[1] is not None and any(key_of(text) in MEANINGS for text in texts) and roles < 3:
-            is_under_a_title = best[0][2] == 1 < len(texts) and best[0][0] <= 1
-            if not is_under_a_title or (len(top[best[1]][1]) == len(cells) and roles < 2):
-                continue  # "Failed" is a heading, but also what a row of data says
+        if named and named <= set(map(fold, texts)):
+            return HeaderScore(MAX_COLUMNS, 0, len(texts)), place
+        score = HeaderScore(*header_score(cells), len(texts))
+        # "Failed" is a heading, but also what a row of data says.
+        has_state = any(key_of(text) in MEANINGS for text in texts)
+        if best_place is not None and has_state and score.roles < 3:
+            is_under_a_title = best.cells == 1 < len(texts) and best.roles <= 1
+            if not is_under_a_title or (len(top[best_place][1]) == len(cells) and score.roles < 2):
+                continue
         below = top[place + 1][1] if top[place + 1 :] else ()
-        if not roles and any(rough_number(cell) is not None for cell in below):
-            words = [text for text in texts if not _is_value(text)]
-            if len(words) == len(texts):
-                # Headings that are all unknown: a refusal will offer them for the user to name.
-                roles = 1 if len(texts) > 1 and best[0][1:3] in ((), (0, 1)) else 0.5
-            elif place == 0 and header_score(words)[0] > 1:
-                roles = header_score(words)[0]  # units named by numbers, a column each
-        if roles and (claim := (roles, standard, len(texts))) > best[0]:
-            best = claim, place
-    return best
+        if not score.roles and any(rough_number(cell) is not None for cell in below):
+            score = score._replace(roles=_score_above_numbers(texts, place, best))
+        if score.roles and score > best:
+            best, best_place = score, place
+    return best, best_place
+
+
+def _score_above_numbers(texts: list[str], place: int, best: HeaderScore) -> float:
+    """Score a row with no known heading. If it is chosen, the user is asked for its roles."""
+    words = [text for text in texts if not _is_value(text)]
+    if len(words) == len(texts):
+        is_first_candidate = best.cells <= 1 and not best.standard_roles
+        return 1 if len(texts) > 1 and is_first_candidate else 0.5
+    roles = header_score(words)[0]
+    return roles if place == 0 and roles > 1 else 0  # a column for each unit, named by a number
 
 
 def header_score(cells: Sequence[Cell]) -> tuple[int, int]:
-    """How many roles a row names, and how many by standard headings. 0 if it is no header."""
+    """Count the roles that a row names, and those named by standard headings."""
     if len(cells) > MAX_COLUMNS or any(_NUMBER.fullmatch(as_text(cell)) for cell in cells):
         return 0, 0
     texts = [text for text in map(as_text, cells) if len(text.split()) <= _WORDS_IN_A_HEADING]

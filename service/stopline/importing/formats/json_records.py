@@ -7,10 +7,11 @@ from typing import Any
 
 import orjson
 
-from stopline.errors import InvalidInput
 from stopline.importing.formats.table import Source, Table, check_table_size
 from stopline.importing.limits import MAX_CELLS, MAX_EVENTS, too_many
-from stopline.importing.values.cells import Cell, Row, bad_row, quoted
+from stopline.importing.problems import bad_file, bad_row
+from stopline.importing.spool import Spool
+from stopline.importing.values.cells import Cell, Row, quoted
 
 # A title such as "[Lot 42]" above a CSV header is not JSON.
 _OPENING = re.compile(rb'\s*((```|//).*\n\s*){0,20}+(\{\s*["\'}]|\[\s*[\[\]{"]|\[[\d\s.,]+\]\s*\Z)')
@@ -40,19 +41,20 @@ def _lines(text: bytes) -> Iterator[tuple[int, Any]]:
             try:
                 yield number, orjson.loads(line.lstrip("\ufeff"))
             except orjson.JSONDecodeError as error:
-                raise bad_row(
-                    number, f"this is not JSON ({error.msg}). Write one whole object a line."
-                ) from None
+                message = f"this is not JSON ({error.msg}). Write one whole object a line."
+                raise bad_row(number, "not_json", message) from None
 
 
 def _records(text: bytes) -> list[Any]:
     try:
         document = orjson.loads(text)
     except orjson.JSONDecodeError as error:
-        raise InvalidInput(
+        raise bad_file(
+            "not_json",
             f"Line {error.lineno}, column {error.colno}: this is not JSON ({error.msg}). "
-            "Mend it there, or export the file again.",
-            field="file",
+            "Correct it there, or export the file again.",
+            line=error.lineno,
+            position=error.colno,
         ) from None
     if isinstance(document, list):
         return document
@@ -63,11 +65,12 @@ def _records(text: bytes) -> list[Any]:
 
 def _tabulate(source: Source, records: Iterable[tuple[int, Any]]) -> Table:
     positions: dict[str, int] = {}
-    sparse: list[tuple[int, list[Cell]]] = []
+    sparse: Spool[Row] = Spool()
     for number, record in records:
         if not isinstance(record, dict):
             raise bad_row(
                 number,
+                "not_an_object",
                 f"{quoted(_cell(record))} is not an object. Write each row with its field names, "
                 'as in {"type": "failure", "duration": 120}.',
             )
@@ -78,10 +81,9 @@ def _tabulate(source: Source, records: Iterable[tuple[int, Any]]) -> Table:
         }
         sparse.append((number, [values.get(index, "") for index in range(len(positions))]))
     check_table_size(len(sparse), len(positions))
-    rows: list[Row] = []
-    for number, cells in sparse:
-        cells += [""] * (len(positions) - len(cells))
-        rows.append((number, cells))
+    rows: Spool[Row] = Spool(
+        (number, [*cells, *[""] * (len(positions) - len(cells))]) for number, cells in sparse
+    )
     return Table(source, None, list(positions), rows)
 
 

@@ -16,6 +16,7 @@ from stopline.importing.formats import calamine_process
 from stopline.importing.formats.archive import MAX_UNPACKED_BYTES, check_archive
 from stopline.importing.formats.sheets import Merge, Sheet, unmerged
 from stopline.importing.limits import MAX_CELLS, MB, too_many
+from stopline.importing.problems import bad_file
 from stopline.importing.values.cells import Row
 
 MAX_MEMORY_BYTES = 500 * MB
@@ -32,7 +33,8 @@ def open_other(data: bytes, kind: str) -> Iterator[list[Sheet]]:
         if line.startswith(b"{"):
             about, lines = json.loads(line), []
             rows = partial(_rows, lines, about["merges"])
-            sheets.append(Sheet(kind, about["title"], about["is_visible"], rows))
+            hidden = set(about["hidden"]).copy
+            sheets.append(Sheet(kind, about["title"], about["is_visible"], rows, hidden))
         else:
             lines.append(line)
     yield sheets
@@ -71,13 +73,15 @@ def _too_large() -> TooLarge:
     return TooLarge(
         f"The workbook needs more than the limit of {MAX_MEMORY_BYTES // MB} MB or {MAX_SECONDS} s "
         "to open. Save the sheet as CSV.",
+        code="workbook_too_large",
+        params={"limit": f"{MAX_MEMORY_BYTES // MB} MB or {MAX_SECONDS} s"},
         field="file",
     )
 
 
 def _unreadable(kind: str) -> InvalidInput:
-    return InvalidInput(
+    return bad_file(
+        "workbook_unreadable",
         f"The file is not an {kind} workbook that can be read; it may be damaged, "
         "password-protected or over the limit of cells. Save it as xlsx or CSV.",
-        field="file",
     )

@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from stopline.errors import InvalidInput
+from typing_extensions import TypedDict
+
 from stopline.importing.formats.header import HEADER_SEARCH_ROWS, header_score
 from stopline.importing.formats.table import filled
+from stopline.importing.problems import Note, bad_file, note, question, unanswered
 from stopline.importing.values.cells import Cell, Row, listed, quoted
 from stopline.importing.values.numbers import rough_number
 
@@ -20,27 +22,56 @@ class Sheet:
     title: str
     is_visible: bool
     rows: Callable[[], Iterator[Row]]
+    hidden_rows: Callable[[], set[int]]
 
 
-def choose_sheet(sheets: list[Sheet], name: str | None) -> Sheet:
+class SheetEntry(TypedDict):
+    """One sheet in the list of a workbook's sheets."""
+
+    name: str
+    visible: bool
+    has_table: bool
+
+
+def describe_sheets(sheets: list[Sheet]) -> list[SheetEntry]:
+    """List the sheets. A workbook's only sheet is taken to hold a table, and is not opened."""
+    return [
+        {"name": s.title, "visible": s.is_visible, "has_table": len(sheets) == 1 or _has_table(s)}
+        for s in sheets
+    ]
+
+
+def choose_sheet(sheets: list[Sheet], entries: list[SheetEntry], name: str | None) -> Sheet:
+    """Return the sheet of that name or, with no name, the only one that holds a table."""
+    if not sheets:
+        raise bad_file("file_empty", "The workbook has no sheet of cells. Export it again.")
     if name:
-        return _named(sheets, name)
-    visible = [sheet for sheet in sheets if sheet.is_visible] or sheets
-    tables = [sheet for sheet in visible if _has_a_table(sheet)] if visible[1:] else []
-    if len(tables) > 1:
-        raise InvalidInput(
-            f"The sheets {_titles(tables)} each hold a table. Set sheet to the one to import.",
-            field="sheet",
-        )
-    if not visible:
-        raise InvalidInput("The workbook has no sheet of cells. Export it again.", field="file")
-    return (tables or visible)[0]
+        wanted = name.strip().casefold()
+        if named := [sheet for sheet in sheets if sheet.title.strip().casefold() == wanted]:
+            return named[0]
+        choices = sheets
+        code, cause = "unknown_sheet", f"There is no sheet {quoted(name)}."
+        advice = f"Set sheet to one of {_titles(sheets)}."
+    else:
+        visible = [sheet for sheet in sheets if sheet.is_visible] or sheets
+        with_table = {entry["name"] for entry in entries if entry["has_table"]}
+        choices = [sheet for sheet in visible if sheet.title in with_table]
+        if len(choices) < 2:
+            return (choices or visible)[0]
+        code, cause = "sheet_needed", f"The sheets {_titles(choices)} each hold a table."
+        advice = "Set sheet to the one to import."
+    titles = [sheet.title for sheet in choices]
+    refusal = unanswered(question(code, cause, advice, option="sheet", choices=titles, value=name))
+    refusal.more["sheets"] = entries
+    raise refusal
 
 
-def sheets_left_out(sheets: list[Sheet], chosen: Sheet) -> list[str]:
-    """A note, if other sheets hold anything."""
+def sheets_left_out(sheets: list[Sheet], chosen: Sheet) -> list[Note]:
+    """Return a note, if other sheets hold anything."""
     others = [s for s in sheets[:20] if s is not chosen and next(filled(s.rows()), None)]
-    return [f"The sheet {quoted(chosen.title)} was read, and not {_titles(others)}."] * bool(others)
+    message = f"The sheet {quoted(chosen.title)} was read, and not {_titles(others)}."
+    titles = [sheet.title for sheet in others]
+    return [note("sheets_left_out", message, sheet=chosen.title, others=titles)] if others else []
 
 
 def unmerged(rows: Iterable[Row], merges: Iterable[Merge]) -> Iterator[Row]:
@@ -64,18 +95,7 @@ def unmerged(rows: Iterable[Row], merges: Iterable[Merge]) -> Iterator[Row]:
         yield number, cells
 
 
-def _named(sheets: list[Sheet], name: str) -> Sheet:
-    for sheet in sheets:
-        if sheet.title.strip().casefold() == name.strip().casefold():
-            return sheet
-    raise InvalidInput(
-        f"There is no sheet {quoted(name)}. Set sheet to one of {_titles(sheets)}.",
-        field="sheet",
-        value=name,
-    )
-
-
-def _has_a_table(sheet: Sheet) -> bool:
+def _has_table(sheet: Sheet) -> bool:
     top = list(islice(filled(sheet.rows()), HEADER_SEARCH_ROWS))
     for (_, cells), (_, below) in pairwise(top):
         roles, standard = header_score(cells)

@@ -1,18 +1,25 @@
 """A file's format, told from its content, since a request's body has no file name."""
 
 import re
+from collections.abc import Set
 from contextlib import AbstractContextManager
 from dataclasses import replace
 
-from stopline.errors import InvalidInput
 from stopline.importing.formats.archive import is_open_document
 from stopline.importing.formats.delimited import read_delimited
 from stopline.importing.formats.encoding import to_utf8
 from stopline.importing.formats.json_records import looks_like_json, read_json
-from stopline.importing.formats.sheets import Sheet, choose_sheet, sheets_left_out
+from stopline.importing.formats.sheets import (
+    Sheet,
+    SheetEntry,
+    choose_sheet,
+    describe_sheets,
+    sheets_left_out,
+)
 from stopline.importing.formats.table import Progress, Source, Table, build_table
 from stopline.importing.limits import check_file_size
 from stopline.importing.options import ImportOptions
+from stopline.importing.problems import bad_file, note_on_rows
 
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
@@ -39,17 +46,39 @@ def open_sheets(data: bytes) -> AbstractContextManager[list[Sheet]]:
     return open_xlsx(data)
 
 
-def read_table(data: bytes, options: ImportOptions, progress: Progress) -> Table:
+def list_sheets(data: bytes) -> list[SheetEntry]:
+    """List a workbook's sheets. Any other file has none."""
+    check_file_size(len(data))
+    if not is_workbook(data):
+        return []
+    with open_sheets(data) as sheets:
+        return describe_sheets(sheets)
+
+
+def read_table(data: bytes, options: ImportOptions, named: Set[str], progress: Progress) -> Table:
+    """Parse a file of any format. `named` are the folded headings that the user gave roles."""
     check_file_size(len(data))
     if is_workbook(data):
-        with open_sheets(data) as sheets:
-            sheet = choose_sheet(sheets, options.sheet)
-            table = build_table(Source(sheet.format, sheet=sheet.title), sheet.rows(), progress)
-            return replace(table, notes=[*sheets_left_out(sheets, sheet), *table.notes])
+        return _read_workbook(data, options, named, progress)
     for opening, what in _UNREADABLE.items():
         if re.match(opening, data):
-            raise InvalidInput(f"The file is {what}.", field="file")
+            raise bad_file("format_not_supported", f"The file is {what}.")
     text, encoding = to_utf8(data, options.encoding)
     if looks_like_json(text):
         return read_json(text, encoding)
-    return read_delimited(text, encoding, options.delimiter, progress)
+    return read_delimited(text, encoding, options, named, progress)
+
+
+def _read_workbook(
+    data: bytes, options: ImportOptions, named: Set[str], progress: Progress
+) -> Table:
+    with open_sheets(data) as sheets:
+        entries = describe_sheets(sheets)
+        sheet = choose_sheet(sheets, entries, options.sheet)
+        source = Source(sheet.format, sheet=sheet.title)
+        table = build_table(source, sheet.rows(), options.header_row, named, progress)
+        notes = [*sheets_left_out(sheets, sheet), *table.notes]
+        if hidden := sheet.hidden_rows():
+            rows = [number for number, _ in table.rows if number in hidden]
+            notes += note_on_rows("hidden_rows", "Hidden in the sheet, but read", rows)
+    return replace(table, notes=notes, sheets=entries)

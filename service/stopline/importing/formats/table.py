@@ -1,15 +1,19 @@
 """The table that every format is read into: a header, and the numbered rows below it."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice
+from functools import cached_property
+from itertools import chain, dropwhile, islice, takewhile
+from typing import Any
 
-from stopline.errors import InvalidInput
 from stopline.importing.formats.footers import count_footers, is_total
 from stopline.importing.formats.header import HEADER_SEARCH_ROWS, likely_header
 from stopline.importing.limits import MAX_CELLS, MAX_COLUMNS, MAX_EVENTS, too_many
-from stopline.importing.values.cells import Cell, Row, as_text, bad_row, fold, quoted
+from stopline.importing.problems import Note, bad_file, note, note_on_rows, question, unanswered
+from stopline.importing.spool import Spool
+from stopline.importing.values.cells import Cell, Row, as_text, fold, is_blank, quoted
 from stopline.importing.values.time_units import UNIT_OF_WORD
 
 # Called with the rows done and, once it is known, the rows in all.
@@ -19,7 +23,10 @@ PROGRESS_EVERY = 10_000
 
 _REMARK = re.compile(r"\s*(# |#$|```)")
 _BRACKETED = re.compile(r"[(\[].*[)\]]")
-_ROWS_NAMED = 10
+_RULE = re.compile(r"[\s:|+]*[-=]{2}[-=\s:|+]*")
+# A proposal judges a column by so many rows, and by so many of its distinct values.
+SAMPLE_ROWS = 2_000
+_DISTINCT_VALUES = 200
 
 
 @dataclass(frozen=True)
@@ -34,21 +41,46 @@ class Source:
     @property
     def has_decimal_points(self) -> bool:
         """Whether 1.234 can only be a decimal. As text in a workbook, it may be thousands."""
-        return self.delimiter in (",", None) and self.sheet is None
+        return self.delimiter in (",", " ", None) and self.sheet is None
 
 
 @dataclass(frozen=True)
 class Table:
+    """Every row has one cell for each heading."""
+
     source: Source
     header_row: int | None
     headings: list[str]
-    rows: list[Row]
-    notes: list[str] = field(default_factory=list)
-    asides: list[Row] = field(default_factory=list)
+    rows: Spool[Row]
+    notes: list[Note] = field(default_factory=list)
+    free_text: list[Row] = field(default_factory=list)
     """The titles, remarks and footers that were left out."""
+    sheets: list[Any] = field(default_factory=list)
+    """The workbook's sheets, as `SheetEntry`."""
 
     def column(self, index: int) -> Iterator[tuple[int, Cell]]:
         return ((number, cells[index]) for number, cells in self.rows)
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """Each column's name in the `columns` option: its heading, or #3 if that is not unique."""
+        uses = Counter(self.headings)
+        return [h if h and uses[h] == 1 else f"#{n}" for n, h in enumerate(self.headings, 1)]
+
+    @cached_property
+    def sample(self) -> list[Row]:
+        return list(islice(self.rows, SAMPLE_ROWS))
+
+    @cached_property
+    def values(self) -> list[dict[Cell, int]]:
+        """For each column, its first distinct values that are not blank, with their counts."""
+        tallies: list[Counter[Cell]] = [Counter() for _ in self.headings]
+        for chunk in self.rows.chunks():
+            for index, tally in enumerate(tallies):
+                if len(tally) <= _DISTINCT_VALUES:
+                    tally.update([cells[index] for _, cells in chunk])
+        filled = ((pair for pair in tally.items() if not is_blank(pair[0])) for tally in tallies)
+        return [dict(islice(pairs, _DISTINCT_VALUES)) for pairs in filled]
 
 
 def filled(rows: Iterable[Row]) -> Iterator[Row]:
@@ -59,66 +91,74 @@ def filled(rows: Iterable[Row]) -> Iterator[Row]:
                 break
 
 
-def build_table(source: Source, rows: Iterable[Row], progress: Progress) -> Table:
-    """Find the header among titles, and keep the rows of data below it."""
+def build_table(
+    source: Source, rows: Iterable[Row], header_row: int | None, named: Set[str], progress: Progress
+) -> Table:
+    """Find the header among titles, unless `header_row` gives it, and keep the data below it."""
     rows = filled(rows)
-    top = list(islice(rows, HEADER_SEARCH_ROWS))
-    start = _find_header(top)
-    table = table_below(source, top[start], chain(top[start + 1 :], rows), progress)
-    titles = [f"The rows above the header, row {table.header_row}, were skipped."] if start else []
-    return replace(table, notes=titles + table.notes, asides=top[:start] + table.asides)
+    top = list(islice(rows, max(HEADER_SEARCH_ROWS, header_row or 0)))
+    if not top:
+        raise bad_file("file_empty", "The file is empty. Export it again.")
+    width = max(len(cells) for _, cells in top)
+    check_table_size(len(top), width)
+    header = (0, [""] * width) if header_row == 0 else _find_header(top, header_row, named)
+    titles = list(takewhile(lambda row: row[0] < header[0], top))
+    below = chain(dropwhile(lambda row: row[0] <= header[0], top), rows)
+    table = table_below(source, header, below, progress)
+    message = f"The rows above the header, row {header[0]}, were skipped."
+    notes = [note("titles_skipped", message, row=header[0])] if titles else []
+    return replace(table, notes=notes + table.notes, free_text=titles + table.free_text)
 
 
 def table_below(
     source: Source, heading_row: Row, rows: Iterator[Row], progress: Progress | None = None
 ) -> Table:
-    """The rows of data, without units, remarks, repeated headers and totals."""
+    """Collect the rows of data, without units, remarks, repeated headers and totals."""
     header_row, header = heading_row
     headings = [as_text(cell).strip() for cell in header]
     notes = []
-
-    first = list(islice(rows, 1))
+    first = [row for row in islice(rows, 1) if not _RULE.fullmatch("".join(map(as_text, row[1])))]
     if first and _is_units_row(first[0][1]):
         number, units = first.pop()
-        notes.append(f"Row {number} was read as the columns' units.")
+        notes.append(note("units_row", f"Row {number} was read as the columns' units.", row=number))
         for index, unit in enumerate(units[: len(headings)]):
             if fold(as_text(unit)) in UNIT_OF_WORD:
                 headings[index] += f" ({as_text(unit).strip('()[] ')})"
 
-    body: list[Row] = []
-    asides: list[Row] = []
+    remarks: list[Row] = []
     totals: list[int] = []
-    width = len(headings)
-    most = min(MAX_EVENTS, MAX_CELLS // width)
-    next_look = min(PROGRESS_EVERY, most + 1)
-    for number, cells in chain(first, rows):
+    data = _data_rows(source, header, chain(first, rows), remarks, totals)
+    body: Spool[Row] = Spool()
+    for chunk in iter(lambda: list(islice(data, SAMPLE_ROWS)), []):
+        body.extend(chunk)
+        check_table_size(len(body), len(headings))
+        if progress and len(body) % PROGRESS_EVERY == 0:
+            progress(len(body), None)
+    footers = [body.pop() for _ in range(count_footers(body, totals[-1] if totals else None))]
+    notes += note_on_rows("totals_left_out", "Left out as totals", totals)
+    notes += note_on_rows("footer_left_out", "Left out as a footer", [n for n, _ in footers[::-1]])
+    return Table(source, header_row or None, headings, body, notes, remarks + footers)
+
+
+def _data_rows(
+    source: Source,
+    header: Sequence[Cell],
+    rows: Iterable[Row],
+    remarks: list[Row],
+    totals: list[int],
+) -> Iterator[Row]:
+    """Yield the rows of data, at the header's width. Add the others to `remarks` and `totals`."""
+    width = len(header)
+    for number, cells in rows:
         if cells == header:
             continue
         if (len(cells) < 2 or not cells[1]) and _is_remark(cells):
-            asides += [(number, cells)] * (len(asides) < HEADER_SEARCH_ROWS)
-            continue
-        if is_total(cells):
+            if len(remarks) < HEADER_SEARCH_ROWS:
+                remarks.append((number, cells))
+        elif is_total(cells):
             totals.append(number)
-            continue
-        fitted = tuple(cells) if len(cells) == width else _fitted(number, cells, width, source)
-        body.append((number, fitted))
-        if len(body) >= next_look:
-            check_table_size(len(body), width)
-            next_look = min(next_look + PROGRESS_EVERY, most + 1)
-            if progress:
-                progress(len(body), None)
-    footers = [body.pop() for _ in range(count_footers(body, totals[-1] if totals else None))]
-    if totals:
-        notes.append(f"Left out as totals: {rows_named(totals)}.")
-    if footers:
-        notes.append(f"Left out as a footer: {rows_named([row[0] for row in footers[::-1]])}.")
-    return Table(source, header_row, headings, body, notes, asides + footers)
-
-
-def rows_named(numbers: Sequence[int]) -> str:
-    shown = ", ".join(map(str, numbers[:_ROWS_NAMED]))
-    more = f" and {len(numbers) - _ROWS_NAMED:,} more" if numbers[_ROWS_NAMED:] else ""
-    return f"row{'s' * (len(numbers) > 1)} {shown}{more}"
+        else:
+            yield number, cells if len(cells) == width else _fitted(number, cells, width, source)
 
 
 def check_table_size(rows: int, columns: int) -> None:
@@ -130,30 +170,37 @@ def check_table_size(rows: int, columns: int) -> None:
         raise too_many(MAX_CELLS, "cells")
 
 
-def _find_header(top: list[Row]) -> int:
-    if not top:
-        raise InvalidInput("The file is empty. Export it again.", field="file")
-    check_table_size(len(top), max(len(cells) for _, cells in top))
-    if (place := likely_header(top)[1]) is None:
-        number, cells = top[0]
-        raise bad_row(
-            number,
-            f"found {quoted(', '.join(map(as_text, cells)))}, and no header here or below. Name "
-            "the columns in a row above the data: 'type, unit, at, duration', 'unit, age, event', "
-            "'gap' or 'time, state, count'. If the header is there, set delimiter or encoding.",
-        )
-    return place
+def _find_header(top: list[Row], header_row: int | None, named: Set[str]) -> Row:
+    if header_row:
+        place = next((place for place, row in enumerate(top) if row[0] == header_row), None)
+    else:
+        place = likely_header(top, named)[1]
+    if place is not None:
+        return top[place]
+    found = quoted(", ".join(map(as_text, top[0][1])))
+    asked = question(
+        "no_header",
+        "this row is empty." if header_row else f"found {found}, and no header here or below.",
+        "Name the columns in a row above the data, such as 'unit, age, event' or 'time, state, "
+        'count\'; or set header_row=0 and give roles by position, as in columns="#1=gap". If the '
+        "header is there, set header_row, delimiter or encoding.",
+        option="header_row",
+        row=header_row or top[0][0],
+    )
+    raise unanswered(asked)
 
 
 def _fitted(number: int, cells: Sequence[Cell], width: int, source: Source) -> Sequence[Cell]:
     # Beside a sheet's table is a margin, but in a text file a spare cell has shifted the others.
     if source.delimiter and any(as_text(cell).strip() for cell in cells[width:]):
-        raise bad_row(
-            number,
-            f"there are {len(cells)} cells under {width} headings. Put quotes round any value "
-            f"that holds {source.delimiter!r}, or set delimiter.",
-            field="delimiter",
+        asked = question(
+            "too_many_cells_in_row",
+            f"there are {len(cells)} cells under {width} headings.",
+            f"Put quotes round any value that holds {source.delimiter!r}, or set delimiter.",
+            option="delimiter",
+            row=number,
         )
+        raise unanswered(asked)
     return (*cells[:width], *[""] * (width - len(cells)))
 
 

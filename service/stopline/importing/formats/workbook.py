@@ -11,11 +11,12 @@ from typing import Any
 import openpyxl
 from openpyxl.utils import column_index_from_string, get_column_letter
 
-from stopline.errors import InvalidInput, Refusal
+from stopline.errors import Refusal
 from stopline.importing.formats.archive import check_archive, search_part
 from stopline.importing.formats.sheet_cells import to_cell
 from stopline.importing.formats.sheets import Merge, Sheet, unmerged
 from stopline.importing.limits import MAX_CELLS, MAX_EVENTS, too_many
+from stopline.importing.problems import bad_file
 from stopline.importing.values.cells import Cell, Row
 
 _ROWS_IN_A_SHEET = 1_048_576
@@ -25,6 +26,7 @@ _FORMULA_TO_LOOK_AT = re.compile(
 )
 _AGGREGATE = re.compile(rf"=({_AGGREGATES})\((?:\d+,)?\$?([A-Z]+)\$?\d+:\$?\2\$?\d+")
 _CALCULATE_ON_LOAD = re.compile(rb'fullCalcOnLoad="(1|true)"')
+_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row (?=[^<>]*\bhidden="(?:1|true)")[^<>]*?\br="(\d{1,7})"')
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 
 
@@ -34,19 +36,24 @@ def open_xlsx(data: bytes) -> Iterator[list[Sheet]]:
         check_archive(data)
         formulas = cache(partial(_open, data, computed=False))
         with closing(_open(data, computed=True)) as book:
+            sheets: list[Any] = book.worksheets
             yield [
                 Sheet(
-                    "xlsx", s.title, s.sheet_state == "visible", partial(_rows, data, s, formulas)
+                    "xlsx",
+                    s.title,
+                    s.sheet_state == "visible",
+                    partial(_rows, data, s, formulas),
+                    partial(_hidden_rows, data, s._worksheet_path),
                 )
-                for s in book.worksheets
+                for s in sheets
             ]
     except Refusal:
         raise
     except Exception as error:  # zipfile, zlib, expat and openpyxl share no narrower base
-        raise InvalidInput(
+        raise bad_file(
+            "workbook_unreadable",
             "The file is a zip archive, but not an xlsx workbook that can be read. Open it in a "
             "spreadsheet and save it as xlsx or CSV.",
-            field="file",
         ) from error
 
 
@@ -103,6 +110,10 @@ def _trimmed(cells: list[Cell]) -> list[Cell]:
     while cells and cells[-1] == "":
         cells.pop()
     return cells
+
+
+def _hidden_rows(data: bytes, part: str) -> set[int]:
+    return {int(found[1]) for found in search_part(data, part, _HIDDEN_ROW)}
 
 
 def _merges(data: bytes, part: str) -> set[Merge]:

@@ -1,1 +1,1 @@
-"""Rows as events: one file a layout, listed in `table`."""
+"""The layouts: one file for each, listed in `table`."""

@@ -1,53 +1,236 @@
-"""Each row is a failure, or the end of observation, at a unit's own age."""
+"""The layout `ages`: each row is a failure, or the end of observation, at a unit's own age."""
+
+from collections import Counter
+from itertools import pairwise
 
 from stopline.errors import InvalidInput
+from stopline.importing.columns.column import Column
+from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.records import Records
-from stopline.importing.layouts.rows import NumberedEvents, is_failure, make_event, total_count
-from stopline.importing.limits import MAX_EVENTS, too_many
-from stopline.importing.values.cells import Row, bad_row, quoted
+from stopline.importing.layouts.bare_times import check_all_rows_are_failures
+from stopline.importing.layouts.rows import (
+    ROLES_OF_STATES,
+    Layout,
+    RowEvents,
+    is_failure,
+    make_event,
+)
+from stopline.importing.layouts.running_totals import (
+    all_equal,
+    by_group,
+    in_label_order,
+    times_of_ended_units,
+)
+from stopline.importing.problems import note, question, unanswered
+from stopline.importing.spool import sort_in_runs
+from stopline.importing.values.cells import Row, quoted
+from stopline.importing.values.words import END
 
 _LONE_UNIT = "system"
+_OTHER_LAYOUTS = {
+    "gaps": "the times run from one row to the next",
+    "life_table": "the rows are separate items",
+}
 
 
-def ages(records: Records) -> NumberedEvents:
-    if "count" in records.columns and total_count(records) > MAX_EVENTS:
-        raise too_many(MAX_EVENTS, "events")
-    events = []
-    oldest_failure: dict[str, float] = {}
-    ended: dict[str, float] = {}
+class Ages(Layout):
+    name = "ages"
+    description = "A failure or an end, at a unit's age"
+    roles = (*ROLES_OF_STATES, "unit", "start")
+    time = "age"
+    has_row_per_unit = True
+
+    def fits(self, draft: Draft) -> bool:
+        time, label, state = draft.time, draft.one("label"), draft.state
+        if not time or time.role == "gap":
+            return False
+        if not state:
+            names_failures = time.says("fail") or bool(label and label.says("fail"))
+            return time.role == "age" and (draft.has("unit") or names_failures)
+        if count := draft.one("count"):
+            # A unit can fail twice at one age, but only several items can end there.
+            counts = zip(count.numbers, draft.meanings(state), strict=True)
+            return draft.has("unit") and all((n or 0) < 2 for n, s in counts if s in (END, "stop"))
+        unit = unnamed_unit_column(draft)
+        return draft.has("unit") or bool(unit and (has_end_rows(state) or unit.role == "id"))
+
+    def adapt_roles(self, draft: Draft) -> None:
+        if not draft.has("unit") and (unit := unnamed_unit_column(draft)):
+            unit.role = "unit"
+
+    def choose_options(self, draft: Draft) -> None:
+        if draft.options.failures_found is None and _is_a_table_of_rounds(draft):
+            draft.set_option("failures_found", "yes")
+            message = "Failures were taken to be found at the read-outs."
+            draft.notes.append(note("failures_found", message))
+
+    def check_choice(self, draft: Draft) -> None:
+        time, count, unit = draft.time, draft.one("count"), draft.one("unit")
+        if not draft.state:
+            check_all_rows_are_failures(draft)
+            return
+        records, ended = draft.records(whole=True), dict[str | None, float]()
+        self.check_size(records)
+        for row in (row for row, happened in records if happened in (END, "stop")):
+            name, age = records.unit(row), records.required_time(row)
+            if name and age <= ended.get(name, -1):
+                raise _impossible_end(row, name, "ends again, and is no older than it was above")
+            ended[name] = age
+        is_counted = count and not count.says("fail") and count.words - {"0", "1"}
+        if is_counted and unit and not unit.repeats:
+            cause = "a row with a quantity may be several items, or several failures of one unit."
+            choices = {"life_table": "it counts items", "ages": "it counts one unit's failures"}
+            draft.ask_layout("count_unclear", cause, draft.table.sample[0][0], **choices)
+        if time and time.role == "time" and not time.given:
+            series = times_of_ended_units(draft)
+            if (
+                series
+                and all_equal(list(map(sum, series)))
+                and not all_equal([s[-1] for s in series])
+            ):
+                cause = "adds up to the same for every unit, so it may hold times between failures"
+                draft.ask_role(time, "time_may_be_gaps", cause, "gap", "age")
+
+    def check_columns(self, draft: Draft) -> None:
+        check_ages_are_in_order(draft)
+
+    def follows_units(self, draft: Draft) -> bool:
+        return True
+
+    def count_events(self, records: Records) -> int:
+        if not records.has("count"):
+            return len(records.table.rows)
+        return sum(max(1, records.count(row)) for row, _ in records)
+
+    def read(self, records: Records) -> RowEvents:
+        """Yield the events in order of age, which is the order in which they happened."""
+        self.check_size(records)
+        return sort_in_runs(_events(records), lambda e: (e[1]["age"], e[1]["type"] == "stop"))
+
+
+def has_end_rows(state: Column) -> bool:
+    return not state.words.isdisjoint(("end", "e"))
+
+
+def unnamed_unit_column(draft: Draft) -> Column | None:
+    """Find a column under another heading whose values behave like units: each has one end."""
+    if not (state := draft.state):
+        return None
+    meanings = draft.meanings(state)
+    for column in draft.having(None, "ignore", "id", "lot", "label"):
+        rows = [
+            (c, m)
+            for c, m in zip(column.cells, meanings, strict=True)
+            if m not in (None, "ignored")
+        ]
+        names = {name for name, _ in rows}
+        ended = Counter(name for name, meaning in rows if meaning in (END, "stop"))
+        if (
+            len(names) > 1
+            and ended == Counter(names)
+            and not (column.given or column.asked or column.says("measure"))
+        ):
+            is_telling = len(names) < len(rows) or column.role == "id" or has_end_rows(state)
+            return column if is_telling else None
+    return None
+
+
+def check_ages_are_in_order(draft: Draft) -> None:
+    """Ask about a unit whose ages do not rise down the file, unless the newest rows come first."""
+    records, time = draft.records(), draft.time
+    if not time or not records.time_column:
+        return
+    rows = list(records)
+    units: dict[str | None, list[Row]] = {}
+    for row in in_label_order(draft, (row for row, happened in rows if happened == "failure")):
+        units.setdefault(records.unit(row), []).append(row)
+    first_states = {records.unit(row): happened for row, happened in reversed(rows)}
+    is_dated = any(column.are_dates for column in draft.columns)
+    for unit, own in units.items():
+        ages = by_group((unit, records.time(row, records.time_column)) for row in own)
+        steps = [b - a for numbers in ages for a, b in pairwise(numbers)]
+        is_newest_first = (is_dated or first_states[unit] != "failure") and max([0, *steps]) == 0
+        if min([0, *steps]) < 0 and not is_newest_first:
+            _ask_about_order(draft, time, unit, own[0][0])
+            return
+
+
+def _ask_about_order(draft: Draft, time: Column, unit: str | None, row: int) -> None:
+    names = draft.one("unit")
+    whose = f" within {quoted(unit or '')} under {quoted(names.key)}" if names else ""
+    time.asked = True
+    draft.ask(
+        "ages_out_of_order",
+        f"{quoted(time.key)} falls and rises{whose}, so it may not be one unit's age.",
+        "Set layout=life_table if the rows are separate items, or layout=gaps if the times run "
+        "from one row to the next. If they are ages, sort the rows or give a complete mapping.",
+        option="layout",
+        choices=("life_table", "gaps"),
+        row=row,
+        heading=time.heading,
+        unit=unit,
+    )
+
+
+def _is_a_table_of_rounds(draft: Draft) -> bool:
+    """Whether units pass again and again, and fail only at the ages at which others pass."""
+    if not draft.state or draft.state.lists_events or draft.has("found"):
+        return False
+    records = draft.records(whole=True)
+    passes: Counter[str | None] = Counter()
+    ages: dict[str, set[float | None]] = {END: set(), "failure": set()}
     for row, happened in records:
-        unit, age = _unit(records, row), records.required_time(row, "age")
+        passes[records.unit(row)] += happened == END
+        ages.get(happened, set()).add(records.time(row, records.time_column))
+    return bool(ages["failure"]) and ages["failure"] <= ages[END] and max(passes.values()) > 1
+
+
+def _events(records: Records) -> RowEvents:
+    oldest_failure: dict[str, float] = {}
+    for row, happened in records:
+        unit, age = _unit(records, row), records.required_time(row)
         if happened == "start" and age == 0:
             continue
         count = records.count(row)
-        if is_failure(row, happened, "ages"):
+        if is_failure(records, row, happened):
             oldest_failure[unit] = max(age, oldest_failure.get(unit, age))
             failure = make_event(records, row, "failure", unit=unit, age=age)
-            events += [(row[0], dict(failure)) for _ in range(count)]
-            continue
-        if count > 1:
+            yield from ((row, dict(failure)) for _ in range(count))
+        elif count > 1:
             raise _impossible_end(row, unit, f"ends {count} times")
-        if age < oldest_failure.get(unit, age):
+        elif age < oldest_failure.get(unit, age):
             raise _impossible_end(row, unit, "ends at a lower age than it failed at above")
-        if age <= ended.get(unit, -1) and not records.options.layout:
-            raise _impossible_end(row, unit, "ends again, and is no older than it was above")
-        ended[unit] = age
-        events.append((row[0], make_event(records, row, "stop", unit=unit, age=age)))
-    yield from sorted(events, key=lambda pair: (pair[1]["age"], pair[1]["type"] == "stop"))
+        else:
+            yield row, make_event(records, row, "stop", unit=unit, age=age)
 
 
 def _unit(records: Records, row: Row) -> str:
-    unit = records.unit(row) if "unit" in records.columns else _LONE_UNIT
-    if unit is None:
-        heading = quoted(records.columns["unit"].heading)
-        raise bad_row(row[0], f"{heading} is empty. Name the unit in every row.")
-    return unit
+    if not records.has("unit"):
+        return _LONE_UNIT
+    if (unit := records.unit(row)) is not None:
+        return unit
+    heading = records.columns["unit"].heading
+    asked = question(
+        "unit_missing",
+        f"{quoted(heading)} is empty.",
+        "Name the unit in every row or, if it is the one named above, set blank_units=above.",
+        option="blank_units",
+        choices=["above"],
+        row=row[0],
+        heading=heading,
+    )
+    raise unanswered(asked)
 
 
 def _impossible_end(row: Row, unit: str, cause: str) -> InvalidInput:
-    return bad_row(
-        row[0],
-        f"unit {quoted(unit)} {cause}. Mend the row; or set layout=gaps if the times run from one "
-        "row to the next, or layout=life_table if the rows are separate items.",
-        field="layout",
+    others = ", or ".join(f"layout={name} if {when}" for name, when in _OTHER_LAYOUTS.items())
+    asked = question(
+        "impossible_end",
+        f"unit {quoted(unit)} {cause}.",
+        f"Correct the row; or set {others}.",
+        option="layout",
+        choices=_OTHER_LAYOUTS,
+        row=row[0],
+        unit=unit,
     )
+    return unanswered(asked)

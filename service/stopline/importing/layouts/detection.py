@@ -1,157 +1,95 @@
-"""Which layout a table is in. What could be read two ways is refused, never guessed."""
+"""Chooses a table's layout, and fits its columns to it."""
 
-from collections import Counter
-
-from stopline.importing.columns.column import Column, unsettled
-from stopline.importing.columns.outcomes import is_log
-from stopline.importing.columns.records import Records
-from stopline.importing.columns.roles import FAILURE_COUNTS, RUNNING_TIMES
-from stopline.importing.columns.wide import is_wide
-from stopline.importing.layouts.bare_times import layout_of_bare_times
-from stopline.importing.layouts.running_totals import by_group, only_rise
-from stopline.importing.options import Layout
-from stopline.importing.values.cells import bad_row, fold, quoted
-from stopline.importing.values.words import END, LOG_ONLY_TYPES, key_of
-
-_END_OF_A_TEST = (
-    *("end of test", "test end", "end of observation", "ended", "complete", "completed"),
-    *("finished", "ende", "testende", "fin", "fin d essai", "结束"),
+from stopline.importing.columns.column import Column
+from stopline.importing.columns.draft import Draft
+from stopline.importing.columns.roles import (
+    COUNT_ROLES,
+    FAILURE_COUNTS,
+    NAME_ROLES,
+    ROLE_TABLE,
+    RUNNING_TIMES,
+    Role,
 )
+from stopline.importing.layouts.rows import Layout
+from stopline.importing.layouts.table import LAYOUTS
+from stopline.importing.problems import question
+from stopline.importing.values.cells import quoted
 
 
-def detect_layout(records: Records, *, trials: bool) -> Layout:
-    columns = records.columns
-    found = columns.keys()
-    if is_log(columns.get("type")) and ("time" not in found or found & {"failures", "passed"}):
-        return "events"
-    if trials:
-        return "trials"
-    if found & {"failure_times", "survivor_times"}:
-        return "two_lists"
-    if is_wide(records.all_columns):
-        return "wide"
-    if "type" not in found and found & {*FAILURE_COUNTS, "passed"}:
-        return _layout_of_counts(records)
-    if "last_good" in found:
-        return "intervals"
-    if "type" not in found:
-        return layout_of_bare_times(records)
-    if _is_event_log(records):
-        return "events"
-    if "total" in found and not columns["total"].given:
-        cause = "may be the time of all units together, which a row with a state cannot give"
-        raise unsettled(columns["total"], cause, "time", "gap")
-    if "gap" in found and "age" not in found:
-        return "gaps"
-    if "unit" in found:
-        return "ages"
-    return "life_table" if "count" in found else _layout_without_units(records)
+def detect_layout(draft: Draft) -> Layout:
+    return next(layout for layout in LAYOUTS.values() if layout.fits(draft))
 
 
-def _layout_of_counts(records: Records) -> Layout:
-    columns = records.columns
-    if not columns.keys() & {"on_test", "count", "passed", "removed"} or "total" in columns:
-        return "summary"
-    time = records.all_columns.one(*RUNNING_TIMES)
-    if (
-        time
-        and time.role == "time"
-        and time.says("total")
-        and not (time.given or time.says("each", "length", "readout"))
+def fit_columns(draft: Draft, layout: Layout) -> None:
+    """Leave only the roles that the layout reads. Ask about any other that could matter.
+
+    These questions stand under a complete mapping too, because it contradicts itself.
+    """
+    time = draft.time
+    is_contradicted = time and time.given and {time.role, layout.time} == {"age", "gap"}
+    if time and layout.time and not is_contradicted:
+        time.role = layout.time
+    taken: dict[Role, Column] = {}
+    for column in sorted(draft.columns, key=lambda c: (c.is_empty, not c.given)):
+        if column.role is None or column.role == "ignore":
+            continue
+        first = taken.setdefault(_slot(column, layout), column)
+        has_place = column.role in (*layout.roles, layout.time)
+        if has_place and first is column:
+            continue
+        if has_place:
+            is_spare = first.role == column.role and first.cells == column.cells
+        else:
+            is_beside_trials = layout.counts_trials and column.role not in COUNT_ROLES
+            is_spare = column.role in NAME_ROLES or is_beside_trials
+        if not (is_spare or column.is_empty or column.asked):
+            _ask_for_another_role(draft, layout, column, first if has_place else None)
+        draft.ignore(column)
+
+
+def _slot(column: Column, layout: Layout) -> str:
+    """Return what the column gives. A table has room for one column that gives each thing."""
+    role = str(column.role)
+    is_repeatable = role in RUNNING_TIMES or role in FAILURE_COUNTS
+    if is_repeatable and (
+        layout.has_column_per_unit or (layout.is_event_log and role == "failures")
     ):
-        time.role = "total"
-        records.take_roles()
-        return "summary"
-    return "summary" if time and _is_log_of_a_lot(records, time) else "readouts"
+        return column.key
+    kind = ROLE_TABLE[role].kind
+    is_one_of_kind = kind in ("state", "ruling") or (
+        kind == "running_time" and not layout.is_event_log
+    )
+    return kind if is_one_of_kind else role
 
 
-def _is_log_of_a_lot(records: Records, time: Column) -> bool:
-    """Day by day, how many units ran and how long each of them did."""
-    if time.given:
-        return time.role == "duration"
-    rises = only_rise([[n or 0 for n in time.contents.numbers]]) and not time.contents.repeats
-    is_log = bool(records.columns.keys() & {"at", "label"}) and "lot" not in records.columns
-    return is_log and time.says("each") and (time.role == "duration" or not rises)
+def check_needs(draft: Draft, layout: Layout) -> None:
+    """Ask for each column that the layout cannot do without."""
+    needs = layout.needs | ({"the time that was run": (layout.time,)} if layout.time else {})
+    for what, roles in needs.items():
+        if not draft.has(*roles) and not any(asked["column"] for asked in draft.questions):
+            cause = f"No column gives {what}."
+            advice = f'Say which does, as in columns="Heading={roles[0]}".'
+            asked = question("column_missing", cause, advice, option="columns", roles=list(roles))
+            draft.questions.append(asked)
 
 
-def _is_event_log(records: Records) -> bool:
-    found = records.columns.keys()
-    if found & {"meter", "target"} or not found & {"age", "gap", "time", "duration", "total"}:
-        return True
-    if LOG_ONLY_TYPES & {happened for _, happened in records}:
-        return True
-    if "duration" in found:
-        return "count" not in found
-    if "time" in found and {"unit", "at"} <= found and _is_daily_log(records):
-        records.columns["time"].role = "duration"
-        records.take_roles()
-        return True
-    return {"id", "unit", "age"} <= found and fold(records.columns["type"].heading) == "type"
-
-
-def _is_daily_log(records: Records) -> bool:
-    """A unit that is reported good day after day, at times that go up and down."""
-    if records.columns["time"].given:
-        return False
-    ends = [row for row, happened in records if happened == END]
-    days = {(records.unit(row), records.cell(row, "at")) for row in ends}
-    series = by_group((records.unit(row), records.time(row, "time")) for row in ends)
-    repeated = [times for times in series if len(times) > 1]
-    is_monotonic = only_rise(repeated) or only_rise(times[::-1] for times in repeated)
-    return bool(repeated) and len(days) == len(ends) and not is_monotonic
-
-
-def _layout_without_units(records: Records) -> Layout:
-    """Times and states alone: separate items, unless the rows read like the history of units."""
-    states = records.table.column(records.columns["type"].index)
-    end_row = next((number for number, cell in states if key_of(cell) in ("end", "e")), None)
-    unit = unnamed_unit_column(records)
-    if unit and (end_row or unit == records.columns.get("id")):
-        return "ages"
-    if unit or end_row or _is_one_units_log(records):
-        whose = f"each {quoted(unit.heading)}" if unit else "one unit"
-        raise bad_row(
-            end_row or records.table.rows[0][0],
-            f"no column is named 'unit'. Set layout=ages if the rows are the history of {whose}, "
-            "or layout=life_table if each row is a separate item.",
-            field="layout",
-        )
-    return "life_table"
-
-
-def _is_one_units_log(records: Records) -> bool:
-    """Times that rise from date to date, or that are headed as a running total."""
-    time = records.all_columns.one(*RUNNING_TIMES)
-    if not time:
-        return False
-    rises = only_rise([[n or 0 for n in time.contents.numbers]]) and not time.contents.repeats
-    *before, last = map(key_of, records.columns["type"].contents.cells)
-    if rises and last in _END_OF_A_TEST and last not in before:
-        return True
-    if not (records.all_columns.one("at", "label") or time.says("so_far")):
-        return False
-    label = records.columns.get("label")
-    if label and not label.says("label") and not time.says("so_far"):
-        return False
-    ends = sum(happened != "failure" for _, happened in records)
-    return rises and (ends > 1 or time.says("so_far"))
-
-
-def unnamed_unit_column(records: Records) -> Column | None:
-    """A column under another name whose values behave like units: one end row each."""
-    rows = list(records)
-    ends = [row for row, happened in rows if happened in (END, "stop")]
-    for column in records.all_columns.having(None, "ignore", "id", "lot", "label"):
-        values = {cells[column.index] for (_, cells), _ in rows}
-        ended = Counter(cells[column.index] for _, cells in ends)
-        if len(values) > 1 and ended == Counter(values) and not column.given:
-            return (
-                column
-                if len(values) < len(rows) or column.role == "id" or _has_end(records)
-                else None
-            )
-    return None
-
-
-def _has_end(records: Records) -> bool:
-    return bool(records.columns["type"].contents.words & {"end", "e"})
+def _ask_for_another_role(
+    draft: Draft, layout: Layout, column: Column, rival: Column | None
+) -> None:
+    if rival:
+        cause = f"and {quoted(rival.key)} could each be the {rival.role}"
+    else:
+        cause = f"is read as {column.role!r}, for which the {layout.name} layout has no place"
+    column.asked = True
+    asked = question(
+        "columns_alike" if rival else "role_not_in_layout",
+        f"The column {column} {cause}.",
+        f'Set another layout, or say what it holds with columns="{column.key[:100]}=ROLE". The '
+        "role ignore leaves it out.",
+        option="columns",
+        column=column.key,
+        choices=["ignore"],
+        heading=column.heading,
+        layout=layout.name,
+    )
+    draft.questions.append(asked)

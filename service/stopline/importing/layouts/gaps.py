@@ -1,17 +1,80 @@
-"""Each row is the time run since the last failure; an end row is time run without one."""
+"""The layout `gaps`: each row is the time since the last failure. An end row has no failure."""
 
+from stopline.importing.columns.column import Column
+from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.records import Records
+from stopline.importing.layouts.bare_times import check_all_rows_are_failures
 from stopline.importing.layouts.rows import (
-    NumberedEvents,
+    ROLES_OF_STATES,
+    Layout,
+    RowEvents,
     is_failure,
     make_event,
     require_count_of_one,
 )
+from stopline.importing.layouts.running_totals import (
+    by_group,
+    check_steps_are_no_ages,
+    in_label_order,
+    only_rise,
+)
+from stopline.importing.values.cells import quoted
 
 
-def gaps(records: Records) -> NumberedEvents:
-    for row, happened in records:
-        require_count_of_one(records, row)
-        kind = "failure" if is_failure(row, happened, "gaps") else "operating_time"
-        unit, duration = records.unit(row), records.required_time(row, "gap")
-        yield row[0], make_event(records, row, kind, unit=unit, duration=duration)
+class Gaps(Layout):
+    name = "gaps"
+    description = "The time between two failures"
+    roles = (*ROLES_OF_STATES, "unit", "start")
+    time = "gap"
+
+    def fits(self, draft: Draft) -> bool:
+        time = draft.time
+        is_counted_life = draft.has("count") and time and time.role == "time" and time.says("fail")
+        return draft.has("gap") or not (draft.state or is_counted_life)
+
+    def check_choice(self, draft: Draft) -> None:
+        time = draft.time
+        if draft.state:
+            check_steps_are_no_ages(draft)
+        elif time and check_all_rows_are_failures(draft) and _only_rises(draft, time):
+            draft.ask_layout(
+                "time_may_be_running_total",
+                f"from here on {quoted(time.key)} only rises, so it may hold running totals.",
+                draft.table.sample[0][0],
+                ages="it does",
+                gaps="each is the time since the last failure",
+                life_table="each is the life of a separate item",
+            )
+
+    def read(self, records: Records) -> RowEvents:
+        for row, happened in records:
+            require_count_of_one(records, row)
+            kind = "failure" if is_failure(records, row, happened) else "operating_time"
+            unit, duration = records.unit(row), records.required_time(row)
+            yield row, make_event(records, row, kind, unit=unit, duration=duration)
+
+
+def _only_rises(draft: Draft, time: Column) -> bool:
+    """Whether times that may be ages never fall within each unit, or within what may be units."""
+    if time.role != "time":
+        return False
+    records = draft.records()
+    rows = list(records.rows())
+    if draft.has("unit"):
+        groupings = [[str(records.unit(row)) for row in rows]]
+    else:
+        spare = [
+            c for c in draft.having(None, "ignore", "lot") if not c.says("not_running", "measure")
+        ]
+        groupings = [[""] * len(rows)] + [
+            list(map(str, column.cells))
+            for column in spare
+            if column.repeats and (2 * len(column.words) < len(rows) or not column.has_blanks)
+        ]
+    times = {row[0]: records.time(row, records.time_column) for row in rows}
+    for names in groupings:
+        name_of = dict(zip(times, names, strict=True))
+        for order in (rows, in_label_order(draft, rows)):
+            if only_rise(by_group((name_of[number], times[number]) for number, _ in order)):
+                return True
+    return False

@@ -1,43 +1,56 @@
-"""Each row is `count` items, last seen working at one age and found failed at a later one."""
+"""The layout `intervals`: items were last seen working at one age, and found failed at another."""
 
-from stopline.importing.columns.records import Records
-from stopline.importing.layouts.items import Items
-from stopline.importing.layouts.rows import NumberedEvents, is_failure
-from stopline.importing.values.cells import as_text, bad_row, quoted
-from stopline.importing.values.words import key_of
+from collections.abc import Iterator
+from typing import ClassVar
 
-_NEVER = ("inf", "infinity", "∞", "*", "nan")
-# Between two read-outs, and before the first.
-_CENSORED_FAILURES = ("i", "ic", "interval", "interval censored", "l", "lc", "left censored")
+from stopline.importing.columns.draft import Draft
+from stopline.importing.columns.records import Records, no_value
+from stopline.importing.columns.roles import Role
+from stopline.importing.layouts.items import ItemLayout, Items
+from stopline.importing.layouts.rows import ROLES_OF_STATES, is_failure
+from stopline.importing.mapping import MappedColumn
+from stopline.importing.problems import bad_row
+from stopline.importing.values.cells import Row, quoted
+from stopline.importing.values.words import NEVER, is_left_censored, key_of
 
 
-def intervals(records: Records) -> NumberedEvents:
-    """With no column of states, a row that has no later age is of survivors."""
-    records.vocabulary.meanings = dict.fromkeys(_CENSORED_FAILURES, "failure") | (
-        records.vocabulary.meanings
-    )
-    items, seen = Items(records), set()
-    for row, happened in records:
-        lower = (
-            None
-            if key_of(records.cell(row, "last_good")) == "*"
-            else records.time(row, "last_good")
-        )
-        upper = None if key_of(records.cell(row, "time")) in _NEVER else records.time(row, "time")
-        failed = is_failure(row, happened, "intervals")
-        if "type" not in records.columns:
-            failed = upper is not None
-        age = upper if upper is not None or failed else lower
-        if age is None or age < (lower or 0):
-            heading = quoted(records.columns["time"].heading)
-            fault = "has no value" if age is None else "is less than the time last seen working"
-            raise bad_row(row[0], f"{heading} {fault}. Mend the row.")
-        if (unit := records.unit(row)) in seen:
-            message = f"unit {quoted(as_text(unit or ''))} has a row above. Give each unit one row."
-            raise bad_row(row[0], message)
-        seen |= {unit} - {None}
-        if not failed:
-            yield from items.survived(row, records.count(row), age)
-        else:
+class Intervals(ItemLayout):
+    name = "intervals"
+    description = "When last good and first bad"
+    roles = (*ROLES_OF_STATES, "unit", "last_good")
+    needs: ClassVar[dict[str, tuple[Role, ...]]] = {"the time last seen working": ("last_good",)}
+    time = "time"
+    size_role = "count"
+    has_row_per_unit = True
+
+    def fits(self, draft: Draft) -> bool:
+        return draft.has("last_good")
+
+    def items(self, records: Records) -> Iterator[Items]:
+        """With no column of states, a row that has no later age is of survivors."""
+        seen = set()
+        for row, happened in records:
+            lower = _bound(records, row, records.columns["last_good"])
+            upper = _bound(records, row, records.time_column)
+            failed = (
+                is_failure(records, row, happened) if records.has("type") else upper is not None
+            )
+            if failed and is_left_censored(records.cell(row, "type")):
+                lower, upper = None, upper or lower  # tools write its one time in either column
+            age = upper if upper is not None or failed else lower
+            if age is None:
+                raise no_value(row, records.time_column, "Correct the row.")
+            if age < (lower or 0):
+                message = "the time is less than the time last seen working. Correct the row."
+                raise bad_row(row[0], "start_after_end", message)
+            if (unit := records.unit(row)) and unit in seen:
+                message = f"unit {quoted(unit)} has a row above. Give each unit one row."
+                raise bad_row(row[0], "unit_repeated", message, unit=unit)
+            seen.add(unit)
             last_good = None if lower == age else lower or 0
-            yield from items.failed(row, records.count(row), age, last_good)
+            yield Items(row, records.count(row), age, failed, last_good)
+
+
+def _bound(records: Records, row: Row, column: MappedColumn | None) -> float | None:
+    is_open = column is None or key_of(row[1][column.position]) in NEVER
+    return None if is_open else records.time(row, column)

@@ -1,18 +1,23 @@
-"""Each row is a read-out: at this time, so many of a lot's items were found failed."""
+"""The layout `readouts`: at each row's time, so many of a lot's items were found failed."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from stopline.importing.columns.column import unsettled
-from stopline.importing.columns.records import Records
-from stopline.importing.layouts.items import Items
-from stopline.importing.layouts.rows import NumberedEvents
-from stopline.importing.values.cells import Row, bad_row, quoted
+from stopline.importing.columns.column import Column
+from stopline.importing.columns.draft import Draft
+from stopline.importing.columns.records import Records, no_value
+from stopline.importing.columns.roles import FAILURE_COUNTS
+from stopline.importing.layouts.items import ItemLayout, Items
+from stopline.importing.layouts.rows import COMMON_ROLES
+from stopline.importing.layouts.summary import is_time_of_all_units
+from stopline.importing.problems import bad_row, question, unanswered
+from stopline.importing.values.cells import Row, quoted
 
 _OF_EACH_UNIT = ("each", "length", "readout", "age", "upper")
 
 
-class _Readout(NamedTuple):
+class Readout(NamedTuple):
     row: Row
     age: float
     failed: int
@@ -21,177 +26,259 @@ class _Readout(NamedTuple):
     removed: int
 
 
-def readouts(records: Records) -> NumberedEvents:
-    lots: dict[str, list[_Readout]] = {}
-    lot = ""
-    for row in records.table.rows:
-        if not records.says_nothing(row) or records.number(row, records.columns.get("on_test")):
-            lot = records.name(row, "lot") or lot
-            name = " ".join(filter(None, (lot, records.group(row))))
-            lots.setdefault(name, []).append(_read(records, row))
-    _check_time_is_each_units(records, lots)
-    items = Items(records)
-    for lot, table in lots.items():
-        if not records.columns.keys() & {"on_test", "passed"}:
-            yield from _grouped(records, items, table, lot)
-            continue
-        _check_rises(records, table)
-        table = _failures_in_each(records, table)
-        entering = _entering(records, table)
-        ages = [0.0, *(readout.age for readout in table)]
-        for readout, before, (came, went_on) in zip(
-            table, ages, pairwise([*entering, 0]), strict=False
+class Readouts(ItemLayout):
+    """The lot's size comes from `on_test` or `passed`, or else from the campaign's `units`.
+
+    A table with only `failures` and `removed` lists every item, and needs no size.
+    """
+
+    name = "readouts"
+    description = "A read-out of the whole lot"
+    roles = (*COMMON_ROLES, *FAILURE_COUNTS, "lot", "on_test", "passed", "removed")
+    time = "time"
+    has_row_per_unit = True
+
+    def fits(self, draft: Draft) -> bool:
+        time = draft.time
+        if draft.state or not time or not draft.has(*FAILURE_COUNTS, "passed"):
+            return False
+        if not draft.has("on_test", "count", "passed", "removed"):
+            is_whole_lot = (draft.destination.units or 0) > 1 and not draft.has("unit", "lot")
+            return is_whole_lot and time.says("readout", "upper")
+        return not is_time_of_all_units(time) and not _is_daily_log(draft, time)
+
+    def adapt_roles(self, draft: Draft) -> None:
+        if not draft.has("on_test") and (count := draft.one("count")):
+            count.role = "on_test"
+        if not (time := draft.time):
+            return
+        # Whatever has a name in every row, while the time stands still or falls, is a lot.
+        for column in () if draft.has("lot") else draft.having("unit", None):
+            is_name = column.role == "unit" or not (time.rises or column.has_blanks)
+            if is_name and not column.are_numbers:
+                column.role = "lot"
+                break
+        lower = draft.one("last_good", "start")
+        if lower and {*lower.numbers} <= {0.0, None, *time.numbers}:
+            draft.ignore(lower)  # each interval starts at the read-out before it
+
+    def choose_options(self, draft: Draft) -> None:
+        is_headed_so = any(column.says("from", "lower") for column in draft.columns)
+        is_headed_so |= bool(draft.time and draft.time.says("readout", "upper"))
+        if is_headed_so and not (draft.options.failures_found or draft.has("on_test", "passed")):
+            draft.set_option("failures_found", "yes")
+
+    def check_choice(self, draft: Draft) -> None:
+        if not (time := draft.time):
+            return
+        lots = list(lots_of(draft.records()).values())
+        if all(len(lot) == 1 for lot in lots):
+            _check_time_is_each_units(draft, time, [only for (only,) in lots])
+        elif any(map(_may_be_separate_groups, lots)) or (
+            _counts_inspected(draft) and not all(map(falls_by_failures, lots))
         ):
-            yield from items.failed(
-                readout.row, readout.failed, readout.age, before if readout.age else None, lot
-            )
-            yield from items.survived(
-                readout.row, came - readout.failed - went_on, readout.age, lot
+            draft.ask_layout(
+                "groups_unclear",
+                "the number of items does not fall by the failures from row to row.",
+                draft.table.sample[0][0],
+                inspected_once="each row is a separate group",
+                readouts="the same items were read out each time",
             )
 
+    def check_columns(self, draft: Draft) -> None:
+        """Tell each read-out's failures from the failures so far, by how the sizes fall."""
+        column = draft.one("failures")
+        if not column or column.given or not draft.time:
+            return
+        lots = list(lots_of(draft.records()).values())
+        unclear = [lot for lot in lots if _could_be_so_far(lot) and not falls_by_failures(lot)]
+        is_sized = draft.has("on_test", "passed") or not draft.has("removed")
+        if not unclear or not is_sized:
+            return
+        if all(falls_by_failures(_as_steps(lot)) for lot in lots):
+            column.role = "failures_so_far"
+        elif column.says("total") or any(
+            len({r.on_test for r in lot} - {None}) <= 1 or falls_by_failures(_as_steps(lot))
+            for lot in unclear
+        ):
+            cause = "may count each read-out's failures, or all of them so far"
+            draft.ask_role(column, "failures_may_be_so_far", cause, "failures", "failures_so_far")
 
-def _read(records: Records, row: Row) -> _Readout:
+    def items(self, records: Records) -> Iterator[Items]:
+        lots = lots_of(records)
+        size = records.destination.units if len(lots) == 1 and not records.has("removed") else None
+        for name, lot in lots.items():
+            is_sized = records.has("on_test", "passed") or size is not None
+            were_found = is_sized or records.options.failures_found == "yes"
+            if were_found:
+                _check_rises(records, lot)
+            lot = _with_own_failures(records, lot)
+            leaving = _leaving(records, lot, size) if is_sized else [r.removed for r in lot]
+            ages_before = [0.0, *(readout.age for readout in lot)]
+            for readout, before, left in zip(lot, ages_before, leaving, strict=False):
+                last_good = before if were_found and readout.age else None
+                yield Items(readout.row, readout.failed, readout.age, True, last_good, name)
+                yield Items(readout.row, left, readout.age, False, None, name)
+
+
+def lots_of(records: Records) -> dict[str, list[Readout]]:
+    """Read the rows by lot. A lot may be named in its first row only."""
+    lots: dict[str, list[Readout]] = {}
+    lot = ""
+    for row in records.filled_rows():
+        lot = records.name(row, "lot") or lot
+        name = " ".join(filter(None, (lot, records.group(row))))
+        lots.setdefault(name, []).append(_readout(records, row))
+    return lots
+
+
+def falls_by_failures(lot: list[Readout]) -> bool:
+    return _is_left_after(lot, "passed") or _is_left_after(lot, "on_test") or _is_entering(lot)
+
+
+def _readout(records: Records, row: Row) -> Readout:
     columns = records.columns
-    on_test, passed = (records.number(row, columns.get(role)) for role in ("on_test", "passed"))
-    failed = records.number(row, columns.get("failures") or columns.get("failures_so_far"))
-    if failed is None and on_test is not None and passed is not None:
+    on_test = records.number(row, columns.get("on_test") or columns.get("count"))
+    passed = records.number(row, columns.get("passed"))
+    failures = columns.get("failures") or columns.get("failures_so_far")
+    if records.number(row, failures) is None and on_test is not None and passed is not None:
         failed = max(0, on_test - passed)
-    removed = records.number(row, columns.get("removed")) or 0
-    return _Readout(row, records.required_time(row, "time"), failed or 0, on_test, passed, removed)
+    else:
+        failed = records.number_or_zero(row, failures)
+    removed = records.number_or_zero(row, columns.get("removed"))
+    return Readout(row, records.required_time(row), failed, on_test, passed, removed)
 
 
-def _grouped(records: Records, items: Items, table: list[_Readout], lot: str) -> NumberedEvents:
-    """Counts of failed and of removed items: a life table, unless its times are of read-outs."""
-    were_found = records.columns["time"].says("readout", "upper") or any(
-        column.says("from", "lower") for column in records.all_columns
-    )
-    if were_found:
-        _check_rises(records, table)
-    for readout, before in zip(table, [0.0, *(each.age for each in table)], strict=False):
-        last_good = before if were_found and readout.age else None
-        yield from items.failed(readout.row, readout.failed, readout.age, last_good, lot)
-        yield from items.survived(readout.row, readout.removed, readout.age, lot)
+def _is_daily_log(draft: Draft, time: Column) -> bool:
+    """Whether the rows say, day by day, how many units ran and how long each of them did."""
+    if time.given:
+        return time.role == "duration"
+    is_log = draft.has("at", "label") and not draft.has("lot")
+    return is_log and time.says("each") and (time.role == "duration" or not time.rises)
 
 
-def _check_time_is_each_units(records: Records, lots: dict[str, list[_Readout]]) -> None:
-    """77 units and 77,000 hours: a lot's one row may give the time of each unit, or of all."""
-    time = records.columns["time"]
-    if time.given or records.options.layout or time.says(*_OF_EACH_UNIT):
-        return
-    if any(len(table) > 1 for table in lots.values()):
-        return
-    rows = [
-        (only.age, only.on_test or (only.passed or 0) + only.failed) for (only,) in lots.values()
-    ]
+def _counts_inspected(draft: Draft) -> bool:
+    size = draft.one("on_test")
+    return bool(size and size.says("inspected"))
+
+
+def _may_be_separate_groups(lot: list[Readout]) -> bool:
+    """Whether the ages rise, but more items are read out than were left."""
+    sizes = [r.on_test if r.passed is None else r.passed + r.failed for r in lot]
+    grows = any(a is not None and b is not None and b > a for a, b in pairwise(sizes))
+    return grows and all(a.age < b.age for a, b in pairwise(lot))
+
+
+def _check_time_is_each_units(draft: Draft, time: Column, lots: list[Readout]) -> None:
+    """Ask whether a lot's one row gives each unit's time or the total: 77 units and 77,000 h."""
+    rows = [(lot.age, lot.on_test or (lot.passed or 0) + lot.failed) for lot in lots]
     is_shared = len({age for age, _ in rows}) < len(set(rows))
     is_round = all(age % 24 == 0 or age % 50 == 0 for age, _ in rows)
     is_no_product = any(units and age % units for age, units in rows)
-    if not (is_shared or (is_round and is_no_product)) and any(units > 1 for _, units in rows):
+    is_clear = time.given or time.says(*_OF_EACH_UNIT) or is_shared or (is_round and is_no_product)
+    if not is_clear and any(units > 1 for _, units in rows):
         cause = "may be the time of each unit, or of all the row's units together"
-        raise unsettled(time, cause, "age", "total")
+        draft.ask_role(time, "time_of_each_or_all", cause, "age", "total")
 
 
-def _check_rises(records: Records, table: list[_Readout]) -> None:
-    for earlier, later in pairwise(table):
+def _check_rises(records: Records, lot: list[Readout]) -> None:
+    key = records.time_column.key if records.time_column else ""
+    for earlier, later in pairwise(lot):
         if later.age <= earlier.age:
-            time = records.columns["time"]
-            time.unsettled = True
-            raise bad_row(
-                later.row[0],
-                f"{quoted(time.heading)} does not rise, as the times of read-outs do. If the rows "
-                "are separate lots, name them in a column headed 'Lot'. If each is the time "
-                f'that every unit ran since the last row, set columns="{time.key}=duration"; if '
-                f'it is that of all the units together, columns="{time.key}=total".',
-                field="columns",
+            asked = question(
+                "readouts_do_not_rise",
+                f"{quoted(key)} does not rise, as the times of read-outs do.",
+                "If the rows are separate groups, set layout=inspected_once. If each is the time "
+                f'that every unit ran since the last row, set columns="{key}=duration"; if it is '
+                f'that of all the units together, columns="{key}=total".',
+                option="columns",
+                column=key,
+                choices=("duration", "total"),
+                row=later.row[0],
+                heading=key,
             )
+            raise unanswered(asked)
 
 
-def _failures_in_each(records: Records, table: list[_Readout]) -> list[_Readout]:
-    if not records.columns.keys() & {"failures", "failures_so_far", "on_test"}:
-        return _fall_in_survivors(table)
-    column = records.columns.get("failures")
-    counts = [readout.failed for readout in table]
-    steps = [now - before for before, now in pairwise([0, *counts])]
-    as_steps = [r._replace(failed=step) for r, step in zip(table, steps, strict=True)]
-    if column is None:
-        if (fall := next((r for r in as_steps if r.failed < 0), None)) is None:
-            return as_steps
-        if "failures_so_far" not in records.columns:
-            return table
-        raise bad_row(fall.row[0], "the count of failures so far falls. Mend the row.")
-    if steps == counts or min(steps) < 0 or column.given:
-        return table
-    is_constant = len({readout.on_test for readout in table} - {None}) == 1
-    if _falls_by_failures(table):
-        return table
-    if _falls_by_failures(as_steps):
-        return as_steps
-    if is_constant or column.says("total"):
-        cause = "may count each read-out's failures, or all of them so far"
-        raise unsettled(column, cause, "failures", "failures_so_far")
-    return table
+def _as_steps(lot: list[Readout]) -> list[Readout]:
+    """Read the failures as the total so far, and return each read-out's own."""
+    before = [0, *(readout.failed for readout in lot)]
+    return [r._replace(failed=r.failed - earlier) for r, earlier in zip(lot, before, strict=False)]
 
 
-def _fall_in_survivors(table: list[_Readout]) -> list[_Readout]:
-    if table[0].age:
-        raise bad_row(
-            table[0].row[0],
+def _could_be_so_far(lot: list[Readout]) -> bool:
+    steps = _as_steps(lot)
+    return steps != lot and all(step.failed >= 0 for step in steps)
+
+
+def _with_own_failures(records: Records, lot: list[Readout]) -> list[Readout]:
+    """Give each read-out the number that failed since the one before."""
+    if records.has("failures"):
+        return lot
+    if records.has("failures_so_far", "on_test"):
+        steps = _as_steps(lot)
+        fall = next((step for step in steps if step.failed < 0), None)
+        if fall and records.has("failures_so_far"):
+            message = "the count of failures so far falls. Correct the row."
+            raise bad_row(fall.row[0], "count_falls", message)
+        return lot if fall or _is_entering(lot) else steps
+    if lot[0].age:
+        message = (
             "nothing says how many items began, or how many failed. Add a row for time 0, or a "
-            "column of failures.",
+            "column of failures."
         )
-    return table[:1] + [
+        raise bad_row(lot[0].row[0], "lot_size_missing", message)
+    return lot[:1] + [
         now._replace(failed=max(0, (before.passed or 0) - (now.passed or 0) - now.removed))
-        for before, now in pairwise(table)
+        for before, now in pairwise(lot)
     ]
 
 
-def _falls_by_failures(table: list[_Readout]) -> bool:
-    return (
-        _is_left_after(table, "passed") or _is_left_after(table, "on_test") or _is_entering(table)
-    )
-
-
-def _is_left_after(table: list[_Readout], field: str) -> bool:
+def _is_left_after(lot: list[Readout], field: str) -> bool:
     """Whether the field counts the items that are left once each read-out's failures are out."""
-    left = [getattr(readout, field) for readout in table]
+    left = [getattr(readout, field) for readout in lot]
     return None not in left and all(
         now == before - readout.failed - readout.removed
-        for (before, now), readout in zip(pairwise(left), table[1:], strict=True)
+        for (before, now), readout in zip(pairwise(left), lot[1:], strict=True)
     )
 
 
-def _entering(records: Records, table: list[_Readout]) -> list[int]:
-    """How many items ran up to each read-out."""
-    stated = [readout.on_test for readout in table]
-    if "passed" in records.columns:
-        entering = [(readout.passed or 0) + readout.failed for readout in table]
-        if stated[0] not in (None, entering[0]):
-            raise bad_row(table[0].row[0], "passes and failures do not add up. Mend the row.")
-    elif stated[0] is None:
-        heading = quoted(records.columns["on_test"].heading)
-        raise bad_row(table[0].row[0], f"{heading} has no value. Say how many were on test.")
-    elif len(set(stated) - {None}) == 1:
-        # The lot's size, given once or repeated.
-        entering = [stated[0]]
-        for readout in table[:-1]:
-            entering.append(entering[-1] - readout.failed - readout.removed)
-    elif _is_left_after(table, "on_test") and not _is_entering(table):
-        entering = [(r.on_test or 0) + r.failed + r.removed for r in table]
-    else:
-        entering = [stated[0]]
-        for earlier, later in pairwise(table):
-            left = entering[-1] - earlier.failed - earlier.removed
-            entering.append(left if later.on_test is None else later.on_test)
-    for readout, (came, went_on) in zip(table, pairwise([*entering, 0]), strict=True):
+def _is_entering(lot: list[Readout]) -> bool:
+    return all(b.on_test == (a.on_test or 0) - a.failed - a.removed for a, b in pairwise(lot))
+
+
+def _leaving(records: Records, lot: list[Readout], size: int | None) -> list[int]:
+    """Return how many good items left the test at each read-out. At the last, all of them do."""
+    entering, leaving = _entering(records, lot, size), []
+    for readout, (came, went_on) in zip(lot, pairwise([*entering, 0]), strict=True):
         if came - readout.failed - readout.removed < went_on:
-            raise bad_row(
-                readout.row[0],
+            message = (
                 f"of {came:,} on test, {readout.failed:,} failed, so {went_on:,} cannot go on. "
-                "Mend the counts. If failed units were replaced, give a row for each period with "
-                "the time of all units together and the failures.",
+                "Correct the counts. If failed units were replaced, give a row for each period "
+                "with the time of all units together and the failures. If each row is a separate "
+                "group, set layout=inspected_once."
             )
+            raise bad_row(readout.row[0], "counts_disagree", message)
+        leaving.append(came - readout.failed - went_on)
+    return leaving
+
+
+def _entering(records: Records, lot: list[Readout], size: int | None) -> list[int]:
+    """Return how many items ran up to each read-out."""
+    stated = [readout.on_test for readout in lot]
+    if records.has("passed"):
+        entering = [(readout.passed or 0) + readout.failed for readout in lot]
+        if stated[0] not in (None, entering[0]):
+            message = "passes and failures do not add up. Correct the row."
+            raise bad_row(lot[0].row[0], "counts_disagree", message)
+        return entering
+    if (first := stated[0] if records.has("on_test") else size) is None:
+        raise no_value(lot[0].row, records.columns["on_test"], "Say how many were on test.")
+    is_lot_size = len(set(stated) - {None}) <= 1  # given once, or repeated in each row
+    if not is_lot_size and _is_left_after(lot, "on_test") and not _is_entering(lot):
+        return [(r.on_test or 0) + r.failed + r.removed for r in lot]
+    entering = [first]
+    for earlier, later in pairwise(lot):
+        left = entering[-1] - earlier.failed - earlier.removed
+        entering.append(left if is_lot_size or later.on_test is None else later.on_test)
     return entering
-
-
-def _is_entering(table: list[_Readout]) -> bool:
-    return all(b.on_test == (a.on_test or 0) - a.failed - a.removed for a, b in pairwise(table))

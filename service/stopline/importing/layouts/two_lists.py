@@ -1,22 +1,36 @@
-"""Failures' times in one column and survivors' in another, each perhaps with its counts."""
+"""The layout `two_lists`: failures' times in one column, and survivors' in another."""
 
-from stopline.importing.columns.records import Records
-from stopline.importing.layouts.items import Items
-from stopline.importing.layouts.rows import NumberedEvents
-from stopline.importing.values.cells import bad_row, quoted
+from collections.abc import Iterator
+from typing import ClassVar
+
+from stopline.importing.columns.draft import Draft
+from stopline.importing.columns.records import Records, no_value
+from stopline.importing.columns.roles import Role
+from stopline.importing.layouts.items import ItemLayout, Items
+from stopline.importing.layouts.rows import COMMON_ROLES
+
+# Each list of times, and the role of the counts that may stand beside it.
+_LISTS = {"failure_times": "failures", "survivor_times": "removed"}
 
 
-def two_lists(records: Records) -> NumberedEvents:
-    items = Items(records)
-    for fate, times, counts in (
-        (items.failed, records.columns.get("failure_times"), records.columns.get("failures")),
-        (items.survived, records.columns.get("survivor_times"), records.columns.get("removed")),
-    ):
-        for row in records.table.rows if times else ():
-            assert times
-            age, count = records.time_in(row, times), records.number(row, counts)
-            if counts and (age is None) != (count is None) and count != 0:
-                names = f"{quoted(times.heading)} and {quoted(counts.heading)}"
-                raise bad_row(row[0], f"only one of {names} has a value. Give both.")
-            if age is not None:
-                yield from fate(row, 1 if count is None else count, age)
+class TwoLists(ItemLayout):
+    name = "two_lists"
+    description = "A failure's time and a survivor's"
+    roles = (*COMMON_ROLES, *_LISTS, *_LISTS.values())
+    needs: ClassVar[dict[str, tuple[Role, ...]]] = {"a list of times": tuple(_LISTS)}
+    size_role = "count"
+
+    def fits(self, draft: Draft) -> bool:
+        return draft.has(*_LISTS)
+
+    def items(self, records: Records) -> Iterator[Items]:
+        for times in filter(None, map(records.columns.get, _LISTS)):
+            counts = records.columns.get(_LISTS[times.role])
+            for row in records.rows():
+                age, count = records.time_as_written(row, times), records.number(row, counts)
+                if counts and (age is None) != (count is None) and count != 0:
+                    blank = times if age is None else counts
+                    raise no_value(row, blank, "Give both the time and the count.")
+                if age is not None:
+                    failed = times.role == "failure_times"
+                    yield Items(row, 1 if count is None else count, age, failed)

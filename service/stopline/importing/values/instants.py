@@ -5,11 +5,13 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from stopline.errors import InvalidInput
 from stopline.importing.options import DateOrder
-from stopline.importing.values.cells import Cell, as_text, bad_row, quoted
+from stopline.importing.problems import bad_option, bad_row, question, unanswered
+from stopline.importing.values.cells import Cell, as_text, quoted
 
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
@@ -37,16 +39,17 @@ def find_zone(name: str) -> tzinfo:
     for key in available_timezones() - {"localtime"}:
         if key.lower() == wanted:
             return ZoneInfo(key)
-    raise InvalidInput(
+    raise bad_option(
+        "timezone",
+        name,
+        "unknown_timezone",
         f"{quoted(name)} is not a time zone. Give a name such as Europe/Paris or UTC, or an "
         "offset such as -05:00 (in a URL, write + as %2B).",
-        field="timezone",
-        value=name,
     )
 
 
 def shown_date_order(cells: Iterable[Cell]) -> DateOrder | None:
-    """The order that some date in the file proves, by a day above 12."""
+    """Return the order that one of the dates proves, by a day above 12."""
     for cell in cells:
         if _YEAR_FIRST.match(as_text(cell)) or not (written := _match(cell)):
             continue
@@ -65,11 +68,14 @@ def is_date(cell: Cell) -> bool:
 
 @dataclass(frozen=True)
 class Instants:
+    """Reads the dates of the column `heading`."""
+
+    heading: str
     zone: tzinfo | None
     order: DateOrder | None
 
     def read(self, row: int, cell: Cell) -> str:
-        """The cell's instant in ISO 8601, in UTC."""
+        """Return the cell's instant in ISO 8601, in UTC."""
         text = as_text(cell).strip()
         try:
             if _AS_STORED.fullmatch(text):
@@ -86,8 +92,10 @@ class Instants:
             order = f" in the order {self.order} (see date_order)" if self.order else ""
             raise bad_row(
                 row,
+                "not_a_date",
                 f"{quoted(text)} is not a date and time{order}. Write it like "
                 "2026-03-02T08:00:00Z; a bare number is never taken for one.",
+                heading=self.heading,
                 value=text,
             ) from None
 
@@ -97,23 +105,22 @@ class Instants:
         zone = _fixed_zone(written) if written["offset"] else self.zone
         instant = datetime(*self._date(row, text, written), *_time_of_day(written), tzinfo=zone)
         if zone is None:
-            raise bad_row(
-                row,
-                f"{quoted(text)} has no UTC offset. Say where the clock was, as in "
-                "timezone=Europe/Paris or timezone=UTC.",
-                field="timezone",
-                value=text,
+            cause = f"{quoted(text)} has no UTC offset."
+            advice = "Say where the clock was, as in timezone=Europe/Paris or timezone=UTC."
+            code = "timezone_needed"
+        elif instant.utcoffset() != instant.replace(fold=1).utcoffset():
+            cause = (
+                f"the clocks changed in {zone} at {quoted(text)}, so that time came twice or never."
             )
-        if instant.utcoffset() != instant.replace(fold=1).utcoffset():
-            raise bad_row(
-                row,
-                f"the clocks changed in {zone} at {quoted(text)}, so that time came twice or "
-                "never. Write its offset in the file or, if the clock ignores summer time, give "
-                "a fixed one, as in timezone=+01:00.",
-                field="timezone",
-                value=text,
+            advice = (
+                "Write its offset in the file or, if the clock ignores summer time, give a fixed "
+                "one, as in timezone=+01:00."
             )
-        return instant
+            code = "time_at_clock_change"
+        else:
+            return instant
+        place: dict[str, Any] = {"row": row, "heading": self.heading, "value": text}
+        raise unanswered(question(code, cause, advice, option="timezone", **place))
 
     def _date(self, row: int, text: str, written: re.Match[str]) -> tuple[int, int, int]:
         a, b, c = parts = written.group("a", "b", "c")
@@ -126,12 +133,17 @@ class Instants:
         elif self.order:
             order = self.order
         else:
-            raise bad_row(
-                row,
-                f"in {quoted(text)} the day cannot be told from the month. Set date_order=dmy or "
-                "date_order=mdy.",
-                field="date_order",
-                value=text,
+            raise unanswered(
+                question(
+                    "date_order_needed",
+                    f"in {quoted(text)} the day cannot be told from the month.",
+                    "Set date_order=dmy or date_order=mdy.",
+                    option="date_order",
+                    choices=("dmy", "mdy", "ymd"),
+                    row=row,
+                    heading=self.heading,
+                    value=text,
+                )
             )
         year, month, day = (parts[order.index(letter)] for letter in "ymd")
         if len(year) not in (2, 4):

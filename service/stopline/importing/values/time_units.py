@@ -40,7 +40,7 @@ def standard_name(unit: str) -> str:
 
 
 def conversion(source: str, target: str) -> Fraction | None:
-    """The exact factor from one unit to another, or None if they measure different things."""
+    """Return the exact factor from one unit to another, or None if there is none."""
     source, target = standard_name(source), standard_name(target)
     # A campaign may call its cycles anything: actuations, drops, landings.
     if fold(source) == fold(target) or (source == "cycles" and target not in _UNITS):
@@ -53,5 +53,5 @@ def conversion(source: str, target: str) -> Fraction | None:
 
 
 def exactly(amount: float) -> Fraction:
-    """The decimal as it was written, so that 0.1 d is 2.4 h to the last digit."""
+    """Return the decimal as it was written, so that 0.1 d is 2.4 h to the last digit."""
     return Fraction(repr(amount))

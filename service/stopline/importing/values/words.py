@@ -1,12 +1,14 @@
 """What the words in a file's state and relevance columns mean."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Set
 from functools import lru_cache
+from typing import Any
 
 from stopline.errors import InvalidInput
 from stopline.importing.options import ImportOptions
-from stopline.importing.values.cells import Cell, as_text, bad_row, fold, is_blank, quoted
+from stopline.importing.problems import bad_option, bad_row, question, unanswered
+from stopline.importing.values.cells import Cell, as_text, bad_cell, fold, is_blank, quoted
 
 # A word means one of the API's event types, or one of these.
 END = "end"
@@ -49,7 +51,7 @@ _SPELLINGS = {
         "suspension, c, cens, censor, censored, right censored, rc, survived, survivor, "
         "surviving, unfailed, not failed, no failure, no failures, no fault, no faults, running, "
         "still running, working, still working, operating, operational, functional, alive, "
-        "in spec, within spec, "
+        "in spec, within spec, runout, run out, "
         "on test, in service, pass, passed, p, ok, okay, good, success, successful, complete, "
         "completed, finished, ende, testende, zensiert, in ordnung, i o, io, intakt, lauft, "
         "lauft noch, in betrieb, bestanden, uberlebt, kein ausfall, ohne ausfall, "
@@ -66,6 +68,10 @@ _SPELLINGS = {
     "operating_time": _set_of("operating time, operatingtime"),
     **{kind: frozenset({kind}) for kind in LOG_ONLY_TYPES - {"operating_time"}},
 }
+# Failures that happened at some time before the row's own.
+FOUND_FAILURES = _set_of("left, left censored, lc, interval, interval censored, ic")
+# These are known only in a column of states. Elsewhere, Left and Right are more likely positions.
+CENSORING = {**dict.fromkeys(FOUND_FAILURES, "failure"), "right": END, "exact": "failure"}
 MEANINGS = {word: meaning for meaning, words in _SPELLINGS.items() for word in words}
 FLAGS = {
     **dict.fromkeys(_set_of("true, yes, y, 1, wahr, ja, j, vrai, oui, si, verdadero, 是"), True),
@@ -87,12 +93,26 @@ EXCUSE = re.compile(
     r"|preventative|preventif|preventivo|vorbeugend)\b|^(nc|nr|pm)$"
 )
 """Finds, in a longer text, the words that say that a failure does not count."""
+FAILURE_IN_TEXT = re.compile(
+    r"(?<!no )(?<!not )(?<!without )(?<!sans )(?<!sin )(?<!kein )(?<!无)(?<!未)"
+    r"(\b(fail|broke|dead|died|fault|seiz|crack|burn[te]|leak|trip|short|stuck|replac|repair"
+    r"|ausfall|ausgefallen|panne|defaill|fallo|averi)|失效|故障)"
+)
+# The missing bound of an interval, as statistics packages write it.
+NEVER = _set_of("inf, infinity, ∞, *, nan")
 _CODE = re.compile(r"(-?\d+)(?:[.,]0+|\.0+e\+0+)?", re.IGNORECASE)
 _LONGEST_WORD = 100
+_WORDS_REMEMBERED = 200
+_WORD_OPTIONS = {
+    "failure_words": "failure",
+    "end_words": END,
+    "start_words": "start",
+    "ignore_words": IGNORED,
+}
 
 
 def key_of(cell: Cell) -> str:
-    """A word as it is compared. Codes keep their sign, since -1 and 1 are different states."""
+    """Return a word as it is compared. Codes keep their sign: -1 and 1 are different states."""
     text = as_text(cell).strip()
     return _key(text) if len(text) <= _LONGEST_WORD else text
 
@@ -106,79 +126,89 @@ def read_flag(row: int, heading: str, cell: Cell) -> bool | None:
     if is_blank(cell):
         return None
     if (flag := FLAGS.get(key_of(cell))) is None:
-        raise bad_row(row, f"{quoted(heading)} is {quoted(cell)}. Write true or false.", value=cell)
+        raise bad_cell(row, heading, cell, "not_yes_or_no", ". Write true or false.")
     return flag
 
 
-def answers(yes: str, no: str, words: set[str], *, codes: bool) -> dict[str, str]:
-    """What a column's `words` mean under a heading that asks a question, such as "Failed?"."""
-    meanings = {
-        word: yes if flag else no for word, flag in FLAGS.items() if codes or word.isalpha()
-    }
-    if "n" in words:
-        meanings |= {"s": yes, "o": yes}  # sí and oui
-    if yes == "failure" and all(word in TICKS or FLAGS.get(word) for word in words):
-        meanings |= dict.fromkeys(TICKS, yes) | {"": no, "-": no}
-    return meanings
-
-
 class Vocabulary:
-    """The meaning of each word in one column. `seen` holds those met so far."""
+    """The meaning of each word in a column of states: an event type, END or IGNORED.
 
-    def __init__(self, heading: str, options: ImportOptions, own: Mapping[str, str]) -> None:
+    Under the role `failed` or `survived`, yes and no are states too. A `failed` column in which
+    no cell says yes holds each failure's mode or date, and is blank for the survivors.
+    """
+
+    def __init__(self, heading: str, role: str, words: Set[str], options: ImportOptions) -> None:
         self.seen: dict[Cell, str] = {}
-        self.users_words = _users_words(options)
+        """The cells that have been read, with their meanings."""
+        self.meanings = MEANINGS | CENSORING
         self._heading = heading
-        self.meanings = MEANINGS | dict(own)
+        self._is_failed_column = role == "failed"
+        self._has_no_yes = not any(FLAGS.get(word) or word in TICKS for word in words)
+        if role in ("failed", "survived"):
+            yes, no = ("failure", END) if role == "failed" else (END, "failure")
+            self.meanings |= {word: yes if flag else no for word, flag in FLAGS.items()}
+            if "n" in words:
+                self.meanings |= {"s": yes, "o": yes}  # sí and oui
+            if role == "failed":
+                self.meanings |= dict.fromkeys(TICKS, yes)
+        elif words & {"l", "i"} and words <= {"l", "i", "r", "f", "s", "c"}:
+            self.meanings |= {"l": "failure", "i": "failure", "r": END}
         if options.failure_code:
             self.meanings |= {"0": END, "1": END, options.failure_code: "failure"}
-        self.meanings |= self.users_words
+        self.meanings |= listed_words(options)
+
+    def get(self, cell: Cell) -> str | None:
+        """Return the cell's meaning, or None if it is unknown."""
+        meaning = self.meanings.get(key_of(cell))
+        if meaning or not self._is_failed_column:
+            return meaning
+        if is_blank(cell):
+            return END
+        return "failure" if self._has_no_yes else None
 
     def meaning(self, row: int, cell: Cell) -> str:
-        if cell not in self.seen:
-            if (meaning := self.meanings.get(key_of(cell))) is None:
-                raise self._unknown(row, cell)
+        if (meaning := self.get(cell)) is None:
+            raise self.unknown(row, cell)
+        if len(self.seen) < _WORDS_REMEMBERED:
             self.seen[cell] = meaning
-        return self.seen[cell]
+        return meaning
 
-    def redefine(self, word: str, meaning: str) -> None:
-        self.meanings[word] = meaning
-        self.seen.clear()
-
-    def _unknown(self, row: int, cell: Cell) -> InvalidInput:
+    def unknown(self, row: int, cell: Cell) -> InvalidInput:
+        """Build the refusal of a cell whose meaning is not known."""
         heading, word = quoted(self._heading), key_of(cell)
+        place: dict[str, Any] = {"row": row, "heading": self._heading, "value": as_text(cell)}
         if not word:
-            return bad_row(row, f"{heading} is empty. Say what happened, or delete the row.")
+            message = f"{heading} is empty. Say what happened, or delete the row."
+            return bad_row(row, "value_missing", message, heading=self._heading)
         if word in ("0", "1"):
-            return bad_row(
-                row,
-                f"{heading} holds the code {word}, and tools use 0 and 1 in opposite senses. Say "
-                "which marks a failure: failure_code=1 or failure_code=0.",
-                field="failure_code",
-                value=cell,
+            cause = f"{heading} holds the code {word}, and tools use 0 and 1 in opposite senses."
+            advice = "Say which marks a failure: failure_code=1 or failure_code=0."
+            code, option, choices = "failure_code_needed", "failure_code", ["0", "1"]
+        else:
+            cause = f"{heading} is {quoted(cell)}, which is not a known event."
+            advice = (
+                "List it in failure_words if it is a failure, in end_words if the unit's record "
+                "ends there unfailed, or in ignore_words to leave such rows out."
             )
-        return bad_row(
-            row,
-            f"{heading} is {quoted(cell)}, which is not a known event. List it in failure_words "
-            "if it is a failure, in end_words if the unit's record ends there unfailed, or in "
-            "ignore_words to leave such rows out.",
-            field="failure_words",
-            value=cell,
-        )
+            code, option, choices = "unknown_word", "failure_words", list(_WORD_OPTIONS)
+        return unanswered(question(code, cause, advice, option=option, choices=choices, **place))
 
 
-def _users_words(options: ImportOptions) -> dict[str, str]:
+def is_found_failure(cell: Cell) -> bool:
+    """Whether a failure's state says that it is left- or interval-censored."""
+    return key_of(cell) in FOUND_FAILURES or key_of(cell) in ("l", "i")
+
+
+def is_left_censored(cell: Cell) -> bool:
+    return key_of(cell) in ("left", "left censored", "lc", "l")
+
+
+def listed_words(options: ImportOptions) -> dict[str, str]:
+    """Return the meaning of each word that the options list."""
     meanings: dict[str, str] = {}
-    for option, words, meaning in (
-        ("failure_words", options.failure_words, "failure"),
-        ("end_words", options.end_words, END),
-        ("ignore_words", options.ignore_words, IGNORED),
-    ):
-        for word in filter(None, map(key_of, (words or "").split(","))):
+    for option, meaning in _WORD_OPTIONS.items():
+        for word in filter(None, map(key_of, (getattr(options, option) or "").split(","))):
             if meanings.setdefault(word, meaning) != meaning:
-                raise InvalidInput(
-                    f"{quoted(word)} is given two meanings. Keep it in one list of words.",
-                    field=option,
-                    value=word,
-                )
+                message = f"{quoted(word)} is given two meanings. Keep it in one list of words."
+                raise bad_option(option, word, "word_listed_twice", message)
     return meanings

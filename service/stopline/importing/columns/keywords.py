@@ -1,4 +1,4 @@
-"""The words of headings, in five languages, as the few ideas that they stand for."""
+"""The words that headings use, in five languages, sorted into a few kinds."""
 
 import re
 import unicodedata
@@ -30,6 +30,7 @@ _WORDS = {
     "all_units 台时",
     "each": "each per_unit per_device per_item per_sample per_part par_unite por_unidad pro_stuck "
     "je 每台",
+    "inspected": "inspected examined",
     "readout": "readout read_out readpoint read_point checkpoint inspection",
     "length": "duration",
     "meter": "meter hourmeter odometer counter reading readings hobbs etm compteur horametre "
@@ -55,7 +56,7 @@ _WORDS = {
     "from": "from von desde",
     "fail": "failed_at failed_after uncensored "
     "fail fails failed failure failures fault faults defect defects defective breakdowns "
-    "broken dead rejects rejected ng nok ttf ausfall ausfalle ausgefallen fehler defekt "
+    "broken cracked dead rejects rejected ng nok ttf ausfall ausfalle ausgefallen fehler defekt "
     "storungen panne pannes defaillance defaillances defaillant defaillants echec echecs fallo "
     "fallos falla fallas fallidos falladas averia averias 失效 故障 失败 不合格",
     "pass": "no_failure failure_free "
@@ -74,7 +75,7 @@ _WORDS = {
     "items": "units items samples specimens devices parts pieces pcs duts events systems "
     "einheiten pruflinge gerate teile unites echantillons unidades muestras piezas",
     "on_test": "at_risk sample_size lot_size batch_size ss tested trials tests shots attempts "
-    "inspected entering drops runs firings "
+    "inspected examined entering drops runs firings "
     "gepruft versuche essais testes ensayos probadas 样本量 样品数 试验数",
     "relevant": "relevant relevance relevancy chargeable chargeability charged countable counted "
     "scored scorable attributable anrechenbar relevanz imputable pertinent pertinente relevante "
@@ -100,7 +101,8 @@ _WORDS = {
     "soll reparation arret prevu prevue reparacion parada previsto 维修 修复 停机 计划",
     "measure": "temp temperature humidity rh voltage volt volts vcc vdd v mv ma amps current_a "
     "power watts kw pressure bar psi kpa mpa load stress torque nm speed rpm hz khz mhz flow "
-    "vibration resistance ohm ohms leakage drift noise db mass kg g mm cm um degc celsius "
+    "depth length width thickness diameter strain amplitude force ksi kv kelvin vibration "
+    "resistance ohm ohms leakage drift noise db mass kg g mm cm um degc celsius "
     "percent share ratio rate cost price usd eur temperatur spannung druck drehzahl tension "
     "pression humidite temperatura voltaje presion humedad 温度 湿度 电压 电流 压力",
     "detail": "mode cause mechanism symptom description location site chamber oven slot position "
@@ -115,60 +117,50 @@ _WORDS = {
     "auf betrieb betriebs lauf pruf fonctionnement marche funcionamiento operacion prueba "
     "试验 测试 运行 工作 是否",
 }
-_IDEAS: dict[str, set[str]] = {}
-for _idea, _words in _WORDS.items():
+_KINDS_OF_WORD: dict[str, set[str]] = {}
+for _kind, _words in _WORDS.items():
     for _word in _words.split():
-        _IDEAS.setdefault(_word.replace("_", " "), set()).add(_idea)
+        _KINDS_OF_WORD.setdefault(_word.replace("_", " "), set()).add(_kind)
 
-_KNOWN = _IDEAS.keys() | UNIT_OF_WORD.keys()
+_KNOWN = _KINDS_OF_WORD.keys() | UNIT_OF_WORD.keys()
 _CHINESE = re.compile("|".join(sorted((w for w in _KNOWN if not w.isascii()), key=len)[::-1]))
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _SIGNS = {"#": " no ", "%": " percent ", "°C": " degc ", "$": " usd ", "€": " eur "}
+# "PSU-103 hours", "Unit 1000 hours" and "Pump K hours" hold a name, and not a scale.
 _THOUSANDS = re.compile(
-    r"(?i)[x×*] ?1[,. ]?000\b|\b1[,. ]?000(?:'?s\b| ?(?=h|cyc))|'000|10\^?3\b|thousands?"
-    r"|milliers|tausend|\bk(?= )"
+    r"(?i:(?<![\w-])[x×*] ?(1[,. ]?000|10\^?3)\b|\b1[,. ]?000'?s\b|'000|10\^3\b|thousands?|milliers"
+    r"|tausend)|(?:^|(?<=[(\[/])|(?<= in ))(1[,. ]?000|103|K(?= ))(?= ?[^\W\d])|\bk(?= )"
 )
-_OTHER_SCALE = re.compile(r"(?i)[x×*] ?10|10\^|1e\d|million|hundred|万")
+_OTHER_SCALE = re.compile(r"(?<![\w-])([x×*] ?10|1[eE]\d)|(?i:10\^|million|hundred)|万")
+_HOURS_AND_MINUTES = re.compile(r"(?i)\[?\bhh?\]?:mm(:ss)?\b")
 _IN_OR_OUT = re.compile(r"(?i)(?<!burn)(?<!run)(?<!read)[ _](in|out)\s*(\(.*\))?$")
 _CYCLE_COUNT = re.compile(r"(?i)cycle[ _]?count(?![a-z])")
 _LONGEST_PHRASE = 4
 
 
 @dataclass(frozen=True)
-class Ideas:
-    """What a heading's words say. `unknown` are those that say nothing here."""
+class Keywords:
+    """The kinds of word in a heading, its unit of time, and the words that are not known."""
 
-    of: frozenset[str]
+    kinds: frozenset[str]
     time_unit: str | None
     unknown: tuple[str, ...]
 
-    def has(self, *ideas: str) -> bool:
-        return not self.of.isdisjoint(ideas)
+    def has(self, *kinds: str) -> bool:
+        return not self.kinds.isdisjoint(kinds)
 
 
-def ideas_in(heading: str, campaign_unit: str = "") -> Ideas:
+def keywords_in(heading: str, campaign_unit: str = "") -> Keywords:
+    """Sort a heading's words. `campaign_unit` is known as a unit of time, whatever it is."""
     heading = unicodedata.normalize("NFKC", heading.replace("³", "^3"))
-    text, in_thousands = _THOUSANDS.subn(" ", _CYCLE_COUNT.sub("cycles", heading))
-    ideas: set[str] = set()
-    units, unknown = [], []
-    for phrase in _phrases(text):
-        ideas |= _IDEAS.get(phrase, set())
-        if phrase in UNIT_OF_WORD:
-            units.append(phrase)
-        elif phrase.endswith((" hours", " hrs")):
-            units.append("hours")
-        elif phrase not in _IDEAS:
-            unknown.append(phrase)
-    if len(units) > 1 and units[0] in SOMETIMES_UNITS:
-        del units[0]
-    # One letter is more often a name or a code than a unit: "Pump D hours", "F or S".
-    spelt = [word for word in units if len(word) > 1 or not word.isascii()]
-    if not spelt and (ideas & {"time", "age", "meter", "gap"} or re.search(r"[(\[_]", heading)):
-        spelt = [word for word in units if not (word == "s" and ideas & {"fail", "state", "unit"})]
-        spelt = spelt or units * ("time" in ideas)
-    unit = UNIT_OF_WORD[spelt[0]] if spelt else DISTANCE if "distance" in ideas else None
-    if (unit or ideas & {"meter", "time"}) and (way := _IN_OR_OUT.search(heading)):
-        ideas.add("start" if way[1].lower() == "in" else "end")
+    heading = _HOURS_AND_MINUTES.sub("hours", _CYCLE_COUNT.sub("cycles", heading))
+    text, in_thousands = _THOUSANDS.subn(" ", heading)
+    phrases = _phrases(text)
+    kinds = {kind for phrase in phrases for kind in _KINDS_OF_WORD.get(phrase, ())}
+    unknown = [phrase for phrase in phrases if phrase not in _KNOWN]
+    unit = _time_unit(heading, phrases, kinds)
+    if (unit or kinds & {"meter", "time"}) and (way := _IN_OR_OUT.search(heading)):
+        kinds.add("start" if way[1].lower() == "in" else "end")
         unknown = [word for word in unknown if word != "out"]
     own = fold(campaign_unit).split()
     if own and set(own) <= set(unknown):
@@ -177,7 +169,20 @@ def ideas_in(heading: str, campaign_unit: str = "") -> Ideas:
         unit = THOUSANDS_OF.get(unit or "", f"thousands of {unit or 'some unit'}")
     elif unit and _OTHER_SCALE.search(text):
         unit = f"a multiple of {unit}"
-    return Ideas(frozenset(ideas), unit, tuple(unknown))
+    return Keywords(frozenset(kinds), unit, tuple(unknown))
+
+
+def _time_unit(heading: str, phrases: list[str], kinds: set[str]) -> str | None:
+    words = ["hours" if phrase.endswith((" hours", " hrs")) else phrase for phrase in phrases]
+    units = [word for word in words if word in UNIT_OF_WORD]
+    if len(units) > 1 and units[0] in SOMETIMES_UNITS:
+        del units[0]
+    # One letter is more often a name or a code than a unit: "Pump D hours", "F or S".
+    spelt = [word for word in units if len(word) > 1 or not word.isascii()]
+    if not spelt and (kinds & {"time", "age", "meter", "gap"} or re.search(r"[(\[_]", heading)):
+        spelt = [word for word in units if not (word == "s" and kinds & {"fail", "state", "unit"})]
+        spelt = spelt or (units if "time" in kinds else [])
+    return UNIT_OF_WORD[spelt[0]] if spelt else DISTANCE if "distance" in kinds else None
 
 
 def _phrases(heading: str) -> list[str]:
@@ -188,14 +193,14 @@ def _phrases(heading: str) -> list[str]:
     phrases = []
     while words:
         sizes = range(_LONGEST_PHRASE, 1, -1)
-        size = next((n for n in sizes if " ".join(words[:n]) in _IDEAS), 1)
+        size = next((n for n in sizes if " ".join(words[:n]) in _KINDS_OF_WORD), 1)
         phrases.append(" ".join(words[:size]))
         del words[:size]
     return phrases
 
 
 def _parts(word: str, most: int = 3) -> list[str] | None:
-    """A known word, or a compound of known words such as "Betriebsstundenzähler"."""
+    """Split a compound into known words, as for "Betriebsstundenzähler"."""
     if word in _KNOWN:
         return [word]
     for cut in range(len(word) - 3, 2, -1) if most > 1 else ():

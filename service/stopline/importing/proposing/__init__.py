@@ -1,0 +1,1 @@
+"""The steps of a proposal: each gives some columns their roles, or asks about them."""

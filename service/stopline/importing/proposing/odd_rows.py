@@ -1,0 +1,119 @@
+"""Asks about rows that look like data, but may be a sum, a mean, an example or several units."""
+
+import math
+import re
+from itertools import islice, takewhile
+
+from stopline.importing.columns.column import Column
+from stopline.importing.columns.draft import Draft
+from stopline.importing.columns.roles import FAILURE_COUNTS, RUNNING_TIMES
+from stopline.importing.layouts.rows import Layout
+from stopline.importing.values.cells import Row, as_text, is_blank, quoted, shape
+from stopline.importing.values.numbers import rough_number
+
+_EXAMPLE = re.compile(r"(?i)\W*(example|e\.g|beispiel|exemple|ejemplo|示例)")
+_SEVERAL = re.compile(
+    r"(?i)\b(others|remaining|remainder|rest|survivors|restliche|übrige|autres|resto)\b|其余|其他|^all$"
+    r"|(^|\D\s)\d+ ?(units|items|pcs|samples|devices)\b|\d\s*[,;&]\s*\D{0,10}\d"
+    r"|^([a-z]+)[- ]?\d+ ?(-|–|~|\.\.+) ?\4[- ]?\d+$|\d (to|through|thru|bis|à) \D{0,10}\d"
+)
+_RANGE = re.compile(r"\D*(\d{1,9}) ?(?:-|–|~|\.\.+) ?(\d{1,9})")
+# A sum or a mean that was typed, or saved as text, is rounded.
+_TOLERANCE = 1e-3
+
+
+def check_rows_are_data(draft: Draft, layout: Layout) -> None:
+    """A role given to the column of names answers the questions about its names."""
+    names = [c for c in draft.columns if c.meaning.role in ("unit", "lot") and not c.given]
+    _check_last_row(draft)
+    if not names or not layout.has_row_per_unit:
+        return
+    name = min(names, key=lambda column: column.role == "ignore")
+    texts, role = [as_text(cell).strip() for cell in name.values], str(name.meaning.role)
+    is_counted = role == "lot" or draft.has("count", "on_test", "passed", "total")
+    if example := next(filter(_EXAMPLE.match, texts), None):
+        cause = f"has {quoted(example)}. Delete that row if it is only an example"
+        draft.ask_role(name, "row_may_be_example", cause, role)
+    elif not is_counted and (several := _several_units(texts)):
+        cause = (
+            f"has {quoted(several)}, which may be several units. If so, add a column headed "
+            "'count', or give each a row"
+        )
+        draft.ask_role(name, "row_may_be_several_units", cause, role)
+    elif row := _named_sum(draft, name):
+        cause = (
+            f"has {quoted(row[1][name.position])} in row {row[0]}, which may be the sum of the "
+            "other rows. If so, name it Total or delete it"
+        )
+        draft.ask_role(name, "row_may_be_total", cause, role)
+
+
+def _several_units(names: list[str]) -> str | None:
+    """Find a name such as "all others". 001-010 is a range only beside a name such as 011."""
+    for found in filter(None, map(_RANGE.fullmatch, names)):
+        prefix, first, last = re.escape(found[0][: found.start(1)]), int(found[1]), int(found[2])
+        neighbour = re.compile(rf"{prefix}0*({first - 1}|{last + 1})")
+        if first < last and any(map(neighbour.fullmatch, names)):
+            return found[0]
+    return next(filter(_SEVERAL.search, names), None)
+
+
+def _named_sum(draft: Draft, name: Column) -> Row | None:
+    """Find a row that sums others and is named unlike them: first, last or after a first block."""
+    rows = draft.table.sample
+    if draft.state or len(rows) < 3:
+        return None
+    series = shape(name.cells[0])
+    block = list(takewhile(lambda row: shape(row[1][name.position]) == series, rows))
+    candidates = [(rows[0], rows[1:]), (rows[-1], rows[:-1])]
+    candidates += [(rows[len(block)], block)] if 1 < len(block) < len(rows) else []
+    for row, others in candidates:
+        is_unlike = shape(row[1][name.position]) not in {shape(o[1][name.position]) for o in others}
+        amounts = [_is_sum(c, row, others) for c in draft.having(*RUNNING_TIMES, "on_test")]
+        counts = [_is_sum(c, row, others) for c in draft.having(*FAILURE_COUNTS)]
+        if is_unlike and any(amounts) and all(counts):
+            return row
+    return None
+
+
+def _is_sum(column: Column, row: Row, others: list[Row]) -> bool:
+    total = sum(rough_number(cells[column.position]) or 0 for _, cells in others)
+    return math.isclose(rough_number(row[1][column.position]) or 0, total, rel_tol=_TOLERANCE)
+
+
+def _check_last_row(draft: Draft) -> None:
+    """Ask about a last row that has no name or state, and may be a sum or a mean."""
+    time, rows = draft.time, draft.table.rows
+    if not time or len(rows) < 3:
+        return
+    (number, last), (_, before) = rows[-1], rows[-2]
+    names = draft.having("unit", "lot", "label", "at")
+    if draft.state and not is_blank(last[draft.state.position]):
+        return
+    if not (final := rough_number(last[time.position])) or any(
+        not is_blank(last[c.position]) for c in names
+    ):
+        return
+    lost_its_name = any(
+        not is_blank(before[c.position]) and sum(map(is_blank, c.cells)) < 2 for c in names
+    )
+    is_bare = not draft.has(*FAILURE_COUNTS, "passed", "count") and len(rows) > 3
+    if not (lost_its_name or is_bare):
+        return
+    total = sum(rough_number(cells[time.position]) or 0 for _, cells in islice(rows, len(rows) - 1))
+    is_sum = math.isclose(final, total, rel_tol=_TOLERANCE if lost_its_name else 1e-9)
+    is_mean = (
+        math.isclose(final, total / (len(rows) - 1), rel_tol=_TOLERANCE) and len(time.words) > 2
+    )
+    is_numbered = lost_its_name and draft.has("label")
+    if is_sum or is_numbered or (is_mean and (lost_its_name or not names)):
+        draft.ask(
+            "row_may_be_total",
+            f"{quoted(last[time.position])} may be a sum or a mean of the rows above.",
+            "If it is, delete the row or write Total beside it. If not, give a complete mapping, "
+            "with other_columns=ignore.",
+            option="other_columns",
+            choices=["ignore"],
+            row=number,
+            heading=time.heading,
+        )

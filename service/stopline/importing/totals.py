@@ -1,0 +1,61 @@
+"""Adds up a file's events as they are read, before any correction or acceleration."""
+
+import math
+from array import array
+
+from stopline.importing.layouts.rows import Event
+
+
+class Totals:
+    """The units, failures and time of the events added so far. `failures` includes `excused`."""
+
+    def __init__(self, *, replacement: bool) -> None:
+        self.failures = self.excused = 0
+        self.units: set[str | None] = {None}
+        self.types: set[str] = set()
+        self.ages: dict[str | None, float] = {}
+        self.has_lost_time = False
+        """Whether some time does not count, because a failed unit was not replaced."""
+        self._replacement = replacement
+        self._steps = array("d")
+        self._last_good_ages: dict[str | None, float] = {}
+        self._meters: dict[str | None, tuple[float, float]] = {}
+
+    @property
+    def unit_count(self) -> int:
+        return len(self.units) - 1
+
+    @property
+    def time(self) -> float:
+        ages = (self.ages | self._last_good_ages).values()
+        parts = [*self._steps, *ages, *(high - low for low, high in self._meters.values())]
+        time = math.fsum(parts) if max(parts, default=0) < 1e300 else max(parts)
+        return float(f"{time:.15g}")
+
+    def add(self, event: Event) -> None:
+        get, kind = event.get, event["type"]
+        self.units.add(unit := get("unit"))
+        self.types.add(kind)
+        is_lost = False
+        if failures := 1 if kind == "failure" else get("failures") or get("failed") or 0:
+            self.failures += failures
+            self.excused += get("relevant") is False
+            is_lost = bool(unit and not self._replacement and (kind != "failure" or get("found")))
+            self.has_lost_time |= is_lost
+        if "duration" in event:
+            self._steps.append(0 if is_lost else event["duration"])
+        elif "age" in event:
+            if is_lost:
+                self._last_good_ages.setdefault(unit, self.ages.get(unit, 0))
+            self.ages[unit] = max(event["age"], self.ages.get(unit, 0))
+        elif "meter" in event:
+            self._add_reading(unit, event["meter"], is_start=kind == "start")
+        elif kind == "trials":
+            self._steps.append((get("passed") or 0) + failures)
+
+    def _add_reading(self, unit: str | None, reading: float, *, is_start: bool) -> None:
+        low, high = self._meters.get(unit, (reading, reading))
+        if is_start:
+            self._steps.append(high - low)
+            low = high = reading
+        self._meters[unit] = min(low, reading), max(high, reading)
