@@ -8,6 +8,7 @@ from fastapi.responses import HTMLResponse
 from stopline.api.access import Reader
 from stopline.api.routing import TheMonitor, make_router, page_headers
 from stopline.limits import MAX_NAME_LENGTH
+from stopline.monitor.estimates.bounds import at_campaign_confidence
 from stopline.monitor.estimates.query import estimate_campaign
 from stopline.monitor.estimates.reply import EstimateOptions, Fraction
 from stopline.monitor.snapshot import snapshot
@@ -23,7 +24,7 @@ router = make_router("documents")
 
 Width = Annotated[int, Query(ge=280, le=2400, description="In pixels.")]
 Confidence = Annotated[
-    Fraction | None, Query(description="The bounds' confidence. By default the campaign's, or 0.9.")
+    Fraction | None, Query(description="The bounds' confidence. By default the campaign's.")
 ]
 UnitName = Annotated[
     str | None,
@@ -69,8 +70,10 @@ def get_lifetimes_plot(
     confidence: Confidence = None,
 ) -> SvgResponse:
     """Draw a Weibull probability plot of the units' lives, with the fit and the requirement."""
-    estimates = estimate_campaign(monitor, campaign_id, EstimateOptions(confidence=confidence))
-    return _svg_response(draw_lifetimes(monitor.find(campaign_id).campaign, estimates, width))
+    campaign = monitor.find(campaign_id).campaign
+    options = at_campaign_confidence(EstimateOptions(confidence=confidence), campaign.design)
+    estimates = estimate_campaign(monitor, campaign_id, options)
+    return _svg_response(draw_lifetimes(campaign, estimates, width))
 
 
 @router.get("/v1/campaigns/{campaign_id}/plots/mtbf.svg", response_class=SvgResponse)

@@ -66,6 +66,12 @@ def campaign_confidence(design: Design) -> float:
     return complement(design.requirement.consumer_risk)
 
 
+def at_campaign_confidence(options: EstimateOptions, design: Design) -> EstimateOptions:
+    """Return the options with the campaign's confidence, unless they ask for another."""
+    confidence = options.confidence or campaign_confidence(design)
+    return options.model_copy(update={"confidence": confidence})
+
+
 def compute_bounds(evidence: Evidence, options: EstimateOptions) -> MtbfBounds:
     """Compute the three intervals from the operating time and the counted failures."""
     definition, observed = evidence.definition, evidence.observed

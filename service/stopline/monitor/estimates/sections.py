@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from stopline.monitor.estimates.bounds import campaign_confidence, compute_bounds, demonstration
+from stopline.monitor.estimates.bounds import at_campaign_confidence, compute_bounds, demonstration
 from stopline.monitor.estimates.constant_rate import constant_rate, notes_on_rate
 from stopline.monitor.estimates.evidence import Evidence
 from stopline.monitor.estimates.in_terms import in_terms
@@ -20,9 +20,9 @@ def estimate(campaign_id: str, evidence: Evidence, options: EstimateOptions) -> 
     definition, observed = evidence.definition, evidence.observed
     shown = to_quote = compute_bounds(evidence, options)
     # Unless it is asked for, `confidence` is 0.9 for a campaign that states only its risks.
-    confidence = options.confidence or campaign_confidence(evidence.design)
-    if confidence != shown.confidence:
-        to_quote = compute_bounds(evidence, options.model_copy(update={"confidence": confidence}))
+    options = at_campaign_confidence(options, evidence.design)
+    if options.confidence != shown.confidence:
+        to_quote = compute_bounds(evidence, options)
     record, stop, finding = shown.record, _stop(evidence), observed.finding()
     tests, weibull = constant_rate(observed, finding), known_shape(evidence, shown)
     demonstrated = demonstration(evidence, shown, options.test_mtbf)

@@ -12,6 +12,7 @@ from stopline.campaign.verdict.replies import DecisionRecord, Status
 from stopline.limits import ALL_ROWS
 from stopline.monitor.actions.audit import read_audit
 from stopline.monitor.doubts import DoubtRow, doubts_in
+from stopline.monitor.estimates.bounds import at_campaign_confidence
 from stopline.monitor.estimates.evidence import Evidence, load_evidence
 from stopline.monitor.estimates.reply import EstimateOptions, Estimates
 from stopline.monitor.estimates.sections import estimate
@@ -101,6 +102,7 @@ def read_report(taken: Snapshot) -> Report:
 def render_report(report: Report, options: EstimateOptions) -> str:
     """Compute the estimates and render the HTML. It does not read the database."""
     campaign, status, chart = report.campaign, report.status, report.chart
+    options = at_campaign_confidence(options, campaign.design)
     estimates = offload(estimate, campaign.id, report.evidence, options)
     waived = sum(doubt["waived"] for doubt in report.doubts)
     return render(

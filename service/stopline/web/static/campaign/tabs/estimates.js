@@ -19,14 +19,15 @@ function figure(value, unit, round = Math.round) {
   const digits = Math.min(DIGITS + nines, 15);
   const shown = unit ? value : 100 * value;
   const step = 10 ** (Math.floor(Math.log10(shown)) + 1 - digits);
-  // toPrecision removes the binary error that would push an exact value over a step.
-  const rounded = shown && round(Number((shown / step).toPrecision(15))) * step;
+  // toPrecision removes the error of a root search, which would show 10,000 h as 9,999 h.
+  const rounded =
+    shown && round(Number((shown / step).toPrecision(Math.min(digits + 4, 15)))) * step;
   return `${rounded.toLocaleString("en-US", { maximumSignificantDigits: digits })}\u00a0${unit || "%"}`;
 }
 
 function range({ lower, upper }, unit) {
   const [least, most] = [figure(lower, unit, Math.floor), figure(upper, unit, Math.ceil)];
-  if (!lower) return upper ? `at most ${most}` : "No bound yet";
+  if (!lower) return upper ? `at most ${most}` : "No bound";
   return upper ? `${least} to ${most}` : `at least ${least}`;
 }
 
@@ -34,22 +35,31 @@ function range({ lower, upper }, unit) {
 function Figures({ estimates }) {
   const { campaign, unit } = useCampaign();
   const { terms } = campaign;
-  const { in_terms: shown, constant_rate: rate, stop } = estimates;
+  const { in_terms: shown, constant_rate: rate } = estimates;
   if (!shown) return null;
+  const { quoted, all_data: allData } = shown;
   const dataOf = ({ operating_time: time, failures }) =>
     `${amount(time, unit)}, ${countOf(failures, "failure")}`;
-  const [leading, basis] =
-    shown.at_decision && stop
-      ? [shown.at_decision, `exact for the way the rule stopped, at ${dataOf(stop)}`]
-      : [shown.anytime, "valid however often you look"];
+  const oneSided = ({ value }) =>
+    range(
+      shown.higher_is_better ? { lower: value, upper: null } : { lower: null, upper: value },
+      terms.unit,
+    );
+  const isDecided = quoted.basis === "at_decision";
+  const basis = `one-sided, ${isDecided ? "at the decision" : "so far"}: ${dataOf(quoted)}`;
+  const twoSided = (interval, how) =>
+    interval && [range(interval, terms.unit), small(`two-sided, ${how}`)];
   const finding = CATALOGUE.findings[estimates.finding];
   const pairs = [
     ["Required", terms.demand],
+    ["All the data", isDecided && [oneSided(allData), small(`one-sided: ${dataOf(allData)}`)]],
     [
       "Point estimate",
       [figure(shown.classical.point, terms.unit), small(`from ${dataOf(estimates)}`)],
     ],
-    ["Classical interval", range(shown.classical, terms.unit)],
+    ["Interval at the decision", twoSided(shown.at_decision, "allowing for how the rule stops")],
+    ["Classical interval", twoSided(shown.classical, "for an end fixed beforehand")],
+    ["Interval at any time", twoSided(shown.anytime, "valid however often you look")],
     ["Constant rate?", [rate.decided_by ? alarm(finding) : finding, small(rate.summary)]],
     ["Wear-out", estimates.weibull?.summary],
   ];
@@ -57,7 +67,7 @@ function Figures({ estimates }) {
     .map(({ message }) => message)
     .filter((text) => text !== rate.summary);
   return html`<p class="interval">
-      ${range(leading, terms.unit)}${small(`${percent(estimates.confidence)} confidence, ${basis}`)}
+      ${oneSided(quoted)}${small(`${percent(quoted.confidence)} confidence, ${basis}`)}
     </p>
     <p>${shown.summary}</p>
     <${Facts} pairs=${pairs} />
@@ -90,13 +100,16 @@ function ConfidencePicker({ chosen }) {
 export function Estimates() {
   const { campaign, status, countsTrials } = useCampaign();
   const asked = Number(currentAddress.useValue().query.get("confidence"));
-  const confidence = CONFIDENCES.find((each) => each === asked);
-  const plot = (title, name) =>
-    html`<${Card} title=${title}><${Picture} file="plots/${name}.svg" query=${{ confidence }} isSlow /><//>`;
+  const chosen = CONFIDENCES.find((each) => each === asked);
+  const confidence = chosen ?? campaign.confidence;
+  // A rejected lot has not shown its requirement, so the title must not say that it has.
+  const title = `${capitalised(campaign.terms.quantity)} ${status.decision === "reject" ? "estimated" : "shown"} so far`;
+  const plot = (heading, name) =>
+    html`<${Card} title=${heading}><${Picture} file="plots/${name}.svg" query=${{ confidence }} isSlow /><//>`;
   // A new decision changes which bounds to quote, so the key makes them load again at once.
   return html`<div class="trio">
-    <${Card} id="estimates" title="${capitalised(campaign.terms.quantity)} shown so far"
-      tools=${html`<${ConfidencePicker} chosen=${confidence} />`}>
+    <${Card} id="estimates" title=${title}
+      tools=${html`<${ConfidencePicker} chosen=${chosen} />`}>
       <${Bounds} key="${status.decision} ${confidence}" confidence=${confidence} />
     <//>
     ${plot("The estimate as the test went on", "mtbf")}
