@@ -202,3 +202,11 @@ def test_the_report_has_one_line_for_each_correction_and_the_archive_verifies(ap
     (tmp_path / "lot.zip").write_bytes(api.get(f"{BASE}/archive").content)
     check = check_archive(tmp_path / "lot.zip")
     assert (check.differences, check.status["operating_time"]) == ([], 100)
+
+
+def test_an_export_imports_back(api):
+    post(api, run("a", 161.3), run("b", 100, replaces="a", reason="=Misread."))
+    api.post("/v1/campaigns", json=ROUZET | {"id": "copy"})
+    reply = api.post("/v1/campaigns/copy/import", content=api.get(f"{BASE}/events.csv").content)
+    assert reply.json()["operating_time"] == 100
+    assert api.get("/v1/campaigns/copy/events").json()["items"][1]["reason"] == "=Misread."

@@ -1,7 +1,7 @@
 import pytest
 
 from stopline.cli import main
-from tests.support.examples import run
+from tests.support.examples import at, run
 
 
 @pytest.fixture
@@ -54,3 +54,12 @@ def test_following_once_gives_the_verdicts_code_and_names_options_as_flags(
     assert "waits for its line break: 'fail'" in printed.err
     lot.close()
     assert stopline("follow", log, "--until-final") == 13
+
+
+def test_a_replacement_keeps_the_date_of_the_event_that_it_corrects(stopline, lot):
+    lot.post({"type": "failure", "id": "f", "at": at(4)}, run(16, id="a", at=at(10)))
+    correct = "--duration", 10, "--replaces", "a", "--reason", "Misread.", "--id", "b"
+    assert [stopline("send", "operating_time", *correct) for _ in range(2)] == [0, 0]
+    assert lot.totals() == (10, 1)
+    assert [(e.get("reason"), "at" in e) for e in lot.events()[2:]] == [("Misread.", False)]
+    assert stopline("send", "operating_time", "--duration", 9, "--replaces", "a") == 2

@@ -35,6 +35,8 @@ class StoredEvent(EventFields):
     sent_by: str | None
     sent_by_name: str | None
     voided: bool
+    """True for a replaced event too."""
+    replaced_by: str | None
 
 
 @router.get("/v1/campaigns/{campaign_id}/events", response_model=Page[StoredEvent])
@@ -55,7 +57,7 @@ def get_events(
         list[EventType] | None, Query(alias="type", description="Only events of these types.")
     ] = None,
 ) -> Response:
-    """List the events in the order received, including voids and reclassifications."""
+    """List the events in the order received, including corrections and what they withdrew."""
     events = list_events(
         monitor, campaign_id, cursor, limit + 1, order == "desc", ids or (), unit, types or ()
     )

@@ -32,11 +32,11 @@ def drop_retries(events: list[Event], stored: Mapping[str, LoggedEvent]) -> list
             seen[event.id] = event
             new.append(event)
         elif earlier != event:
-            raise _id_conflict(earlier, event, index)
+            raise id_conflict(earlier, event, index)
     return new
 
 
-def _id_conflict(earlier: Event, event: Event, index: int) -> Conflict:
+def id_conflict(earlier: Event, event: Event, index: int) -> Conflict:
     """Return the refusal of an event that reuses an id. It names the first field that differs."""
     name = next(name for name in Event._fields if getattr(earlier, name) != getattr(event, name))
     stored, sent = earlier.fields().get(name), event.fields().get(name)
