@@ -69,3 +69,15 @@ def test_every_search_filter_and_sort_can_be_paged(client, listed):
     new = {"name": "Customer", "role": "viewer", "campaigns": ["e", "d", "gone"]}
     client.headers["Authorization"] = f"Bearer {ok(client.post('/v1/tokens', json=new))['token']}"
     assert (listed("sort=attention"), listed("search=pumps")) == ("de", "e")
+
+
+@pytest.mark.parametrize("sort", ["name", "attention", "deadline"])
+def test_names_and_ties_are_in_natural_order_on_every_page(client, sort):
+    names = ["Lot 2", "lot 009", "Lot 10", "Lot 10b"]
+    for campaign_id, name in zip("dbca", names, strict=True):
+        ok(client.post("/v1/campaigns", json=ROUZET | {"id": campaign_id, "name": name}))
+    found, cursor = [], ""
+    while cursor is not None:
+        page = ok(client.get("/v1/campaigns", params={"sort": sort, "limit": 1, "cursor": cursor}))
+        found, cursor = found + [row["name"] for row in page["items"]], page["next_cursor"]
+    assert found == names

@@ -1,6 +1,7 @@
 """Manages webhooks and their deliveries."""
 
 import secrets
+from concurrent.futures import wait
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,13 +10,21 @@ from pydantic import ConfigDict, Field
 from stopline.alerts import outbox
 from stopline.alerts.channels.mail import check_can_mail
 from stopline.alerts.encryption import WebhookCipher
-from stopline.alerts.endpoints import check_url, is_mailto, recipients
+from stopline.alerts.endpoints import (
+    LOOKUP_SECONDS,
+    check_url,
+    is_mailto,
+    look_up,
+    parse_url,
+    recipients,
+)
 from stopline.alerts.policy import AddressPolicy
 from stopline.alerts.signing import new_secret
 from stopline.campaign.record.field_types import CampaignId, ShortText, StrictModel
 from stopline.campaign.record.instants import SECOND
 from stopline.campaign.verdict.alert_types import AlertType
 from stopline.errors import Conflict, InvalidInput, NotFound
+from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor
 from stopline.store.alerts import deliveries, delivery_queues, webhooks
 from stopline.store.alerts.deliveries import Delivery, DeliveryState
@@ -49,6 +58,11 @@ class NewWebhook(StrictModel):
         }
     )
 
+    id: str | None = Field(
+        None,
+        pattern=r"^wh_[0-9a-f]{16}$",
+        description="Assigned if left out. Give one, and a retry cannot create a second webhook.",
+    )
     url: str = Field(
         repr=False,
         description="An http or https URL (its path is never shown again), or a `mailto:` URL.",
@@ -68,7 +82,7 @@ def create_webhook(monitor: Monitor, new: NewWebhook, *, local: bool) -> Webhook
     else:
         check_url(new.url, AddressPolicy(local, monitor.settings.webhook_allow))
     webhook = Webhook(
-        id=f"wh_{secrets.token_hex(8)}",
+        id=new.id or f"wh_{secrets.token_hex(8)}",
         name=new.name,
         url=new.url,
         campaign=new.campaign,
@@ -79,6 +93,14 @@ def create_webhook(monitor: Monitor, new: NewWebhook, *, local: bool) -> Webhook
         created_at=monitor.clock(),
     )
     with monitor.database.write() as tx:
+        if webhooks.find(tx, webhook.id):
+            raise Conflict(
+                f"The webhook {webhook.id} exists. If you lost its secret, rotate it.",
+                code="webhook_exists",
+                params={"webhook": webhook.id},
+                field="id",
+                value=webhook.id,
+            )
         webhooks.add(tx, _cipher(monitor).encrypt(webhook))
     return webhook
 
@@ -87,6 +109,34 @@ def list_webhooks(monitor: Monitor, after: str, limit: int) -> list[Webhook]:
     """Return up to `limit` decrypted webhooks whose ids sort after `after`."""
     with monitor.database.read() as tx:
         return list(map(_cipher(monitor).decrypt, webhooks.page(tx, after, limit)))
+
+
+def list_local_only(monitor: Monitor, after: str) -> list[Webhook]:
+    """Return the webhooks whose addresses only local mode permits, with ids after `after`.
+
+    The first token stops their deliveries. A host that cannot be resolved now is left out.
+    """
+    lookups = [
+        (webhook, look_up(parse_url(webhook.url)))
+        for webhook in list_webhooks(monitor, after, ALL_ROWS)
+        if webhook.url.lower().startswith("http")
+    ]
+    resolved = wait([lookup for _, lookup in lookups], LOOKUP_SECONDS).done
+    with_tokens = AddressPolicy(False, monitor.settings.webhook_allow)
+    return [
+        webhook
+        for webhook, lookup in lookups
+        if lookup in resolved
+        and not lookup.exception()
+        and all(map(with_tokens.objection, lookup.result()))
+    ]
+
+
+def last_error(monitor: Monitor, webhook_id: str) -> str | None:
+    """Return why the newest delivery that was attempted has not arrived, if it has not."""
+    with monitor.database.read() as tx:
+        delivery = deliveries.last_tried(tx, webhook_id)
+    return delivery.last_error if delivery and delivery.state != "delivered" else None
 
 
 def read_webhook(monitor: Monitor, webhook_id: str) -> Webhook:

@@ -1,5 +1,6 @@
 """Searches, filters and sorts the list of campaigns without loading their definitions."""
 
+import re
 from collections.abc import Collection
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
@@ -31,6 +32,14 @@ _SORTED_BY: dict[Sort, ColumnElement[Any]] = {
     "updated": _s.updated_at,
     "deadline": _l.deadline,
 }
+_SORTS_WITH_MANY_TIES = "attention", "deadline"
+_NAME_AT_CURSOR = (
+    select(_l.name)
+    .join_from(listings, campaigns, _l.campaign == _c.key)
+    .where(_c.id == bindparam("id", type_=Text))
+    .correlate(None)
+    .scalar_subquery()
+)
 _ROW = Statement(select(listings).where(_l.campaign == bindparam("key")))
 
 
@@ -53,13 +62,23 @@ class Listed(NamedTuple):
     stored: StoredState
 
 
+def sort_name(name: str) -> str:
+    """Return a key that sorts names in natural order: "Lot 2" before "lot 10".
+
+    Each number loses its leading zeros, and is preceded by its count of digits.
+    """
+    start = name.casefold()[:_SORTED_LETTERS]
+    key = re.sub(r"0*([0-9]+)", lambda number: f"{len(number[1]):02}{number[1]}", start)
+    return key[:_SORTED_LETTERS]
+
+
 def row_of(key: int, campaign: Campaign, archived: bool) -> SqlRow:
     """Build the campaign's row in `listings`: its sort name, search text and deadline."""
     definition = campaign.definition
     details = definition.details.model_dump(exclude_none=True) if definition.details else {}
     words = " ".join((campaign.id, definition.name or "", *details.values())).casefold()
     deadline = CALENDAR_END if definition.end is None else definition.end
-    return key, campaign.name.casefold()[:_SORTED_LETTERS], words, deadline, int(archived)
+    return key, sort_name(campaign.name), words, deadline, int(archived)
 
 
 def save(tx: Transaction, key: int, campaign: Campaign, archived: bool) -> None:
@@ -114,11 +133,16 @@ def _query(selection: Selection, words: int, has_ids: bool, has_cursor: bool) ->
         )
     if selection.outcome is not None:
         conditions.append(_s.outcome == selection.outcome)
-    order = [_c.id] if column is _c.id else [column, _c.id]
+    kind = Text if isinstance(column.type, Text) else column.type
+    # Each sort column, with its value in the last row of the previous page.
+    order: dict[ColumnElement[Any], ColumnElement[Any]] = {}
+    if column is not _c.id:
+        order[column] = bindparam("value", type_=kind)
+    if selection.sort in _SORTS_WITH_MANY_TIES:
+        order[_l.name] = _NAME_AT_CURSOR
+    order[_c.id] = bindparam("id", type_=Text)
     if has_cursor:
-        kind = Text if isinstance(column.type, Text) else column.type
-        last = [bindparam("value", type_=kind), bindparam("id", type_=Text)][-len(order) :]
-        place, since = tuple_(*order), tuple_(*last)
+        place, since = tuple_(*order), tuple_(*order.values())
         conditions.append(place < since if selection.descending else place > since)
     query = (
         select(_c.id, column.label("sorted_by"), _s.state, _s.watch, _s.head)

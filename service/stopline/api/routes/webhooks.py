@@ -14,6 +14,7 @@ from stopline.api.routing import TheMonitor, make_router
 from stopline.campaign.record.instants import format_instant, format_optional
 from stopline.campaign.verdict.alert_types import AlertType
 from stopline.monitor import webhooks
+from stopline.monitor.monitor import Monitor
 from stopline.monitor.webhooks import NewWebhook
 from stopline.store.alerts.deliveries import Delivery, DeliveryState
 from stopline.store.alerts.webhooks import Format, Webhook
@@ -36,6 +37,7 @@ _EXAMPLE_WEBHOOK = {
     "disabled_at": None,
     "old_secret_expires_at": None,
     "disabled_reason": None,
+    "last_error": None,
 }
 _EXAMPLE_DELIVERY = {
     "id": "msg_0b7d3e51c9a24f68d1e05a7c",
@@ -61,7 +63,8 @@ def _example(document: dict[str, Any]) -> ConfigDict:
 class WebhookRow(TypedDict):
     """A webhook. A null `campaign` or `events` matches all.
 
-    An http `url` is shown only up to the port, because the rest may be a secret.
+    An http `url` is shown only up to the port, because the rest may be a secret. `last_error`
+    says why the newest delivery that was attempted has not arrived.
     """
 
     id: str
@@ -75,6 +78,7 @@ class WebhookRow(TypedDict):
     disabled_at: str | None
     old_secret_expires_at: str | None
     disabled_reason: str | None
+    last_error: str | None
 
 
 @with_config(_example(_EXAMPLE_WEBHOOK | {"secret": "whsec_…"}))
@@ -105,7 +109,7 @@ class DeliveryRow(TypedDict):
     data: dict[str, Any]
 
 
-def _webhook_row(webhook: Webhook) -> WebhookRow:
+def _webhook_row(monitor: Monitor, webhook: Webhook) -> WebhookRow:
     return {
         "id": webhook.id,
         "name": webhook.name,
@@ -118,6 +122,7 @@ def _webhook_row(webhook: Webhook) -> WebhookRow:
         "disabled_at": format_optional(webhook.disabled_at),
         "old_secret_expires_at": format_optional(max(webhook.old_secrets.values(), default=None)),
         "disabled_reason": webhook.disabled_reason,
+        "last_error": webhooks.last_error(monitor, webhook.id),
     }
 
 
@@ -147,28 +152,38 @@ def create_webhook(
     Requests are signed as the Standard Webhooks specification describes.
     """
     webhook = webhooks.create_webhook(monitor, new, local=request.app.state.access.is_local())
-    return {**_webhook_row(webhook), "secret": webhook.secret}
+    return {**_webhook_row(monitor, webhook), "secret": webhook.secret}
 
 
 @router.get("/v1/webhooks")
 def list_webhooks(
-    monitor: TheMonitor, _: Admin, cursor: NameCursor = "", limit: Limit = DEFAULT_LIMIT
+    monitor: TheMonitor,
+    _: Admin,
+    cursor: NameCursor = "",
+    limit: Limit = DEFAULT_LIMIT,
+    local_only: Annotated[
+        bool, Query(description="Only those that the first token stops.")
+    ] = False,
 ) -> Page[WebhookRow]:
     """List the webhooks, without their secrets."""
-    rows = list(map(_webhook_row, webhooks.list_webhooks(monitor, cursor, limit + 1)))
+    if local_only:
+        found = webhooks.list_local_only(monitor, cursor)[: limit + 1]
+    else:
+        found = webhooks.list_webhooks(monitor, cursor, limit + 1)
+    rows = [_webhook_row(monitor, webhook) for webhook in found]
     return paged(rows, limit, lambda row: row["id"])
 
 
 @router.get(_WEBHOOK_PATH)
 def get_webhook(webhook_id: str, monitor: TheMonitor, _: Admin) -> WebhookRow:
     """Get one webhook, without its secret."""
-    return _webhook_row(webhooks.read_webhook(monitor, webhook_id))
+    return _webhook_row(monitor, webhooks.read_webhook(monitor, webhook_id))
 
 
 @router.post(_WEBHOOK_PATH + "/remove")
 def remove_webhook(webhook_id: str, monitor: TheMonitor, _: Admin) -> WebhookRow:
     """Delete the webhook with its URL, its secrets and all of its deliveries, even pending ones."""
-    return _webhook_row(webhooks.remove_webhook(monitor, webhook_id))
+    return _webhook_row(monitor, webhooks.remove_webhook(monitor, webhook_id))
 
 
 @router.delete(_WEBHOOK_PATH, status_code=204)
@@ -180,7 +195,7 @@ def delete_webhook(webhook_id: str, monitor: TheMonitor, _: Admin) -> None:
 @router.post(_WEBHOOK_PATH + "/enable")
 def enable_webhook(webhook_id: str, monitor: TheMonitor, _: Admin) -> WebhookRow:
     """Enable the webhook again, and send its pending deliveries now."""
-    return _webhook_row(webhooks.enable_webhook(monitor, webhook_id))
+    return _webhook_row(monitor, webhooks.enable_webhook(monitor, webhook_id))
 
 
 @router.post(_WEBHOOK_PATH + "/rotate")
@@ -194,7 +209,7 @@ def rotate_secret(
 ) -> WebhookWithSecret:
     """Replace the signing secret. The new `secret` is shown only once."""
     webhook = webhooks.rotate_secret(monitor, webhook_id, overlap_seconds)
-    return {**_webhook_row(webhook), "secret": webhook.secret}
+    return {**_webhook_row(monitor, webhook), "secret": webhook.secret}
 
 
 @router.post(_WEBHOOK_PATH + "/test", status_code=202)

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from contextlib import suppress
 
 from stopline.cli.flags import Commands
 from stopline.cli.local_database import open_monitor
@@ -26,7 +27,10 @@ def register(commands: Commands) -> None:
 
 
 def _create(arguments: argparse.Namespace) -> None:
+    from stopline.alerts.encryption import WrongSecretKey
     from stopline.monitor.access import Access, NewToken
+    from stopline.monitor.webhooks import list_local_only
+    from stopline.store import tokens
     from stopline.validation import validate
 
     name = arguments.name or arguments.role
@@ -34,7 +38,19 @@ def _create(arguments: argparse.Namespace) -> None:
         NewToken, {"name": name, "role": arguments.role, "campaigns": arguments.campaign}
     )
     with open_monitor(create=True) as monitor:
+        with monitor.database.read() as tx:
+            is_first = not tokens.any_ever_made(tx)
+        stopped = []
+        # This shell may lack the server's secret key, and making a token does not need it.
+        with suppress(WrongSecretKey):
+            stopped = list_local_only(monitor, "") if is_first else []
         token, secret = Access(monitor).create_token(new)
+    for webhook in stopped:
+        print(
+            f"Local mode has ended, so the webhook {webhook.name or webhook.id} gets no more "
+            "alerts. Add its private address to STOPLINE_WEBHOOK_ALLOW, and restart the server.",
+            file=sys.stderr,
+        )
     print(f"Made {token.id} in {monitor.database}. It is shown this once:", file=sys.stderr)
     print(secret)
 
@@ -51,7 +67,13 @@ def _list(_: argparse.Namespace) -> None:
 
 def _revoke(arguments: argparse.Namespace) -> None:
     from stopline.monitor.access import Access
+    from stopline.store import tokens
 
     with open_monitor() as monitor:
         token = Access(monitor).revoke_token(arguments.id)
+        with monitor.database.read() as tx:
+            was_last_admin = token.role == "admin" and not tokens.has_admin(tx)
     print(f"Revoked {token.id} ({token.name}).")
+    if was_last_admin:
+        advice = "Make one with `stopline token create --role admin`."
+        print(f"No admin token is left. {advice}", file=sys.stderr)

@@ -77,6 +77,7 @@ _newest_first = (
 )
 _PAGE = Statement(_newest_first)
 _PAGE_IN_STATE = Statement(_newest_first.where(deliveries.c.state == bindparam("state")))
+_LAST_TRIED = Statement(_newest_first.where(deliveries.c.attempts > 0))
 _COUNT = Statement(select(deliveries.c.state, func.count()).group_by(deliveries.c.state))
 _RECORD = Statement(
     _update.values(
@@ -129,6 +130,12 @@ def page(
         statement, webhook=webhook_id, state=state, before=before or _PAST_ALL_KEYS, limit=limit
     )
     return [Delivery(*row) for row in rows]
+
+
+def last_tried(tx: Transaction, webhook_id: str) -> Delivery | None:
+    """Return the newest of a webhook's deliveries that has been attempted."""
+    row = tx.first(_LAST_TRIED, webhook=webhook_id, before=_PAST_ALL_KEYS, limit=1)
+    return Delivery(*row) if row else None
 
 
 def count_by_state(tx: Transaction) -> dict[str, int]:

@@ -1,8 +1,10 @@
 // The dialog that adds an alert receiver: email addresses or a webhook.
 
-import { post } from "../shared/api.js";
+import { useState } from "preact/hooks";
+import { post, randomHex } from "../shared/api.js";
 import { useCampaignNames } from "../shared/campaign-names.js";
 import { Dialog, finishDialog, openDialog } from "../shared/dialog.js";
+import { Refusal } from "../shared/errors.js";
 import { CheckboxGroup, Choice, Field } from "../shared/fields.js";
 import { useForm } from "../shared/form.js";
 import { capitalised, labelFromName } from "../shared/format.js";
@@ -12,6 +14,8 @@ import { CATALOGUE, Snippet } from "../shared/widgets.js";
 const [EMAIL, SIGNED] = ["email", "standard"];
 
 export const isEmail = ({ url }) => url.startsWith("mailto:");
+
+export const nameOf = (webhook) => webhook.name ?? webhook.url.replace(/^mailto:/, "");
 
 export const channelName = (format) =>
   format === SIGNED ? "A program (signed webhook)" : capitalised(format);
@@ -23,9 +27,22 @@ const Secret = ({ secret }) => html`<${Dialog} title="The signing secret" leave=
   <${Snippet} name="the secret" text=${secret} />
 <//>`;
 
+/** Create a webhook, in place of one with the same id that an earlier attempt has stored. */
+async function createOnce(webhook) {
+  try {
+    return await post("/v1/webhooks", webhook);
+  } catch (error) {
+    if (!(error instanceof Refusal && error.code === "webhook_exists")) throw error;
+    // Its secret was lost with the reply, and the form may have changed since.
+    await post(`/v1/webhooks/${webhook.id}/remove`);
+    return post("/v1/webhooks", webhook);
+  }
+}
+
 /** Draw the dialog. For a signed webhook it then shows the secret. */
 export function AddAlert() {
   const form = useForm({ channel: EMAIL });
+  const [id] = useState(() => `wh_${randomHex(8)}`);
   const { channel, events } = form.values;
   const campaigns = [["", "All, present and future"], ...useCampaignNames()];
   const channels = [EMAIL, ...CATALOGUE.formats].map((each) => [each, channelName(each)]);
@@ -37,7 +54,8 @@ export function AddAlert() {
       .replace(/^mailto:/i, "")
       .split(/[\s,;]+/)
       .filter(Boolean);
-    const webhook = await post("/v1/webhooks", {
+    const webhook = await createOnce({
+      id,
       url: byMail
         ? `mailto:${mailboxes.map(encodeURIComponent).join(",").replaceAll("%40", "@")}`
         : typed,

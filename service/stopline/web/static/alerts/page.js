@@ -3,14 +3,13 @@
 import { currentAddress, link, setQuery, useTitle } from "../shared/address.js";
 import { post } from "../shared/api.js";
 import { Dialog, Dialogs, dialogOpener, finishDialog } from "../shared/dialog.js";
+import { compareNames } from "../shared/format.js";
 import { html } from "../shared/html.js";
 import { Pager, Table, usePage } from "../shared/table.js";
 import { runWithToast } from "../shared/toast.js";
 import { alarm, small } from "../shared/widgets.js";
-import { AddAlert, alertName, channelName, isEmail } from "./add.js";
+import { AddAlert, alertName, channelName, isEmail, nameOf } from "./add.js";
 import { Deliveries } from "./deliveries.js";
-
-const nameOf = (webhook) => webhook.name ?? webhook.url.replace(/^mailto:/, "");
 
 function Remove({ webhook }) {
   async function remove() {
@@ -42,20 +41,27 @@ function actions(webhook) {
 const campaignOf = ({ campaign }) =>
   campaign ? html`<a href=${link(`/campaigns/${campaign}`)}>${campaign}</a>` : "All";
 
+/** @param {Api["WebhookRow"]} row */
+function stateOf({ enabled, disabled_reason: reason, last_error: error }) {
+  if (!enabled) return [alarm("Off"), small(reason)];
+  return error ? [alarm("Failing"), small(error)] : "On";
+}
+
 /** @type {Column<Api["WebhookRow"]>[]} */
 const COLUMNS = [
   ["To", (row) => [nameOf(row), row.name && small(row.url)], "lead"],
   ["By", (row) => channelName(isEmail(row) ? "email" : row.format)],
   ["Campaign", campaignOf, "text"],
   ["Sent for", (row) => row.events?.map(alertName).join(", ") ?? "Everything", "text"],
-  ["State", (row) => (row.enabled ? "On" : [alarm("Off"), small(row.disabled_reason)]), "text"],
+  ["State", stateOf, "text wide"],
   ["Actions", actions, "actions"],
 ];
 
 /** Draw the list of receivers, and the deliveries of the selected one. */
 export function Page() {
   useTitle("Alerts");
-  const page = usePage("page", "/v1/webhooks", { limit: 50 }, { every: 5000 });
+  const page = usePage("page", "/v1/webhooks", { limit: 1000 }, { every: 2000 });
+  const rows = page.rows && [...page.rows].sort((a, b) => compareNames(nameOf(a), nameOf(b)));
   const asked = currentAddress.useValue().query.get("to");
   const shown = page.rows?.find((row) => row.id === asked);
   return html`<div class="heading">
@@ -66,7 +72,7 @@ export function Page() {
       <button class="primary" onClick=${dialogOpener(AddAlert)}>Add an alert</button>
     </div>
     <section class="card">
-      <${Table} id="webhooks" name="Alerts" columns=${COLUMNS} rows=${page.rows}
+      <${Table} id="webhooks" name="Alerts" columns=${COLUMNS} rows=${rows}
         keyOf=${(row) => row.id} classOf=${(row) => row === shown && "chosen"}
         empty="No alerts have been added yet." />
       <${Pager} page=${page} />

@@ -1,15 +1,15 @@
 // The list of campaigns. By default, those that need attention come first.
 
-import { currentAddress, link, setQuery, useTitle } from "../shared/address.js";
+import { currentAddress, link, setQuery, useTitle, withQuery } from "../shared/address.js";
 import { now } from "../shared/api.js";
 import {
-  amount,
   chance,
   countOf,
   formatDate,
   joined,
   NONE,
   roughly,
+  spoken,
   timeUntil,
 } from "../shared/format.js";
 import { html } from "../shared/html.js";
@@ -39,8 +39,9 @@ const ORDERS = {
 
 /** @typedef {Api["ListedCampaign"]} Row */
 
-/** @type {Record<NonNullable<Row["attention"]>, (row: Row) => unknown>} */
+/** @type {Record<NonNullable<Row["attention"]> | "contradicted", (row: Row) => unknown>} */
 const ATTENTION_LABELS = {
+  contradicted: () => alarm("Later failures contradict the accept"),
   held: () => alarm("Held by a doubt"),
   decided: () => "Decided: ready to close",
   silent: (row) => alarm(`${countOf(row.silent_units, "unit")} silent`),
@@ -62,7 +63,7 @@ const name = (row) => [
 ];
 
 const progress = (row) => [
-  `${amount(row.operating_time, row.time_unit)}, ${countOf(row.failures, "failure")}`,
+  `${spoken(row.operating_time, row.time_unit)}, ${countOf(row.failures, "failure")}`,
   isRunning(row) && [
     html`<progress value=${row.progress} aria-label="Share of the expected test done" />`,
     small(`about ${roughly(row.expected_remaining, row.time_unit)} left`),
@@ -105,6 +106,20 @@ const Picker = ({ label, options, at }) => html`<label class="inline">${label}
   </select>
 </label>`;
 
+// Only the count is shown, and each row costs the server a status.
+const MAX_ARCHIVED_COUNTED = 20;
+
+/** Say how many archived campaigns match the search, with a link that shows them. */
+function ArchivedMatches({ search }) {
+  const path = withQuery("/v1/campaigns", { search, archived: true, limit: MAX_ARCHIVED_COUNTED });
+  const { data, path: fetched } = useFetch(path);
+  if (fetched !== path || !data.items.length) return null;
+  const count = `${data.next_cursor ? "over " : ""}${countOf(data.items.length, "archived campaign")}`;
+  return html`<p id="archived-matches" class="quiet">
+    The search also finds <a href=${link("/", { search, show: "archived" })}>${count}</a>.
+  </p>`;
+}
+
 /** Draw the list, or the welcome page if there are no campaigns at all. */
 export function Page() {
   useTitle("Campaigns");
@@ -133,6 +148,7 @@ export function Page() {
     <section class="card">
       <${Table} id="campaigns" name="Campaigns" columns=${COLUMNS} rows=${page.rows}
         keyOf=${(row) => row.id} empty="No campaign to show." />
+      ${search.trim() && !asked.archived && html`<${ArchivedMatches} search=${search} />`}
       <${Pager} page=${page} />
     </section>`;
 }

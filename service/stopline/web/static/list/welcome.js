@@ -42,6 +42,7 @@ async function makeExample() {
     target: { mtbf: 2500 },
     allowed_failures: 3,
     units: UNITS,
+    reported_time: "running",
     started_at: at(0),
   });
   await post(`/v1/campaigns/${id}/events`, exampleLog(at));

@@ -1,14 +1,16 @@
 // The Tokens page: list, create and revoke access tokens.
 
 import { useLayoutEffect } from "preact/hooks";
+import { nameOf } from "../alerts/add.js";
 import { currentAddress, setQuery, useTitle } from "../shared/address.js";
 import { post, token } from "../shared/api.js";
 import { useCampaignNames } from "../shared/campaign-names.js";
 import { Dialog, Dialogs, dialogOpener, finishDialog, openDialog } from "../shared/dialog.js";
 import { CheckboxGroup, Choice, Field } from "../shared/fields.js";
 import { useForm } from "../shared/form.js";
-import { capitalised } from "../shared/format.js";
+import { capitalised, compareNames } from "../shared/format.js";
 import { html } from "../shared/html.js";
+import { useFetch } from "../shared/polling.js";
 import { useCaller } from "../shared/session.js";
 import { Pager, Table, usePage } from "../shared/table.js";
 import { caution, Snippet, small, tag, timestamp } from "../shared/widgets.js";
@@ -30,10 +32,26 @@ const Secret = ({
   <${Snippet} name="the token" text=${secret} />
 <//>`;
 
+const LAST_ADMIN =
+  "This is the last admin token. Without one, nobody can create or close a campaign or make a " +
+  "token here, until someone runs “stopline token create” on the server. Make another first.";
+
+/** Warn of the alerts that stop when local mode ends. */
+const stoppedAlerts = (webhooks) =>
+  caution(
+    `These alerts go to this computer or a private network, and will stop: ${webhooks.map(nameOf).join(", ")}. ` +
+      "To keep them, add their addresses to the server's setting STOPLINE_WEBHOOK_ALLOW, and restart it.",
+  );
+
+/** Compare tokens for the list: those that work come first, each part by name. */
+const byStateAndName = (a, b) =>
+  Number(Boolean(a.revoked_at)) - Number(Boolean(b.revoked_at)) || compareNames(a.name, b.name);
+
 function AddToken({ campaign }) {
   const { isLocal } = useCaller();
   const form = useForm({ role: "rig", campaigns: campaign ? [campaign] : [] });
   const campaigns = useCampaignNames();
+  const stopped = useFetch(isLocal ? "/v1/webhooks?local_only=true" : null).data?.items;
   // The first token ends local mode, so any but an admin's would lock the user out.
   const role = isLocal ? "admin" : form.values.role;
   async function add() {
@@ -53,6 +71,7 @@ function AddToken({ campaign }) {
           "admin's, and this browser signs in with it.",
       )
     }
+    ${stopped?.length > 0 && stoppedAlerts(stopped)}
     <${Field} name="name" label="Name" required maxlength="200"
       hint="A person or a rig. The record names it beside all that it does." />
     ${!isLocal && html`<${Choice} name="role" label="Role" options=${ROLES} />`}
@@ -64,14 +83,16 @@ function AddToken({ campaign }) {
   <//>`;
 }
 
-function Revoke({ row }) {
+function Revoke({ row, isLastAdmin }) {
   async function revoke() {
     await post(`/v1/tokens/${row.id}/revoke`);
     finishDialog("The token is revoked.");
   }
-  return html`<${Dialog} title="Revoke this token?" verb="Revoke the token" onSubmit=${revoke}>
+  return html`<${Dialog} title="Revoke this token?" onSubmit=${revoke}
+    verb=${isLastAdmin ? "Revoke the last admin token" : "Revoke the token"}>
     <p class="subject">${row.name}</p>
     <p class="quiet">It stops working at once and permanently. What it has sent stays in the record.</p>
+    ${isLastAdmin && caution(LAST_ADMIN)}
     ${row.id === useCaller().id && caution("You are signed in with it, and will be signed out.")}
   <//>`;
 }
@@ -80,7 +101,9 @@ function Revoke({ row }) {
 export function Page() {
   useTitle("Tokens");
   const { id, isLocal } = useCaller();
-  const page = usePage("page", "/v1/tokens", { limit: 50 }, { every: 5000 });
+  const page = usePage("page", "/v1/tokens", { limit: 1000 }, { every: 5000 });
+  const rows = page.rows && [...page.rows].sort(byStateAndName);
+  const admins = rows?.filter((row) => row.role === "admin" && !row.revoked_at);
   useLayoutEffect(() => {
     const campaign = currentAddress.get().query.get("campaign");
     if (!campaign) return;
@@ -89,7 +112,8 @@ export function Page() {
   }, []);
   const revoke = (row) =>
     !row.revoked_at &&
-    html`<button class="small" aria-label="Revoke ${row.name}" onClick=${dialogOpener(Revoke, { row })}>
+    html`<button class="small" aria-label="Revoke ${row.name}"
+      onClick=${dialogOpener(Revoke, { row, isLastAdmin: admins.length === 1 && admins[0] === row })}>
       Revoke
     </button>`;
   /** @type {Column<Api["TokenRow"]>[]} */
@@ -109,7 +133,7 @@ export function Page() {
       <button class="primary" onClick=${dialogOpener(AddToken)}>Make a token</button>
     </div>
     <section class="card">
-      <${Table} id="tokens" name="Tokens" columns=${columns} rows=${page.rows} keyOf=${(row) => row.id}
+      <${Table} id="tokens" name="Tokens" columns=${columns} rows=${rows} keyOf=${(row) => row.id}
         empty=${isLocal ? LOCAL_MODE : "None yet."} />
       <${Pager} page=${page} />
     </section>
