@@ -180,11 +180,15 @@ def _exceeds_at_most(before, hours_before, status, hours):
     return any(most is not None and time > most + ROUNDING_HOURS for time, most in limits)
 
 
-def pooled(rates):
-    """Add up the rates of several scenarios."""
-    tests = sum(rate.tests for rate in rates)
-    stated = sum(rate.stated * rate.tests for rate in rates) / tests
-    return Rate(sum(rate.count for rate in rates), tests, stated)
+def pooled(results):
+    """Add up several results of `measure`."""
+
+    def total(rates):
+        tests = sum(rate.tests for rate in rates)
+        stated = sum(rate.stated * rate.tests for rate in rates) / tests
+        return Rate(sum(rate.count for rate in rates), tests, stated)
+
+    return {name: total([each[name] for each in results]) for name in results[0]}
 
 
 def _print_row(title, rates):
@@ -221,7 +225,8 @@ def main():
         # One style has too few tests to show a small excess, so those that share a word are pooled.
         for word in sorted({word for style in styles for word in str(style).split()}):
             group = [rates for style, rates in by_style.items() if word in str(style).split()]
-            add_row(f"{lot}: all {word}", {n: pooled([r[n] for r in group]) for n in group[0]})
+            add_row(f"{lot}: all {word}", pooled(group))
+        add_row(f"{lot}: all styles", pooled(list(by_style.values())))
     for title, scenario in ({} if arguments.only else ORDINARY_TESTS | HARDER_TESTS).items():
         add_row(title, measure(scenario, 5 * arguments.tests))
     failed = sum(not rate.holds for rates in rows for rate in rates.values())

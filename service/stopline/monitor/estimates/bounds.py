@@ -7,6 +7,7 @@ The classical interval then uses the likelihood of the windows, and the others u
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -148,6 +149,7 @@ def _at_decision(evidence: Evidence, crossing: Crossing, confidence: float) -> I
     decision, time, failures = crossing.decision, crossing.operating_time, crossing.failures
     rule = evidence.design.rules[evidence.design.governing]
 
+    @cache
     def exact(time: float, failures: int) -> Interval:
         at_decision = _FUNCTIONS_BY_KIND[definition.kind].at_decision
         return at_decision(rule, decision, time, failures, confidence)
