@@ -124,6 +124,9 @@ class Settings(BaseSettings):
     ] = []
     smtp_url: Annotated[SecretStr, AfterValidator(_check_smtp_url)] | None = None
     mail_from: Annotated[str, AfterValidator(_check_mail_from)] | None = None
+    smtp_tls: Literal["verified", "unverified", "none"] = "verified"
+    mail_timeout: float = Field(600, gt=0, le=3600)
+    """Seconds to wait once a mail is sent. RFC 5321, 4.5.3.2.6: less can deliver it twice."""
     webhook_proxy: Annotated[SecretStr, AfterValidator(_check_proxy_url)] | None = None
     secret_key: Annotated[SecretStr, AfterValidator(_check_secret_keys)] | None = None
     keep_deliveries_days: int = Field(90, ge=0, le=36_500)
@@ -148,6 +151,17 @@ class Settings(BaseSettings):
         if info.data.get("smtp_url") and not text:
             raise ValueError("STOPLINE_SMTP_URL is set, so give the address that mail comes from")
         return text
+
+    @field_validator("smtp_tls")
+    @classmethod
+    def _protect_smtp_password(cls, mode: str, info: ValidationInfo) -> str:
+        secret = info.data.get("smtp_url")
+        url = urlsplit(secret.get_secret_value() if secret else "")
+        if mode != "verified" and url.password:
+            raise ValueError("STOPLINE_SMTP_URL has a password, which needs a verified certificate")
+        if mode == "none" and url.scheme == "smtps":
+            raise ValueError("smtps:// always uses TLS. Write smtp:// in STOPLINE_SMTP_URL")
+        return mode
 
     @property
     def dashboard_url(self) -> str | None:

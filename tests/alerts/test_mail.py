@@ -13,6 +13,7 @@ from stopline.alerts.attempt import AttemptResult
 from stopline.alerts.channels.mail import MailChannel as Channel
 from stopline.alerts.channels.mail_message import build_email
 from stopline.alerts.endpoints import recipients
+from stopline.alerts.outbox import TEST_TYPE
 from stopline.errors import InvalidInput
 from stopline.settings import Settings
 from tests.support.examples import LOT, ROUZET, at, failure, ok, run
@@ -39,8 +40,18 @@ def written(*arguments, **changes):
 
 
 def send(port, start="smtp://", to="a@lab.example", **settings):
-    settings = Settings(smtp_url=f"{start}127.0.0.1:{port}", mail_from=SENDER, **settings)
-    return asyncio.run(Channel(settings).deliver(SimpleNamespace(url=f"mailto:{to}"), delivery()))
+    return send_all([delivery()], port, start, to, **settings)[0]
+
+
+def send_all(deliveries, port, start="smtp://", to="a@lab.example", **settings):
+    """Hand the deliveries to one channel at the same time."""
+    settings = {"smtp_url": f"{start}127.0.0.1:{port}", "mail_from": SENDER} | settings
+    channel, webhook = Channel(Settings(**settings)), SimpleNamespace(url=f"mailto:{to}")
+
+    async def together():
+        return await asyncio.gather(*(channel.deliver(webhook, each) for each in deliveries))
+
+    return asyncio.run(together())
 
 
 @pytest.fixture(autouse=True)
@@ -117,7 +128,10 @@ def test_a_password_travels_under_tls(tls, scheme, option):
         wrong = send(box.port, f"{scheme}://me:SECRET@")
     assert box.logins[0] == ("me@lab", "p@ss/1")
     assert [mail.encrypted for mail in box.mails] == [True]
-    assert wrong.error == "The mail server refused the user or the password in STOPLINE_SMTP_URL."
+    assert wrong.error == (
+        "The mail server refused the login (535 5.7.8). "
+        "Check the user and the password in STOPLINE_SMTP_URL."
+    )
 
 
 def test_with_no_starttls_mail_goes_in_the_clear_but_a_password_does_not():
@@ -132,8 +146,71 @@ def test_starttls_is_used_where_offered_and_an_unknown_certificate_stops_the_mai
     with Mailbox(tls_context=tls) as box:
         assert send(box.port) == AttemptResult(250)
         trustme.CA().cert_pem.write_to_path(tmp_path / "ca.pem")
-        assert "mail server's certificate was refused" in send(box.port).error
-    assert [mail.encrypted for mail in box.mails] == [True]
+        refused = send(box.port).error
+        assert "mail server's certificate was refused" in refused
+        assert "STOPLINE_SMTP_TLS=unverified" in refused
+        assert send(box.port, smtp_tls="unverified") == AttemptResult(250)
+        assert send(box.port, smtp_tls="none") == AttemptResult(250)
+    assert [mail.encrypted for mail in box.mails] == [True, True, False]
+
+
+@pytest.mark.parametrize("mode", ["unverified", "none"])
+def test_a_password_needs_a_verified_certificate(mode):
+    with pytest.raises(ValueError, match="needs a verified certificate"):
+        Settings(smtp_url="smtp://me:SECRET@mail.example", mail_from=SENDER, smtp_tls=mode)
+
+
+@pytest.mark.parametrize(
+    ("reply", "said"),
+    [
+        ("550 5.7.30 Basic authentication is not supported", "(550 5.7.30). Password logins"),
+        ("535 5.7.139 Unsuccessful for SECRET", "(535 5.7.139). Password logins"),
+        ("534 5.7.9 Application-specific password required", "Use an app password"),
+        ("454 4.7.0 Try again later", "(454 4.7.0). It reports a temporary problem"),
+    ],
+)
+def test_a_refused_login_gives_its_codes_and_what_to_do(tls, reply, said):
+    with Mailbox(password="right", tls_context=tls) as box:
+        box.login_reply = reply
+        error = send(box.port, "smtp://me:SECRET@").error
+    assert (said in error, "SECRET" in error) == (True, False)
+
+
+def test_after_a_refused_login_only_a_test_alert_logs_in_again(tls):
+    with Mailbox(password="right", tls_context=tls) as box:
+        send(box.port, "smtp://me:wrong@")
+        per_attempt = len(box.logins)
+        alerts = [delivery()] * 10 + [delivery(TEST_TYPE)]
+        results = send_all(alerts, box.port, "smtp://me:wrong@")
+    assert [result.status for result in results] == [535] * 11
+    assert len(box.logins) == 3 * per_attempt
+
+
+def test_mails_share_one_connection_at_a_time():
+    with Mailbox() as box:
+        box.seconds_to_reply = 0.02
+        assert send_all([delivery()] * 8, box.port) == [AttemptResult(250)] * 8
+    assert box.most_at_once == 1
+
+
+def test_the_greeting_is_a_full_domain_name_or_an_address_literal():
+    with Mailbox() as box:
+        send(box.port, public_url="https://stopline.lab.example/tests")
+        send(box.port, public_url="http://PRÜFSTAND1:8000")
+        send(box.port, public_url="http://127.0.0.1:8000", mail_from="stopline@lab")
+    assert box.greetings == ["stopline.lab.example", "lab.example", "[127.0.0.1]"]
+
+
+def test_a_relay_that_answers_after_the_lease_would_end_gets_one_copy(serve, sqlite_url):
+    with Mailbox() as box:
+        box.seconds_to_reply = 7  # a lease lasts the webhook timeout and 5 s
+        mail = {"smtp_url": f"smtp://127.0.0.1:{box.port}", "mail_from": SENDER}
+        http, _ = (serve(sqlite_url, webhook_timeout=0.1, **mail).http for _ in range(2))
+        webhook = ok(http.post("/v1/webhooks", json={"url": "mailto:a@lab.example"}))
+        hook = f"/v1/webhooks/{webhook['id']}"
+        ok(http.post(f"{hook}/test"))
+        wait_until(lambda: ok(http.get(f"{hook}/deliveries"))["items"][0]["state"] == "delivered")
+    assert len(box.mails) == 1
 
 
 def test_an_address_refused_permanently_is_skipped_and_one_refused_temporarily_is_retried():
@@ -148,7 +225,7 @@ def test_an_address_refused_permanently_is_skipped_and_one_refused_temporarily_i
 
 def test_a_server_that_never_greets_meets_the_deadline():
     with socket.create_server(("127.0.0.1", 0)) as mute:
-        outcome = send(mute.getsockname()[1], webhook_timeout=0.1)
+        outcome = send(mute.getsockname()[1], mail_timeout=0.1)
     assert outcome.error == "The mail server did not answer within 0.1 s."
 
 

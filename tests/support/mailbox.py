@@ -1,5 +1,6 @@
 """A real mail server on loopback."""
 
+import asyncio
 import email
 import email.policy
 from typing import NamedTuple
@@ -28,6 +29,11 @@ class Mailbox:
         self.port, self.mails, self.logins = port or free_port(), [], []
         self.refusals = {}
         """The reply to RCPT for an address."""
+        self.login_reply = None
+        """The reply to a wrong password, if not the usual one."""
+        self.seconds_to_reply = 0
+        """The wait between taking a mail and saying so."""
+        self.greetings, self.most_at_once, self._at_once = [], 0, 0
         self._password = password
         self._controller = Controller(
             self,
@@ -54,7 +60,8 @@ class Mailbox:
 
     def _log_in(self, server, session, envelope, mechanism, given):
         self.logins.append((given.login.decode(), given.password.decode()))
-        return AuthResult(success=given.password.decode() == self._password, handled=False)
+        success = given.password.decode() == self._password
+        return AuthResult(success=success, handled=False, message=self.login_reply)
 
     async def handle_RCPT(self, server, session, envelope, address, options):
         if address not in self.refusals:
@@ -64,4 +71,9 @@ class Mailbox:
     async def handle_DATA(self, server, session, envelope):
         encrypted = server.transport.get_extra_info("ssl_object") is not None
         self.mails.append(Mail(envelope.mail_from, envelope.rcpt_tos, envelope.content, encrypted))
+        self.greetings.append(session.host_name)
+        self._at_once += 1
+        self.most_at_once = max(self.most_at_once, self._at_once)
+        await asyncio.sleep(self.seconds_to_reply)
+        self._at_once -= 1
         return "250 OK"

@@ -57,6 +57,9 @@ def explain_connection_error(error: BaseException, peer: str, handshake: str | N
                 check = f"Check that the {peer} speaks {handshake} on this port."
                 return f"The TLS handshake failed. {check}"
         elif isinstance(cause, OSError) and cause.errno:
-            return f"The connection failed: {os.strerror(cause.errno)}."
+            # Windows' codes map poorly to errno. Elsewhere asyncio puts the address in strerror.
+            is_from_windows = getattr(cause, "winerror", None)
+            reason = str(cause.strerror) if is_from_windows else os.strerror(cause.errno)
+            return f"The connection failed: {reason.rstrip('.')}."
         cause = cause.__cause__ or cause.__context__
     return None

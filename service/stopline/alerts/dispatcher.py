@@ -3,11 +3,11 @@
 import asyncio
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from stopline.alerts.attempt import AttemptResult
 from stopline.alerts.channels.mail import MailChannel
@@ -30,6 +30,8 @@ _MAX_DELIVERIES_PER_TURN = 50
 _PAUSE_AFTER_ERROR_SECONDS = 1.0
 # Enough for a healthy receiver to reply, and short enough not to delay a restart.
 _SHUTDOWN_GRACE_SECONDS = 2.0
+# Well within the shortest lease, which lasts just over 5 s.
+_RENEW_LEASE_SECONDS = 3.0
 # Few, so that ingest never finds a long queue for SQLite's one writing connection.
 _DATABASE_THREADS = 3
 
@@ -138,7 +140,7 @@ class Dispatcher:
         try:
             webhook = self._cipher.decrypt(lease.webhook)
             if is_mailto(webhook.url):
-                return await self._mail.deliver(webhook, lease.delivery)
+                return await self._renewing(lease, self._mail.deliver(webhook, lease.delivery))
             local = await self._in_thread(self._is_local)
             return await self._web.deliver(webhook, lease.delivery, local=local)
         except Refusal as error:
@@ -146,6 +148,22 @@ class Dispatcher:
         except Exception as error:
             # Report only the type, because the message may quote the secret URL.
             return AttemptResult(error=f"The alert could not be sent ({type(error).__name__}).")
+
+    async def _renewing(
+        self, lease: Lease, attempt: Coroutine[Any, Any, AttemptResult]
+    ) -> AttemptResult:
+        """Run an attempt that may outlast its lease, and renew the lease meanwhile."""
+        task = asyncio.create_task(attempt)
+        try:
+            while True:
+                await asyncio.wait([task], timeout=_RENEW_LEASE_SECONDS)
+                if task.done():
+                    return task.result()
+                with suppress(Unavailable):
+                    if not await self._in_thread(partial(self._leases.renew, lease)):
+                        return AttemptResult(error="Another process has taken over the delivery.")
+        finally:
+            task.cancel()
 
     async def _record_attempt(
         self, lease: Lease, result: AttemptResult, *, lease_next: bool

@@ -88,6 +88,15 @@ class Leases:
             _release(tx, queue, now + round(wait * SECOND))
         return None
 
+    def renew(self, lease: Lease) -> bool:
+        """Extend a lease by its full duration. Return False if it is no longer ours."""
+        queue = lease.delivery.queue
+        with self._database.write() as tx:
+            if is_ours := delivery_queues.lock_leased(tx, queue, lease.token):
+                until = wall_clock() + self._lease_duration
+                delivery_queues.schedule(tx, queue, until, lease.token)
+        return is_ours
+
     def release(self, leases: Collection[Lease]) -> None:
         """Release the leases of interrupted attempts, so that the next process need not wait."""
         for lease in leases:
