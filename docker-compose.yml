@@ -16,6 +16,16 @@ x-replica: &replica
     STOPLINE_MAIL_FROM: ${STOPLINE_MAIL_FROM:-}
     STOPLINE_SECRET_KEY: ${STOPLINE_SECRET_KEY:-}
     STOPLINE_KEEP_DELIVERIES_DAYS: ${STOPLINE_KEEP_DELIVERIES_DAYS:-}
+    STOPLINE_SMTP_TLS: ${STOPLINE_SMTP_TLS:-}
+    STOPLINE_MAIL_TIMEOUT: ${STOPLINE_MAIL_TIMEOUT:-}
+    STOPLINE_WEBHOOK_TIMEOUT: ${STOPLINE_WEBHOOK_TIMEOUT:-}
+    STOPLINE_WORKERS: ${STOPLINE_WORKERS:-}
+    STOPLINE_LOG_FORMAT: ${STOPLINE_LOG_FORMAT:-}
+    STOPLINE_LOG_LEVEL: ${STOPLINE_LOG_LEVEL:-}
+    SSL_CERT_FILE: ${SSL_CERT_FILE:-/etc/ssl/certs/ca-certificates.crt}
+  # To trust your own CA, put SSL_CERT_FILE=/certificates/ca.pem in .env, and mount the file:
+  # volumes:
+  #   - ./ca.pem:/certificates/ca.pem:ro
   depends_on:
     database:
       condition: service_healthy

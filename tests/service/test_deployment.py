@@ -8,6 +8,7 @@ import sys
 
 import yaml
 
+from stopline.settings import Settings
 from tests.support.examples import LOT, ROUZET, ok
 from tests.support.load import Rigs, assert_counted_once
 from tests.support.nginx import SHIPPED, proxy
@@ -114,3 +115,10 @@ def test_the_compose_file_has_no_default_secret_and_publishes_only_the_proxy():
     assert len(secrets) == 5
     assert all(re.fullmatch(r"\$\{\w+:\?.*\}", value) for value in secrets)
     assert [name for name, service in services.items() if "ports" in service] == ["proxy"]
+
+
+def test_the_compose_file_passes_on_every_setting():
+    services = yaml.safe_load((CHECKOUT / "docker-compose.yml").read_text())["services"]
+    set_by_image = {"host", "port"}
+    names = {f"STOPLINE_{name.upper()}" for name in Settings.model_fields.keys() - set_by_image}
+    assert names | {"SSL_CERT_FILE"} <= services["replica-1"]["environment"].keys()

@@ -13,6 +13,7 @@ from stopline.api.middleware.cors import CorsMiddleware
 from stopline.api.middleware.head import HeadMiddleware
 from stopline.api.middleware.local_mode import LocalModeMiddleware
 from stopline.api.middleware.request_log import RequestLogMiddleware
+from stopline.api.middleware.shutdown import ShutdownMiddleware
 from stopline.api.middleware.sub_path import SubPathMiddleware
 from stopline.api.problems import install_problem_handlers
 from stopline.api.routes import (
@@ -95,6 +96,7 @@ def _add_middleware(app: FastAPI, settings: Settings, access: Access) -> None:
             expose_headers=["Content-Disposition", "ETag", "Location", "Retry-After"],
         )
     app.add_middleware(LocalModeMiddleware, access=access)
+    app.add_middleware(ShutdownMiddleware)
     app.add_middleware(RequestLogMiddleware)
     app.add_middleware(HeadMiddleware)
     if settings.root_path:

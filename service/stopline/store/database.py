@@ -24,6 +24,13 @@ _READ_ONLY = Statement(
     select(literal("off")), on_postgresql=select(func.current_setting("transaction_read_only"))
 )
 _READ_ONLY_SQLSTATE = "25006"
+_POOLER_ADVICE = "If a pooler such as PgBouncer is in between, set it to session mode."
+# Errors in how PostgreSQL is set up, which do not pass by themselves.
+_ADVICE_BY_SQLSTATE = {
+    "42501": "Stopline's role must own the database: ALTER DATABASE name OWNER TO role.",
+    "26000": _POOLER_ADVICE,  # a prepared statement is missing
+    "42P05": _POOLER_ADVICE,  # a prepared statement exists already
+}
 
 
 class Database:
@@ -124,8 +131,10 @@ class Database:
         try:
             with opened as tx:
                 yield tx
-        except self._outages as error:
-            if getattr(error, "sqlstate", None) == _READ_ONLY_SQLSTATE:
+        except Exception as error:
+            if not isinstance(error, self._outages) and _sqlstate(error) not in _ADVICE_BY_SQLSTATE:
+                raise
+            if _sqlstate(error) == _READ_ONLY_SQLSTATE:
                 self.engine.dispose()
             raise unavailable(error) from error
 
@@ -161,8 +170,14 @@ def unavailable(error: BaseException) -> Unavailable:
         cause = "it is busy"
     else:
         cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
+    advice = _ADVICE_BY_SQLSTATE.get(_sqlstate(error))
     return Unavailable(
-        f"The database is not available ({cause}). Try again shortly.",
-        code="database_unavailable",
+        f"The database is not available ({cause}). {advice or 'Try again shortly.'}",
+        code="database_misconfigured" if advice else "database_unavailable",
         params={"cause": cause},
     )
+
+
+def _sqlstate(error: BaseException) -> str:
+    """Return PostgreSQL's code for a driver's or SQLAlchemy's error, or "" if it has none."""
+    return getattr(getattr(error, "orig", error), "sqlstate", None) or ""

@@ -6,7 +6,7 @@ import logging
 import os
 import socket
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from stopline.cli.flags import Commands
 from stopline.cli.local_database import open_monitor
@@ -22,6 +22,14 @@ logger = logging.getLogger("stopline.cli.serve")
 _SHUTDOWN_SECONDS = 20
 # Longer than the 60 s that proxies usually keep an idle connection, so that the proxy closes first.
 _KEEP_ALIVE_SECONDS = 75
+_WINDOWS_OPTIONS: dict[str, Any] = {
+    # The default loop there closes the listening socket for good when a client resets its
+    # connection during an accept (CPython issue 93821).
+    "loop": "asyncio:SelectorEventLoop",
+    # This loop fails above 512 sockets. Further connections get 503 and are closed.
+    "limit_concurrency": 400,
+    "backlog": 100,
+}
 
 
 def register(commands: Commands) -> None:
@@ -63,6 +71,7 @@ def run(arguments: argparse.Namespace) -> None:
         proxy_headers=False,
         timeout_keep_alive=_KEEP_ALIVE_SECONDS,
         timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
+        **(_WINDOWS_OPTIONS if sys.platform == "win32" else {}),
     )
 
 
