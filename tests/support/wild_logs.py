@@ -26,6 +26,7 @@ def wild_campaign(chance):
         "deadline": at(90),
         "min_time_per_unit": 30,
         "silent_after": 3600 * 15,
+        "reported_time": chance.choice(["elapsed", "elapsed", "running"]),
     }
     fields |= {name: value for name, value in options.items() if chance.random() < 0.4}
     if "weibull_shape" not in fields and chance.random() < 0.2:

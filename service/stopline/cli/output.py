@@ -17,8 +17,11 @@ def print_campaign_state(status: Document, *, as_json: bool) -> None:
         print(json.dumps(status, indent=2))
         return
     state = "archived" if status["archived"] else "closed" if status["closed"] else "open"
-    in_doubt = any(warning["code"] == "closed_in_doubt" for warning in status["warnings"])
-    headline = f"{status['campaign']}: {state}, {format_verdict(status)}{' in doubt' * in_doubt}"
+    codes = {warning["code"] for warning in status["warnings"]}
+    caveats = " in doubt" * ("closed_in_doubt" in codes) + ", contradicted" * (
+        "contradicted" in codes
+    )
+    headline = f"{status['campaign']}: {state}, {format_verdict(status)}{caveats}"
     remarks = format_remarks(Status.read(status, Backlog()))
     print(headline, status["explanation"], *remarks, f"Digest: {status['digest']}", sep="\n")
 

@@ -98,7 +98,7 @@ class LockedCampaign:
         return act
 
     def retally(self) -> None:
-        """Replace the state and the derived rows with a rebuild from the log."""
+        """Replace the state and the derived rows with a rebuild by the current rules."""
         rebuilt = Rebuild(self.campaign, list(events.whole_log(self.tx, self.key)))
         rebuilt.state.closed_at = self.state.closed_at
         self.timeline.replace_with(rebuilt)
@@ -130,6 +130,7 @@ class LockedCampaign:
             self.head = chain.append(self.tx, self.key, self.head, "decisions", [row])
             status["digest"] = self.head.digest
             announcer.decision(record, previous)
+        alert_state.is_contradicted = announcer.contradiction(alert_state.is_contradicted)
         alert_state.at_risk_reasons = announcer.risks(alert_state.at_risk_reasons)
         alert_state.doubts = announcer.doubts(alert_state.doubts)
 

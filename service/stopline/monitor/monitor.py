@@ -11,6 +11,7 @@ from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.field_types import CAMPAIGN_ID
 from stopline.clock import wall_clock
 from stopline.errors import NotFound
+from stopline.monitor.upgrade import upgrade_campaigns
 from stopline.settings import Settings
 from stopline.store import campaigns
 from stopline.store.campaigns import KeyedCampaign, StoredState
@@ -36,13 +37,14 @@ class Monitor:
     """Holds the database, the clock, the settings and a cache of campaign definitions."""
 
     def __init__(self, settings: Settings) -> None:
-        """Open the database and bring its schema up to date."""
+        """Open the database and bring its schema and its campaigns up to date."""
         self.settings = settings
         self.clock: Callable[[], int] = wall_clock
         self.database = Database(settings.database_url)
         self.on_alerts_queued: Callable[[], None] = lambda: None
         self._cache: OrderedDict[str, KeyedCampaign] = OrderedDict()
         migrate(self.database)
+        upgrade_campaigns(self.database, self.clock())
 
     def close(self) -> None:
         self.database.close()

@@ -11,7 +11,6 @@ from sqlalchemy import Connection, exc
 
 from stopline.errors import Conflict
 from stopline.store.database import Database, unavailable
-from stopline.store.tally.retally import retally_stale
 
 # The id of a PostgreSQL advisory lock: "STOP" in ASCII.
 _MIGRATION_LOCK = 0x53544F50
@@ -35,10 +34,9 @@ def _known_revisions() -> list[str]:
 
 
 def migrate(database: Database) -> None:
-    """Update the schema, and then any stale derived rows. Refuse a later release's schema."""
+    """Update the schema, and drop unfinished staged changes. Refuse a later release's schema."""
     _apply_migrations(database)
     database.discard_abandoned()
-    retally_stale(database)
 
 
 def _apply_migrations(database: Database) -> None:

@@ -30,6 +30,7 @@ CAUSES = EVENT_NAMES | {
     "amend": "An amendment",
     "reopen": "Reopening the campaign",
     "repair": "A rebuild from the log",
+    "upgrade": "The upgrade to the current rules",
 }
 
 

@@ -8,7 +8,11 @@ import pytest
 from stopline.errors import InvalidInput
 from tests.support.lab import NO_PLAN
 
-CASES = json.loads(Path(__file__).with_name("cases.json").read_text())
+CASES = [
+    case
+    for name in ("cases.json", "verdicts.json")
+    for case in json.loads(Path(__file__).with_name(name).read_text())
+]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
@@ -21,12 +25,16 @@ def test_an_everyday_mistake_ends_in_no_final_wrong_verdict(lab, case):
             continue
         if "waive" in step:
             status = lab.waive(step["waive"])
+        elif "close" in step:
+            status = lab.close()
         else:
-            status = lab.close() if "close" in step else lab.post(*step["post"])
+            status = lab.post(*step["post"] if isinstance(step["post"], list) else [step["post"]])
         expected = dict(step["expect"])
         if "doubt" in expected:
             code, codes = expected.pop("doubt"), [doubt["code"] for doubt in status["doubts"]]
             assert code in codes if code else not codes
+        warnings = [each["code"] for each in status["warnings"]]
         if "warning" in expected:
-            assert expected.pop("warning") in [each["code"] for each in status["warnings"]]
+            assert expected.pop("warning") in warnings
+        assert expected.pop("no_warning", None) not in warnings
         assert {name: status[name] for name in expected} == expected

@@ -76,6 +76,7 @@ class AuditEntry(TypedDict):
     summary: str
     changes: NotRequired[dict[str, Any]]
     previous: NotRequired[dict[str, Any]]
+    rules_version: NotRequired[int]
 
 
 def closed_at(entries: Iterable[AuditEntry]) -> int | None:

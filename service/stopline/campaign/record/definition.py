@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Literal, Self
 import orjson
 from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
+from stopline.campaign.record import rules_version as versions
 from stopline.campaign.record.details import Details
 from stopline.campaign.record.field_types import (
     CampaignId,
@@ -66,6 +67,8 @@ class Definition(RequirementFields):
 
     placed_as_in_1_0: ClassVar[bool] = False
     """Whether failures are placed by the rules of release 1.0, so that old verdicts stay."""
+    rules_version: ClassVar[int] = versions.CURRENT
+    """The version of the rules by which the log is tallied. See `under_rules`."""
 
     @staticmethod
     def from_stored(text: str) -> "Definition":
@@ -92,6 +95,12 @@ class Definition(RequirementFields):
         """Return a copy whose `stated_names` are `names`."""
         copy = self.model_copy()
         copy._stated_names = None if names is None else frozenset(names)
+        return copy
+
+    def under_rules(self, version: int) -> Self:
+        """Return a copy with this `rules_version`, to tally a campaign closed under it."""
+        copy = self.model_copy()
+        vars(copy).update(rules_version=version, has_first_rules=version == versions.FIRST)
         return copy
 
     def stated(self) -> dict[str, Any] | None:
@@ -158,6 +167,16 @@ class Definition(RequirementFields):
         return self.replacement or self.counts_trials
 
     @cached_property
+    def has_elapsed_time(self) -> bool:
+        """Whether a found failure's window includes time for which the unit lay dead."""
+        return self.reported_time == "elapsed" and not self.counts_trials
+
+    @cached_property
+    def has_first_rules(self) -> bool:
+        """Whether the log is tallied by the rules of releases 1.0 and 1.1."""
+        return self.rules_version == versions.FIRST
+
+    @cached_property
     def earns_use_time(self) -> bool:
         """Whether acceleration or wear-out makes operating time differ from time on the rig."""
         return bool(self.stresses or self.wear_out)
@@ -194,9 +213,14 @@ class Definition(RequirementFields):
         return TICKS_PER_UNIT // microseconds if microseconds else 0
 
     @cached_property
+    def limit_mtbf_in_use(self) -> float:
+        """The limit MTBF that the rules use, whatever form the requirement has."""
+        return self.requirement().limit_mtbf
+
+    @cached_property
     def ticks_per_age_step(self) -> int:
         """The ticks of age per step on the axis of instants: about 10⁻⁹ of the limit MTBF."""
-        exponent = math.floor(math.log10(self.requirement().limit_mtbf))
+        exponent = math.floor(math.log10(self.limit_mtbf_in_use))
         return int(10 ** (exponent + TICK_DIGITS - _AGE_DIGITS))
 
 

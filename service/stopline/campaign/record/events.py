@@ -106,6 +106,10 @@ class Event(NamedTuple):
         str | None, _Input(_Name, "The id of the event that this corrects.", _UNIT_EVENTS)
     ] = None
     reason: Annotated[str | None, _Input(_Note, "Why it replaces that event.", _UNIT_EVENTS)] = None
+    by_service: Annotated[
+        bool | None,
+        _Input(bool, "Stopline wrote it, and not the unit's rig.", ("start", "stop")),
+    ] = None
     # Add new fields here, with the default None.
 
     @property

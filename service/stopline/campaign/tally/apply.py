@@ -152,6 +152,7 @@ def _count_failures(state: State, sign: int, failures: Iterable[Failure]) -> Non
     for failure in failures:
         if failure.relevant:
             state.failures += sign * failure.count
+            state.forfeited += sign * failure.forfeited
         else:
             state.excused += sign * failure.count
 

@@ -3,10 +3,16 @@
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.use_time import earned_ticks
 from stopline.campaign.tally.accrual import Accrual
-from stopline.campaign.tally.doubts import outside_test, unobserved_time, unreviewed_failure
+from stopline.campaign.tally.doubts import (
+    failed_twice,
+    outside_test,
+    unobserved_time,
+    unreviewed_failure,
+)
 from stopline.campaign.tally.units import (
     EffectiveEvent,
     Entry,
+    FoundFailures,
     Place,
     UnitState,
     is_permanent_failure,
@@ -31,18 +37,29 @@ def next_entry(
     direction = (status == "running") - was_running  # 1 starts the clock, and -1 stops it.
     window = _window(before, instant, event)
     # A unit that is found dead may have died as its window began, so its clock stops there.
-    is_found_dead = was_running and event.found and is_permanent_failure(definition, unit, event)
+    found = before.found if window and window == before.window else None
+    is_found_dead = (
+        was_running
+        and event.found
+        and not found
+        and (definition.has_elapsed_time or is_permanent_failure(definition, unit, event))
+    )
+    if is_found_dead and definition.has_elapsed_time:
+        found = FoundFailures(found_at=instant)  # A second failure must not take the window again.
     start = window.start if is_found_dead and window else instant
 
     def at_pace(pace: int) -> Accrual:
         return Accrual(start, instant, (start - instant) * pace, direction * pace)
 
-    test_accrual = accrual = at_pace(definition.non_stop_pace) if direction else None
+    test_accrual = accrual = (
+        at_pace(definition.non_stop_pace) if direction or start < instant else None
+    )
     if test_accrual and definition.earns_use_time:
         accrual = at_pace(earned_ticks(definition, group, definition.non_stop_pace))
 
     is_past_deadline, flags = outside_test.check_on_clock(definition, unit, before, instant, event)
     flags += unobserved_time.check(definition, unit, before, instant, event)
+    flags += failed_twice.check(definition, unit, before, instant, event)
     if event.unreviewed:
         flags += (unreviewed_failure.flag(unit, instant),)
     failed_at = before.failed_at if event.type == "heartbeat" else None
@@ -53,6 +70,7 @@ def next_entry(
         window=window,
         failed_at=instant if event.failures else failed_at,
         is_past_deadline=is_past_deadline,
+        found=found,
     )
     return Entry(
         instant=instant,

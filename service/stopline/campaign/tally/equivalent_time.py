@@ -12,13 +12,15 @@ from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.ticks import TICKS_PER_UNIT, to_ticks
 from stopline.campaign.record.use_time import earned_ticks
 from stopline.campaign.tally.accrual import Accrual
-from stopline.campaign.tally.units import EffectiveEvent, Unit, UnitState, WearState
+from stopline.campaign.tally.age_curve import AgeCurve
+from stopline.campaign.tally.units import EffectiveEvent, Unit, UnitState, WearState, is_pool
 
 _NEW_UNIT = WearState()
 
 
 def equivalent_accrual(
     definition: Definition,
+    unit: str,
     group: str | None,
     before: UnitState,
     instant: int,
@@ -28,13 +30,17 @@ def equivalent_accrual(
     """Convert an event's test time to operating time. Also return the unit's wear after it."""
     wear = before.wear or _NEW_UNIT
     earned = 0
-    if test_accrual and before.window and test_accrual == before.window.negated():
+    if test_accrual and definition.has_elapsed_time and is_pool(definition, unit):
+        # A total has no wear, and a found failure takes back only a share of it.
+        earned = earned_ticks(definition, group, test_accrual.ticks)
+    elif test_accrual and before.window and test_accrual == before.window.negated():
         # A found failure takes back exactly what its window earned, or gives that back.
         earned = -wear.last_earned
         wear = wear._replace(last_earned=earned)
     elif test_accrual:
         earned, age = _earned_and_age(definition, group, wear, test_accrual)
-        wear = WearState(age_ticks=age if definition.wear_out else 0, last_earned=earned)
+        curve = _age_curve(definition, wear, test_accrual, earned)
+        wear = WearState(age if definition.wear_out else 0, last_earned=earned, last_curve=curve)
     if definition.wear_out:
         wear = _after_repair(definition, before, wear, instant, event)
     return test_accrual._replace(ticks=earned) if test_accrual and earned else None, wear
@@ -57,6 +63,19 @@ def _earned_and_age(
         )
         start_age = 0
     return earned, end_age
+
+
+def _age_curve(
+    definition: Definition, wear: WearState, report: Accrual, earned: int
+) -> AgeCurve | None:
+    """Return the curve along which a report earns its time, or None for a straight line."""
+    if definition.wear_out is None or definition.has_first_rules:
+        return None
+    if report.start >= report.end or earned <= 0:
+        return None
+    limit_share = min(1.0, to_ticks(definition.limit_mtbf_in_use) / earned)
+    start_age = wear.age_ticks / report.ticks
+    return AgeCurve(definition.wear_out.shape, start_age, wear.repairs, limit_share)
 
 
 def _after_repair(

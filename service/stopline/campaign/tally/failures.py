@@ -104,14 +104,13 @@ def _unit_curve(
     early: list[Accrual] = []
     late: list[Accrual] = []
     for later in timeline.entries_from(name, (first + 1, 0)):
-        if later.accrual:
-            late.append(later.accrual)
+        late += later.pieces
         entry = next(from_the_start)
         if entry.accrual:
             # Dated reports follow one another, so no later one reaches back past this one.
             if entry.event.dated and entry.accrual.start > last >= CALENDAR_START:
                 return Curve(Line(), early)
-            early.append(entry.accrual)
+            early += entry.pieces
     return Curve.ending_on(total, late)
 
 

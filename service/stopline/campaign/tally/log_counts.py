@@ -20,10 +20,15 @@ class LogCounts(NamedTuple):
     """Reports of no more time than had passed."""
     impossible: int = 0
     """Reports of clearly more time than had passed."""
+    found: int = 0
+    """Entries with found failures."""
+    found_unnamed: int = 0
+    """Those of them that name no unit."""
 
     def after(self, changes: list[EntryChange]) -> "LogCounts":
         """Return the counts once these changes are made."""
         dated = undated = aged = unnamed_reports = unnamed_stops = plausible = impossible = 0
+        found = found_unnamed = 0
         for sign, entries in ((-1, [c.old for c in changes]), (1, [c.new for c in changes])):
             for entry in filter(None, entries):
                 event = entry.event
@@ -35,6 +40,9 @@ class LogCounts(NamedTuple):
                 if entry.unit == UNNAMED:
                     unnamed_reports += sign * (entry.accrual is not None)
                     unnamed_stops += sign * (event.type == "stop")
+                if event.found:
+                    found += sign
+                    found_unnamed += sign * (entry.unit == UNNAMED)
                 if entry.clock_fit > 0:
                     plausible += sign
                 elif entry.clock_fit:
@@ -47,4 +55,6 @@ class LogCounts(NamedTuple):
             unnamed_stops=self.unnamed_stops + unnamed_stops,
             plausible=self.plausible + plausible,
             impossible=self.impossible + impossible,
+            found=self.found + found,
+            found_unnamed=self.found_unnamed + found_unnamed,
         )

@@ -35,11 +35,6 @@ class NeedsRebuild(Exception):
     """The batch may move events that it does not name, so the whole log must be tallied again."""
 
 
-def uses_stored_instants(campaign: Campaign) -> bool:
-    """Return whether events stay at their logged instants, as releases 1.0 and 1.1 placed them."""
-    return False
-
-
 class Placement:
     """The edits that a batch makes to each unit, and the state with its new latest instants.
 
@@ -64,7 +59,8 @@ class Placement:
         self._leaves_gaps = self._will_have_no_ages(corrected, earlier)
         if earlier:
             self._correct_earlier(earlier)
-        if corrected and uses_stored_instants(campaign) and not earlier:
+        if corrected and campaign.definition.has_first_rules and not earlier:
+            # Releases 1.0 and 1.1 left every event at its logged instant.
             self._place_as_logged()
             self._correct_in_place(corrected.values())
         elif corrected:

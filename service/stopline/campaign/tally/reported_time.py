@@ -4,8 +4,10 @@ from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import CALENDAR_START, DAY
 from stopline.campaign.record.ticks import to_ticks
 from stopline.campaign.record.use_time import age_instant
+from stopline.campaign.tally import elapsed_time
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.doubts import (
+    failed_twice,
     impossible_time,
     outside_test,
     time_after_failure,
@@ -67,12 +69,16 @@ def next_entry(
 
     # How much of it counts, and what that is worth as operating time.
     status, known_until = _status_and_known_until(definition, unit, before, instant, event, ticks)
-    counted, window = _counted_time_and_window(definition, unit, before, event, sent)
+    if definition.has_elapsed_time:
+        counted, window, found = elapsed_time.counted_time(definition, unit, before, event, sent)
+    else:
+        counted, window = _counted_time_and_window(definition, unit, before, event, sent)
+        found = None
     accrual, wear, forfeited = counted, None, 0
     if definition.earns_use_time:
-        accrual, wear = equivalent_accrual(definition, group, before, instant, event, counted)
+        accrual, wear = equivalent_accrual(definition, unit, group, before, instant, event, counted)
     if event.found:
-        forfeited = _forfeited_ticks(definition, group, before, event, sent, counted, accrual)
+        forfeited = _forfeited_ticks(definition, unit, group, before, event, sent, accrual)
 
     # The doubts that the event raises.
     balance, flags, clock_fit = impossible_time.check(definition, unit, before, event, sent)
@@ -83,7 +89,7 @@ def next_entry(
         allowance, more_flags = time_after_failure.check(
             definition, unit, before, balance, event, sent
         )
-        flags += more_flags
+        flags += more_flags + failed_twice.check(definition, unit, before, instant, event)
     if event.unreviewed:
         flags += (unreviewed_failure.flag(unit, instant),)
 
@@ -106,6 +112,7 @@ def next_entry(
         allowance,
         is_past_deadline,
         wear,
+        found,
     )
     unscaled = counted if wear else None
     return Entry(instant, seq, unit, event, accrual, state, unscaled, flags, clock_fit, forfeited)
@@ -213,17 +220,16 @@ def _counted_time_and_window(
 
 def _forfeited_ticks(
     definition: Definition,
+    unit: str,
     group: str | None,
     before: UnitState,
     event: EffectiveEvent,
     sent: Accrual,
-    counted: Accrual | None,
     accrual: Accrual | None,
 ) -> int:
     """Return the operating time that a found failure took back, or kept from counting."""
-    if counted or not sent.ticks:
-        return max(0, -accrual.ticks) if accrual else 0
-    if not definition.earns_use_time:
-        return sent.ticks
-    uncounted, _ = equivalent_accrual(definition, group, before, sent.end, event, sent)
-    return uncounted.ticks if uncounted else 0
+    in_full = sent.ticks
+    if in_full and definition.earns_use_time:
+        earned, _ = equivalent_accrual(definition, unit, group, before, sent.end, event, sent)
+        in_full = earned.ticks if earned else 0
+    return max(0, in_full - (accrual.ticks if accrual else 0))

@@ -14,7 +14,7 @@ from stopline.campaign.record.instants import CALENDAR_START, ORIGIN
 from stopline.campaign.tally.accrual import Line
 from stopline.campaign.tally.array_format import ArrayFormat
 from stopline.campaign.tally.daily_activity import NO_ACTIVITY, DailyActivity, LastReports
-from stopline.campaign.tally.doubts.doubt import NO_DOUBTS, DoubtSummary, ShownDoubt
+from stopline.campaign.tally.doubts.doubt import NO_DOUBTS, DoubtSummary, DoubtWarning, ShownDoubt
 from stopline.campaign.tally.equivalent_time import FleetTotals
 from stopline.campaign.tally.log_counts import LogCounts
 from stopline.campaign.tally.sum_tree import TreeHeader
@@ -35,6 +35,15 @@ class Crossing(NamedTuple):
     """Whether dated events brought it, so that `instant` is a real time."""
     is_read_out: bool = False
     """Whether found failures brought it."""
+
+
+class CurrentRulesResult(NamedTuple):
+    """What the current rules make of a campaign that was closed under earlier ones."""
+
+    decision: Decision | None
+    """None if they would refuse an event of its log."""
+    held_by: list[str]
+    """The codes of the doubts that would hold that decision."""
 
 
 @dataclass(slots=True)
@@ -73,6 +82,10 @@ class State:
     tree_header: TreeHeader = field(default_factory=TreeHeader, compare=False)
     """Not compared, because the sum tree's layout depends on the order of arrival."""
     activity: DailyActivity = NO_ACTIVITY
+    forfeited: int = 0
+    """The sum of `Failure.forfeited` over the relevant failures."""
+    by_current_rules: CurrentRulesResult | None = None
+    """Set only if the campaign was closed under earlier rules, and its verdict would differ."""
 
     @property
     def revision(self) -> int:
@@ -87,6 +100,19 @@ class State:
         """Return a rule's crossing, if the campaign has reached it by `now`."""
         crossing = self.crossings.get(rule)
         return crossing if crossing and crossing.instant <= self.horizon(now) else None
+
+    def is_confirmed(self, now: int) -> bool:
+        """Return whether, by `now`, the decision has been reached in spite of its doubts."""
+        confirmed_at = self.doubts.confirmed_at
+        return confirmed_at is not None and confirmed_at <= self.horizon(now)
+
+    def is_one_total(self, definition: Definition) -> bool:
+        """Return whether all `units` report in one total, so that none of them is waited for.
+
+        Stating `reported_time` says what a total is. Without it, the unnamed unit may be one rig.
+        """
+        is_only_unnamed = self.units_seen == 1 and self.log_counts.unnamed_reports > 0
+        return is_only_unnamed and definition.reported_time is not None
 
     def missing_units(self, definition: Definition) -> int:
         """Return how many of the declared `units` no event has named."""
@@ -151,11 +177,16 @@ _dumps = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 _LINE = ArrayFormat(Line, "offset slope")
 _CROSSING = ArrayFormat(Crossing, "decision operating_time failures instant dated is_read_out")
 _LOG_COUNTS = ArrayFormat(
-    LogCounts, "dated undated aged unnamed_reports unnamed_stops plausible impossible"
+    LogCounts,
+    "dated undated aged unnamed_reports unnamed_stops plausible impossible found found_unnamed",
 )
 _FLEET = ArrayFormat(FleetTotals, "stress earned")
 _TREE_HEADER = ArrayFormat(TreeHeader, "node_count pending")
-_DOUBTS = ArrayFormat(DoubtSummary, "counts categories shown recomputed held_by confirmed_at")
+_DOUBTS = ArrayFormat(
+    DoubtSummary, "counts categories shown recomputed held_by confirmed_at warning"
+)
+_WARNING = ArrayFormat(DoubtWarning, "code message params until")
+_CURRENT_RULES = ArrayFormat(CurrentRulesResult, "decision held_by")
 _SHOWN_DOUBT = ArrayFormat(ShownDoubt, "id code category unit events message params", params={})
 _ACTIVITY = ArrayFormat(
     DailyActivity, "run reports spans stops failures today clock_pace last_reports"
@@ -171,15 +202,19 @@ def _decode_crossings(stored: dict[str, Any]) -> dict[str, Crossing]:
 
 
 def _encode_doubts(doubts: DoubtSummary) -> object:
+    if not (doubts.shown or doubts.warning):
+        return _DOUBTS.encode(doubts)
     shown: list[Any] = list(map(_SHOWN_DOUBT.encode, doubts.shown))
-    return _DOUBTS.encode(doubts._replace(shown=shown) if shown else doubts)
+    warning: Any = doubts.warning and _WARNING.encode(doubts.warning)
+    return _DOUBTS.encode(doubts._replace(shown=shown, warning=warning))
 
 
 def _decode_doubts(stored: list[Any]) -> DoubtSummary:
     doubts = _DOUBTS.decode(stored)
-    if not doubts.shown:
+    if not (doubts.shown or doubts.warning):
         return doubts
-    return doubts._replace(shown=list(map(_SHOWN_DOUBT.decode, doubts.shown)))
+    shown = list(map(_SHOWN_DOUBT.decode, doubts.shown))
+    return doubts._replace(shown=shown, warning=doubts.warning and _WARNING.decode(doubts.warning))
 
 
 def _decode_activity(stored: list[Any]) -> DailyActivity:
@@ -218,5 +253,12 @@ _STORED_FIELDS = (
     _StoredField("doubts", "doubts", _encode_doubts, _decode_doubts),
     _StoredField("filing", "tree_header", _TREE_HEADER.encode, _TREE_HEADER.decode),
     _StoredField("rhythm", "activity", _ACTIVITY.encode, _decode_activity),
+    _StoredField("forfeited", "forfeited"),
+    _StoredField(
+        "by_current_rules",
+        "by_current_rules",
+        lambda result: result and _CURRENT_RULES.encode(result),
+        lambda stored: stored and _CURRENT_RULES.decode(stored),
+    ),
 )
 _STORED_BY_KEY = {stored.key: stored for stored in _STORED_FIELDS}

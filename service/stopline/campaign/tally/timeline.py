@@ -58,7 +58,10 @@ class EntryChange(NamedTuple):
     def added_time(self) -> list[Accrual]:
         """Return what the change adds to operating time. Removed time is negative."""
         old, new = self
-        return _difference(old and old.accrual, new and new.accrual)
+        if old is None:
+            return new.pieces if new else []
+        removed, added = old.pieces, new.pieces if new else []
+        return [] if removed == added else [*map(Accrual.negated, removed), *added]
 
     def added_test_time(self) -> list[Accrual]:
         """Return what the change adds to test time."""

@@ -6,13 +6,13 @@ To use a new field of an event in the tally, add it with a default to `Effective
 
 from typing import Literal, NamedTuple
 
-from stopline.campaign.record.audit import SERVICE_SENDER
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import UNNAMED, EventType
 from stopline.campaign.record.instants import ORIGIN
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.record.use_time import earned_ticks
 from stopline.campaign.tally.accrual import Accrual, Line
+from stopline.campaign.tally.age_curve import AgeCurve
 from stopline.campaign.tally.doubts.doubt import DoubtFlag
 
 Place = tuple[int, int]
@@ -71,7 +71,7 @@ class EffectiveEvent(NamedTuple):
             relevant is False,  # unreviewed
             event.group,
             logged.received_at if not dated and definition.has_units_and_start else None,
-            logged.sent_by != SERVICE_SENDER,  # from_sender
+            not event.by_service,  # from_sender
         )
 
     @property
@@ -116,6 +116,31 @@ class WearState(NamedTuple):
     """The instants of the repairs since its last report, which the next report will cover."""
     last_earned: int = 0
     """The operating time of its last report, in case a found failure takes that back."""
+    last_curve: AgeCurve | None = None
+    """How that time is spread over the report. None for evenly."""
+
+
+class FoundFailures(NamedTuple):
+    """What `elapsed_time` needs to know of a unit's failures. The counts are only for a total."""
+
+    found_at: int | None = None
+    """The instant of failures that were found with no time, ahead of their read-out's report."""
+    waiting: int = 0
+    """How many those are."""
+    in_window: int = 0
+    """The found failures that have taken their share of the last report."""
+    removed_before: int = 0
+    """The units that had failed, and were not replaced, when the last report began."""
+    removed_since: int = 0
+
+
+class CountedTime(NamedTuple):
+    """What counts of an event's test time, and the unit's `window` and `found` after the event."""
+
+    accrual: Accrual | None
+    """It is negative if it takes back time that an earlier report gave."""
+    window: Accrual | None
+    found: FoundFailures | None = None
 
 
 class RecentRun(NamedTuple):
@@ -155,6 +180,8 @@ class UnitState(NamedTuple):
     is_past_deadline: bool = False
     wear: WearState | None = None
     """Set only for reported time under acceleration or wear-out."""
+    found: FoundFailures | None = None
+    """Set only for elapsed time."""
 
     @property
     def pace(self) -> int:
@@ -187,6 +214,14 @@ class Entry(NamedTuple):
     @property
     def place(self) -> Place:
         return self.instant, self.seq
+
+    @property
+    def pieces(self) -> list[Accrual]:
+        """Its `accrual`, divided into the straight pieces of the age curve under wear-out."""
+        accrual, wear = self.accrual, self.state.wear
+        if accrual is None:
+            return []
+        return wear.last_curve.split(accrual) if wear and wear.last_curve else [accrual]
 
     @property
     def test_accrual(self) -> Accrual | None:

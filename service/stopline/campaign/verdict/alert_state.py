@@ -29,6 +29,8 @@ class AlertState:
     doubts: list[str] = field(default_factory=list)
     """The ids of the open doubts that have been announced."""
     failure_check: FailureCheck | None = None
+    is_contradicted: bool = False
+    """Whether `decision.contradicted` was sent about the present accept."""
 
     @property
     def findings(self) -> Findings:
@@ -48,6 +50,8 @@ class AlertState:
             "doubts": self.doubts,
             "wear": self.failure_check and _encode_check(self.failure_check),
         }
+        if self.is_contradicted:
+            stored["contradicted"] = True
         return orjson.dumps(stored).decode()
 
     @classmethod
@@ -64,6 +68,7 @@ class AlertState:
             updated_at=stored["updated_at"],
             doubts=stored.get("doubts", []),
             failure_check=_decode_check(stored.get("wear")),
+            is_contradicted=stored.get("contradicted", False),
         )
 
 

@@ -7,6 +7,7 @@ AlertType = Literal[
     "decision.reached",
     "decision.confirmed",
     "decision.revised",
+    "decision.contradicted",
     "failure.recorded",
     "campaign.at_risk",
     "unit.silent",

@@ -22,7 +22,12 @@ _DEADLINE_MARGIN = 0.1
 _MAX_DOUBT_ALERTS = 10
 """The most for one change, since a file in the wrong time unit raises a doubt on every row."""
 
-_ACTION_PHRASES = {"amend": "an amendment", "reopen": "the reopening", "repair": "a repair"}
+_ACTION_PHRASES = {
+    "amend": "an amendment",
+    "reopen": "the reopening",
+    "repair": "a repair",
+    "upgrade": "the upgrade to the current rules",
+}
 
 _REPEATED_FROM_STATUS = (
     "revision",
@@ -65,13 +70,16 @@ class Announcer:
         kind, explanation = record["kind"], record["explanation"]
         details = {"previous_decision": previous.decision, "cause": record["cause"]}
         advice = "Keep the test running." if record["provisional"] else "The test can stop."
+        is_upgrade = record["cause"]["type"] == "upgrade"
+        if is_upgrade and kind != "revised":
+            explanation = f"The upgrade to the current rules changed the verdict. {explanation}"
         if kind == "reached":
             self._add_alert("decision.reached", f"{explanation} {advice}", **details)
         elif kind == "confirmed":
             self._add_alert("decision.confirmed", f"{explanation} This is now final.", **details)
         # Each unit's report moves a provisional crossing a little, which is not worth an alert.
         elif kind == "revised" and (
-            previous.decision != record["decision"] or not previous.provisional
+            previous.decision != record["decision"] or not previous.provisional or is_upgrade
         ):
             cause = record["cause"]
             why = _ACTION_PHRASES.get(cause["type"])
@@ -80,6 +88,14 @@ class Announcer:
             why = why or f"{'a late' if cause['late'] else 'the'} {cause['type']} event"
             sentence = f"The {previous.decision} decision was revised by {why}. {explanation}"
             self._add_alert("decision.revised", sentence, **details)
+
+    def contradiction(self, was_sent: bool) -> bool:
+        """Announce the warning `contradicted`, once for each accept. Return whether it was sent."""
+        status = self.status
+        warning = next((w for w in status["warnings"] if w["code"] == "contradicted"), None)
+        if warning and not was_sent:
+            self._add_alert("decision.contradicted", warning["message"], warning=warning)
+        return status["decision"] == "accept" and (was_sent or warning is not None)
 
     def failures(self, failures: Iterable[tuple[Failure, LoggedEvent]]) -> None:
         """Announce each new failure, given with the event that reported it."""

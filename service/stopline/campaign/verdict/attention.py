@@ -5,7 +5,9 @@ from typing import Literal, get_args
 
 from stopline.campaign.verdict.replies import Status
 
-AttentionReason = Literal["held", "decided", "silent", "at_risk", "doubts", "waiting"]
+AttentionReason = Literal[
+    "contradicted", "held", "decided", "silent", "at_risk", "doubts", "waiting"
+]
 """The most urgent first."""
 
 _REASONS: tuple[AttentionReason, ...] = get_args(AttentionReason)
@@ -16,6 +18,9 @@ _CLOSED_RANK = 200
 
 def attention_reason(status: Status, at_risk: Sequence[str]) -> AttentionReason | None:
     """Return the most urgent reason that applies. `at_risk` is from the alert state."""
+    # Closing does not end a contradiction, since the lot may then be shipped.
+    if any(warning["code"] == "contradicted" for warning in status["warnings"]):
+        return "contradicted"
     if status["closed"]:
         return None
     is_running = status["decision"] == "continue"
@@ -27,7 +32,7 @@ def attention_reason(status: Status, at_risk: Sequence[str]) -> AttentionReason 
         "doubts": status["open_doubts"],
         "waiting": status["provisional"],
     }
-    return next((reason for reason in _REASONS if applies[reason]), None)
+    return next((reason for reason in _REASONS if applies.get(reason)), None)
 
 
 def urgency(status: Status, at_risk: Sequence[str]) -> int:

@@ -68,7 +68,7 @@ def provisional_reasons(
     if crossing is None:
         return ProvisionalReasons([], [])
     held_by, confirmed_at = state.doubts.held_by, state.doubts.confirmed_at
-    is_confirmed = confirmed_at is not None and confirmed_at <= state.horizon(now)
+    is_confirmed = state.is_confirmed(now)
     until = max(crossing.instant, confirmed_at or ORIGIN) if is_confirmed else crossing.instant
     waiting_for = _awaited_units(campaign.definition, state, crossing, until, max_units)
     return ProvisionalReasons(waiting_for, [] if is_confirmed else held_by)
@@ -83,7 +83,7 @@ def _awaited_units(
     behind = state.owing[:max_units] if state.waits_for_time(definition, crossing) else []
     until = state.must_report_until(until)
     names = sorted(unit_label(unit) for unit, reported_until in behind if reported_until < until)
-    missing = state.missing_units(definition)
+    missing = 0 if state.is_one_total(definition) else state.missing_units(definition)
     return [*names, f"{count_of(missing, 'unit')} not yet heard from"] if missing else names
 
 

@@ -4,13 +4,17 @@ from typing import NamedTuple
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.tally.state import Crossing
+from stopline.campaign.verdict import after_decision
 from stopline.campaign.verdict.doubts import describe_holding_doubts
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.verdict.unreviewed import IfCounted, describe_unreviewed
 from stopline.campaign.wording import amount, count_of, list_names
 from stopline.stats.wording import percentage
 
-_WARNINGS_IN_EXPLANATION = ("closed_in_doubt", "wear_out", "rate_rising", "cannot_reject")
+_WARNINGS_IN_EXPLANATION = (
+    *("contradicted", "closed_in_doubt", "earlier_rules", "time_while_failed"),
+    *("wear_out", "rate_rising", "cannot_reject"),
+)
 """These weaken the verdict itself, so a person who reads only the explanation must see them."""
 
 
@@ -46,6 +50,9 @@ def explain(
         if shortfall := _confidence_shortfall(campaign, status):
             reason += f" {shortfall}"
         sentences.append(shortfall or _requirement_sentence(campaign, status))
+    if since := after_decision.since_decision(status):
+        sentences.append(after_decision.describe(since, status["time_unit"]))
+        reason += f" {sentences[-1]}"
     if excused := status["excused_failures"] - status["unreviewed_failures"]:
         were = "was excused and does" if excused == 1 else "were excused and do"
         sentences.append(f"{count_of(excused, 'more failure')} {were} not count.")

@@ -7,7 +7,7 @@ from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.verdict.decision import Verdict
 from stopline.campaign.verdict.replies import Cause, ChangeKind, DecisionRecord, Status
 
-NonEventCause = Literal["clock", "close", "amend", "reopen", "repair"]
+NonEventCause = Literal["clock", "close", "amend", "reopen", "repair", "upgrade"]
 
 
 def _kind_of_change(before: Verdict, after: Verdict, closed: bool) -> ChangeKind:

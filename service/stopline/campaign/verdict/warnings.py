@@ -16,6 +16,7 @@ from stopline.campaign.verdict.decision import ProvisionalReasons, units_on_test
 from stopline.campaign.verdict.doubts import describe_holding_doubts
 from stopline.campaign.verdict.failure_check import Findings
 from stopline.campaign.verdict.replies import Status, WarningDocument
+from stopline.campaign.verdict.rule_warnings import verdict_warnings
 from stopline.campaign.verdict.unreviewed import IfCounted, describe_unreviewed
 from stopline.campaign.wording import count_of, list_names, rough_amount, to_the_minute
 from stopline.stats import MAX_FAILURES, Rule
@@ -35,7 +36,7 @@ def status_warnings(
 ) -> list[WarningDocument]:
     """Return the warnings of a status whose other fields are filled in."""
     definition = campaign.definition
-    warnings = list(_plan_warnings(campaign))
+    warnings = [*verdict_warnings(campaign, state, status, now), *_plan_warnings(campaign)]
     if status["closed"] and any(reasons):
         warnings.append(_closed_in_doubt(status, reasons))
     declared, named = definition.units, state.units_seen

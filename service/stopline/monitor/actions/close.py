@@ -1,5 +1,6 @@
 """Closes a campaign: decisions become final, and no new event is taken."""
 
+from stopline.campaign.record import rules_version
 from stopline.campaign.verdict import history
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
@@ -25,7 +26,12 @@ def close_campaign(
         ]
         summary = " ".join([f"Closed as {status['outcome']}.", *doubt_warnings])
         entry = locked.add_audit_entry(
-            "close", closed_by, note, summary=summary, verdict=verdict_facts(status)
+            "close",
+            closed_by,
+            note,
+            summary=summary,
+            verdict=verdict_facts(status),
+            rules_version=rules_version.CURRENT,
         )
         announcer = Announcer(locked.campaign, status)
         cause = history.plain_cause("close", closed_by, note)

@@ -10,6 +10,7 @@ from zipfile import BadZipFile, ZipFile
 
 import orjson
 
+from stopline.campaign.record import rules_version
 from stopline.campaign.record.chain import Link
 from stopline.campaign.record.chain_check import (
     TABLES,
@@ -56,7 +57,7 @@ def check_archive(path: Path, digest: str | None = None) -> ArchiveCheck:
     with _open_archive(path) as archive:
         try:
             manifest = orjson.loads(archive.read(MANIFEST))
-            if manifest["format"] > FORMAT:
+            if manifest["format"] > FORMAT or _rules_version(manifest) > rules_version.CURRENT:
                 raise InvalidInput(
                     f"{path} is from a later release. Upgrade Stopline to check it.",
                     code="archive_from_later_release",
@@ -74,6 +75,11 @@ def check_archive(path: Path, digest: str | None = None) -> ArchiveCheck:
             RuntimeError,
         ) as error:
             return ArchiveCheck([f"it cannot be read or replayed: {error}"])
+
+
+def _rules_version(manifest: dict[str, Any]) -> int:
+    """Return the current version of the rules in the release that wrote the archive."""
+    return int(manifest.get("rules_version", rules_version.CURRENT))
 
 
 def _open_archive(path: Path) -> ZipFile:
@@ -115,7 +121,7 @@ def _check(archive: ZipFile, manifest: dict[str, Any], digest: str | None) -> Ar
     found = [*_checksum_differences(archive, manifest["sha256"])]
     if broken := [*find_breaks(record)]:
         return ArchiveCheck(broken + found)
-    derived = RebuiltCampaign(record)
+    derived = RebuiltCampaign(record, _rules_version(manifest))
     status = derived.status(parse_instant(manifest["exported_at"]))
     stated, rebuilt = orjson.loads(archive.read("status.json")), dict[str, object](status)
     found += [
@@ -125,7 +131,10 @@ def _check(archive: ZipFile, manifest: dict[str, Any], digest: str | None) -> Ar
     ]
     found += derived.history_differences(parse_instant(manifest["updated_at"]))
     caveat = "Compare this verdict and digest with the signed report."
-    if manifest["version"] == version("stopline"):
+    if (manifest["version"], _rules_version(manifest)) == (
+        version("stopline"),
+        rules_version.CURRENT,
+    ):
         names = manifest["names"].get
         expected = readable_files(
             derived.campaign, derived.log, derived.history, derived.audit_entries, names

@@ -6,12 +6,13 @@ from functools import reduce
 
 import orjson
 
+from stopline.campaign.record import rules_version
 from stopline.campaign.record.amendment import apply_amendments
-from stopline.campaign.record.audit import AuditEntry, closed_at
+from stopline.campaign.record.audit import AuditEntry
 from stopline.campaign.record.chain import ChainHead
 from stopline.campaign.record.chain_check import ChainedRecord
 from stopline.campaign.replay import status_of_rebuilt
-from stopline.campaign.tally.rebuild import Rebuild
+from stopline.campaign.tally.versioned_rebuild import rebuild_record
 from stopline.campaign.verdict.decision import Verdict, verdict_of
 from stopline.campaign.verdict.replies import DecisionRecord, Status
 from stopline.campaign.verdict.status import decided_at
@@ -27,8 +28,11 @@ def parse_audit_entries(record: ChainedRecord) -> list[AuditEntry]:
 class RebuiltCampaign:
     """A campaign's audit trail, history, log, amended definition and replayed state."""
 
-    def __init__(self, record: ChainedRecord) -> None:
-        """Parse and replay `record`. The caller must have checked its digest chain."""
+    def __init__(self, record: ChainedRecord, version_if_open: int = rules_version.CURRENT) -> None:
+        """Parse and replay `record`. The caller must have checked its digest chain.
+
+        `version_if_open` is the version of the rules for a campaign that is not closed.
+        """
         rows, last = record.rows, record.links[-1]
         self.audit_entries = parse_audit_entries(record)
         self.history: list[DecisionRecord] = [orjson.loads(body) for _, body in rows["decisions"]]
@@ -39,8 +43,7 @@ class RebuiltCampaign:
         changes = (entry["changes"] for entry in self.audit_entries if entry["action"] == "amend")
         definition = apply_amendments(created.definition, changes)
         self.campaign = replace(created, definition=definition, edition=self.head.edition)
-        self.rebuilt = Rebuild(self.campaign, self.log)
-        self.rebuilt.state.closed_at = closed_at(self.audit_entries)
+        self.rebuilt = rebuild_record(self.campaign, self.log, self.audit_entries, version_if_open)
 
     def status(self, now: int) -> Status:
         """Return the status that the record gives at the instant `now`."""

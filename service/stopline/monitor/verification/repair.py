@@ -51,7 +51,8 @@ def repair(monitor: Monitor, campaign_id: str, by: str | None = None) -> AuditEn
             alert_state.verdict = derived.verdict(alert_state.updated_at)
         rebuilt_state = derived.rebuilt.state, alert_state, derived.head
         locked = LockedCampaign(monitor, tx, key, derived.campaign, rebuilt_state)
-        locked.retally()
+        locked.timeline.replace_with(derived.rebuilt)
+        alert_state.failure_check = None
         restart_silence_timers(locked)
         listings.save(tx, key, locked.campaign, locked.head.archived)
         after = locked.status()

@@ -8,6 +8,7 @@ from typing import Any
 
 from sqlalchemy import bindparam, select
 
+from stopline.campaign.record.audit import SERVICE_SENDER
 from stopline.campaign.record.events import Event
 from stopline.campaign.record.log import LoggedEvent
 from stopline.store.lookups import Lookup
@@ -36,7 +37,11 @@ _BEFORE = Statement(
 
 def _logged_from(row: SqlRow) -> LoggedEvent:
     seq, event_id, body, instant, received_at, sent_by = row
-    return LoggedEvent(seq, event_id, Event.from_stored(body), instant, received_at, sent_by)
+    event = Event.from_stored(body)
+    if sent_by == SERVICE_SENDER and event.type in ("start", "stop"):
+        # Release 1.1 had no such field, and went by the sender, whom an export does not keep.
+        event = event._replace(by_service=True)
+    return LoggedEvent(seq, event_id, event, instant, received_at, sent_by)
 
 
 def rows_of(batch: Sequence[LoggedEvent]) -> list[SqlRow]:

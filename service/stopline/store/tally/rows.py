@@ -11,6 +11,7 @@ from typing import Any
 import orjson
 
 from stopline.campaign.tally.accrual import Accrual
+from stopline.campaign.tally.age_curve import AgeCurve
 from stopline.campaign.tally.array_format import ArrayFormat
 from stopline.campaign.tally.doubts.doubt import Doubt, DoubtFlag
 from stopline.campaign.tally.sum_tree import Node
@@ -20,6 +21,7 @@ from stopline.campaign.tally.units import (
     EffectiveEvent,
     Entry,
     FinalAllowance,
+    FoundFailures,
     RecentRun,
     Unit,
     UnitState,
@@ -39,7 +41,7 @@ _EVENT_DEFAULTS = tuple(
 _UNIT_STATE = ArrayFormat(
     UnitState,
     "status last_report_at known_until meter ticks_since_reading meter_may_reset age recent window "
-    "failed_at clock_balance final_allowance is_past_deadline wear",
+    "failed_at clock_balance final_allowance is_past_deadline wear found",
 )
 _FLAG = ArrayFormat(
     DoubtFlag, "code category finding advice since has_known_size until params", params={}
@@ -49,6 +51,8 @@ _BALANCE = ArrayFormat(
     ClockBalance, "since spare usual_report last_result meter_read_at undated_total"
 )
 _ALLOWANCE = ArrayFormat(FinalAllowance, "microseconds is_report_due")
+_FOUND = ArrayFormat(FoundFailures, "found_at waiting in_window removed_before removed_since")
+_CURVE = ArrayFormat(AgeCurve, "shape start_age repairs limit_share")
 _NODE_ITEM = "[%d,%d,%d,%d]"
 
 
@@ -201,8 +205,21 @@ def _encode_unit_state(state: UnitState, accrual: Accrual | None = None) -> SqlR
         state.clock_balance and _BALANCE.encode(state.clock_balance),
         state.final_allowance and _ALLOWANCE.encode(state.final_allowance),
         state.is_past_deadline,
-        wear and (str(wear.age_ticks), wear.repairs, str(wear.last_earned)),
+        wear and _encode_wear(wear),
+        state.found and _FOUND.encode(state.found),
     )
+
+
+def _encode_wear(wear: WearState) -> SqlRow:
+    curve = wear.last_curve and _CURVE.encode(wear.last_curve)
+    return str(wear.age_ticks), wear.repairs, str(wear.last_earned), curve
+
+
+def _decode_wear(stored: list[Any]) -> WearState:
+    age_ticks, repairs, last_earned, *appended = stored
+    curve = _CURVE.decode(appended[0]) if appended and appended[0] else None
+    curve = curve and curve._replace(repairs=tuple(curve.repairs))
+    return WearState(int(age_ticks), tuple(repairs), int(last_earned), curve)
 
 
 def _decode_unit_state(stored: list[Any], accrual: Accrual | None = None) -> UnitState:
@@ -217,6 +234,7 @@ def _decode_unit_state(stored: list[Any], accrual: Accrual | None = None) -> Uni
     if allowance := fields["final_allowance"]:
         fields["final_allowance"] = _ALLOWANCE.decode(allowance)
     if wear := fields["wear"]:
-        age_ticks, repairs, last_earned = wear
-        fields["wear"] = WearState(int(age_ticks), tuple(repairs), int(last_earned))
+        fields["wear"] = _decode_wear(wear)
+    if found := fields.get("found"):
+        fields["found"] = _FOUND.decode(found)
     return UnitState(**fields)

@@ -9,7 +9,10 @@ from stopline.monitor.estimates.reply import Estimates
 
 _TITLES = {"running": "No decision yet", "undecided": "Closed without a decision"}
 _SERIOUS_WARNINGS = {
+    "contradicted": "contradicted by later failures",
     "closed_in_doubt": "closed in doubt",
+    "earlier_rules": "the current rules would differ",
+    "time_while_failed": "may count time while units were dead",
     "wear_out": "wear-out found",
     "rate_rising": "failure rate rising",
     "unreviewed_failures": "depends on unreviewed failures",

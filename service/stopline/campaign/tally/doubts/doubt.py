@@ -15,6 +15,9 @@ DoubtCode = Literal[
     "unit_short",
     "unit_names",
     "unreviewed_failure",
+    "failed_twice",
+    "failed_before_minimum",
+    "time_while_failed",
 ]
 Side = Literal["accept", "reject"]
 
@@ -111,6 +114,16 @@ class ShownDoubt(NamedTuple):
         )
 
 
+class DoubtWarning(NamedTuple):
+    """A finding of the recheck that is too weak to be a doubt, so the status only warns of it."""
+
+    code: DoubtCode
+    message: str
+    params: Params
+    until: int | None
+    """The instant from which the decision stands in spite of it, if there is one."""
+
+
 class DoubtSummary(NamedTuple):
     """What a campaign's state keeps of its doubts, so that a status needs no further query."""
 
@@ -125,6 +138,7 @@ class DoubtSummary(NamedTuple):
     """The ids of the doubts without which the governing rule would not have decided when it did."""
     confirmed_at: int | None = None
     """When the recheck without those doubts reaches the same decision, if it does."""
+    warning: DoubtWarning | None = None
 
     def count_in(self, category: DoubtCategory) -> int:
         """Return the number of doubts in a category."""

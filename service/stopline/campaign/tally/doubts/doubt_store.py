@@ -56,6 +56,10 @@ class DoubtStore:
         voided = targets(voids)
         return targets([waiver for waiver in waivers if waiver.id not in voided])
 
+    def is_waived(self, doubt_id: str) -> bool:
+        """Return whether the doubt has a waiver that has not been voided."""
+        return doubt_id in self.waived([doubt_id])
+
     def apply_waivers(self) -> None:
         """Update the doubts whose waivers the batch adds or voids."""
         waivers = self._of_type("waive", [])

@@ -2,6 +2,9 @@
 
 The doubtful time is left out, and unplaced failures are moved against the decision. If the rule
 still reaches the same decision, the doubts do not keep it provisional.
+
+The doubts that depend on the decision are raised here too. To add one, write a method that returns
+a `_Suspicion`, call it in `_recheck`, and add its code to `_RAISED_HERE`.
 """
 
 from typing import NamedTuple
@@ -9,10 +12,14 @@ from typing import NamedTuple
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import ORIGIN
 from stopline.campaign.record.ticks import from_ticks, to_ticks
-from stopline.campaign.tally.accrual import Curve, Line
+from stopline.campaign.tally.accrual import Accrual, Curve, Line
 from stopline.campaign.tally.crossings import CrossingLocator
-from stopline.campaign.tally.doubts import failure_time_unknown
-from stopline.campaign.tally.doubts.doubt import Doubt, DoubtCategory
+from stopline.campaign.tally.doubts import (
+    failed_before_minimum,
+    failure_time_unknown,
+    time_while_failed,
+)
+from stopline.campaign.tally.doubts.doubt import Doubt, DoubtCategory, DoubtCode, DoubtWarning
 from stopline.campaign.tally.doubts.doubt_store import DoubtStore
 from stopline.campaign.tally.doubts.failure_placement import (
     Moves,
@@ -31,17 +38,40 @@ _MAX_LATER_FAILURES = 200
 """The failures read beyond the crossing. An accept that would need more is not confirmed."""
 _QUICK_LATER_FAILURES = 5
 """The failures read beyond a reject at the first try. Most rejects stand on those alone."""
+_RAISED_HERE: tuple[DoubtCode, ...] = (
+    "failure_time_unknown",
+    "failed_before_minimum",
+    "time_while_failed",
+)
 
 
 class RecheckResult(NamedTuple):
     """What a recheck found. The default says that nothing holds the decision."""
 
-    placement_doubt: Doubt | None = None
-    """The `failure_time_unknown` doubt, if the decision depends on unplaced failures."""
+    doubts: tuple[Doubt, ...] = ()
+    """The doubts that the recheck itself raises."""
     held_by: tuple[str, ...] = ()
     """The ids of the doubts that may have caused the decision."""
     confirmed_at: int | None = None
     """When the same decision is reached in spite of them, if it is."""
+    warning: DoubtWarning | None = None
+
+
+class _Supposed(NamedTuple):
+    """Changes to the log that a recheck supposes: failures moved, and operating time left out."""
+
+    moves: Moves
+    lost_time: tuple[Accrual, ...] = ()
+
+    def plus(self, other: "_Supposed") -> "_Supposed":
+        return _Supposed(self.moves | other.moves, self.lost_time + other.lost_time)
+
+
+class _Suspicion(NamedTuple):
+    """A doubt that the recheck raises, and what it supposes unless the doubt is waived."""
+
+    doubt: Doubt
+    supposed: _Supposed
 
 
 class DecisionRecheck:
@@ -58,6 +88,8 @@ class DecisionRecheck:
     ) -> None:
         self._campaign, self._state, self._crossing = campaign, state, crossing
         self._locator, self._store, self._timeline = locator, store, timeline
+        self._definition = campaign.definition
+        self._context = PlacementContext(self._definition, state, crossing, locator.tree, timeline)
         self._loaded_failures: list[Failure] | None = None
 
     def run(self, categories: list[DoubtCategory]) -> RecheckResult:
@@ -67,61 +99,119 @@ class DecisionRecheck:
             # A reject that stands on its first failures stands on them all.
             self._loaded_failures = self._timeline.failures_after(BEFORE_ALL, quick_limit)
             result = self._recheck(categories)
-            if not (result.placement_doubt or result.held_by):
+            if not (result.doubts or result.held_by):
                 return result
             self._loaded_failures = None
         return self._recheck(categories)
 
     def _recheck(self, categories: list[DoubtCategory]) -> RecheckResult:
-        moves = self._move_unplaced_failures()
-        placement = self._placement_doubt(moves)
-        if placement and placement.id in self._store.waived([placement.id]):
-            moves = {}
-        doubts = [
-            doubt
-            for category in categories
-            for doubt in self._timeline.doubts_in_category(category, ORIGIN, _MAX_DOUBTS + 1)
-            if doubt.code != "failure_time_unknown"
-        ]
+        unplaced = self._move_unplaced_failures()
+        placement = self._placement_doubt(unplaced)
+        if placement and self._store.is_waived(placement.id):
+            unplaced = {}
+        supposed = _Supposed(unplaced)
+        raised, warning = [placement] if placement else [], None
+        suspected: list[Doubt] = []
+        if self._crossing.decision == "accept" and not self._definition.has_first_rules:
+            dead_time, warning = self._check_dead_time(unplaced)
+            for doubt, more in filter(None, (self._check_minimum_time(), dead_time)):
+                raised.append(doubt)
+                if not self._store.is_waived(doubt.id):
+                    suspected.append(doubt)
+                    supposed = supposed.plus(more)
+        doubts = suspected + self._stored_doubts(categories)
         causes = [doubt.id for doubt in doubts if doubt.instant <= self._crossing.instant]
-        if placement and moves:
-            return RecheckResult(placement, held_by=(placement.id, *causes))
-        if not (moves or causes):
-            return RecheckResult(placement)
-        confirmed_at = self._confirmed_at(moves, doubts) if len(doubts) < _MAX_DOUBTS else None
+        result = RecheckResult(tuple(raised), warning=warning)
+        if placement and unplaced:
+            return result._replace(held_by=(placement.id, *causes))
+        if not (unplaced or causes):
+            return result
+        confirmed_at = self._confirmed_at(supposed, doubts) if len(doubts) < _MAX_DOUBTS else None
         if confirmed_at is None and not causes:
             # The moves delay the decision into time that later doubts question.
             causes = [doubt.id for doubt in doubts]
-        return RecheckResult(placement, held_by=tuple(causes), confirmed_at=confirmed_at)
+        return result._replace(held_by=tuple(causes), confirmed_at=confirmed_at)
+
+    def _stored_doubts(self, categories: list[DoubtCategory]) -> list[Doubt]:
+        """Load the doubts in these categories, except those of the previous recheck."""
+        limit = _MAX_DOUBTS + len(_RAISED_HERE)
+        return [
+            doubt
+            for category in categories
+            for doubt in [
+                each
+                for each in self._timeline.doubts_in_category(category, ORIGIN, limit)
+                if each.code not in _RAISED_HERE
+            ][:_MAX_DOUBTS]
+        ]
 
     def _move_unplaced_failures(self) -> Moves:
-        crossing, latest = self._crossing, self._state.latest_failure
-        if latest is None or (latest < crossing.instant and crossing.decision == "accept"):
+        if self._crossing.decision == "reject":
+            return move_later(self._context, self._failures()) if self._state.failures else {}
+        if not self._has_later_failures:
             return {}
-        context = PlacementContext(
-            self._campaign.definition, self._state, crossing, self._locator.tree, self._timeline
-        )
-        if crossing.decision == "reject":
-            return move_later(context, self._failures())
-        later = self._timeline.failures_after(context.crossing_place, _MAX_LATER_FAILURES)
-        return move_earlier(context, later, self._store.received_at)
+        later = self._timeline.failures_after(self._context.crossing_place, _MAX_LATER_FAILURES)
+        return move_earlier(self._context, later, self._store.received_at)
 
     def _placement_doubt(self, moves: Moves) -> Doubt | None:
         """Return a `failure_time_unknown` doubt if the moves alone undo the decision."""
-        if not moves or self._confirmed_at(moves, []) is not None:
+        if not moves or self._confirmed_at(_Supposed(moves), []) is not None:
             return None
         moved = [failure for failure in self._failures() if failure.place in moves]
-        event_ids = [self._store.index.current_at(failure.seq).id for failure in moved]
-        definition = self._campaign.definition
-        return failure_time_unknown.build_doubt(definition, self._crossing, moved, event_ids)
+        ids = self._event_ids(moved)
+        return failure_time_unknown.build_doubt(self._definition, self._crossing, moved, ids)
 
-    def _confirmed_at(self, moves: Moves, doubts: list[Doubt]) -> int | None:
-        """Return when the same decision is reached with these moves and without what is doubted.
+    def _check_minimum_time(self) -> _Suspicion | None:
+        """Raise `failed_before_minimum` if a failure after the accept may be such a one."""
+        if self._definition.min_time_per_unit is None or not self._has_later_failures:
+            return None
+        early = failed_before_minimum.find(self._context, self._failures())
+        if not early:
+            return None
+        doubt = failed_before_minimum.build_doubt(self._context, early, self._event_ids(early))
+        return _Suspicion(
+            doubt, _Supposed(failed_before_minimum.move_before_line(self._context, early))
+        )
+
+    def _check_dead_time(self, moves: Moves) -> tuple[_Suspicion | None, DoubtWarning | None]:
+        """Raise `time_while_failed`, as a doubt or a warning, if the accept needs dead time."""
+        context, definition = self._context, self._definition
+        if not (self._state.log_counts.found and time_while_failed.may_apply(definition)):
+            return None, None
+        dead_times = time_while_failed.find(context, self._failures())
+        causes = [d for d in dead_times if d.failure.window_start <= self._crossing.instant]
+        if not causes:
+            return None, None
+        if time_while_failed.lacks_units(definition, causes):
+            return None, time_while_failed.build_warning(context, causes, until=None)
+        supposed = _Supposed({}, tuple(each.accrual for each in dead_times))
+        stands_at = self._confirmed_at(supposed._replace(moves=moves), [])
+        if stands_at is not None and stands_at <= self._state.latest:
+            return None, None
+        # With replacement less is at stake, so the accept is not held.
+        if definition.accrual == "clock" or (
+            definition.replacement and not definition.reported_time
+        ):
+            return None, time_while_failed.build_warning(context, causes, until=stands_at)
+        ids = self._event_ids([each.failure for each in causes])
+        return _Suspicion(time_while_failed.build_doubt(context, causes, ids), supposed), None
+
+    def _event_ids(self, failures: list[Failure]) -> list[str]:
+        return [self._store.index.current_at(failure.seq).id for failure in failures]
+
+    @property
+    def _has_later_failures(self) -> bool:
+        latest = self._state.latest_failure
+        return latest is not None and latest >= self._crossing.instant
+
+    def _confirmed_at(self, supposed: _Supposed, doubts: list[Doubt]) -> int | None:
+        """Return when the same decision is reached with these changes and without what is doubted.
 
         Return None if it is not reached, or not yet.
         """
         design, decision = self._campaign.design, self._crossing.decision
         doubtful = [doubt.doubtful_time for doubt in doubts if doubt.doubtful_time]
+        moves, doubtful = supposed.moves, [*doubtful, *supposed.lost_time]
         doubtful_curve = Curve(Line(), doubtful)
         doubted_failures = {doubt.seq for doubt in doubts if decision == "reject"}
         failures = [
@@ -129,7 +219,7 @@ class DecisionRecheck:
             for each in self._failures()
             if each.seq not in doubted_failures and (moved := moves.get(each.place, each))
         ]
-        steps = failure_steps(failures, self._campaign.definition.counts_trials)
+        steps = failure_steps(failures, self._definition.counts_trials)
         point = first_decision(design.rules[design.governing], steps)
         if point is None or point.decision != decision:
             return None
@@ -143,7 +233,10 @@ class DecisionRecheck:
             instant = min((each for each in instants if each is not None), default=None)
         if instant is None or decision != "accept":
             return instant
-        has_unknown_size = any(d.instant <= instant and not d.doubtful_time for d in doubts)
+        has_unknown_size = any(
+            d.instant <= instant and not d.doubtful_time and d.code not in _RAISED_HERE
+            for d in doubts
+        )
         return None if has_unknown_size or self._may_follow_unread_failures(instant) else instant
 
     def _failures(self) -> list[Failure]:

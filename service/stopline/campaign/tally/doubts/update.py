@@ -71,7 +71,7 @@ def update_doubts(
     if has_corrections:
         store.apply_waivers()
 
-    # Doubts about the log as a whole. The recheck needs the first, and gives the second.
+    # Doubts about the log as a whole. The recheck needs the first, and gives the others.
     recomputed: dict[str, Doubt | None] = {}
     if doubt := unit_short.check_missing_units(definition, state):
         recomputed[doubt.id] = doubt
@@ -80,8 +80,7 @@ def update_doubts(
         store.save({unit_short.MISSING_UNITS_ID: None})
     state.doubts = before._replace(counts=store.counts)
     result = _recheck_decision(campaign, state, store, locator, timeline)
-    if result.placement_doubt:
-        recomputed[result.placement_doubt.id] = result.placement_doubt
+    recomputed |= {doubt.id: doubt for doubt in result.doubts}
     store.save(dict.fromkeys(before.recomputed) | recomputed)
 
     # The summary for the status.
@@ -97,6 +96,7 @@ def update_doubts(
         recomputed=sorted(recomputed),
         held_by=list(result.held_by[:MAX_SHOWN]) if can_hold else [],
         confirmed_at=result.confirmed_at if can_hold else None,
+        warning=result.warning,
     )
 
 

@@ -1,0 +1,78 @@
+"""Rebuilds the tallies that a migration has marked as stale, when the database is opened.
+
+A closed campaign is rebuilt by the rules under which it was closed. An open one is rebuilt by the
+current rules, and if that changes its verdict, its history and an alert say so.
+"""
+
+import logging
+from dataclasses import replace
+
+from stopline.alerts.outbox import enqueue
+from stopline.campaign.record.amendment import apply_amendments
+from stopline.campaign.tally.versioned_rebuild import rebuild_record
+from stopline.campaign.verdict import history
+from stopline.campaign.verdict.announcer import Announcer
+from stopline.campaign.verdict.decision import verdict_of
+from stopline.campaign.verdict.status import status_of
+from stopline.errors import InvalidInput
+from stopline.limits import ALL_ROWS
+from stopline.store import campaigns
+from stopline.store.database import Database
+from stopline.store.record import audit, chain, decisions, events
+from stopline.store.tally import retally
+from stopline.store.tally.retally import StaleCampaign
+from stopline.store.tally.timeline import StoredTimeline
+from stopline.store.transaction import Transaction
+
+logger = logging.getLogger(__name__)
+
+
+def upgrade_campaigns(database: Database, now: int) -> None:
+    """Rebuild each stale campaign in its own transaction, so an interrupted start loses little."""
+    with database.read() as tx:
+        found = retally.stale_campaigns(tx)
+    for stale in found:
+        try:
+            with database.write_to(stale.key) as tx:
+                if retally.claim(tx, stale.key):
+                    _upgrade(tx, stale, now)
+        except (InvalidInput, ValueError, TypeError, LookupError):
+            logger.exception("The log of %s cannot be tallied. Run stopline verify.", stale.id)
+
+
+def _upgrade(tx: Transaction, stale: StaleCampaign, now: int) -> None:
+    key, due_at = stale.key, stale.due_at
+    stored, found = campaigns.load_state(tx, key, lock=True), campaigns.find(tx, stale.id)
+    assert found is not None
+    head, alert_state = stored.head, stored.parse().alert_state
+    definition = apply_amendments(
+        found.campaign.definition, audit.amendments(tx, key, head.edition)
+    )
+    campaign = replace(found.campaign, definition=definition, edition=head.edition)
+    log = list(events.whole_log(tx, key))
+    rebuilt = rebuild_record(campaign, log, audit.after(tx, key, 0, ALL_ROWS))
+    StoredTimeline(tx, key).replace_with(rebuilt)
+
+    # The verdict is compared as at the last update. What the clock has changed since then is left
+    # to the timer, which records it with its own cause.
+    state, then = rebuilt.state, alert_state.updated_at
+    status = status_of(campaign, state, then, alert_state.silent, alert_state.findings)
+    announcer = Announcer(campaign, campaigns.add_record_fields(status, state, head))
+    previous = alert_state.verdict
+    verdict = verdict_of(campaign, state, campaign.design.governing, then)
+    if state.closed_at is None:
+        if verdict.as_shown() != previous.as_shown():
+            alert_state.verdict, due_at = verdict, now
+            alert_state.history_length += 1
+            cause = history.plain_cause("upgrade")
+            record = history.build_record(
+                alert_state.history_length, previous, verdict, status, cause, now
+            )
+            head = chain.append(tx, key, head, "decisions", [decisions.row_of(record)])
+            status["digest"] = head.digest
+            announcer.decision(record, previous)
+        alert_state.is_contradicted = announcer.contradiction(alert_state.is_contradicted)
+    # Doubts that an upgrade finds in an old log count as announced, so they raise no alert.
+    alert_state.doubts = [doubt.id for doubt in state.doubts.shown]
+    enqueue(tx, campaign.id, announcer.alerts, now)
+    campaigns.save(tx, key, state, alert_state, head, status, due_at)
