@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.support.examples import ROUZET, ok
+from tests.support.examples import ROUZET, at, ok
 
 ZONE = "Europe/Paris"
 MARKUP = '<img src=x onerror="document.title=1"></title><b>&amp;</b>'
@@ -56,6 +56,11 @@ def local(instant: datetime):
     return instant.astimezone(ZoneInfo(ZONE)).strftime("%Y-%m-%dT%H:%M")
 
 
+def local_at(hours):
+    """The examples' `at(hours)`, as a date field takes it."""
+    return local(datetime.fromisoformat(at(hours)))
+
+
 def assert_accessible(page):
     if not page.evaluate("'axe' in window"):
         page.evaluate(Axe().axe_script)
@@ -85,6 +90,16 @@ class Lot:
     def logged(self, *names):
         """These fields of each event in the log."""
         return [tuple(map(event.get, names)) for event in self.get("events")["items"]]
+
+    def lose_next_save(self, after_storing):
+        """Break the connection of the next save, before or after the server has stored it."""
+
+        def lose(route):
+            if after_storing:
+                route.fetch()
+            route.abort()
+
+        self.page.route(f"**{self.path}/events", lose, times=1)
 
     def press(self, name):
         press(self.page, name)

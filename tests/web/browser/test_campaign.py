@@ -236,6 +236,26 @@ def test_a_script_error_hides_the_verdict_behind_a_banner(open_lot, script_error
     script_errors.clear()
 
 
+def test_closing_and_amending_warn_and_the_history_is_in_plain_words(open_lot):
+    review = {"type": "reclassify", "target": "f1", "relevant": True, "note": "Solder crack"}
+    events = *(run(1, unit=f"U{number}") for number in range(12)), failure(id="f1", unit="U1")
+    lot = open_lot(*events, review, tab="history", units=12, details={"item": "Valve"})
+    page = lot.page
+    expect(page.locator("#rulings")).to_contain_text(re.compile("Review of f1: relevant.*Solder"))
+
+    choose_from_menu(page, "Close campaign")
+    expect(lot.dialog).to_contain_text("“Not stated” for: Laboratory, Customer, Procedure.")
+    lot.press("Fill them in")
+    fill(lot.dialog, {"Laboratory": "Lab 2\nLyon", "Units on test": 3, "Reason": "For the report"})
+    lot.press("Save the amendment")
+    expect(lot.dialog).to_contain_text("The log has 12 units on test, which is more than 3")
+    assert lot.get()["units"] == 12
+    lot.press("Confirm and save")
+    expect(page.locator("#audit td div")).to_have_text(
+        ["Units on test changed from 12 to 3", "Laboratory set to Lab 2 Lyon"]
+    )
+
+
 def test_there_are_six_tabs_and_each_old_address_shows_its_section_first(server, visit, open_lot):
     lot = open_lot(run(1, unit="A1"), run(1, unit="a-1"), run(1, unit="B1"), run(1, unit="b-1"))
     page = lot.page

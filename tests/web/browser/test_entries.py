@@ -1,4 +1,4 @@
-"""Typing into a campaign: single events, rounds and imports."""
+"""Typing into a campaign: single events and imports."""
 
 import re
 from datetime import UTC, datetime, timedelta
@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from stopline.errors import InvalidInput
 from stopline.importing import ImportOptions, read_events
 from tests.support.examples import at, failure, run
-from tests.web.browser.driving import field, fill, open_tab, paste
+from tests.web.browser.driving import field, fill, local_at, open_tab
 
 # None is a refusal.
 TYPED = {
@@ -65,9 +65,12 @@ def test_numbers_are_read_as_the_import_reads_them_and_entries_are_dated_now(ope
     assert abs(datetime.fromisoformat(when) - datetime.now(UTC)) < timedelta(minutes=5)
 
 
-def test_an_empty_failure_and_a_deciding_entry_wait_to_be_confirmed(open_lot):
+def test_a_failure_must_be_seen_or_found_and_a_deciding_entry_is_confirmed(open_lot):
     lot = open_lot(*[failure(100)] * 4)
     lot.press("Log failure")
+    lot.press("Save")
+    expect(lot.dialog.get_by_role("alert")).to_contain_text("seen as it happened, or found later")
+    field(lot.dialog, "Seen or found?").select_option("found")
     lot.press("Save")
     expect(lot.dialog.get_by_role("alert")).to_contain_text("The form is empty")
     assert lot.get("status")["failures"] == 4
@@ -76,6 +79,7 @@ def test_an_empty_failure_and_a_deciding_entry_wait_to_be_confirmed(open_lot):
 
     lot.press("Log failure")
     fill(lot.dialog, {"Time": 100})
+    field(lot.dialog, "Seen or found?").select_option("seen")
     lot.dialog.get_by_role("button", name="Save").dblclick()
     expect(lot.dialog.get_by_role("alert")).to_contain_text("changes the decision: Rejected")
     assert lot.get("status")["decision"] == "continue"
@@ -83,59 +87,34 @@ def test_an_empty_failure_and_a_deciding_entry_wait_to_be_confirmed(open_lot):
     expect(lot.page.locator("#decision")).to_have_text("Reject the lot")
     # A ledger stays one.
     assert set(lot.logged("at")) == {(None,)}
+    assert lot.logged("found")[-2:] == [(True,), (None,)]
 
 
-def test_an_event_counts_once_through_a_lost_reply_and_a_double_click(open_lot):
-    lot = open_lot()
-
-    def lose_the_reply(route):
-        route.fetch()
-        route.abort()
-
-    lot.page.route(f"**{lot.path}/events", lose_the_reply, times=1)
-    lot.press("Log failure")
-    fill(lot.dialog, {"Unit": "A", "Time": 120.5})
+def test_a_trial_after_a_lost_reply_counts_and_a_double_click_counts_once(open_lot):
+    lot = open_lot(plan={"kind": "trials", "target": {"reliability": 0.9}})
+    lot.lose_next_save(after_storing=True)
+    lot.press("Log trials")
+    fill(lot.dialog, {"Passed": 1})
     lot.press("Save")
-    expect(lot.dialog.get_by_role("alert")).to_contain_text("Try again")
-    lot.press("Cancel")
-    lot.press("Log failure")
-    lot.press("Save")
-    expect(lot.dialog).to_be_hidden()
+    expect(lot.dialog.get_by_role("status")).to_contain_text("Your last entry was saved")
+    expect(field(lot.dialog, "Passed")).to_be_empty()
 
-    lot.press("Log time")
-    fill(lot.dialog, {"Unit": "B", "Time": 30})
+    fill(lot.dialog, {"Passed": 1})
     lot.dialog.get_by_role("button", name="Save").dblclick()
     expect(lot.dialog).to_be_hidden()
-    assert lot.get("status")["operating_time"] == 150.5
-    assert lot.logged("type") == [("failure",), ("operating_time",)]
+    assert lot.logged("passed") == [(1,), (1,)]
 
 
-def test_a_round_of_meters_is_pasted_by_name_and_outlasts_a_reload(open_lot):
-    starts = [{"type": "start", "unit": name, "meter": 1000, "at": at(0)} for name in ("A10", "A2")]
-    lot = open_lot(*starts, tab="round", started_at=at(0))
-    page, problem = lot.page, lot.page.locator(".problem")
-    expect(page.get_by_role("rowheader")).to_have_text(["A2", "A10"])
-    paste(field(page, "Reading, A2"), "1\n2\n3\n")
-    expect(problem).to_contain_text("3 lines for 2 rows")
-    paste(field(page, "Reading, A2"), "A10\t1,100\r\nB1\t530\r\nA2\t1,024\r\n")
-    field(page, "Found failed, A10").check()
-    fill(page, {"Failures, A10": 2, "Meter at the start, B1": 500})
-    lot.press("Save the round")
-    expect(problem).to_contain_text("“1,024” can be read two ways")
-    field(page, "The decimal mark is").select_option("point")
-
-    page.reload()
-    expect(page.locator("#round-totals")).to_contain_text("3 of 3 units read, + 154 h")
-    lot.press("Save the round")
-    expect(page.locator("#figures")).to_contain_text("154 h")
-    assert lot.logged("unit", "meter", "failures")[2:] == [
-        ("A2", 1024, None),
-        ("A10", 1100, 2),
-        ("B1", 500, None),
-        ("B1", 530, None),
-    ]
-    open_tab(page, "Round")
-    expect(field(page, "Reading, B1")).to_be_empty()
+def test_time_logged_for_a_spare_asks_when_it_went_on_test(open_lot):
+    lot = open_lot(run(100, unit="A", at=at(100)), started_at=at(0))
+    lot.press("Log time")
+    fill(lot.dialog, {"Unit": "Spare", "Time": 50, "When": local_at(200)})
+    lot.press("Save")
+    expect(lot.dialog.get_by_role("alert")).to_contain_text("Say when the unit went on test")
+    fill(lot.dialog, {"This new unit went on test": local_at(150)})
+    lot.press("Save")
+    expect(lot.dialog).to_be_hidden()
+    assert lot.logged("type", "at")[1:] == [("start", at(150)), ("operating_time", at(200))]
 
 
 def choose_file(lot, content):

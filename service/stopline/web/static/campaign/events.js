@@ -43,6 +43,7 @@ export const contentOf = (/** @type {Logged} */ event, unit) =>
     event.failed != null && `${number(event.failed)} failed`,
     event.failures && `${countOf(event.failures, "failure")} found`,
     event.found && "found at a read-out",
+    event.found === false && "seen as it happened",
     event.group && `group ${event.group}`,
     (event.relevant === false || (event.relevant && event.target)) && rulingText(event.relevant),
   ]);

@@ -25,6 +25,7 @@ const QUALIFIERS = {
   wear_out: "signs of wear-out",
   contradicted: "contradicted by later failures",
   rate_rising: "failure rate rising",
+  unreviewed_failures: "depends on unreviewed failures",
 };
 // By warning code: the label of a button that opens the amendment which ends the warning.
 const AMENDMENTS = { time_while_failed: "Say how time is measured" };

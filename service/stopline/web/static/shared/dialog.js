@@ -1,7 +1,7 @@
 // Modal dialogs. One is open at a time, and each is a form.
 
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { Form, Problem, Submit, useForm } from "./form.js";
+import { Form, Inputs, Problem, Submit, useForm } from "./form.js";
 import { html } from "./html.js";
 import { observable } from "./observable.js";
 import { refreshNow } from "./polling.js";
@@ -49,14 +49,14 @@ export function Dialogs() {
  * Draw a modal form. `verb` labels the submit button, and `leave` the button that closes it.
  * @param {Record<string, any>} props
  */
-export function Dialog({ title, verb, form, onSubmit, children, leave = "Cancel" }) {
+export function Dialog({ title, verb, form, onSubmit, children, isLocked, leave = "Cancel" }) {
   const element = useRef(/** @type {HTMLDialogElement | null} */ (null));
   const empty = useForm();
   useLayoutEffect(() => element.current?.showModal(), []);
   return html`<dialog ref=${element} aria-labelledby="dialog-title" onCancel=${closeDialog}>
     <${Form} form=${form ?? empty} onSubmit=${onSubmit}>
       <h2 id="dialog-title">${title}</h2>
-      ${children}
+      <${Inputs} isLocked=${isLocked}>${children}<//>
       <${Problem} />
       <div class="buttons">
         <button type="button" onClick=${closeDialog}>${leave}</button>

@@ -24,6 +24,8 @@ const MESSAGES = {
   campaign_not_found: ({ campaign }) => `There is no campaign “${campaign}”.`,
   campaign_exists: ({ campaign }) => `A campaign with the id “${campaign}” exists. Use another id.`,
   campaign_closed: () => "This campaign is closed. An admin can reopen it.",
+  unknown_time_zone: ({ time_zone: zone }) =>
+    `“${zone}” is not a time zone. Write it as in Europe/Berlin.`,
   deadline_before_start: () => "The deadline must be after the start.",
   amendment_conflicts_with_log: ({ cause, cause_params: params }) =>
     `An entry in the log would no longer fit. ${MESSAGES[cause]?.(params ?? {}) ?? ""}`,
@@ -38,8 +40,6 @@ const MESSAGES = {
     "A Weibull shape needs an MTBF, a B10 life or a reliability at a time.",
 
   // Entries
-  event_id_conflict: () =>
-    "Your earlier attempt was saved, so this changed one was not. Find it in the log.",
   event_in_future: ({ server_time: time }) =>
     `That date is in the future. The server's clock says ${formatDateTime(time)}.`,
   meter_fell: ({ unit, earlier_reading: earlier, later_reading: later }) =>

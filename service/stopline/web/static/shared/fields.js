@@ -56,9 +56,11 @@ export function NumberField({ name, label, unit, whole, signed, hint, ...props }
     ...${props} />`;
 }
 
-// Without `max`, browsers take years of up to six digits, which no date here can have.
+/** The `max` of a date field. Without one, browsers let the year run on to six digits. */
+export const LATEST_DATE = "9999-01-01T00:00";
+
 export const DateField = (props) =>
-  html`<${Field} type="datetime-local" step="1" max="9999-01-01T00:00" ...${props} />`;
+  html`<${Field} type="datetime-local" step="1" max=${LATEST_DATE} ...${props} />`;
 
 export const NoteField = (props) =>
   html`<${Field} name="note" maxlength="2000" wide ...${props} />`;

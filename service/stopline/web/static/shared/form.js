@@ -51,6 +51,7 @@ export function useForm(initial = {}) {
 /** @typedef {ReturnType<typeof useForm>} FormState */
 
 const FormContext = createContext(/** @type {FormState} */ (/** @type {unknown} */ (null)));
+const SavingContext = createContext(false);
 
 export const useCurrentForm = () => useContext(FormContext);
 
@@ -63,13 +64,19 @@ export const fieldAtFault = (problem) => problem?.field?.replace(/\[\d+\]$/, "")
  */
 export function Form({ form, onSubmit, children, ...attributes }) {
   const isBusy = useRef(false);
+  const [isSaving, setSaving] = useState(false);
+  const focused = useRef(/** @type {any} */ (null));
+  useLayoutEffect(() => {
+    // An input that was disabled during the save has lost the focus.
+    if (!isSaving && document.activeElement === document.body) focused.current?.focus();
+  }, [isSaving]);
   async function submit(event) {
     event.preventDefault();
     // Disabling the button instead would drop the keyboard's focus.
     if (isBusy.current) return;
-    const element = event.currentTarget;
     isBusy.current = true;
-    element.setAttribute("aria-busy", "true");
+    focused.current = document.activeElement;
+    setSaving(true);
     form.setProblem(null);
     try {
       await onSubmit();
@@ -78,12 +85,23 @@ export function Form({ form, onSubmit, children, ...attributes }) {
       form.setProblem(error);
     } finally {
       isBusy.current = false;
-      element.removeAttribute("aria-busy");
+      setSaving(false);
     }
   }
   return html`<${FormContext.Provider} value=${form}>
-    <form onSubmit=${submit} ...${attributes}>${children}</form>
+    <${SavingContext.Provider} value=${isSaving}>
+      <form onSubmit=${submit} aria-busy=${isSaving || undefined} ...${attributes}>${children}</form>
+    <//>
   <//>`;
+}
+
+/**
+ * Disable the inputs inside while the form is being saved, or while `isLocked`. What was typed
+ * then would be neither saved nor kept.
+ */
+export function Inputs({ isLocked, children }) {
+  const isSaving = useContext(SavingContext);
+  return html`<fieldset class="inputs" disabled=${isSaving || isLocked}>${children}</fieldset>`;
 }
 
 /** Return the label of the input `name`, without its unit or "(optional)". */

@@ -1,7 +1,7 @@
 // Fetches a page's data, keeps it up to date, and records when the server cannot be reached.
 
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { call, now } from "./api.js";
+import { call, get, now } from "./api.js";
 import { Outage, Refusal } from "./errors.js";
 import { observable } from "./observable.js";
 
@@ -18,6 +18,7 @@ export const connectionLost = observable(
 
 /** @type {string | null} */
 let lastAnswerAt = null;
+const NOTHING = {};
 const pollers = new Set();
 
 const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -38,7 +39,7 @@ document.addEventListener("visibilitychange", refreshNow);
  * @param {Read} before
  * @returns {Promise<Read>}
  */
-async function fetchIfChanged(path, before, timeout) {
+async function fetchIfChanged(path, before, { timeout, needsMore }) {
   try {
     const headers = new Headers();
     if (before.etag) headers.set("If-None-Match", before.etag);
@@ -46,6 +47,11 @@ async function fetchIfChanged(path, before, timeout) {
     if (response.status === 304) return before.error ? { ...before, error: undefined } : before;
     const text = await body.text();
     const data = body.type.includes("json") ? JSON.parse(text) : text;
+    while (data.next_cursor && needsMore?.(data.items)) {
+      const page = await get(`${path}&cursor=${encodeURIComponent(data.next_cursor)}`, { timeout });
+      data.items.push(...page.items);
+      data.next_cursor = page.next_cursor;
+    }
     return { data, path, etag: response.headers.get("ETag") };
   } catch (error) {
     if (error instanceof Outage) return { ...before, error };
@@ -66,18 +72,21 @@ function updateConnectionState(error) {
  * The last answer is kept until the next arrives. Requests never overlap, and after each it waits
  * `cooldown` times as long as the request took, to spare a slow server. With `showsOutage`, a
  * failed request shows the "Connection lost" banner.
+ * Of a list, further pages are added while `needsMore` says so; `path` must then have a query.
  * @param {string | null} path
  * @param {{version?: unknown, every?: number, cooldown?: number, timeout?: number,
- *   showsOutage?: boolean}} [options]
+ *   showsOutage?: boolean, needsMore?: (items: any[]) => boolean}} [options]
  * @returns {Read}
  */
 export function useFetch(path, options = {}) {
-  const { version, every = 0, cooldown = 0, timeout, showsOutage = every > 0 } = options;
-  const [shown, setShown] = useState({});
+  const { version, every = 0, cooldown = 0, showsOutage = every > 0 } = options;
+  const [shown, setShown] = useState(NOTHING);
   const wakeUp = useRef(() => {});
+  const latest = useRef(/** @type {any} */ (null));
+  latest.current = options;
   useLayoutEffect(() => wakeUp.current(), [version]);
   useLayoutEffect(() => {
-    if (!path) return;
+    if (!path) return setShown(NOTHING);
     let isActive = true;
     const wake = () => wakeUp.current();
     const poll = async () => {
@@ -88,7 +97,7 @@ export function useFetch(path, options = {}) {
           wakeUp.current = () => resolve(null);
         });
         const began = performance.now();
-        read = await fetchIfChanged(path, read, timeout);
+        read = await fetchIfChanged(path, read, latest.current);
         if (!isActive) return;
         setShown(read);
         if (showsOutage) updateConnectionState(read.error);
@@ -105,5 +114,5 @@ export function useFetch(path, options = {}) {
       wake();
     };
   }, [path]);
-  return path ? shown : {};
+  return path ? shown : NOTHING;
 }

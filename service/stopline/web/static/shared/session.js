@@ -3,6 +3,7 @@
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import { get, token } from "./api.js";
+import { forgetAllDrafts } from "./drafts.js";
 import { invalid, Refusal } from "./errors.js";
 import { Field } from "./fields.js";
 import { Form, Problem, Submit, useForm } from "./form.js";
@@ -27,6 +28,7 @@ export function useCaller() {
 export function signOut() {
   token.forget();
   sessionStorage.clear();
+  forgetAllDrafts();
   location.reload();
 }
 

@@ -16,6 +16,7 @@ import {
   summaryOf,
   TIME_FIELDS,
 } from "../events.js";
+import { useUnits } from "../unit-names.js";
 import { EntryDialog } from "./entry-dialog.js";
 import { EventFields, eventOf } from "./event-fields.js";
 import { asSent, dateOf, useRestOfRound, voidOf, WholeRound } from "./resending.js";
@@ -89,7 +90,7 @@ function valuesOf(event, at) {
   return {
     ...{ type, unit, group, reading, ...Object.fromEntries(counts) },
     amount: toInputText(reading && event[reading]),
-    found: event.found ? "found" : "",
+    found: event.found ? "found" : "seen",
     at: toDateInput(at),
   };
 }
@@ -98,7 +99,7 @@ function valuesOf(event, at) {
 function Correct({ event }) {
   const view = useCampaign();
   const at = dateOf(event, view);
-  const entry = useEntry(`correct ${event.id}`, () => valuesOf(event, at));
+  const entry = useEntry(`correct ${event.id}`, valuesOf(event, at));
   const { form } = entry;
   const rest = useRestOfRound(event).filter((each) => dateOf(each, view) === at);
   const mayRedate = rest.length > 0 && form.values.at && form.values.at !== toDateInput(at);
@@ -117,7 +118,7 @@ function Correct({ event }) {
   return html`<${EntryDialog} entry=${entry} events=${events} title="Correct an entry"
     verb="Save the correction" saved="The entry is corrected.">
     <${Subject} event=${event} />
-    <${EventFields} timeFirst>
+    <${EventFields} units=${useUnits()} timeFirst>
       ${
         event.type === "failure" &&
         !view.isOnClock &&

@@ -5,7 +5,7 @@ import { Choice, Field, NumberField } from "../../shared/fields.js";
 import { useCurrentForm } from "../../shared/form.js";
 import { html } from "../../shared/html.js";
 import { useCampaign } from "../context.js";
-import { UnitNames, useUnits } from "../unit-names.js";
+import { UnitNames } from "../unit-names.js";
 import { entryTime, WhenField } from "../when.js";
 
 export const READINGS = [
@@ -15,9 +15,14 @@ export const READINGS = [
 ];
 const READINGS_BY_TYPE = { start: ["meter"], stop: ["meter", "age"], heartbeat: [] };
 const FOUND_OPTIONS = [
-  ["", "It was seen to fail"],
-  ["found", "It was found failed"],
+  ["", "Choose"],
+  ["seen", "Seen: I know when it failed"],
+  ["found", "Found: it failed at an unknown time"],
 ];
+const FOUND_HINTS = {
+  seen: "Give the time of the failure itself.",
+  found: "It failed within the time given here, or else within its last report.",
+};
 
 const readingsOf = (type, view) =>
   READINGS.filter(([name]) => !view.isOnClock && (READINGS_BY_TYPE[type]?.includes(name) ?? true));
@@ -28,10 +33,9 @@ function readingOf({ type, reading }, view) {
   return offered.includes(reading) ? reading : offered[0];
 }
 
-function UnitField() {
-  const { campaign, countsTrials } = useCampaign();
+function UnitField({ units = /** @type {Api["UnitRow"][]} */ ([]) }) {
+  const { campaign, countsTrials, isOnClock } = useCampaign();
   const form = useCurrentForm();
-  const units = useUnits() ?? [];
   const typed = form.text("unit");
   const isNew = typed && units.length > 0 && !units.some(({ unit }) => unit === typed);
   function choose({ currentTarget: { value: name } }) {
@@ -40,34 +44,36 @@ function UnitField() {
     form.set({ unit: name, ...(reports && !form.text("amount") && { reading: reports }) });
   }
   const isNamed = units.length > 0 || campaign.definition.weibull_shape;
-  const usual = countsTrials ? "Optional." : isNamed ? "\u00a0" : "Leave empty for the whole lot.";
+  const ifEmpty = isOnClock ? "To start several, enter a round." : "Leave empty for the whole lot.";
+  const usual = countsTrials ? "Optional." : isNamed ? "\u00a0" : ifEmpty;
   return html`<${Field} name="unit" label="Unit" list="unit-names" maxlength="200" onInput=${choose}
       hint=${isNew ? html`<span class="doubtful">No unit has this name yet.</span>` : usual} />
     <${UnitNames} units=${units} />`;
 }
 
-const TrialFields = () => html`
+const TrialFields = ({ units }) => html`
   <${NumberField} name="passed" label="Passed" whole />
   <${NumberField} name="failed" label="Failed" whole />
-  <${UnitField} />
+  <${UnitField} units=${units} />
   <${WhenField} />`;
 
 /** Draw the fields for the type of event in the form. */
-export function EventFields({ timeFirst, children }) {
+export function EventFields({ units, timeFirst, children }) {
   const view = useCampaign();
   const { values } = useCurrentForm();
   const { type } = values;
-  if (type === "trials") return html`<div class="fields two"><${TrialFields} /></div>`;
+  if (type === "trials")
+    return html`<div class="fields two"><${TrialFields} units=${units} /></div>`;
   const reading = readingOf(values, view);
   const hint = { operating_time: "", failure: "Leave empty if it is logged already." }[type];
   const groups = [["", "The unit's own"], ...view.groups.map((name) => [name, name])];
   return html`<div class="fields two">
-    <${UnitField} />
+    <${UnitField} units=${units} />
     ${children}
     ${
       type === "failure" &&
-      html`<${Choice} name="found" label="How it came to light" options=${FOUND_OPTIONS}
-      hint=${values.found && "Some time in the time given, or else in its last report."} />`
+      html`<${Choice} name="found" label="Seen or found?" options=${FOUND_OPTIONS}
+      hint=${FOUND_HINTS[values.found] ?? "A failure noticed at a round was found."} />`
     }
     ${
       reading &&
@@ -95,6 +101,9 @@ export function eventOf(form, view) {
     if (!passed && !failed) throw invalid("passed", "Give the trials that passed, or that failed.");
     return { ...event, passed: passed || undefined, failed: failed || undefined };
   }
+  if (type === "failure" && !found) {
+    throw invalid("found", "Say whether the failure was seen as it happened, or found later.");
+  }
   const reading = readingOf(form.values, view);
   const time = reading && form.number("amount", { unit: view.unit });
   if (type === "operating_time" && time === undefined) {
@@ -105,7 +114,7 @@ export function eventOf(form, view) {
     ...(time !== undefined && { [reading]: time }),
     ...(reading === "age" && { at: undefined }),
     group: form.text("group"),
-    found: (type === "failure" && Boolean(found)) || undefined,
+    found: (type === "failure" && found === "found") || undefined,
     failures: (type === "operating_time" && count("failures")) || undefined,
   };
 }

@@ -3,11 +3,11 @@
 import { useState } from "preact/hooks";
 import { withQuery } from "../../shared/address.js";
 import { post } from "../../shared/api.js";
-import { Dialog, finishDialog } from "../../shared/dialog.js";
+import { Dialog, finishDialog, openDialog } from "../../shared/dialog.js";
 import { invalid } from "../../shared/errors.js";
 import { NoteField } from "../../shared/fields.js";
 import { useForm } from "../../shared/form.js";
-import { countOf } from "../../shared/format.js";
+import { countOf, labelFromName } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
 import {
   ReportDetailFields,
@@ -15,9 +15,10 @@ import {
   settingsOf,
   settingValues,
 } from "../../shared/settings.js";
-import { caution } from "../../shared/widgets.js";
+import { CATALOGUE, caution } from "../../shared/widgets.js";
 import { useCampaign } from "../context.js";
-import { Effect, effectOf } from "../entry.js";
+import { Effect, effectOf } from "../effect.js";
+import { useUnits } from "../unit-names.js";
 
 /**
  * Draw a dialog that posts a note to the campaign's route `act`.
@@ -38,7 +39,9 @@ export function ActionDialog({ act, saved, needsNote, children, ...props }) {
 
 /** Draw the dialog that closes the campaign. */
 export function Close() {
-  const { outcome, provisional, held_by: held } = useCampaign().status;
+  const { campaign, status } = useCampaign();
+  const { outcome, provisional, held_by: held } = status;
+  const missing = CATALOGUE.required_details.filter((name) => !campaign.definition.details?.[name]);
   const what = held.length
     ? `${countOf(held.length, "doubt")} still ${held.length > 1 ? "hold" : "holds"} the decision`
     : "Some units have not reported up to the decision";
@@ -52,7 +55,16 @@ export function Close() {
       }
     </p>
     ${provisional && caution(`${what}. The report's headline will say that it was closed in doubt.`)}
-    <p class="quiet">No event, review or void is taken afterwards, unless an admin reopens it.</p>
+    ${
+      missing.length > 0 &&
+      caution([
+        `The report will print “Not stated” for: ${missing.map(labelFromName).join(", ")}. `,
+        html`<button type="button" class="plain" onClick=${() => openDialog(Amend, { showsDetails: true })}>
+          Fill them in
+        </button>`,
+      ])
+    }
+    <p class="quiet">After closing, the log cannot change unless an admin reopens the campaign.</p>
   <//>`;
 }
 
@@ -82,12 +94,13 @@ function changesBetween(before, after) {
 }
 
 /** Draw the dialog that amends the campaign's settings. */
-export function Amend() {
+export function Amend({ showsDetails = false }) {
   const { path, campaign, status, unit, countsTrials } = useCampaign();
   const form = useForm(() => settingValues(campaign));
   const [before] = useState(() => settingsOf(form, unit));
   const [shown, setShown] = useState(/** @type {any} */ (null));
   const effect = shown?.values === form.values ? shown.effect : null;
+  const running = useUnits()?.filter(({ state }) => state === "running").length ?? 0;
   async function submit() {
     const changes = changesBetween(before, settingsOf(form, unit));
     if (!changes) throw invalid("name", "Nothing has been changed.");
@@ -98,7 +111,12 @@ export function Amend() {
           throw error;
         },
       );
-    const next = effect ? null : effectOf(status, await send({ dry_run: true }));
+    const questions = [
+      changes.units != null &&
+        changes.units < running &&
+        `The log has ${countOf(running, "unit")} on test, which is more than ${changes.units}.`,
+    ];
+    const next = effect ? null : effectOf(status, await send({ dry_run: true }), questions);
     if (next) return setShown({ values: form.values, effect: next });
     await send({});
     return finishDialog("The campaign is amended.");
@@ -108,7 +126,7 @@ export function Amend() {
     <p class="quiet">The requirement and the rule never change. For another, clone the campaign.</p>
     <${SettingFields} unit=${unit} countsTrials=${countsTrials} isClosed=${status.closed}
       withUnits=${!countsTrials} />
-    <${ReportDetailFields} open=${status.closed} />
+    <${ReportDetailFields} open=${showsDetails || status.closed} />
     <${NoteField} label="Reason" required />
     <${Effect} effect=${effect} />
   <//>`;

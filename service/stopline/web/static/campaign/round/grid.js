@@ -1,31 +1,46 @@
 // The round's grid, with a row for each unit. Enter and the arrow keys move up and down.
 
 import { Refusal } from "../../shared/errors.js";
-import { useControl } from "../../shared/fields.js";
+import { LATEST_DATE, useControl } from "../../shared/fields.js";
 import { useCurrentForm } from "../../shared/form.js";
 import { amount, formatDateTime, joined } from "../../shared/format.js";
 import { classes, html } from "../../shared/html.js";
-import { secondsIn } from "../../shared/numbers.js";
 import { small } from "../../shared/widgets.js";
 import { useCampaign } from "../context.js";
 import { changesFromPaste } from "./paste.js";
-import { inputName, lastReading, needsStartReading, parseRow } from "./rows.js";
+import {
+  asksStart,
+  forfeitsTime,
+  inputName,
+  isFailed,
+  lastReading,
+  needsStartReading,
+  parseRow,
+  wasRunning,
+} from "./rows.js";
 
 const HEADINGS = { duration: "Ran since then", meter: "Meter now", age: "Total now" };
 const STEPS = { Enter: 1, ArrowDown: 1, ArrowUp: -1 };
-// As much as a clock change and a meter's rounding can explain.
-const SLACK_SECONDS = 2 * 3600;
+const NO_READING = "With no reading, it may have failed as early as its previous report.";
+const STATES = [
+  ["", "Choose"],
+  ["running", "Running"],
+  ["stopped", "Off test"],
+  ["unchecked", "Not checked"],
+];
 
-/** Enter never saves from inside the grid: it goes down the column, and at its foot to the button. */
+/** Move up or down a column. Enter never saves from the grid: after the last row it goes to Save. */
 function moveFocus(event) {
   const { key, shiftKey, target } = event;
   const step = key === "Enter" && shiftKey ? -1 : STEPS[key];
-  if (!step || !target.dataset.part) return;
+  // A list and a date field need the arrow keys themselves.
+  const usesArrows = target.tagName === "SELECT" || target.type === "datetime-local";
+  if (!step || !target.dataset.part || (usesArrows && key !== "Enter")) return;
   event.preventDefault();
   const column = [...event.currentTarget.querySelectorAll(`[data-part=${target.dataset.part}]`)];
   const next = column[column.indexOf(target) + step];
   next?.focus();
-  next?.select();
+  next?.select?.();
   if (!next && step > 0 && key === "Enter") target.form.querySelector(".primary").focus();
 }
 
@@ -53,9 +68,32 @@ function Group({ row }) {
 }
 
 function Name({ row }) {
-  const { known, place } = row;
-  if (known) return [row.label, known.state !== "running" && small(known.state)];
-  return html`<${Cell} part="unit" row=${{ ...row, label: place }} label="Name" maxlength="200" />`;
+  const { values } = useCurrentForm();
+  const state = row.known && !wasRunning(row) && small(row.known.state);
+  if (!row.isAdded) return [row.label, state];
+  return html`<${Cell} part="unit" row=${{ ...row, label: row.place }} label="Name" maxlength="200"
+    value=${values[inputName("unit", row)] ?? row.name} />${state}`;
+}
+
+/** On the clock: draw the choice of what a unit is doing. */
+function State({ row }) {
+  return html`<select data-part="state" aria-label="State, ${row.label}" ...${useControl(inputName("state", row))}>
+    ${STATES.map(([value, words]) => html`<option value=${value}>${words}</option>`)}
+  </select>`;
+}
+
+const DateCell = ({ part, row, label }) => html`<span class="inline">${label}
+  <${Cell} part=${part} row=${row} label=${label} type="datetime-local" step="1" max=${LATEST_DATE} />
+</span>`;
+
+/** Draw a button that gives one new unit its own start, and then the field for it. */
+function OwnStart({ row, sheet }) {
+  const form = useCurrentForm();
+  const name = inputName("started", row);
+  if (form.values[name] !== undefined)
+    return html`<${DateCell} part="started" row=${row} label="On test since" />`;
+  return html`<button type="button" class="plain own-start" aria-label="Other start, ${row.label}"
+    onClick=${() => form.set({ [name]: sheet.started })}>Other start</button>`;
 }
 
 function FailureInputs({ row, maySeveralFail }) {
@@ -67,7 +105,7 @@ function FailureInputs({ row, maySeveralFail }) {
   </div>`;
 }
 
-function LastReading({ row, sheet: { reading, unit } }) {
+function LastReading({ row, sheet: { reading, view } }) {
   if (needsStartReading(row, reading)) {
     return html`<${Cell} part="start" row=${row} label="Meter at the start" inputmode="decimal"
       placeholder="at the start" />`;
@@ -75,50 +113,62 @@ function LastReading({ row, sheet: { reading, unit } }) {
   if (!row.known) return null;
   const { last_event_at: at } = row.known;
   return [
-    amount(lastReading(row, reading), unit),
+    amount(lastReading(row, reading), view.unit),
     html`<span class="quiet"> ${at && formatDateTime(at)}</span>`,
   ];
 }
 
-function RowFeedback({ row, sheet, at }) {
-  const { campaign } = useCampaign();
+const doubtful = (text) => html`<span class="doubtful">${text}</span>`;
+
+/** Say what a row's reading adds, or what is wrong with it. `oddity` says why it stands out. */
+function ReadingFeedback({ row, sheet, oddity }) {
   const { value, adds, error } = parseRow(row, sheet);
-  const doubtful = (text) => html`<span class="doubtful">${text}</span>`;
+  const { unit } = sheet.view;
   if (error) return doubtful(error.message);
-  if (value === undefined) return null;
+  if (value === undefined) return isFailed(row, sheet) && doubtful(NO_READING);
   if (adds === undefined) return doubtful("A first reading: it adds no time.");
-  if (adds < 0) return doubtful(`${amount(value, sheet.unit)} is less than the last.`);
-  const [size, since] = [secondsIn(sheet.unit), row.known?.last_event_at ?? campaign.started_at];
-  const passed = (Date.parse(at) - Date.parse(since)) / 1000;
-  const isTooLong = size && row.name && passed >= 0 && adds * size > passed + SLACK_SECONDS;
-  const added = `+ ${amount(adds, sheet.unit)}`;
-  return isTooLong
-    ? doubtful(`${added}, in ${amount(Math.round(passed / size), sheet.unit)} on the clock`)
-    : html`<span class="understood">${added}</span>`;
+  if (adds < 0) return doubtful(`${amount(value, unit)} is less than the last.`);
+  const added = `+ ${amount(adds, unit)}`;
+  if (oddity) return doubtful(`${added}, ${oddity}`);
+  if (forfeitsTime(row, sheet)) {
+    return doubtful(`Its ${amount(adds, unit)} do not count: it may have failed at their start.`);
+  }
+  return html`<span class="understood">${added}</span>`;
 }
 
-function GridRow({ row, sheet, at }) {
-  const { campaign, groups, isOnClock } = useCampaign();
-  const hasFailed = sheet.values[inputName("failed", row)];
+/** On the clock: ask when a unit stopped, or warn that an unchecked one still earns time. */
+function StateFeedback({ row, sheet }) {
+  const state = sheet.values[inputName("state", row)];
+  if (!wasRunning(row) || isFailed(row, sheet)) return null;
+  if (state === "stopped")
+    return html`<${DateCell} part="stopped" row=${row} label="Off test since" />`;
+  return state === "unchecked" && doubtful("It keeps earning time.");
+}
+
+function GridRow({ row, sheet, oddity, offersOwnStart }) {
+  const { campaign, groups, isOnClock } = sheet.view;
+  const failed = isFailed(row, sheet);
   const maySeveralFail = !isOnClock && (campaign.replacement || !row.name);
   const entry = isOnClock
-    ? html`<${Tick} part="running" row=${row} label="Running" />`
+    ? html`<${State} row=${row} />`
     : html`<${Cell} part="reading" row=${row} label="Reading" inputmode="decimal" />`;
-  return html`<tr class=${classes(hasFailed && "failed", row.known?.state === "failed" && "out")}>
+  const hasOwnStart = sheet.values[inputName("started", row)] !== undefined;
+  return html`<tr class=${classes(failed && "failed", row.known?.state === "failed" && "out")}>
     <th scope="row"><${Name} row=${row} /></th>
     ${groups.length > 0 && html`<td class=${classes("group", row.known && "known")}><${Group} row=${row} /></td>`}
     <td class="last"><${LastReading} row=${row} sheet=${sheet} /></td>
     <td>${entry}</td>
     <td><${Tick} part="failed" row=${row} label="Found failed" /></td>
     <td class="adds"><div>
-      <${RowFeedback} row=${row} sheet=${sheet} at=${at} />
-      ${hasFailed && html`<${FailureInputs} row=${row} maySeveralFail=${maySeveralFail} />`}
+      <${isOnClock ? StateFeedback : ReadingFeedback} row=${row} sheet=${sheet} oddity=${oddity} />
+      ${failed && html`<${FailureInputs} row=${row} maySeveralFail=${maySeveralFail} />`}
+      ${(offersOwnStart || hasOwnStart) && asksStart(row, sheet) && html`<${OwnStart} row=${row} sheet=${sheet} />`}
     </div></td>
   </tr>`;
 }
 
 /** Draw the grid, and handle cells pasted into it. */
-export function Grid({ rows, sheet, at }) {
+export function Grid({ rows, sheet, oddRows }) {
   const { groups, isOnClock, unit } = useCampaign();
   const form = useCurrentForm();
   function paste(event) {
@@ -140,14 +190,16 @@ export function Grid({ rows, sheet, at }) {
     const place = `row ${index + 1}`;
     return { ...row, place, label: row.name || (row.known ? "(unnamed)" : place) };
   };
-  const line = (row) => html`<${GridRow} key=${row.key} row=${row} sheet=${sheet} at=${at} />`;
+  const offersOwnStart = rows.filter((row) => asksStart(row, sheet)).length > 1;
+  const line = (row) => html`<${GridRow} key=${row.key} row=${row} sheet=${sheet}
+    oddity=${oddRows.get(row.key)} offersOwnStart=${offersOwnStart} />`;
   return html`<div class="scroll">
     <table id="round" onKeyDown=${moveFocus} onPaste=${paste}>
       <thead><tr>
         <th scope="col">Unit</th>
         ${groups.length > 0 && html`<th scope="col" class="group">Group</th>`}
         <th scope="col" class="last">${sheet.reading === "meter" ? "Last reading" : "So far"}</th>
-        <th scope="col">${isOnClock ? "Running" : joined([HEADINGS[sheet.reading], unit])}</th>
+        <th scope="col">${isOnClock ? "State" : joined([HEADINGS[sheet.reading], unit])}</th>
         <th scope="col">Found failed</th>
         <th scope="col" class="adds">${isOnClock ? "Notes" : "Adds"}</th>
       </tr></thead>

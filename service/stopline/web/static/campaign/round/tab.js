@@ -1,60 +1,123 @@
 // The Round tab: every unit's reading and the failures found, saved together.
 
+import { useState } from "preact/hooks";
 import { navigate } from "../../shared/address.js";
+import { isRequestError } from "../../shared/errors.js";
 import { Choice, Field } from "../../shared/fields.js";
-import { Form, Problem, Submit } from "../../shared/form.js";
-import { amount, countOf, joined } from "../../shared/format.js";
+import { Form, Inputs, Problem, Submit } from "../../shared/form.js";
+import { amount, countOf, joined, number, toDateInput } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
 import { AmbiguousNumber } from "../../shared/numbers.js";
-import { refreshNow, useFetch } from "../../shared/polling.js";
+import { refreshNow } from "../../shared/polling.js";
 import { toast } from "../../shared/toast.js";
-import { caution } from "../../shared/widgets.js";
+import { caution, footnote } from "../../shared/widgets.js";
 import { useCampaign } from "../context.js";
 import { READINGS } from "../dialogs/event-fields.js";
-import { Effect, useEntry } from "../entry.js";
-import { entryTime, WhenField } from "../when.js";
+import { EntryState, useEntry } from "../entry.js";
+import { entryTime, StartField, WhenField } from "../when.js";
+import { eventsOf } from "./events.js";
 import { Grid } from "./grid.js";
-import { eventsOf, inputName, parseRow, rowsOf } from "./rows.js";
+import {
+  asksStart,
+  findOddRows,
+  forfeitsTime,
+  inputName,
+  isFailed,
+  MAX_ROWS,
+  parseRow,
+  rowsOf,
+  unitsShown,
+  wasRunning,
+} from "./rows.js";
+import { useUnitsInOrder } from "./units.js";
 
-const MAX_ROWS = 1000;
 const DECIMAL_MARKS = [
   ["", "Choose"],
   ["point", "A point: 1,234.5"],
   ["comma", "A comma: 1.234,5"],
 ];
 
-/** Rows for the declared units that the log has yet to name. At first they are numbered. */
-function blankRound(units, declared) {
-  const isPooled = units.some((each) => each.unit === null);
-  const missing = isPooled ? 0 : Math.min(declared ?? 1, MAX_ROWS) - units.length;
-  const numbers = Array.from({ length: units.length ? 0 : missing }, (_, index) => index);
-  const names = numbers.map((index) => [`unit +${index}`, `Unit ${index + 1}`]);
-  return { added: Math.max(missing, 0), ...Object.fromEntries(names) };
-}
-
+/** Summarise the round: the units read, the time that counts, and the failures. */
 function totalsOf(rows, sheet) {
-  const read = rows.map((row) => parseRow(row, sheet)).filter(({ value }) => value !== undefined);
-  const time = read.reduce((sum, { adds = 0 }) => sum + Math.max(adds, 0), 0);
-  const failed = rows.filter((row) => sheet.values[inputName("failed", row)]).length;
+  const read = rows.filter((row) => parseRow(row, sheet).value !== undefined);
+  const timeOf = (some) =>
+    some.reduce((sum, row) => sum + Math.max(parseRow(row, sheet).adds ?? 0, 0), 0);
+  const forfeited = timeOf(read.filter((row) => forfeitsTime(row, sheet)));
+  const failed = rows.filter((row) => isFailed(row, sheet)).length;
+  const { unit } = sheet.view;
   return joined([
     read.length > 0 && `${read.length} of ${countOf(rows.length, "unit")} read`,
-    read.length > 0 && `+ ${amount(time, sheet.unit)}`,
+    read.length > 0 && `+ ${amount(timeOf(read) - forfeited, unit)}`,
     failed > 0 && `${failed} found failed`,
+    forfeited > 0 && `whose ${amount(forfeited, unit)} do not count`,
   ]);
 }
 
+/** Return the sentences that the user must confirm, each with the name of its row. */
+function questionsAbout(rows, sheet, oddRows) {
+  const nameOf = (row) => row.name || "The unnamed unit";
+  const odd = rows
+    .filter((row) => oddRows.has(row.key))
+    .map((row) => {
+      const added = amount(parseRow(row, sheet).adds, sheet.view.unit);
+      return `${nameOf(row)} stands out: it adds ${added}, ${oddRows.get(row.key)}.`;
+    });
+  const first = rows.find((row) => {
+    const { value, adds } = parseRow(row, sheet);
+    return value && adds === undefined;
+  });
+  return [
+    ...odd,
+    first && `${nameOf(first)} has no meter reading at the start, so this first one adds no time.`,
+  ];
+}
+
+/** Return the round's instant. A date that is only half typed gives none, until the round is saved. */
+function instantSoFar(form, view) {
+  try {
+    return entryTime(form, view);
+  } catch (error) {
+    if (!isRequestError(error)) throw error;
+    return undefined;
+  }
+}
+
+/** Draw "Clear the round", and after it "Undo" until something else is typed. */
+function ClearButton({ form }) {
+  const [cleared, setCleared] = useState(/** @type {object | null} */ (null));
+  const isEmpty = Object.keys(form.values).length === 0;
+  const canUndo = cleared && isEmpty;
+  function toggle() {
+    setCleared(canUndo || isEmpty ? null : form.values);
+    form.reset(canUndo ? cleared : {});
+  }
+  return html`<button type="button" class="small" onClick=${toggle}>
+    ${canUndo ? "Undo clearing" : "Clear the round"}
+  </button>`;
+}
+
 /** @param {{units: Api["UnitRow"][]}} props */
-function Sheet({ units }) {
+function RoundForm({ units }) {
   const view = useCampaign();
   const { campaign, unit, isOnClock } = view;
-  const blank = () => blankRound(units, campaign.units);
-  const entry = useEntry("round", blank, { keepsDraft: true });
+  const entry = useEntry("round", {}, { keepsDraft: true });
   const { form } = entry;
   const { values } = form;
   const reading = values.reading ?? units.find((each) => each.reports)?.reports ?? "duration";
-  const [rows, sheet] = [rowsOf(units, values), { values, reading, unit }];
-  const instant = () => (reading === "age" ? undefined : entryTime(form, view));
+  const hasDate = reading !== "age";
+  // Only the first units are taken to have started with the test. A later one may be a spare.
+  const suggestedStart = units.length ? null : campaign.started_at;
+  const rows = rowsOf(units, values, campaign.units);
+  const sheet = {
+    values,
+    reading,
+    view,
+    at: hasDate ? instantSoFar(form, view) : undefined,
+    started: values.started ?? toDateInput(suggestedStart),
+  };
+  const oddRows = findOddRows(rows, sheet);
 
+  /** Return the name of the input behind a field of a refused event. */
   function fieldOf(field, event) {
     const row = rows.find(({ name }) => name === (event.unit ?? ""));
     const part = ["unit", "group"].includes(field) ? field : "reading";
@@ -62,70 +125,66 @@ function Sheet({ units }) {
   }
 
   async function save() {
-    const events = () => eventsOf(rows, sheet, instant(), view);
-    const addsNothing = (row) => {
-      const { value, adds } = parseRow(row, sheet);
-      return value && adds === undefined;
-    };
-    const question = rows.some(addsNothing)
-      ? "A unit's first meter reading adds no time: the next one counts from it."
-      : "";
-    if (!(await entry.save(events, { fieldOf, question }))) return;
+    const events = () =>
+      eventsOf(rows, { ...sheet, at: hasDate ? entryTime(form, view) : undefined });
+    const questions = () => questionsAbout(rows, sheet, oddRows);
+    if (!(await entry.save(events, { fieldOf, questions }))) return;
     toast(joined(["The round is saved", totalsOf(rows, sheet)], ": "));
     refreshNow();
     navigate(view.tab(""));
   }
 
-  function fillAll(part, value) {
-    const running = rows.filter(({ known, name }) => (known ? known.state === "running" : name));
-    form.set({
-      all: value,
-      ...Object.fromEntries(running.map((row) => [inputName(part, row), value])),
-    });
+  /** Give every unit on test the same value in the column `part`. */
+  function fillAll(part, value, isExempt = (_row) => false) {
+    const onTest = rows.filter((row) => (row.known ? wasRunning(row) : row.name) && !isExempt(row));
+    form.set(Object.fromEntries(onTest.map((row) => [inputName(part, row), value])));
   }
-
-  function clear() {
-    entry.forget();
-    form.reset(blank());
-  }
+  const fillReadings = ({ currentTarget: { value } }) => {
+    form.set({ all: value });
+    fillAll("reading", value);
+  };
+  const markRunning = () =>
+    fillAll("state", "running", (row) => values[inputName("state", row)] || isFailed(row, sheet));
+  const addRow = () => form.set({ added: rows.filter(({ isAdded }) => isAdded).length + 1 });
 
   const needsMark =
     values.decimal || rows.some((row) => parseRow(row, sheet).error instanceof AmbiguousNumber);
+  const hidden = units.length - unitsShown(units).length;
   return html`<${Form} class="card round" form=${form} onSubmit=${save} aria-label="Round">
-    <div class="fields">
-      ${reading !== "age" && html`<${WhenField} label="Read on" />`}
-      ${
-        !isOnClock &&
-        html`<${Choice} name="reading" label="Each reading is" options=${READINGS} value=${reading} />`
-      }
-      ${
-        !isOnClock &&
-        reading !== "meter" &&
-        html`<${Field} name="all" label="The same for all, ${unit}" inputmode="decimal"
-        hint="Then change those that differ."
-        onInput=${(event) => fillAll("reading", event.currentTarget.value)} />`
-      }
-      ${needsMark && html`<${Choice} name="decimal" label="The decimal mark is" options=${DECIMAL_MARKS} />`}
-    </div>
-    <${Grid} rows=${rows} sheet=${sheet} at=${instant()} />
-    <div class="buttons">
-      <button type="button" class="small" onClick=${() => form.set({ added: values.added + 1 })}>
-        Add a unit
-      </button>
-      ${
-        isOnClock &&
-        html`<button type="button" class="small" onClick=${() => fillAll("running", true)}>
-        All are running
-      </button>`
-      }
-      <button type="button" class="small" onClick=${clear}>Clear the round</button>
-      <span class="quiet">
-        Enter goes down. ${!isOnClock && "Paste a column of readings, or names and readings."}
-      </span>
-    </div>
+    <${Inputs} isLocked=${entry.isLocked}>
+      <div class="fields">
+        ${
+          rows.some((row) => asksStart(row, sheet)) &&
+          html`<${StartField} suggested=${suggestedStart}
+          label=${units.length ? "New units went on test" : "The units went on test"} />`
+        }
+        ${hasDate && html`<${WhenField} label="Read on" />`}
+        ${
+          !isOnClock &&
+          html`<${Choice} name="reading" label="Each reading is" options=${READINGS} value=${reading} />`
+        }
+        ${
+          !isOnClock &&
+          reading !== "meter" &&
+          html`<${Field} name="all" label="The same for all, ${unit}" inputmode="decimal"
+          hint="Then change those that differ." onInput=${fillReadings} />`
+        }
+        ${needsMark && html`<${Choice} name="decimal" label="The decimal mark is" options=${DECIMAL_MARKS} />`}
+      </div>
+      <${Grid} rows=${rows} sheet=${sheet} oddRows=${oddRows} />
+      ${hidden > 0 && footnote(`Not shown: ${countOf(hidden, "unit")} off test. To enter one, add a unit with its name.`)}
+      <div class="buttons">
+        <button type="button" class="small" onClick=${addRow}>Add a unit</button>
+        ${isOnClock && html`<button type="button" class="small" onClick=${markRunning}>All others are running</button>`}
+        <${ClearButton} form=${form} />
+        <span class="quiet keys">
+          Enter goes down. ${!isOnClock && "Paste a column of readings, or names and readings."}
+        </span>
+      </div>
+    <//>
     <div class="foot">
       <${Problem} />
-      <${Effect} effect=${entry.effect} />
+      <${EntryState} entry=${entry} />
       <div class="buttons">
         <${Submit}>${entry.effect ? "Confirm and save" : "Save the round"}<//>
         <span id="round-totals">${totalsOf(rows, sheet)}</span>
@@ -134,9 +193,14 @@ function Sheet({ units }) {
   <//>`;
 }
 
+/** Draw the round, once its units have arrived. */
 export function Round() {
-  const { path, status } = useCampaign();
-  const { data } = useFetch(`${path}/units?limit=${MAX_ROWS}`, { version: status.revision });
-  if (data?.next_cursor) return caution("A round takes up to 1,000 units. Import a sheet instead.");
-  return data && html`<${Sheet} key=${data.items.length > 0} units=${data.items} />`;
+  const fetched = useUnitsInOrder();
+  if (!fetched) return null;
+  if (!fetched.isComplete || unitsShown(fetched.units).length > MAX_ROWS) {
+    return caution(
+      `A round takes up to ${number(MAX_ROWS)} units on test. Import a sheet instead.`,
+    );
+  }
+  return html`<${RoundForm} units=${fetched.units} />`;
 }

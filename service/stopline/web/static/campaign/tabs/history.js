@@ -1,12 +1,22 @@
-// Lists the changes of decision, and the audit of actions on the campaign.
+// Lists the changes of decision, the rulings on failures and doubts, and the audit of actions on the campaign.
 
 import { currentAddress, setQuery } from "../../shared/address.js";
 import { capitalised, countOf, joined, NONE } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
+import { SLOW_REQUEST } from "../../shared/polling.js";
 import { Pager, Table, usePage } from "../../shared/table.js";
-import { CATALOGUE, Card, decisionBadge, quoted, small, timestamp } from "../../shared/widgets.js";
+import {
+  CATALOGUE,
+  Card,
+  decisionBadge,
+  quoted,
+  small,
+  tag,
+  timestamp,
+} from "../../shared/widgets.js";
+import { describeAuditEntry } from "../audit.js";
 import { useCampaign } from "../context.js";
-import { hideGeneratedIds, readableId, useTargetNames } from "../events.js";
+import { contentOf, hideGeneratedIds, readableId, useTargetNames } from "../events.js";
 
 // Routine moves are many, so a page is read long enough to have others on it.
 const RECORDS_READ = 50;
@@ -60,13 +70,40 @@ function Decisions() {
   <//>`;
 }
 
+/** Draw every review and waiver, including those that did not change the decision. */
+function Rulings() {
+  const { path, status, unit } = useCampaign();
+  const query = { order: "desc", type: ["reclassify", "waive"] };
+  const page = usePage("rulings", `${path}/events`, query, {
+    version: status.revision,
+    ...SLOW_REQUEST,
+  });
+  const subject = useTargetNames(page.rows ?? []);
+  if (!page.rows?.length) return null;
+  const ruling = (row) => [
+    joined([joined([CATALOGUE.events[row.type], subject(row)], " "), contentOf(row, unit)], ": "),
+    row.voided && tag("Withdrawn"),
+  ];
+  /** @type {Column<Api["StoredEvent"]>[]} */
+  const columns = [
+    ["When", (row) => timestamp(row.received_at), "lead"],
+    ["Ruling", ruling, "text wide"],
+    ["Who", (row) => row.sent_by_name ?? NONE, "text"],
+    ["Why", (row) => quoted(row.note) ?? NONE, "text wide"],
+  ];
+  return html`<${Card} title="Rulings">
+    <${Table} id="rulings" name="Rulings" columns=${columns} rows=${page.rows} keyOf=${(row) => row.seq} />
+    <${Pager} page=${page} back="Newer" on="Older" />
+  <//>`;
+}
+
 function Audit() {
-  const { path, status } = useCampaign();
+  const { path, status, unit } = useCampaign();
   const page = usePage("audit", `${path}/audit`, { order: "desc" }, { version: status.digest });
   /** @type {Column<Api["AuditEntry"]>[]} */
   const columns = [
     ["When", (row) => timestamp(row.at), "lead"],
-    ["What", (row) => row.summary, "text wide"],
+    ["What", (row) => describeAuditEntry(row, unit), "text wide"],
     ["Who", (row) => row.by ?? NONE, "text"],
     ["Why", (row) => quoted(row.note) ?? NONE, "text wide"],
   ];
@@ -78,4 +115,5 @@ function Audit() {
   <//>`;
 }
 
-export const History = () => html`<${Decisions} /><${Audit} />`;
+/** Draw the three lists. */
+export const History = () => html`<${Decisions} /><${Rulings} /><${Audit} />`;
