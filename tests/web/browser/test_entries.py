@@ -117,6 +117,19 @@ def test_time_logged_for_a_spare_asks_when_it_went_on_test(open_lot):
     assert lot.logged("type", "at")[1:] == [("start", at(150)), ("operating_time", at(200))]
 
 
+def test_dates_are_shown_and_typed_in_the_campaigns_time_zone(open_lot):
+    lot = open_lot(
+        run(1, unit="A", at="2026-03-07T17:00:00Z"), tab="events", time_zone="America/New_York"
+    )
+    expect(lot.page.locator("#events")).to_contain_text("7 Mar 2026, 12:00")
+    lot.press("Log time")
+    # New York's clocks went forward that night.
+    fill(lot.dialog, {"Unit": "A", "Time": 2, "When": "2026-03-08T03:30"})
+    lot.press("Save")
+    expect(lot.dialog).to_be_hidden()
+    assert lot.logged("at")[-1] == ("2026-03-08T07:30:00Z",)
+
+
 def choose_file(lot, content):
     file = {"name": "lives.csv", "mimeType": "text/csv", "buffer": content.encode()}
     field(lot.page, "File").set_input_files(file)

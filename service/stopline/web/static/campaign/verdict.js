@@ -38,10 +38,11 @@ export const headlineOf = ({ decision, provisional, closed }) =>
   provisional ? `Provisional ${decision}` : HEADLINES[displayedDecision(decision, closed)];
 
 /** @param {Api["Status"]} status */
-const qualifiersOf = ({ excused_failures: excused, warnings }) =>
+const qualifiersOf = ({ excused_failures: excused, unreviewed_failures: unreviewed, warnings }) =>
   [
     ...warnings.map(({ code }) => QUALIFIERS[code]),
-    excused && `${countOf(excused, "failure")} excused`,
+    excused &&
+      `${countOf(excused, "failure")} excused${unreviewed ? ` (${unreviewed} not reviewed)` : ""}`,
   ].filter(Boolean);
 
 /**

@@ -39,9 +39,9 @@ export function Choice({ name, options, ...props }) {
 }
 
 /** Draw a field for a number. It shows how the text was read when that is not obvious. */
-export function NumberField({ name, label, unit, whole, signed, hint, ...props }) {
+export function NumberField({ name, label, unit, whole, signed, decimal, hint, ...props }) {
   const typed = useCurrentForm().values[name] ?? "";
-  const { value, error } = tryNumber(typed, { unit, whole, signed });
+  const { value, error } = tryNumber(typed, { unit, whole, signed, decimal });
   const interpreted = value?.toLocaleString("en-US", {
     maximumSignificantDigits: 12,
     useGrouping: false,
