@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 from playwright.sync_api import expect
 
 from tests.support.examples import at, failure, run
-from tests.web.browser.driving import assert_accessible, field, fill, local, open_tab
+from tests.web.browser.driving import assert_accessible, field, fill, local, local_at, open_tab
 
 
 def counted(lot, *names):
@@ -67,8 +67,29 @@ def test_a_whole_round_is_given_another_date_and_another_is_voided(open_lot):
     assert sorted(moved) == [(unit, 20, meant.strftime("%Y-%m-%dT12:00:00Z")) for unit in "ABC"]
 
     save_round(10, total=93)
-    page.get_by_role("button", name="Void").first.click()
+    page.get_by_role("button", name="Correct").nth(1).click()
+    fill(lot.dialog, {"Time": 12, "Reason": "Misread"})
+    lot.press("Save the correction")
+    expect(page.locator("#events")).to_contain_text("Corrects an earlier entry: Misread")
+    page.get_by_role("row", name="unit C").get_by_role("button", name="Void").first.click()
     page.get_by_label("Void the whole round: 3 events").check()
     fill(lot.dialog, {"Reason": "Another lot's sheet"})
     lot.press("Void the event")
     expect(page.locator("#explanation")).to_contain_text("in 63 h")
+
+
+def test_a_first_round_moved_to_before_its_start_asks_for_the_start_and_keeps_its_hours(open_lot):
+    starts = [{"type": "start", "unit": unit, "meter": 1000, "at": at(500)} for unit in "AB"]
+    readings = [{"type": "operating_time", "unit": u, "meter": 1168, "at": at(668)} for u in "AB"]
+    lot = open_lot(*starts, *readings, tab="events")
+    lot.page.get_by_role("button", name="Correct").first.click()
+    fill(lot.dialog, {"When": local_at(168), "Reason": "Typed in three weeks late"})
+    lot.page.get_by_label("Give this date to the whole round: 2 events").check()
+    lot.press("Save the correction")
+    expect(lot.dialog.get_by_role("alert")).to_contain_text("after this date. Correct its start")
+    fill(lot.dialog, {"Went on test": local_at(0)})
+    lot.press("Save the correction")
+    expect(lot.dialog).to_be_hidden()
+    assert counted(lot, "meter", "at") == [(1000, at(0))] * 2 + [(1168, at(168))] * 2
+    assert lot.get("status")["operating_time"] == 336
+    assert {kind for (kind,) in lot.logged("type")} == {"start", "operating_time"}

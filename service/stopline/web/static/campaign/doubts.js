@@ -8,7 +8,7 @@ import { CorrectionButtons, Void, Waive } from "./dialogs/corrections.js";
 import { Amend } from "./dialogs/lifecycle.js";
 import { LogTime } from "./dialogs/log.js";
 import { Rename } from "./dialogs/rename.js";
-import { hideGeneratedIds, summaryOf, useEvents } from "./events.js";
+import { findingOf, summaryOf, useEvents } from "./events.js";
 
 const EVENTS_SHOWN = 3;
 
@@ -21,17 +21,19 @@ const OTHER_FIXES = {
   unobserved_time: ({ unit }) => ["Log a stop", dialogOpener(LogTime, { type: "stop", unit })],
   outside_test: () => ["Amend the dates", dialogOpener(Amend)],
   unit_names: (doubt) => ["Make them one unit", dialogOpener(Rename, { doubt })],
+  failed_twice: ({ unit }) => ["Log its restart", dialogOpener(LogTime, { type: "start", unit })],
+  time_while_failed: () => ["Say how time is measured", dialogOpener(Amend)],
   unit_short: ({ unit }) => ["Log its time", dialogOpener(LogTime, { unit })],
 };
 
-function Waiver({ waiver }) {
+function Waiver({ waiver, doubt }) {
   const { mayCorrect } = useCampaign();
   const { id, note, sent_by_name: name, received_at: at } = waiver;
   return html`<div class="fix">
     <span>Waived${name && ` by ${name}`}, ${timestamp(at)}: ${quoted(note)}</span>
     ${
       mayCorrect &&
-      html`<button class="small" onClick=${dialogOpener(Void, { event: { id, type: "waive", at } })}>
+      html`<button class="small" onClick=${dialogOpener(Void, { event: { id, type: "waive", target: doubt.id, at } })}>
       Withdraw the waiver
     </button>`
     }
@@ -50,7 +52,7 @@ function Doubt({ doubt, events }) {
   return html`<li class=${classes("doubt", isHolding && "holding", doubt.waived && "waived")}>
     <p>
       <strong>${doubt.waived ? "Waived" : isHolding ? "Holds the decision" : effect}. </strong>
-      ${hideGeneratedIds(doubt.message)}
+      ${findingOf(doubt)}
     </p>
     ${
       isOpen &&
@@ -67,7 +69,7 @@ function Doubt({ doubt, events }) {
       <button class="small" onClick=${dialogOpener(Waive, { doubt })}>Waive</button>
     </div>`
     }
-    ${doubt.waivers?.map((waiver) => html`<${Waiver} waiver=${waiver} />`)}
+    ${doubt.waivers?.map((waiver) => html`<${Waiver} waiver=${waiver} doubt=${doubt} />`)}
   </li>`;
 }
 

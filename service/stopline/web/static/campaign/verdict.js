@@ -28,7 +28,10 @@ const QUALIFIERS = {
   unreviewed_failures: "depends on unreviewed failures",
 };
 // By warning code: the label of a button that opens the amendment which ends the warning.
-const AMENDMENTS = { time_while_failed: "Say how time is measured" };
+const AMENDMENTS = {
+  time_while_failed: "Say how time is measured",
+  units_needed: "Give the number of units",
+};
 const NAMES_SHOWN = 8;
 // In a campaign's first hour its past rounds are still being typed in, or replayed by the demo.
 const NEW_CAMPAIGN_MILLISECONDS = 3_600_000;

@@ -49,6 +49,8 @@ const MESSAGES = {
   group_missing: ({ unit }) => `Choose the group${ofUnit(unit)}.`,
   unit_required_for_wear_out: () =>
     "Name the unit. In this campaign the value of a unit's time depends on its age.",
+  target_already_replaced: () =>
+    "This entry has been corrected in the meantime. Look at the log again.",
   unknown_doubt: () => "This doubt has been resolved in the meantime.",
   too_many_events: ({ limit }) => `At most ${number(limit)} entries can be saved at once.`,
 

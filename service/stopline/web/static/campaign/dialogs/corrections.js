@@ -2,24 +2,18 @@
 // reason.
 
 import { dialogOpener, openDialog } from "../../shared/dialog.js";
-import { Choice, Field, NoteField } from "../../shared/fields.js";
-import { countOf, toDateInput } from "../../shared/format.js";
+import { invalid } from "../../shared/errors.js";
+import { Choice, DateField, Field, NoteField } from "../../shared/fields.js";
+import { amount, countOf, formatDateTime, toDateInput } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
 import { toInputText } from "../../shared/numbers.js";
 import { useCampaign } from "../context.js";
 import { useEntry } from "../entry.js";
-import {
-  failuresIn,
-  hideGeneratedIds,
-  isCorrection,
-  nameOf,
-  summaryOf,
-  TIME_FIELDS,
-} from "../events.js";
+import { failuresIn, findingOf, isCorrection, nameOf, summaryOf, TIME_FIELDS } from "../events.js";
 import { useUnits } from "../unit-names.js";
 import { EntryDialog } from "./entry-dialog.js";
 import { EventFields, eventOf } from "./event-fields.js";
-import { asSent, dateOf, useRestOfRound, voidOf, WholeRound } from "./resending.js";
+import { dateOf, replacementOf, useRestOfRound, voidOf, WholeRound } from "./replacing.js";
 
 const RULINGS = [
   ["excused", "Not relevant: it does not count"],
@@ -27,8 +21,8 @@ const RULINGS = [
 ];
 const FOUND_OPTIONS = [
   ["", "Leave it as it is"],
-  ["found", "Found at a read-out: it fell somewhere in its report"],
-  ["seen", "Seen: it fell just where it was logged"],
+  ["found", "Found at a read-out: it happened at some time in its report"],
+  ["seen", "Seen: it happened at the time logged"],
 ];
 const OUTCOMES = [
   ["failure", "It failed"],
@@ -59,7 +53,7 @@ function Review({ event, relevant }) {
     verb="Record the ruling" saved="The ruling is recorded.">
     <${Subject} event=${event} />
     <${Choice} name="relevant" label="Ruling" options=${RULINGS}
-      hint="${several || ""}The decision is worked out again." />
+      hint="${several || ""}The decision is calculated again." />
     ${!countsTrials && html`<${Choice} name="found" label="When it failed" options=${FOUND_OPTIONS} />`}
     <${Reason} />
   <//>`;
@@ -68,7 +62,7 @@ function Review({ event, relevant }) {
 /** Draw the dialog that voids an event, or its whole round. */
 export function Void({ event }) {
   const entry = useEntry(`void ${event.id}`, {});
-  const [rest, { values, text }] = [useRestOfRound(event), entry.form];
+  const [rest, { values, text }] = [useRestOfRound(event) ?? [], entry.form];
   const events = () =>
     [event, ...(values.whole ? rest : [])].map((each) => voidOf(each, text("note")));
   return html`<${EntryDialog} entry=${entry} events=${events} title="Void an event"
@@ -83,6 +77,7 @@ export function Void({ event }) {
   <//>`;
 }
 
+/** Return the form's values for an event. */
 function valuesOf(event, at) {
   const reading = TIME_FIELDS.find((name) => event[name] != null);
   const { type, unit, group } = event;
@@ -95,41 +90,89 @@ function valuesOf(event, at) {
   };
 }
 
-/** Voids the event and sends it again as it should have been, both or neither. */
+/**
+ * Return the replacements of the starts that the form gives another date, `started`. Refuses a
+ * start that would come after its unit's reading at `readAt`, because that reading would add no time.
+ */
+function movedStarts(starts, form, readAt, view) {
+  const first = toDateInput(dateOf(starts[0] ?? {}, view));
+  const started = form.values.started === first ? undefined : form.instant("started");
+  return starts.flatMap((start) => {
+    const isMoved = started && toDateInput(dateOf(start, view)) === first;
+    const at = isMoved ? started : dateOf(start, view);
+    if (Date.parse(at) > Date.parse(readAt)) {
+      const name = start.unit ?? "The unit";
+      throw invalid(
+        "started",
+        `${name} went on test on ${formatDateTime(at)}, after this date. Correct its start too.`,
+      );
+    }
+    return isMoved ? [replacementOf(start, { at }, form.text("note"), view)] : [];
+  });
+}
+
+/** Draw the dialog that replaces an event. A new date can be given to its whole round. */
 function Correct({ event }) {
   const view = useCampaign();
   const at = dateOf(event, view);
-  const entry = useEntry(`correct ${event.id}`, valuesOf(event, at));
+  const initial = valuesOf(event, at);
+  const entry = useEntry(`correct ${event.id}`, initial);
   const { form } = entry;
-  const rest = useRestOfRound(event).filter((each) => dateOf(each, view) === at);
-  const mayRedate = rest.length > 0 && form.values.at && form.values.at !== toDateInput(at);
+  const { values } = form;
+  const units = useUnits();
+  const round = useRestOfRound(event);
+  if (!round) return null;
+
+  const isRedated = Boolean(at && values.at) && values.at !== initial.at;
+  const sameDate = isRedated ? round.filter((each) => dateOf(each, view) === at) : [];
+  const moved = values.whole ? sameDate : [];
+  const movedUnits = new Set([event, ...moved].map(({ unit }) => unit));
+  const starts = round
+    .filter((each) => isRedated && each.type === "start" && movedUnits.has(each.unit))
+    .filter((each) => Date.parse(dateOf(each, view)) < Date.parse(at))
+    .sort((a, b) => Date.parse(dateOf(a, view)) - Date.parse(dateOf(b, view)));
+
   function events() {
-    const right = { ...eventOf(form, view), note: event.note };
-    // The field holds whole seconds, and the event may not.
-    if (right.at && form.values.at === toDateInput(at)) right.at = at;
-    if (right.type === "failure") Object.assign(right, { relevant: event.relevant });
-    const moved = mayRedate && form.values.whole ? rest : [];
+    const reason = form.text("note");
+    const typed = eventOf(form, view);
+    // The field holds whole seconds, and the event may have more digits. An undated one stays so.
+    const date = values.at === initial.at && !("age" in typed) ? at : typed.at;
+    const blank = Object.fromEntries(TIME_FIELDS.map((name) => [name, undefined]));
+    const relevant = typed.type === "failure" ? event.relevant : undefined;
     return [
-      ...[event, ...moved].map((each) => voidOf(each, form.text("note"))),
-      right,
-      ...moved.map((each) => ({ ...asSent(each, view), at: right.at })),
+      ...movedStarts(starts, form, date, view),
+      replacementOf(event, { ...blank, ...typed, at: date, relevant }, reason, view),
+      ...moved.map((each) => replacementOf(each, { at: date }, reason, view)),
     ];
   }
-  return html`<${EntryDialog} entry=${entry} events=${events} title="Correct an entry"
-    verb="Save the correction" saved="The entry is corrected.">
+
+  // Another date alone should not change the total. If it does, readings have changed their order.
+  const questions = ({ test_time: after }) => [
+    isRedated &&
+      !view.isOnClock &&
+      values.amount === initial.amount &&
+      after !== view.status.test_time &&
+      `The time on test changes from ${amount(view.status.test_time, view.unit)} to ${amount(after, view.unit)}.`,
+  ];
+  return html`<${EntryDialog} entry=${entry} events=${events} questions=${questions}
+    title="Correct an entry" verb="Save the correction" saved="The entry is corrected.">
     <${Subject} event=${event} />
-    <${EventFields} units=${useUnits()} timeFirst>
+    <${EventFields} units=${units} timeFirst>
       ${
         event.type === "failure" &&
         !view.isOnClock &&
         html`<${Choice} name="type" label="What happened" options=${OUTCOMES} />`
       }
     <//>
-    ${mayRedate && html`<${WholeRound}>Give this date to the whole round: ${countOf(rest.length + 1, "event")}<//>`}
+    ${sameDate.length > 0 && html`<${WholeRound}>Give this date to the whole round: ${countOf(sameDate.length + 1, "event")}<//>`}
+    ${
+      starts.length > 0 &&
+      html`<${DateField} name="started" label="Went on test" hint="As this round gave it. Change it if it was wrong too."
+      value=${values.started ?? toDateInput(dateOf(starts[0], view))} />`
+    }
     <${Reason} />
     <p class="quiet">
-      The entry is voided and sent again as above.
-      ${[event, ...(form.values.whole ? rest : [])].some(failuresIn) && " A failure's review must be made again."}${" "}
+      The corrected entry takes the place of this one. The report shows both.${" "}
       <button type="button" class="plain" onClick=${() => openDialog(Void, { event })}>
         Only void it
       </button>
@@ -143,7 +186,7 @@ export function Waive({ doubt }) {
   const events = () => [{ type: "waive", target: doubt.id, note: entry.form.text("note") }];
   return html`<${EntryDialog} entry=${entry} events=${events} title="Waive a doubt"
     verb="Waive the doubt" saved="The doubt is waived.">
-    <p class="subject">${hideGeneratedIds(doubt.message)}</p>
+    <p class="subject">${findingOf(doubt)}</p>
     <${Field} name="note" label="Why the log is right as it stands" required maxlength="2000"
       hint="The report prints it, with your name." />
   <//>`;

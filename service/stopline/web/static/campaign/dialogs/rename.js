@@ -8,10 +8,10 @@ import { number } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
 import { useCampaign } from "../context.js";
 import { useEntry } from "../entry.js";
-import { MAX_EVENTS_PER_PAGE } from "../events.js";
+import { isCorrection, MAX_EVENTS_PER_PAGE } from "../events.js";
 import { UnitNames, useUnits } from "../unit-names.js";
 import { EntryDialog } from "./entry-dialog.js";
-import { asSent, voidOf } from "./resending.js";
+import { replacementOf } from "./replacing.js";
 
 function RenameForm({ units, from, to }) {
   const view = useCampaign();
@@ -23,11 +23,9 @@ function RenameForm({ units, from, to }) {
     const { items, next_cursor: more } = await get(withQuery(`${view.path}/events`, query));
     if (more)
       throw invalid("from", `Up to ${number(MAX_EVENTS_PER_PAGE)} entries can be moved at once.`);
-    const own = items.filter(({ voided }) => !voided);
-    return [
-      ...own.map((event) => voidOf(event, text("note"))),
-      ...own.map((event) => ({ ...asSent(event, view), unit: text("unit") })),
-    ];
+    return items
+      .filter((event) => !event.voided && !isCorrection(event))
+      .map((event) => replacementOf(event, { unit: text("unit") }, text("note"), view));
   }
   return html`<${EntryDialog} entry=${entry} events=${events} title="Rename a unit"
     verb="Move its entries" saved="The unit is renamed.">
@@ -38,8 +36,7 @@ function RenameForm({ units, from, to }) {
     </div>
     <${NoteField} label="Reason" required hint="The report prints it." />
     <p class="quiet">
-      Its entries are voided and sent again under the right name, all or none. A review of one must
-      be made again.
+      All of its entries move to the right name. A review of one of its failures must be made again.
     </p>
   <//>`;
 }

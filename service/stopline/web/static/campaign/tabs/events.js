@@ -32,14 +32,18 @@ export function Events() {
   const subject = useTargetNames(page.rows ?? []);
   const name = (row) => [
     html`<span title=${row.id}>${CATALOGUE.events[row.type]}</span>`,
-    row.voided && tag("Voided"),
+    row.voided && tag(row.replaced_by ? "Corrected" : "Voided"),
     small(readableId(row.id)),
   ];
   const when = (row) => [
     timestamp(row.at ?? row.received_at),
     small(joined([!row.at && "received", row.sent_by_name && `from ${row.sent_by_name}`], " ")),
   ];
-  const details = (row) => [joined([subject(row), contentOf(row, unit)]), small(quoted(row.note))];
+  const details = (row) => [
+    joined([subject(row), contentOf(row, unit)]),
+    small(quoted(row.note)),
+    row.replaces && small("Corrects an earlier entry", row.reason && [": ", quoted(row.reason)]),
+  ];
   /** @type {Column<Api["StoredEvent"]>[]} */
   const columns = [
     ["Event", name, "lead"],
