@@ -169,7 +169,7 @@ REQUIREMENT_FLAGS = (
     *("confidence", "allowed_failures", "hours_per_year"),
     *("acceptable_mtbf", "acceptable_rate", "acceptable_reliability", "producer_risk"),
     *("limit_mtbf", "limit_rate", "limit_reliability", "consumer_risk"),
-    *("units", "time_unit", "kind", "no_replacement", "readout_every"),
+    *("units", "time_unit", "kind", "no_replacement", "readout_every", "reported_time"),
     *("predicted_mtbf", "predicted_reliability"),
     *_MODEL_FLAGS,
     *("acceleration", "groups", "weibull_shape"),

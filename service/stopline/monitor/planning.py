@@ -59,7 +59,10 @@ def plan(request: PlanRequest) -> Comparison:
             name: replace(rule, campaign_fields={**rule.campaign_fields, **implied})
             for name, rule in comparison.rules.items()
         },
-        warnings=[PlanWarning(w.code, w.message, dict(w.params)) for w in request.input_warnings],
+        warnings=[
+            *comparison.warnings,
+            *(PlanWarning(w.code, w.message, dict(w.params)) for w in request.input_warnings),
+        ],
     )
 
 

@@ -11,8 +11,8 @@ from stopline.stats.engine.rule import BoundaryRow, Rule
 from stopline.stats.engine.wald_lines import WaldLines
 from stopline.stats.processes import PROCESSES, Rounding
 from stopline.stats.processes.arrivals import MAX_FAILURES
-from stopline.stats.requirement import Requirement
-from stopline.stats.risks import risk_warning_params, risk_warnings
+from stopline.stats.requirement import Requirement, Setup
+from stopline.stats.risks import RISK_WARNING_CODES, risk_warning_params, risk_warnings
 from stopline.stats.rules import RULES, RuleName
 from stopline.stats.rules.entry import BasePlan, RuleEntry, RuleOptions
 from stopline.stats.rules.standard import ratio_warning_params
@@ -62,6 +62,20 @@ class Design:
             rules[self.governing] = BoundaryRule(self.requirement, self.boundary)
         return rules
 
+    def with_setup(self, setup: Setup) -> "Design":
+        """Return the same boundaries, with the true risks and forecasts of this setup."""
+        if setup == self.requirement.setup:
+            return self
+        return replace(self, requirement=replace(self.requirement, setup=setup))
+
+    @property
+    def current_warnings(self) -> tuple[tuple[str, str], ...]:
+        """The stored warnings, with those about true risks computed for the present setup."""
+        if self.requirement.readout_every is None:
+            return self.warnings
+        risks = risk_warnings(self.requirement, self.rules[self.governing].performance)
+        return (*risks, *(each for each in self.warnings if each[0] not in RISK_WARNING_CODES))
+
     def warning_params(self, code: str) -> dict[str, Any]:
         """Return the values that a design's warning quotes, or {} for any other code.
 
@@ -83,7 +97,7 @@ class Design:
             "requirement": {
                 name: value
                 for name, value in asdict(self.requirement).items()
-                if (name, value) not in _OMITTED_DEFAULTS
+                if name != "setup" and (name, value) not in _OMITTED_DEFAULTS
             },
             "governing": self.governing,
             "accept_time": self.accept_time,

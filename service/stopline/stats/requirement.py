@@ -1,12 +1,15 @@
 """The requirement that a test must demonstrate: two MTBFs and two risks."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from typing import Literal
 
 from stopline.errors import InvalidInput
+from stopline.stats.wear_out import WearOut
 
 Kind = Literal["time", "trials"]
+ReportedTime = Literal["running", "elapsed"]
 
 # Wide enough for any time unit, and far from floating-point overflow.
 LEAST_MTBF, GREATEST_MTBF = 1e-9, 1e15
@@ -16,6 +19,30 @@ LEAST_RISK, LEAST_CONSUMER_RISK, RISK_CEILING = 0.001, 0.0001, 0.5
 PREDICTION_RANGE = 1000
 # The shape of the Gamma prior on the failure rate: the smallest integer with a finite mean MTBF.
 PRIOR_SHAPE = 2
+
+
+@dataclass(frozen=True, slots=True)
+class Setup:
+    """How a test in operating time is run. It affects true risks and forecasts, and no boundary.
+
+    Attributes:
+        units: How many units are put on test, if that is known.
+        replacement: Whether a failed unit is repaired or replaced.
+        reported_time: Whether a failed unit's time stops, or runs on until the failure is found.
+        wear_out: The known Weibull shape, if there is one.
+        has_groups: Whether units run at different stresses.
+    """
+
+    units: int | None = None
+    replacement: bool = True
+    reported_time: ReportedTime | None = None
+    wear_out: WearOut | None = None
+    has_groups: bool = False
+
+    @property
+    def loses_windows(self) -> bool:
+        """Whether a unit that is found failed counts only to the read-out before."""
+        return not self.replacement or self.reported_time == "elapsed"
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +59,8 @@ class Requirement:
         kind: With "trials", time counts trials and an MTBF is 1/(1 − reliability).
         readout_every: The operating time between read-outs, if failures are found only then. True
             risks allow for it.
+        setup: How the test is run. It can be amended, so it is not stored with a design. It is not
+            compared, so that equal plans share their forecast tables.
     """
 
     acceptable_mtbf: float
@@ -42,6 +71,7 @@ class Requirement:
     allowed_failures: int | None = None
     kind: Kind = "time"
     readout_every: float | None = None
+    setup: Setup = dataclasses.field(default=Setup(), compare=False)
 
     def __post_init__(self) -> None:
         _check_mtbf("acceptable_mtbf", self.acceptable_mtbf)

@@ -1,7 +1,11 @@
 """Describes a requirement and its results in the user's own measure, such as FIT or B10 life."""
 
+import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from stopline.stats.engine.rule import Rule
 from stopline.stats.requirement import Requirement
 from stopline.stats.targets import Measure
 from stopline.stats.wording import percentage
@@ -70,26 +74,36 @@ class Terms:
 
     @property
     def odds(self) -> str:
-        """Sentences that say how often a good lot passes and a bad lot fails."""
-        requirement = self._requirement
-        passes = f"{percentage(1 - requirement.producer_risk)} of the time"
-        fails = f"{percentage(1 - requirement.consumer_risk)} of the time"
-        limit = self.say(requirement.limit_mtbf)
+        """Sentences that say how often a good lot passes and a bad lot fails, at nominal risks."""
+        return self._odds(1 - self._requirement.producer_risk, self._requirement.consumer_risk)
+
+    def odds_under(self, rule: Rule) -> str:
+        """Return the sentences of `odds` with a rule's true risks."""
+        performance, good = rule.performance, self._passing
+        p_pass = 1 - performance.producer_risk
+        if good and not math.isclose(good, self._requirement.acceptable_mtbf):
+            p_pass = float(rule.true_curves(np.array([1 / good]))[0][0])
+        return self._odds(p_pass, performance.consumer_risk)
+
+    def _odds(self, p_pass: float, consumer_risk: float) -> str:
+        passes = f"{percentage(p_pass)} of the time"
+        fails = f"{percentage(1 - consumer_risk)} of the time"
+        limit = self.say(self._requirement.limit_mtbf)
         if self._passing is None:
-            good = self.name(requirement.acceptable_mtbf)
+            good = self.name(self._requirement.acceptable_mtbf)
             return f"A lot with {good} should pass {passes}, and one with {limit} fail {fails}."
         return (
             f"A lot needs {self.name(self._passing)} to pass {passes}. One that only just meets "
             f"{limit} should fail {fails}."
         )
 
-    def summary(self) -> TermsSummary:
-        """Return the requirement's values and sentences as plain data."""
+    def summary(self, rule: Rule | None = None) -> TermsSummary:
+        """Return the requirement's values and sentences as plain data, with `rule`'s true odds."""
         mtbfs = self._requirement.limit_mtbf, self._requirement.acceptable_mtbf
         limit, acceptable = (float(f"{self.of_mtbf(mtbf):.12g}") for mtbf in mtbfs)
         return TermsSummary(
             demand=self.demand,
-            odds=self.odds,
+            odds=self.odds_under(rule) if rule else self.odds,
             quantity=self.quantity,
             unit=self.unit,
             higher_is_better=self.higher_is_better,

@@ -9,9 +9,10 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
 
 from stopline.campaign.record.field_types import Positive, StrictModel
+from stopline.campaign.record.ticks import MICROSECONDS_IN
 from stopline.errors import InvalidInput
 from stopline.stats.acceleration import ABSOLUTE_ZERO, MODELS, ModelFactor, Stress
-from stopline.stats.wording import number
+from stopline.stats.wording import amount, number
 
 _MIN_FACTOR, _MAX_FACTOR = 1e-6, 1e9
 """No real test lies outside this range, so a factor outside it is refused."""
@@ -23,6 +24,12 @@ _DOUBTFUL_USE_TEMPERATURE = 230
 """Few products are used at 230 °C, but 230 K is a cold day: the value is probably in kelvin."""
 _DOUBTFUL_HUMIDITY = 1
 """A humidity up to 1 % is probably a fraction, such as 0.85 for 85 %."""
+_LEAST_NOTABLE_FACTOR = 2
+"""With a smaller factor, time on test and time in use are too alike to tell apart."""
+_DOUBTFUL_READOUT_HOURS = 20
+"""Few labs open an oven more often than once a day."""
+_DOUBTFUL_READOUTS_PER_MTBF = 50
+"""A plan lasts at least about one limit MTBF, and few have this many read-outs."""
 _MAX_ACTIVATION_ENERGY = 5
 """In eV. A larger value is probably in kJ/mol."""
 
@@ -143,7 +150,31 @@ class InputWarning(NamedTuple):
     params: dict[str, Any]
 
 
-INPUT_WARNING_CODES = ("test_gentler_than_use", "acceleration_doubtful")
+INPUT_WARNING_CODES = ("test_gentler_than_use", "acceleration_doubtful", "readout_every_doubtful")
+
+
+def readout_warnings(
+    every: float, factor: float, limit_mtbf: float, units: int | None, time_unit: str
+) -> Iterator[InputWarning]:
+    """Yield a warning if `readout_every` is so short that it is probably time on test."""
+    interval = every / factor / units if units else None
+    if interval and time_unit in MICROSECONDS_IN:
+        is_short = (
+            interval * MICROSECONDS_IN[time_unit] < _DOUBTFUL_READOUT_HOURS * MICROSECONDS_IN["h"]
+        )
+    else:
+        is_short = every * _DOUBTFUL_READOUTS_PER_MTBF < limit_mtbf
+    if not is_short or factor < _LEAST_NOTABLE_FACTOR:
+        return
+    on_test = amount(interval or every / factor, time_unit)
+    whose = "for each unit" if interval else "for all units together"
+    yield InputWarning(
+        "readout_every_doubtful",
+        f"The read-out interval is time in use, summed over units, so {amount(every, time_unit)} "
+        f"is only {on_test} on test {whose}. If you meant time on test, multiply it by the "
+        f"factor, {number(factor)}, and make sure that it covers all units.",
+        {"readout_every": every, "factor": factor, "units": units, "test_time_per_unit": interval},
+    )
 
 
 def stress_warnings(stress: Stress) -> Iterator[InputWarning]:

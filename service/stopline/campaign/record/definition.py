@@ -55,11 +55,6 @@ class Definition(RequirementFields):
     min_time_per_unit: Positive | None = Field(
         None, description="An accept stays provisional while a unit on test has run less than this."
     )
-    reported_time: Literal["running", "elapsed"] | None = Field(
-        None,
-        description="Whether reported time stops when a unit fails, as an hour meter does "
-        "(`running`), or goes on until somebody notices, as a rig's timer does (`elapsed`).",
-    )
     details: Details | None = None
     planning: PlanningInputs | None = None
 

@@ -16,6 +16,7 @@ from stopline.campaign.record.acceleration import (
     Acceleration,
     Group,
     InputWarning,
+    readout_warnings,
     stress_of,
     stress_warnings,
 )
@@ -43,6 +44,8 @@ from stopline.stats.requirement import (
     PREDICTION_RANGE,
     RISK_CEILING,
     Kind,
+    ReportedTime,
+    Setup,
 )
 from stopline.stats.targets import LifeMeasure, Measure, TrialReliabilityMeasure, complement
 from stopline.validation import quote
@@ -111,6 +114,11 @@ class RequirementFields(StrictModel):
     )
     units: int | None = Field(None, ge=1, le=MAX_UNITS, description="How many are put on test.")
     replacement: bool = Field(True, description="Whether a failed unit is repaired or replaced.")
+    reported_time: ReportedTime | None = Field(
+        None,
+        description="Whether reported time stops when a unit fails, as an hour meter does "
+        "(`running`), or goes on until somebody notices, as a rig's timer does (`elapsed`).",
+    )
     kind: Kind = Field("time", description="`trials` counts passes and failures, not time.")
     target: Target | None = Field(None, description="The limit, as the contract writes it.")
     confidence: float | None = Field(
@@ -162,6 +170,14 @@ class RequirementFields(StrictModel):
         """Return the requirement as the engine takes it: two MTBFs, in equivalent time in use."""
         return _requirement_of(self)
 
+    @property
+    def setup(self) -> Setup:
+        """How the test is run, as far as its true risks and forecasts depend on that."""
+        if self.kind == "trials":
+            return Setup()
+        has_groups = len(self.stresses) > 1
+        return Setup(self.units, self.replacement, self.reported_time, self.wear_out, has_groups)
+
     @cached_property
     def terms(self) -> Terms:
         """The requirement in the user's own measure, such as FIT or B10 life, for display."""
@@ -201,7 +217,13 @@ class RequirementFields(StrictModel):
     @property
     def input_warnings(self) -> tuple[InputWarning, ...]:
         """A warning for each input that is possible, but more likely a mistake."""
-        return tuple(warning for stress in self.stresses for warning in stress_warnings(stress))
+        warnings = [warning for stress in self.stresses for warning in stress_warnings(stress)]
+        if self.readout_every and self.stresses:
+            factor, limit = min(s.factor for s in self.stresses), self.requirement().limit_mtbf
+            warnings += readout_warnings(
+                self.readout_every, factor, limit, self.units, self.time_unit
+            )
+        return tuple(warnings)
 
     def boundary_rows(self) -> list[BoundaryRow] | None:
         """Return the custom rule's table as the engine takes it, if one was given."""
@@ -440,6 +462,7 @@ def _requirement_of(fields: RequirementFields) -> Requirement:
         allowed,
         fields.kind,
         fields.readout_every,
+        fields.setup,
     )
 
 

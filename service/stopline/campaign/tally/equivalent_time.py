@@ -6,14 +6,13 @@ module follows each unit's age through its reports and repairs.
 """
 
 from itertools import pairwise
-from typing import NamedTuple
 
 from stopline.campaign.record.definition import Definition
-from stopline.campaign.record.ticks import TICKS_PER_UNIT, to_ticks
+from stopline.campaign.record.ticks import to_ticks
 from stopline.campaign.record.use_time import earned_ticks
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.age_curve import AgeCurve
-from stopline.campaign.tally.units import EffectiveEvent, Unit, UnitState, WearState, is_pool
+from stopline.campaign.tally.units import EffectiveEvent, UnitState, WearState, is_pool
 
 _NEW_UNIT = WearState()
 
@@ -91,43 +90,3 @@ def _after_repair(
         # The time up to this failure comes with the next report, so the reset waits for it.
         return wear._replace(repairs=(*wear.repairs, instant))
     return wear._replace(age_ticks=0, repairs=())
-
-
-class FleetTotals(NamedTuple):
-    """Sums over the running units, in ticks, to convert operating time back to test time."""
-
-    stress: int = 0
-    """The sum of their acceleration factors, each raised to the Weibull shape."""
-    earned: int = 0
-    """The sum of the operating time that each has earned since it was new."""
-
-    def plus(self, definition: Definition, unit: Unit, sign: int) -> "FleetTotals":
-        """Add a unit to the sums (`sign` 1) or take it out (-1), if it is running."""
-        if unit.state.status != "running":
-            return self
-        wear = unit.state.wear
-        earned = earned_ticks(definition, unit.group, wear.age_ticks) if wear else 0
-        stress = to_ticks(_stress(definition, unit.group))
-        return FleetTotals(self.stress + sign * stress, self.earned + sign * earned)
-
-    def time_left_per_unit(
-        self, definition: Definition, running: int, units: int, remaining: float
-    ) -> tuple[float, float]:
-        """Return how long each unit must run for all to earn `remaining` operating time.
-
-        The first result is time in use, and the second is test time. Of the `units` on test, only
-        `running` have reported; the rest are taken to be new and of average stress. Wear is shared
-        as if all units were of one age.
-        """
-        stresses = [_stress(definition, group) for group in definition.groups or (None,)]
-        mean = self.stress / TICKS_PER_UNIT / running if running else sum(stresses) / len(stresses)
-        wear_out, earned = definition.wear_out, self.earned / TICKS_PER_UNIT
-        if wear_out is None:
-            return remaining / units, remaining / units / mean
-        in_use = wear_out.age_at((earned + remaining) / units) - wear_out.age_at(earned / units)
-        return in_use, in_use / mean ** (1 / wear_out.shape)
-
-
-def _stress(definition: Definition, group: str | None) -> float:
-    shape = definition.wear_out.shape if definition.wear_out else 1
-    return float(definition.factor(group) ** shape)

@@ -15,7 +15,7 @@ from stopline.campaign.tally.accrual import Line
 from stopline.campaign.tally.array_format import ArrayFormat
 from stopline.campaign.tally.daily_activity import NO_ACTIVITY, DailyActivity, LastReports
 from stopline.campaign.tally.doubts.doubt import NO_DOUBTS, DoubtSummary, DoubtWarning, ShownDoubt
-from stopline.campaign.tally.equivalent_time import FleetTotals
+from stopline.campaign.tally.fleet import Fleet
 from stopline.campaign.tally.log_counts import LogCounts
 from stopline.campaign.tally.sum_tree import TreeHeader
 from stopline.stats import Decision
@@ -77,7 +77,7 @@ class State:
     excused: int = 0
     """The failures that are not relevant."""
     log_counts: LogCounts = field(default_factory=LogCounts)
-    fleet: FleetTotals = field(default_factory=FleetTotals)
+    fleet: Fleet = field(default_factory=Fleet)
     doubts: DoubtSummary = NO_DOUBTS
     tree_header: TreeHeader = field(default_factory=TreeHeader, compare=False)
     """Not compared, because the sum tree's layout depends on the order of arrival."""
@@ -180,7 +180,7 @@ _LOG_COUNTS = ArrayFormat(
     LogCounts,
     "dated undated aged unnamed_reports unnamed_stops plausible impossible found found_unnamed",
 )
-_FLEET = ArrayFormat(FleetTotals, "stress earned")
+_FLEET = ArrayFormat(Fleet, "ages test_times")
 _TREE_HEADER = ArrayFormat(TreeHeader, "node_count pending")
 _DOUBTS = ArrayFormat(
     DoubtSummary, "counts categories shown recomputed held_by confirmed_at warning"
@@ -249,7 +249,7 @@ _STORED_FIELDS = (
     _StoredField("test_total", "test_total", _LINE.encode, _LINE.decode),
     _StoredField("excused", "excused"),
     _StoredField("census", "log_counts", _LOG_COUNTS.encode, _LOG_COUNTS.decode),
-    _StoredField("fleet", "fleet", _FLEET.encode, _FLEET.decode),
+    _StoredField("fleet", "fleet", _FLEET.encode, Fleet.from_stored),
     _StoredField("doubts", "doubts", _encode_doubts, _decode_doubts),
     _StoredField("filing", "tree_header", _TREE_HEADER.encode, _TREE_HEADER.decode),
     _StoredField("rhythm", "activity", _ACTIVITY.encode, _decode_activity),

@@ -1,10 +1,9 @@
-"""The calendar forecast: on what date the remaining operating time will have been run.
+"""The calendar forecast: on what date the remaining time on the rig will have been run.
 
-`expected_end` is the entry point. It takes three steps, and this file has a section for each:
+`expected_end` is the entry point. It takes two steps, and this file has a section for each:
 
-1. Convert the remaining operating time to time on the rig.
-2. Estimate the pace: how much time the rig runs on each weekday.
-3. Find the instant to count from, which depends on whether the test has stalled.
+1. Estimate the pace: how much time the rig runs on each weekday.
+2. Find the instant to count from, which depends on whether the test has stalled.
 
 With reported time, the result depends on `now` only to the minute, so that polls can share it.
 """
@@ -29,7 +28,7 @@ from stopline.campaign.record.ticks import TICKS_PER_UNIT
 from stopline.campaign.tally.daily_activity import TICKS_PER_GRAIN, WINDOW_DAYS, DailyActivity
 from stopline.campaign.tally.state import State
 from stopline.campaign.verdict.decision import units_on_test
-from stopline.stats.requirement import PRIOR_SHAPE
+from stopline.campaign.verdict.remaining import expected_cohorts, running_units
 
 WEEK = 7
 
@@ -66,21 +65,16 @@ _WEEKLY = _ReportingStyle(min_days=3, unusual_factor=1.6)
 makes one week look a third busier than the next."""
 
 
-def expected_end(
-    campaign: Campaign, state: State, remaining: float, now: int, *, allow_for_failures: bool = True
-) -> int | None:
-    """Return the instant at which `remaining` more operating time will have been earned.
+def expected_end(campaign: Campaign, state: State, time_per_unit: float, now: int) -> int | None:
+    """Return the instant by which each unit on test will have run `time_per_unit` on the rig.
 
-    Without `allow_for_failures`, every unit on test is taken to run to the end.
-    Returns None if no pace is known, or if the units will probably all fail first.
+    It is never before `now`. Returns None if no pace is known, or if the log is of a test that
+    should have ended before it was entered.
     """
     week = estimate_pace(campaign, state)
     if week is None:
         return None
-    units = units_on_test(campaign.definition, state)
-    ticks = _total_rig_time(campaign.definition, state, remaining) * TICKS_PER_UNIT
-    if allow_for_failures and units and not campaign.definition.replaces_failures:
-        ticks *= _slowdown_from_failures(campaign, state, remaining / units, now)
+    ticks = (units_on_test(campaign.definition, state) or 1) * time_per_unit * TICKS_PER_UNIT
     start = forecast_start(campaign, state, now)
     end = week.instant_after(start, ticks) if ticks < math.inf else math.inf
     if not end < CALENDAR_END:
@@ -89,56 +83,20 @@ def expected_end(
     return _postpone_if_overdue(campaign, state, round(end / step) * step, now)
 
 
-def _postpone_if_overdue(campaign: Campaign, state: State, end: int, now: int) -> int:
+def _postpone_if_overdue(campaign: Campaign, state: State, end: int, now: int) -> int | None:
     """Move an end that has passed without a report to the next whole minute or hour."""
-    log_is_still_to_come = not state.events and end < campaign.created_at
-    if (
-        campaign.definition.accrual == "clock"
-        or log_is_still_to_come
-        or _is_past_test(campaign, state)
-    ):
-        return end
+    if campaign.definition.accrual == "clock":
+        return end if end >= now else _next_whole(SECOND, now)
     soon = _next_whole(MINUTE, now)
-    return _next_whole(HOUR, now) if end < soon - HOUR else max(end, soon)
+    if end >= soon:
+        return end
+    log_is_still_to_come = not state.units_seen and end < campaign.created_at
+    if log_is_still_to_come or _is_past_test(campaign, state):
+        return None
+    return _next_whole(HOUR, now) if end < soon - HOUR else soon
 
 
-# Step 1: the time on the rig that is still to run
-
-
-def time_left_per_unit(
-    definition: Definition, state: State, units: int, remaining: float
-) -> tuple[float, float]:
-    """Return how long each unit must run to earn `remaining`: as time in use, and on the rig."""
-    if not definition.earns_use_time:
-        return remaining / units, remaining / units
-    return state.fleet.time_left_per_unit(definition, state.units_running, units, remaining)
-
-
-def _total_rig_time(definition: Definition, state: State, remaining: float) -> float:
-    """Return the time on the rig, summed over the units on test, that earns `remaining`."""
-    if not definition.earns_use_time:
-        return remaining
-    units = units_on_test(definition, state) or 1
-    return units * time_left_per_unit(definition, state, units, remaining)[1]
-
-
-def _slowdown_from_failures(
-    campaign: Campaign, state: State, remaining_each: float, now: int
-) -> float:
-    """Return the factor by which the test takes longer when failed units are not replaced.
-
-    n units at rate λ gather n·(1 − e^(−λt))/λ in the time t. So with q = λ·remaining/n, the time is
-    −ln(1 − q)/q times what n units that never fail would need. λ is the posterior mean.
-    """
-    prior_time = campaign.design.requirement.prior_time
-    operating_time = state.total.at(state.horizon(now)) / TICKS_PER_UNIT
-    q = remaining_each * (PRIOR_SHAPE + state.failures) / (prior_time + operating_time)
-    if q >= 1:
-        return math.inf
-    return -math.log1p(-q) / q if q else 1.0
-
-
-# Step 2: the pace
+# Step 1: the pace
 
 
 class WeeklyPace(NamedTuple):
@@ -256,7 +214,7 @@ def _at_changed_pace(days: list[float], unusual_factor: float) -> list[float] | 
     return [time * median(ratios) for time in before[length:] + before[:length]]
 
 
-# Step 3: the instant to count from
+# Step 2: the instant to count from
 
 
 class _LatestReports(NamedTuple):
@@ -300,14 +258,26 @@ def _known_until(campaign: Campaign, state: State, now: int) -> int:
     """
     definition, start = campaign.definition, _planned_start(campaign)
     if definition.accrual == "clock":
-        return state.horizon(now) if state.events else max(start, now)
+        return state.horizon(now) if state.units_seen else max(start, now)
     reported = _latest_reports(state.activity)
     if reported and any(state.activity.run):
         to_report = _units_yet_to_report(campaign, state) if definition.started_at else 0
-        return (reported.instant_sum + to_report * start) // (reported.units + to_report)
+        weight = to_report and to_report * _relative_factor_of_unreported(definition, state)
+        mean = reported.instant_sum // reported.units
+        return mean + round((start - mean) * weight / (reported.units + weight))
     if state.ledger_received_at is not None:
         return max(state.latest, state.ledger_received_at)
     return state.latest if state.latest >= CALENDAR_START else start
+
+
+def _relative_factor_of_unreported(definition: Definition, state: State) -> float:
+    """Return how much an hour of a unit that has not reported counts, against one that has."""
+    running, missing = state.units_running, state.missing_units(definition)
+    if not (definition.groups and running):
+        return 1.0
+    expected = expected_cohorts(definition, state, running + missing)
+    mean_factor = sum(cohort.units * cohort.factor for cohort in expected) / missing
+    return mean_factor * running / running_units(definition, state, running).pace
 
 
 def _units_yet_to_report(campaign: Campaign, state: State) -> int:

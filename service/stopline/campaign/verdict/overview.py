@@ -11,6 +11,7 @@ from stopline.campaign.verdict.replies import Status, WarningDocument
 from stopline.campaign.verdict.warnings import definition_warnings
 from stopline.stats import RULES, Decision, Rule, RuleName, Wald
 from stopline.stats.requirement import Kind
+from stopline.stats.risks import risk_basis
 from stopline.stats.targets import complement
 
 
@@ -34,6 +35,9 @@ class RuleDescription(TypedDict):
 
     producer_risk: float
     consumer_risk: float
+    exact: bool
+    """Whether the two risks are exact. `risk_basis` says what they assume."""
+    risk_basis: str
     expected_time: ExpectedTime
     max_time: float | None
     boundary: list[BoundaryEntry]
@@ -50,6 +54,8 @@ class PlanDocument(TypedDict):
     reject_failures: int
     producer_risk: float
     consumer_risk: float
+    exact: bool
+    risk_basis: str
 
 
 class CampaignDocument(TypedDict):
@@ -145,10 +151,12 @@ class CampaignRow(TypedDict):
 
 def describe_rule(name: RuleName, rule: Rule) -> RuleDescription:
     """Return a rule's true risks, expected times and boundary."""
-    performance, entry = rule.performance, RULES[name]
+    performance, entry, basis = rule.performance, RULES[name], risk_basis(rule)
     return {
         "producer_risk": performance.producer_risk,
         "consumer_risk": performance.consumer_risk,
+        "exact": basis.exact,
+        "risk_basis": basis.text,
         "expected_time": {
             "at_acceptable": performance.expected_time_at_acceptable,
             "at_limit": performance.expected_time_at_limit,
@@ -203,6 +211,8 @@ def describe_campaign(campaign: Campaign) -> CampaignDocument:
             "reject_failures": design.reject_failures,
             "producer_risk": governing["producer_risk"],
             "consumer_risk": governing["consumer_risk"],
+            "exact": governing["exact"],
+            "risk_basis": governing["risk_basis"],
         },
         "boundary": governing["boundary"],
         "rules": rules,
@@ -216,7 +226,7 @@ def describe_campaign(campaign: Campaign) -> CampaignDocument:
         "acceptable_reliability": definition.acceptable_reliability,
         "limit_reliability": definition.limit_reliability,
         "predicted_reliability": definition.predicted_reliability,
-        "terms": asdict(definition.terms.summary()),
+        "terms": asdict(definition.terms.summary(campaign.governing_rule)),
         "acceleration": fields.get("acceleration"),
         "groups": fields.get("groups"),
         "acceleration_factor": None if definition.groups else definition.factor(),

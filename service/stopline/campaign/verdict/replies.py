@@ -61,7 +61,7 @@ class DoubtDocument(TypedDict):
 
 
 class TimeLeft(TypedDict):
-    """The time on the rig that each unit has still to run."""
+    """The time on the rig that each unit has still to run. `max` is never exceeded, or is null."""
 
     expected: float | None
     max: float | None
@@ -98,6 +98,7 @@ class Status(TypedDict):
     p_accept: float | None
     max_remaining: float | None
     max_remaining_per_unit: float | None
+    """Each unit's share of `max_remaining`, in use time, if no further unit is lost."""
     expected_end: str | None
     units_on_test: int | None
     silent_units: list[str]

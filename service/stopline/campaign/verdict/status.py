@@ -6,16 +6,16 @@ from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import format_instant, format_optional
 from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.state import Crossing, State
-from stopline.campaign.verdict.calendar import expected_end, time_left_per_unit
+from stopline.campaign.verdict.calendar import expected_end
 from stopline.campaign.verdict.decision import (
     Verdict,
     provisional_reasons,
-    units_on_test,
     verdict_of,
 )
 from stopline.campaign.verdict.doubts import open_doubts
 from stopline.campaign.verdict.explanation import explain
 from stopline.campaign.verdict.failure_check import NO_FINDINGS, Findings
+from stopline.campaign.verdict.remaining import Remaining, RigTime
 from stopline.campaign.verdict.replies import (
     CampaignOutcome,
     DecidedAt,
@@ -27,7 +27,7 @@ from stopline.campaign.verdict.replies import (
 from stopline.campaign.verdict.unreviewed import count_unreviewed
 from stopline.campaign.verdict.warnings import status_warnings
 from stopline.campaign.wording import unit_label
-from stopline.stats import Decision, Rule
+from stopline.stats import Decision, Forecast
 
 
 def status_of(
@@ -49,30 +49,25 @@ def status_of(
     `archived` and `digest` are left for the store to fill in.
     """
     definition, design = campaign.definition, campaign.design
-    operating_time = from_ticks(state.total.at(state.horizon(now)))
+    left = Remaining(campaign, state, now)
+    operating_time, units = left.operating_time, left.unit_count
     closed = state.closed_at is not None
     verdicts = {name: verdict_of(campaign, state, name, now) for name in design.rules}
-    rules: dict[str, RuleStatus] = {
-        name: _ended_rule_status(verdicts[name])
-        if closed or verdicts[name].crossing
-        else _running_rule_status(rule, operating_time, state.failures)
+    forecasts = {
+        name: left.forecast(rule)
         for name, rule in design.rules.items()
+        if not (closed or verdicts[name].crossing)
+    }
+    rules: dict[str, RuleStatus] = {
+        name: _running_rule_status(forecasts[name])
+        if name in forecasts
+        else _ended_rule_status(verdict)
+        for name, verdict in verdicts.items()
     }
     governing = rules[design.governing]
     decision, remaining = governing["decision"], governing["expected_remaining"]
-    max_remaining, units = governing["max_remaining"], units_on_test(definition, state)
-    if governing["decided_at"]:
-        end = governing["decided_at"]["at"]
-    elif remaining is None:
-        end = None
-    else:
-        end = format_optional(expected_end(campaign, state, remaining, now))
-    expected_on_rig = max_in_use = max_on_rig = None
-    if units and remaining is not None:
-        _, expected_on_rig = time_left_per_unit(definition, state, units, remaining)
-    if units and max_remaining is not None:
-        max_in_use, max_on_rig = time_left_per_unit(definition, state, units, max_remaining)
-    reasons = provisional_reasons(campaign, state, now)
+    max_remaining, reasons = governing["max_remaining"], provisional_reasons(campaign, state, now)
+    on_rig, end = _time_left(campaign, state, left, governing, forecasts.get(design.governing), now)
     doubts, doubt_count = open_doubts(campaign, state, now)
     dated, undated = state.log_counts.dated, state.log_counts.undated
     status: Status = {
@@ -91,7 +86,9 @@ def status_of(
         "expected_remaining": remaining,
         "p_accept": governing["p_accept"],
         "max_remaining": max_remaining,
-        "max_remaining_per_unit": max_in_use,
+        "max_remaining_per_unit": left.share_of_each(max_remaining)
+        if units and max_remaining is not None
+        else None,
         "expected_end": end,
         "units_on_test": units,
         "silent_units": [unit_label(unit) for unit in silent],
@@ -107,15 +104,20 @@ def status_of(
         "test_time": from_ticks(state.test_total.at(state.horizon(now)))
         if definition.earns_use_time
         else operating_time,
-        "test_time_left_per_unit": {"expected": expected_on_rig, "max": max_on_rig},
+        "test_time_left_per_unit": {
+            "expected": on_rig.expected if units else None,
+            "max": on_rig.at_most if units else None,
+        },
         "to_pass": None
         if closed or governing["decided_at"]
-        else _to_pass(campaign, state, operating_time, units, now),
+        else _to_pass(campaign, state, left, now),
         "dated": dated >= undated if dated or undated else None,
         "archived": False,
         "digest": None,
     }
-    status["warnings"] = status_warnings(campaign, state, status, reasons, findings, now)
+    status["warnings"] = status_warnings(
+        campaign, state, status, reasons, findings, now, will_run_out=on_rig.will_run_out
+    )
     explanation = explain(
         campaign, status, verdicts[design.governing].crossing, findings.if_counted
     )
@@ -138,23 +140,44 @@ def _outcome(decision: Decision, closed: bool) -> CampaignOutcome:
     return "accepted" if decision == "accept" else "rejected"
 
 
-def _to_pass(
-    campaign: Campaign, state: State, operating_time: float, units: int | None, now: int
-) -> ToPass | None:
+def _time_left(
+    campaign: Campaign,
+    state: State,
+    left: Remaining,
+    governing: RuleStatus,
+    forecast: Forecast | None,
+    now: int,
+) -> tuple[RigTime, str | None]:
+    """Return the time on the rig that is left, and the date on which the test ends or ended."""
+    if forecast:
+        on_rig = left.rig_time(forecast)
+    elif governing["decided_at"] is None:
+        return RigTime(), None
+    elif (
+        governing["decision"] == "accept"
+        and governing["provisional"]
+        and (short := left.time_to_pass(0.0))
+    ):
+        on_rig = RigTime(short, short)
+    else:
+        return RigTime(0.0, 0.0), governing["decided_at"]["at"]
+    if on_rig.expected is None or on_rig.will_run_out:
+        return on_rig, None
+    return on_rig, format_optional(expected_end(campaign, state, on_rig.expected, now))
+
+
+def _to_pass(campaign: Campaign, state: State, left: Remaining, now: int) -> ToPass | None:
     """Return what is left to the accept line, or None if time alone cannot reach one."""
     rule = campaign.governing_rule
     line = rule.on_time(state.failures)
     if line is None or line[1] != "accept":
         return None
-    position = rule.whole(operating_time)
-    left = line[0] - position
-    end = expected_end(campaign, state, left, now, allow_for_failures=False)
+    position = rule.whole(left.operating_time)
+    on_rig = left.time_to_pass(line[0] - position)
     return {
-        "operating_time": left,
-        "test_time_per_unit": time_left_per_unit(campaign.definition, state, units, left)[1]
-        if units
-        else None,
-        "at": format_optional(end),
+        "operating_time": line[0] - position,
+        "test_time_per_unit": on_rig if left.unit_count else None,
+        "at": format_optional(expected_end(campaign, state, on_rig, now)),
         "failure_rejects": rule.on_failure(state.failures + 1, position + rule.process.step)
         == "reject",
     }
@@ -177,9 +200,8 @@ def _ended_rule_status(verdict: Verdict) -> RuleStatus:
     }
 
 
-def _running_rule_status(rule: Rule, operating_time: float, failures: int) -> RuleStatus:
+def _running_rule_status(forecast: Forecast) -> RuleStatus:
     """Return the status of an undecided rule, with its forecast from the present totals."""
-    forecast = rule.forecast(operating_time, failures)
     acceptable, limit = forecast.at_acceptable, forecast.at_limit
     return {
         "decision": "continue",

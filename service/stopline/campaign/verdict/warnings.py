@@ -15,6 +15,7 @@ from stopline.campaign.verdict import calendar
 from stopline.campaign.verdict.decision import ProvisionalReasons, units_on_test
 from stopline.campaign.verdict.doubts import describe_holding_doubts
 from stopline.campaign.verdict.failure_check import Findings
+from stopline.campaign.verdict.remaining import running_units
 from stopline.campaign.verdict.replies import Status, WarningDocument
 from stopline.campaign.verdict.rule_warnings import verdict_warnings
 from stopline.campaign.verdict.unreviewed import IfCounted, describe_unreviewed
@@ -33,8 +34,13 @@ def status_warnings(
     reasons: ProvisionalReasons,
     findings: Findings,
     now: int,
+    *,
+    will_run_out: bool,
 ) -> list[WarningDocument]:
-    """Return the warnings of a status whose other fields are filled in."""
+    """Return the warnings of a status whose other fields are filled in.
+
+    `will_run_out` says that the units will probably all fail before a decision.
+    """
     definition = campaign.definition
     warnings = [*verdict_warnings(campaign, state, status, now), *_plan_warnings(campaign)]
     if status["closed"] and any(reasons):
@@ -53,7 +59,7 @@ def status_warnings(
         warnings.append(_warning(rising.code, rising.message, weibull_shape=shape))
     warnings += _unreviewed_warnings(status, findings.if_counted)
     if status["outcome"] == "running":
-        warnings += _progress_warnings(campaign, state, status, now)
+        warnings += _progress_warnings(campaign, state, status, now, will_run_out)
     return warnings
 
 
@@ -74,7 +80,7 @@ def _plan_warnings(campaign: Campaign) -> tuple[WarningDocument, ...]:
     # The design stores no params, so its warnings about inputs are taken from the definition.
     warnings = [
         _warning(code, message, **design.warning_params(code))
-        for code, message in design.warnings
+        for code, message in design.current_warnings
         if code not in INPUT_WARNING_CODES
     ]
     warnings += [_warning(w.code, w.message, **w.params) for w in definition.input_warnings]
@@ -129,7 +135,7 @@ def _unreviewed_warnings(status: Status, if_counted: IfCounted | None) -> Iterat
 
 
 def _progress_warnings(
-    campaign: Campaign, state: State, status: Status, now: int
+    campaign: Campaign, state: State, status: Status, now: int, will_run_out: bool
 ) -> Iterator[WarningDocument]:
     """Yield what keeps a running test from ending, or from ending by its deadline."""
     units, end = status["units_on_test"], status["expected_end"]
@@ -147,9 +153,7 @@ def _progress_warnings(
         return
     if late := _deadline_unreachable(campaign, state, now) or _expected_late(campaign, end):
         yield late
-    # With a known pace, the forecast has no end only if the units will all have failed first.
-    can_run_out = not campaign.definition.replaces_failures
-    if units and can_run_out and not end and calendar.estimate_pace(campaign, state):
+    if units and will_run_out:
         message = (
             f"The {count_of(units, 'unit')} left will probably all fail before a decision. "
             "Put more units on test."
@@ -184,7 +188,7 @@ def _deadline_unreachable(campaign: Campaign, state: State, now: int) -> Warning
     if units < 1 or decision != "accept":
         return None
     remaining = max(0, accept_at - from_ticks(state.total.at(state.horizon(now))))
-    _, needed = calendar.time_left_per_unit(definition, state, units, remaining)
+    needed = running_units(definition, state, units).time_to_earn(remaining)
     microseconds_left = max(0, definition.end - calendar.forecast_start(campaign, state, now))
     available = microseconds_left * definition.non_stop_pace / TICKS_PER_UNIT
     if needed <= available * (1 + _ROUNDING_TOLERANCE):

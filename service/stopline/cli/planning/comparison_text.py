@@ -54,13 +54,18 @@ def _allowed_failures_table(comparison: Comparison) -> str:
         (unit, time_kind): [row.accept_time for row in rows],
         (unit, "on test"): [row.test_time if comparison.stresses else None for row in rows],
         (unit, "per unit"): [row.time_per_unit for row in rows],
+        ("per unit,", "binomial"): [row.time_per_unit_binomial for row in rows],
     }
     counts = {
         ("units", "by χ²"): [row.units for row in rows],
         ("units", "binomial"): [row.units_binomial for row in rows],
     }
     columns = [["failures", "allowed", *(str(row.allowed_failures) for row in rows)]]
-    columns += [[*head, *map(_time, times)] for head, times in figures.items() if any(times)]
+    columns += [
+        [*head, *(_time(time) if time else "-" for time in times)]
+        for head, times in figures.items()
+        if any(times)
+    ]
     columns += [
         [*head, *(f"{count:,}" if count else "-" for count in units)]
         for head, units in counts.items()
@@ -121,6 +126,15 @@ def _condition_notes(comparison: Comparison) -> Iterator[str]:
         yield f"Operating time is earned with age, by the Weibull shape {shape:g}."
     if every := comparison.readout_every:
         yield f"The rules' risks and times are for a read-out every {_time(every)} {unit}."
+    if (governing := comparison.rules.get(comparison.governing)) and (every or not governing.exact):
+        yield governing.risk_basis
+    if comparison.allowed_failures is not None and any(
+        row.time_per_unit_binomial for row in comparison.by_allowed_failures
+    ):
+        yield (
+            "The time per unit assumes that a failure costs no test time. The binomial time is "
+            "enough even if failed units are not replaced."
+        )
     for warning in comparison.warnings:
         yield f"Warning: {warning.message}"
 

@@ -114,6 +114,13 @@ class BoundaryRule(Rule):
     def max_time(self) -> float:
         return float(self.boundary.stretches.ends[-1])
 
+    def failures_survived(self, k: int = 0) -> int:
+        return max(int(self.boundary.stretches.ceiling[-1]) - k - 1, 0)
+
+    def failures_to_follow(self, k: int) -> tuple[int, int]:
+        to_reject = self.failures_survived(k) + 1
+        return to_reject, to_reject
+
     def curves(self, rates: Floats) -> tuple[Floats, Floats]:
         return self.boundary.curves(rates, self.process)
 

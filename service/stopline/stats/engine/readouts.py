@@ -17,12 +17,12 @@ from stopline.stats.engine import recursion
 from stopline.stats.processes.arrivals import ConstantRates
 
 # Rounding errors must not move a time that is exactly on a read-out to the next one.
-_TOLERANCE = 1e-13
+TOLERANCE = 1e-13
 
 
 def next_readout(time: float, every: float) -> float:
     """Return the time of the first read-out at or after `time`."""
-    return float(np.ceil(time / every * (1 - _TOLERANCE))) * every
+    return float(np.ceil(time / every * (1 - TOLERANCE))) * every
 
 
 def curves_at_readouts(
@@ -34,7 +34,7 @@ def curves_at_readouts(
     """Return P(accept) and the expected operating time from the start, at each rate."""
     accepts = [next_readout(time, every) for time in accept_at]
     rejects = [
-        float(np.floor((time or 0) / every * (1 + _TOLERANCE))) * every for time in reject_until
+        float(np.floor((time or 0) / every * (1 + TOLERANCE))) * every for time in reject_until
     ]
     values = recursion.values_at_start(
         recursion.cut_into_stretches(accepts, rejects),

@@ -1,6 +1,8 @@
 """The base class of every decision rule, and the types that its methods return."""
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -8,12 +10,20 @@ from typing import Literal
 import numpy as np
 
 from stopline.stats.arrays import Floats, significant
+from stopline.stats.engine import simulation
+from stopline.stats.engine.decision_table import DecisionTable
 from stopline.stats.engine.readouts import curves_at_readouts, next_readout
+from stopline.stats.engine.unit_readouts import curves_for_units
 from stopline.stats.processes import PROCESSES
-from stopline.stats.requirement import Requirement
+from stopline.stats.requirement import PRIOR_SHAPE, Requirement
+from stopline.stats.units_on_test import Cohort, UnitsOnTest
 from stopline.stats.wording import PrintedRow, amount, count_of, ordinal, printed
 
 Decision = Literal["accept", "reject", "continue"]
+
+# The failures in the sample of futures, and the least and the most futures. A live forecast must
+# take well under a millisecond. True risks are computed once, so they get a larger sample.
+_LIVE_SAMPLE, _RISK_SAMPLE = (2048, 64, 256), (60_000, 256, 8192)
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,13 +89,17 @@ class Forecast:
 
 @dataclass(frozen=True, slots=True)
 class Performance:
-    """A rule's true risks, and its expected and longest operating time from the start of a test."""
+    """A rule's true risks, and its expected and longest operating time from the start of a test.
+
+    `is_simulated` says that they come from a sample of futures, and not from a recursion.
+    """
 
     producer_risk: float
     consumer_risk: float
     expected_time_at_acceptable: float
     expected_time_at_limit: float
     max_time: float | None
+    is_simulated: bool = False
 
 
 class Rule(ABC):
@@ -94,6 +108,7 @@ class Rule(ABC):
     def __init__(self, requirement: Requirement) -> None:
         self.requirement = requirement
         self.process = PROCESSES[requirement.kind]
+        self._last_table: tuple[tuple[int, int], DecisionTable | None] = (0, 0), None
 
     @abstractmethod
     def on_time(self, k: int) -> tuple[float, Decision] | None:
@@ -109,7 +124,7 @@ class Rule(ABC):
 
     @abstractmethod
     def forecast(self, x: float, k: int) -> Forecast:
-        """Return the exact forecast from a state in which the rule still says `continue`."""
+        """Return the exact forecast from an undecided state, if failures are seen at once."""
 
     @abstractmethod
     def curves(self, rates: Floats) -> tuple[Floats, Floats]:
@@ -119,6 +134,19 @@ class Rule(ABC):
     @abstractmethod
     def max_time(self) -> float | None:
         """The most operating time that a test can take; None where there is no bound."""
+
+    @abstractmethod
+    def failures_to_follow(self, k: int) -> tuple[int, int]:
+        """Return the further failures that usually reject, and a number that few tests exceed."""
+
+    def failures_survived(self, k: int = 0) -> int | None:
+        """Return the most further failures after which the test goes on; None if unlimited."""
+        return None if self.max_time is None else 0
+
+    @property
+    def accept_from(self) -> float:
+        """The x from which a failure that ends the test accepts. Infinite if it always rejects."""
+        return math.inf
 
     def reject_until(self, k: int) -> float | None:
         """Return the latest x at which the k-th failure rejects, or None with no reject line."""
@@ -144,22 +172,135 @@ class Rule(ABC):
         return curves_at_readouts(accept_at, reject_until, self.process.constant(rates), every)
 
     def true_curves(self, rates: Floats) -> tuple[Floats, Floats]:
-        """Return `curves_at_readouts` if the requirement has read-outs, and otherwise `curves`."""
-        every = self.requirement.readout_every
-        return self.curves(rates) if every is None else self.curves_at_readouts(rates, every)
+        """Return `curves`, allowing for the requirement's read-outs and its setup."""
+        return self._exact_curves(rates) or self._simulated_curves(rates)
+
+    @cached_property
+    def units_at_readouts(self) -> UnitsOnTest | None:
+        """The new units at the start, if the risks at read-outs depend on them, and else None."""
+        every, setup = self.requirement.readout_every, self.requirement.setup
+        if not (every and setup.units and (setup.loses_windows or setup.wear_out)):
+            return None
+        cohorts = [Cohort(setup.units)]
+        return UnitsOnTest(cohorts, setup.replacement, setup.wear_out, every / setup.units)
 
     @cached_property
     def performance(self) -> Performance:
-        """The true risks and durations, allowing for the requirement's read-outs."""
-        p_accept, expected_time = self.true_curves(self.rates)
+        """The true risks and durations, allowing for the requirement's read-outs and its setup."""
+        exact = self._exact_curves(self.rates)
+        p_accept, expected_time = exact or self._simulated_curves(self.rates)
         longest, every = self.max_time, self.requirement.readout_every
+        if longest and (units := self.units_at_readouts):
+            longest = units.most_earned(longest, self.failures_survived())
+        elif longest and every:
+            longest = next_readout(longest, every)
         return Performance(
             producer_risk=1 - float(p_accept[0]),
             consumer_risk=float(p_accept[1]),
             expected_time_at_acceptable=float(expected_time[0]),
             expected_time_at_limit=float(expected_time[1]),
-            max_time=significant(next_readout(longest, every)) if longest and every else longest,
+            max_time=longest and significant(longest),
+            is_simulated=exact is None,
         )
+
+    def forecast_at_readouts(self, x: float, k: int, units: UnitsOnTest) -> Forecast:
+        """Return the forecast from a read-out at the undecided state (x, k), for these units."""
+        requirement, x = self.requirement, self.whole(x)
+        mtbfs = requirement.acceptable_mtbf, requirement.limit_mtbf, None
+        futures = self.futures(x, k, units, mtbfs)
+        accepted = futures.accepted.reshape(len(mtbfs), -1)
+        # No outcome in a sample shows that it is rare, and not that it is impossible.
+        least = 0.5 / accepted.shape[1] if self.on_time(k) != (self.max_time, "reject") else 0.0
+        p_accept = accepted.mean(axis=1).clip(least, 1 - least).tolist()
+        remaining = futures.remaining.reshape(len(mtbfs), -1).mean(axis=1).tolist()
+        if x == k == 0 and units.count == (requirement.setup.units or 1):
+            # The true risks are more precise, and the two must agree.
+            start = self.performance
+            p_accept[:2] = 1 - start.producer_risk, start.consumer_risk
+            remaining[:2] = start.expected_time_at_acceptable, start.expected_time_at_limit
+        longest = self.max_time and units.most_earned(self.max_time - x, self.failures_survived(k))
+        return Forecast.of(p_accept, remaining, longest and significant(longest))
+
+    def futures(
+        self,
+        x: float,
+        k: int,
+        units: UnitsOnTest,
+        mtbfs: Sequence[float | None],
+        sample: tuple[int, int, int] = _LIVE_SAMPLE,
+    ) -> simulation.Futures:
+        """Follow a sample of futures from (x, k) at each MTBF in turn. None is the posterior."""
+        deciding, failures = self.failures_to_follow(k)
+        if not units.replacement:
+            deciding, failures = min(deciding, units.count), min(failures, units.count)
+        in_all, fewest, most = sample
+        size = min(max(in_all // failures, fewest), most)
+        gaps = np.concatenate(
+            [
+                simulation.sample_gaps(size, failures, deciding, None if mtbf else PRIOR_SHAPE + k)
+                * self._time_scale(x, k, mtbf)
+                for mtbf in mtbfs
+            ]
+        )
+        if self.process.step:
+            gaps = np.ceil(gaps)
+        table = self.decision_table(k, failures)
+        if units.readout_interval is None:
+            return simulation.follow(table, x, gaps, None if units.replacement else units.count)
+        loses_windows = self.requirement.setup.loses_windows and bool(self.requirement.setup.units)
+        return simulation.follow_readouts(table, x, gaps, units, loses_windows=loses_windows)
+
+    def decision_table(self, k: int, failures: int) -> DecisionTable:
+        """Return the decisions for the counts from k to k + `failures`. The last one is cached."""
+        key, table = self._last_table
+        if table is None or key != (k, failures):
+            counts = range(k, k + failures + 1)
+            ends = [self.on_time(count) or (math.inf, "continue") for count in counts]
+            stop_until = [
+                (self.reject_until(count) or -math.inf)
+                if self.on_failure(count, math.inf) == "continue"
+                else math.inf
+                for count in counts
+            ]
+            table = DecisionTable(
+                np.array([time for time, _ in ends]),
+                np.array([decision == "accept" for _, decision in ends]),
+                np.array(stop_until),
+                self.accept_from,
+            )
+            self._last_table = (k, failures), table
+        return table
+
+    def _time_scale(self, x: float, k: int, mtbf: float | None) -> float:
+        """Return the factor from `sample_gaps` to operating time, at an MTBF or the posterior.
+
+        A trial's hazard is −ln(1 − p). If p is Beta(a, b), that is about Gamma(a, b + (a − 1)/2).
+        """
+        if not self.process.step:
+            return mtbf or self.requirement.prior_time + x
+        if mtbf:
+            return -1 / math.log1p(-1 / mtbf)
+        return self.requirement.prior_time + x - (PRIOR_SHAPE + k + 1) / 2
+
+    def _exact_curves(self, rates: Floats) -> tuple[Floats, Floats] | None:
+        """Return `true_curves` by a recursion, or None where none is fast enough."""
+        every, units = self.requirement.readout_every, self.units_at_readouts
+        if every is None:
+            return self.curves(rates)
+        if units is None:
+            return self.curves_at_readouts(rates, every)
+        if units.wear_out:
+            return None
+        # A test exceeds this many failures with a probability of about 1e-9.
+        table = self.decision_table(0, 4 * self.failures_to_follow(0)[1])
+        return curves_for_units(table, rates, every, units.count, replacement=units.replacement)
+
+    def _simulated_curves(self, rates: Floats) -> tuple[Floats, Floats]:
+        units = self.units_at_readouts
+        assert units is not None
+        futures = (self.futures(0.0, 0, units, [1 / rate], _RISK_SAMPLE) for rate in rates)
+        means = np.array([(each.accepted.mean(), each.remaining.mean()) for each in futures])
+        return means[:, 0], means[:, 1]
 
     def why_decided(self, decision: Decision, x: float, k: int, time_unit: str) -> str:
         """Return a clause that explains why the test ended at (x, k)."""

@@ -28,18 +28,22 @@ def explain(
     unit: str,
     *,
     labelled: bool = False,
+    is_converted: bool = False,
 ) -> str:
     """Explain which rule to choose or, if none fits, what to change.
 
-    `labelled` names the rule by its label, for a page, in place of its API name.
+    `labelled` names the rule by its label, for a page, in place of its API name. `is_converted`
+    says that acceleration or wear-out makes operating time differ from time on the rig.
     """
     choice = _explain_choice(plans, usual, unit, labelled)
     if usual.requirement.allowed_failures is None:
         return choice
     allowed = usual.reject_failures - 1
     failures = f"at most {count_of(allowed, 'failure')}" if allowed else "no failure"
-    takes = f"To show {terms.demand}, run {number(usual.accept_time)} {unit} with {failures}."
-    return f"{takes} {terms.odds} {choice}"
+    time = f"{number(usual.accept_time)} {unit}"
+    action = f"accumulate {time} of equivalent time in use" if is_converted else f"run {time}"
+    takes = f"To show {terms.demand}, {action} with {failures}."
+    return f"{takes} {terms.odds_under(usual.rules[usual.governing])} {choice}"
 
 
 def _explain_choice(

@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 
 import numpy as np
+from scipy import special
 
 from stopline.errors import InvalidInput
 from stopline.stats.arrays import significant
@@ -21,12 +22,16 @@ def allowances(
 ) -> list[Allowance]:
     """Return a row for 0 to 10 allowed failures, and for the requirement's own number.
 
-    `resources` are in real time on the rig.
+    `resources` are in real time on the rig. If units are not replaced, the table ends where it
+    would take the failure of all of them to reject.
     """
+    counts = sorted({*_LISTED_FAILURES, requirement.allowed_failures or 0})
+    if resources.units and not resources.replacement and requirement.kind == "time":
+        counts = [allowed for allowed in counts if allowed < resources.units]
     rows = []
     # A row that would take more trials than the limit ends the table.
     with suppress(InvalidInput):
-        for allowed in sorted({*_LISTED_FAILURES, requirement.allowed_failures or 0}):
+        for allowed in counts:
             rows.append(_row(requirement, allowed, resources, clock, terms))
     return rows
 
@@ -54,7 +59,22 @@ def _row(
         acceptable_text=terms.say(passing),
         p_accept_predicted=predicted
         and float(process.p_fewer(failures, time, np.array([1 / predicted]))[0]),
+        time_per_unit_binomial=_time_by_binomial(requirement, failures, resources.units, clock),
     )
+
+
+def _time_by_binomial(
+    requirement: Requirement, failures: int, units: int | None, clock: RigClock
+) -> float | None:
+    """Return the real time for each unit at which fewer than `failures` show the limit.
+
+    Each of the n units fails with p = 1 − exp(−earned/MTBF), and P(fewer than R fail) = β gives
+    1 − p as the β quantile of Beta(n − R + 1, R). Returns None on trials, or with too few units.
+    """
+    if units is None or units < failures or requirement.kind == "trials":
+        return None
+    survival = special.betaincinv(units - failures + 1, failures, requirement.consumer_risk)
+    return clock.test_time(-math.log(survival) * requirement.limit_mtbf)
 
 
 def _units_by_binomial(requirement: Requirement, failures: int, earned: float) -> int | None:

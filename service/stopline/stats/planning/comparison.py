@@ -28,14 +28,15 @@ from stopline.stats.planning.results import (
     RulePlan,
 )
 from stopline.stats.processes import PROCESSES, Rounding
-from stopline.stats.requirement import Requirement
-from stopline.stats.risks import risk_warnings
+from stopline.stats.requirement import Requirement, Setup
+from stopline.stats.risks import risk_basis, risk_warnings
 from stopline.stats.rules import RULES, RuleName
 from stopline.stats.rules.optimal import check_weight
 from stopline.stats.rules.optimal.least_time import least_time
 from stopline.stats.targets import LifeMeasure, TrialReliabilityMeasure
 from stopline.stats.terms import Terms
 from stopline.stats.wear_out import WearOut
+from stopline.stats.wording import count_of
 
 
 def compare_rules(
@@ -70,6 +71,10 @@ def compare_rules(
     out.
     """
     on_trials = PROCESSES[requirement.kind].step
+    if not on_trials:
+        reported_time, has_groups = requirement.setup.reported_time, len(stresses) > 1
+        setup = Setup(resources.units, resources.replacement, reported_time, wear_out, has_groups)
+        requirement = replace(requirement, setup=setup)
     terms = terms or Terms(
         TrialReliabilityMeasure() if on_trials else LifeMeasure.mean(time_unit), requirement
     )
@@ -83,7 +88,7 @@ def compare_rules(
         accept_time=accept_time,
         reject_failures=reject_failures,
     )
-    usual = design()
+    usual = governing = design()
     given: dict[str, Any] = {"standard_plan": standard_plan, "boundary": boundary}
     plans: dict[RuleName, RulePlan] = {}
     unavailable: dict[RuleName, str] = {}
@@ -91,18 +96,23 @@ def compare_rules(
         has_required_option = entry.needs is None or given[entry.needs] is not None
         if name != rule and not (has_required_option and requirement.kind in entry.kinds):
             continue
-        if "max_operating_time" not in entry.options:
-            options = {option: given[option] for option in entry.options}
-            plans[name] = evaluator.evaluate(design(rule=name, **options))
-            continue
-        try:
-            plans[name] = evaluator.evaluate_optimal(usual)
-        except InvalidInput as refusal:
-            unavailable[name] = refusal.message
+        if "max_operating_time" in entry.options:
+            try:
+                designed, plans[name] = evaluator.evaluate_optimal(usual)
+            except InvalidInput as refusal:
+                unavailable[name] = refusal.message
+                continue
+        else:
+            designed = design(rule=name, **{option: given[option] for option in entry.options})
+            plans[name] = evaluator.evaluate(designed)
+        if name == rule:
+            governing = designed
 
+    is_converted = clock != RigClock()
+    explain = partial(advice.explain, plans, usual, terms, time_unit, is_converted=is_converted)
     return Comparison(
         recommended=advice.recommend(plans),
-        explanation=advice.explain(plans, usual, terms, time_unit),
+        explanation=explain(),
         time_unit=time_unit,
         acceptable_mtbf=requirement.acceptable_mtbf,
         limit_mtbf=requirement.limit_mtbf,
@@ -119,15 +129,16 @@ def compare_rules(
         else reach_without_replacement(usual, available),
         clock_plans=evaluator.clock_plans(usual),
         kind=requirement.kind,
-        terms=terms.summary(),
+        terms=terms.summary(governing.rules[governing.governing]),
         allowed_failures=requirement.allowed_failures,
         by_allowed_failures=allowances(requirement, resources, clock, terms),
         stresses=list(stresses),
         test_time=None if wear_out else clock.test_time(usual.accept_time),
         weibull_shape=wear_out.shape if wear_out else None,
         readout_every=requirement.readout_every,
+        warnings=_too_few_units(requirement),
         governing=rule,
-        advice=advice.explain(plans, usual, terms, time_unit, labelled=True),
+        advice=explain(labelled=True),
         labels={name: RULES[name].label for name in (*plans, *unavailable)},
     )
 
@@ -145,7 +156,7 @@ class _Evaluator:
     def evaluate(self, design: Design) -> RulePlan:
         """Compute the risks, durations, feasibility and curves of a design's governing rule."""
         rule, entry = design.rules[design.governing], RULES[design.governing]
-        performance = rule.performance
+        performance, basis = rule.performance, risk_basis(rule)
         time = AtBothRates(
             performance.expected_time_at_acceptable, performance.expected_time_at_limit
         )
@@ -175,9 +186,11 @@ class _Evaluator:
             label=entry.label,
             summary=entry.summary,
             boundary_rows=rule.printed_rows(),
+            exact=basis.exact,
+            risk_basis=basis.text,
         )
 
-    def evaluate_optimal(self, usual: Design) -> RulePlan:
+    def evaluate_optimal(self, usual: Design) -> tuple[Design, RulePlan]:
         """Design the optimal rule with a cap that fits the resources, and evaluate it."""
         design, cap = fitting_optimal(usual, self.available, self.weight)
         plan = self.evaluate(design)
@@ -186,7 +199,8 @@ class _Evaluator:
             f"{plan.reason} The least max_operating_time that keeps both risks is "
             f"{round_up(least_time(design.requirement)):.10g}."
         )
-        return replace(plan, reason=reason, campaign_fields={**plan.campaign_fields, **options})
+        fields = {**plan.campaign_fields, **options}
+        return design, replace(plan, reason=reason, campaign_fields=fields)
 
     def clock_plans(self, usual: Design) -> ClockPlans | None:
         """Return the plans of fixed real duration, or None where they do not apply.
@@ -209,6 +223,18 @@ class _Evaluator:
                 for plan in (plans.with_replacement, plans.without_replacement)
             )
         )
+
+
+def _too_few_units(requirement: Requirement) -> list[PlanWarning]:
+    """Warn if a plan allows as many failures as its units can give, so that it cannot reject."""
+    units, allowed = requirement.setup.units, requirement.allowed_failures
+    if requirement.setup.replacement or units is None or allowed is None or allowed < units:
+        return []
+    message = (
+        f"This plan can never reject: {count_of(units, 'unit')}, not replaced, cannot give "
+        f"{allowed + 1} failures. Allow at most {units - 1}, or test more units."
+    )
+    return [PlanWarning("cannot_reject", message, {"units": units})]
 
 
 def _curve_points(requirement: Requirement) -> Floats:

@@ -1,9 +1,12 @@
 """Checks whether a rule fits the available units and time, and computes its real duration."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from stopline.stats.arrays import Floats, significant
+from stopline.stats.duration import expected_duration
 from stopline.stats.engine import recursion
 from stopline.stats.engine.boundary import BoundaryRule
 from stopline.stats.engine.rule import Rule
@@ -11,6 +14,7 @@ from stopline.stats.planning.resources import Resources, RigClock
 from stopline.stats.planning.results import Duration
 from stopline.stats.rules.censored import Censored
 from stopline.stats.rules.truncated import Truncated
+from stopline.stats.units_on_test import Cohort, UnitsOnTest
 
 
 def failures_survived(rule: Rule) -> int | None:
@@ -18,16 +22,27 @@ def failures_survived(rule: Rule) -> int | None:
 
     After its R-th failure the truncated rule's decision is known, so no more repairs are needed.
     """
-    if isinstance(rule, BoundaryRule):
-        return int(rule.boundary.stretches.ceiling[-1]) - 1
-    if isinstance(rule, Truncated | Censored):
-        return rule.reject_failures - 1
-    return None if rule.max_time is None else 0
+    return rule.reject_failures - 1 if isinstance(rule, Truncated) else rule.failures_survived()
+
+
+def _time_to_allow_for(rule: Rule) -> float | None:
+    """Return the operating time that the resources must guarantee, or None if it has no bound.
+
+    If failed units lose their windows, it is what the others earn up to the last read-out.
+    """
+    units, failures = rule.units_at_readouts, failures_survived(rule)
+    if units is None or rule.max_time is None or failures is None:
+        return rule.performance.max_time
+    longest = units.longest_time(rule.max_time, failures)
+    lost = failures if units.wear_out or not units.replacement else 0
+    if longest is None or lost >= units.count:
+        return rule.performance.max_time
+    return significant(units.earned_in(longest) * (units.count - lost) / units.count)
 
 
 def obstacle(rule: Rule, resources: Resources, time_unit: str) -> str | None:
     """Return the reason that the rule might not end within the resources, or None if it will."""
-    failures, time, units = failures_survived(rule), rule.performance.max_time, resources.units
+    failures, time, units = failures_survived(rule), _time_to_allow_for(rule), resources.units
     if not resources.replacement and units is not None:
         if failures is None or isinstance(rule, Truncated):
             return f"All {units:,} units may fail before it ends, and they are not replaced."
@@ -47,6 +62,8 @@ def obstacle(rule: Rule, resources: Resources, time_unit: str) -> str | None:
     if resources.capacity is None:
         return None
     guaranteed = resources.guaranteed_time(failures)
+    if guaranteed == resources.max_operating_time:
+        time = rule.performance.max_time or time
     if time <= guaranteed:
         return None
     needed, available = amount(time, time_unit), amount(guaranteed, time_unit)
@@ -61,20 +78,19 @@ def units_needed(rule: Rule, resources: Resources) -> int | None:
     failures = failures_survived(rule)
     if failures is None or (isinstance(rule, Truncated) and not resources.replacement):
         return None
-    longest = rule.performance.max_time
+    longest = _time_to_allow_for(rule)
     if longest is None and resources.available_time is not None:
         return None
     return resources.units_needed(longest or math.inf, failures)
 
 
 def duration(rule: Rule, resources: Resources, clock: RigClock) -> Duration | None:
-    """Return the test's real duration, or None if no units are given or they may all fail.
-
-    Under wear-out, the operating time that replacement units would add is left out.
-    """
+    """Return the test's real duration, or None if no units are given or they may all fail."""
     if resources.units is None:
         return None
-    if resources.replacement and not clock.wear_out:
+    if clock.wear_out or rule.requirement.readout_every:
+        return _from_futures(rule, resources, resources.units, clock)
+    if resources.replacement:
         earned: Duration | None = _with_repairs(rule, resources.units, resources.repair_time)
     else:
         earned = _without_replacement(rule, resources.units)
@@ -91,15 +107,42 @@ def amount(time: float, time_unit: str) -> str:
     return f"{rounded:,.12g} {time_unit}"
 
 
-def _with_repairs(rule: Rule, units: int, repair_time: float) -> Duration:
-    """Return the duration per unit when failed units are repaired.
+def _from_futures(rule: Rule, resources: Resources, count: int, clock: RigClock) -> Duration | None:
+    """Return the real duration with read-outs or wear-out, as a campaign forecasts it."""
+    requirement, failures = rule.requirement, rule.failures_survived()
+    if not resources.replacement and (failures is None or failures >= count):
+        return None
+    cohorts, every = [Cohort(count, clock.factor)], requirement.readout_every
+    units = UnitsOnTest(cohorts, resources.replacement, clock.wear_out)
+    units = replace(units, readout_interval=every and every / units.pace)
+    at_acceptable, at_limit = (
+        expected_duration(rule, 0.0, 0, units, mtbf=mtbf).time
+        for mtbf in (requirement.acceptable_mtbf, requirement.limit_mtbf)
+    )
+    longest = rule.max_time and units.longest_time(rule.max_time, failures)
+    # Under wear-out `repair_time` holds the earned time that a failure may cost, not a real time.
+    repair = 0.0 if clock.wear_out else resources.repair_time / units.pace
+    repairs = _expected_repairs(rule).tolist()
+    return Duration(
+        at_acceptable + repair * repairs[0],
+        at_limit + repair * repairs[1],
+        longest and longest + repair * (failures or 0),
+    )
 
-    There are λ·E(x) failures on average. Each, except one that rejects, stops a unit for
-    `repair_time`.
-    """
-    p_accept, time = rule.true_curves(rule.rates)
+
+def _expected_repairs(rule: Rule) -> Floats:
+    """Return the mean repairs at both rates: λ·E(x) failures, except one that rejects."""
+    true = rule.performance
+    time = np.array([true.expected_time_at_acceptable, true.expected_time_at_limit])
+    p_reject = np.array([true.producer_risk, 1 - true.consumer_risk])
+    repairs: Floats = np.clip(rule.rates * time - p_reject, 0, failures_survived(rule))
+    return repairs
+
+
+def _with_repairs(rule: Rule, units: int, repair_time: float) -> Duration:
+    """Return the duration per unit when each failed unit is away for `repair_time`."""
+    time, repairs = rule.curves(rule.rates)[1], _expected_repairs(rule)
     failures, longest = failures_survived(rule), rule.performance.max_time
-    repairs = np.clip(rule.rates * time - (1 - p_accept), 0, failures)
     at_acceptable, at_limit = ((time + repairs * repair_time) / units).tolist()
     if longest is None or failures is None:
         return Duration(at_acceptable, at_limit, None)

@@ -63,7 +63,8 @@ class RulePlan:
 
     `reason` says why it is not feasible. `units_needed` is the fewest units with which it is
     certain to end in the available time. Add `campaign_fields` to the requirement to create a
-    campaign under exactly this rule.
+    campaign under exactly this rule. `exact` says whether the risks are exact, and `risk_basis`
+    what they assume.
     """
 
     producer_risk: float
@@ -83,6 +84,8 @@ class RulePlan:
     label: str = ""
     summary: str = ""
     boundary_rows: list[PrintedRow] = field(default_factory=list)
+    exact: bool = True
+    risk_basis: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,6 +100,8 @@ class Allowance:
         units_binomial: The units needed if each runs once, and only pass or fail is recorded.
         acceptable_mtbf: The MTBF that passes with probability 1 − α.
         p_accept_predicted: The probability that a lot of the predicted MTBF passes.
+        time_per_unit_binomial: The real time for each of the given units if each runs once, and
+            only pass or fail is recorded. It is enough however early the allowed failures occur.
     """
 
     allowed_failures: int
@@ -108,6 +113,7 @@ class Allowance:
     acceptable_mtbf: float
     acceptable_text: str
     p_accept_predicted: float | None
+    time_per_unit_binomial: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

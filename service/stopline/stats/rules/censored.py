@@ -24,6 +24,17 @@ class Censored(FixedRule):
     def max_time(self) -> None:
         return None
 
+    @property
+    def accept_from(self) -> float:
+        return self.accept_time
+
+    def failures_survived(self, k: int = 0) -> int:
+        return max(self.reject_failures - k - 1, 0)
+
+    def failures_to_follow(self, k: int) -> tuple[int, int]:
+        to_end = self.failures_survived(k) + 1
+        return to_end, to_end
+
     def curves(self, rates: Floats) -> tuple[Floats, Floats]:
         p_accept = self.process.p_fewer(self.reject_failures, self.accept_time, rates)
         return p_accept, self.reject_failures / rates

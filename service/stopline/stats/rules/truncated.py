@@ -23,6 +23,13 @@ class Truncated(FixedRule):
     def max_time(self) -> float:
         return self.accept_time
 
+    def failures_survived(self, k: int = 0) -> None:
+        return None
+
+    def failures_to_follow(self, k: int) -> tuple[int, int]:
+        # The test runs on to L after the R-th failure, and a bad lot has several times R.
+        return max(self.reject_failures - k, 1), 3 * self.reject_failures + 5
+
     def curves(self, rates: Floats) -> tuple[Floats, Floats]:
         p_accept = self.process.p_fewer(self.reject_failures, self.accept_time, rates)
         return p_accept, np.full(len(rates), self.accept_time)

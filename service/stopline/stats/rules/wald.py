@@ -64,6 +64,11 @@ class Wald(Rule):
         bounded = self._first_failure_rejects and self.requirement.readout_every is None
         return self.accept_at(0) if bounded else None
 
+    def failures_to_follow(self, k: int) -> tuple[int, int]:
+        # A quarter of the depth leaves under 1 % of the tests, at the worst rate.
+        depth = self.lines.depth(self.process.step, self.requirement.readout_every or 0)
+        return math.ceil(self.lines.width), max(depth // 4, math.ceil(self.lines.width))
+
     def curves_at_readouts(self, rates: Floats, every: float) -> tuple[Floats, Floats]:
         table = self._table(range(self.lines.depth(self.process.step, every)))
         return curves_at_readouts(*table, self.process.constant(rates), every)
