@@ -1,8 +1,9 @@
-"""Good sheets with their columns renamed, added to and reordered: right totals, or a refusal."""
+"""Good sheets with their columns renamed, added to and reordered."""
 
 import csv
 import io
 import random
+from contextlib import suppress
 
 import pytest
 
@@ -75,6 +76,15 @@ HEADINGS = {
     "start": "Start hours|Initial reading|Meter in|Hours at start|Zählerstand Anfang",
     "end": "End hours|Final reading|Meter out|Hours at end|Zählerstand Ende",
 }
+# Each sheet's layout, and the roles that are not named as their kind of heading is.
+LAYOUTS = {
+    "life table": "life_table",
+    "gaps": "gaps",
+    "summary": "summary",
+    "daily log": "summary",
+    "read-outs": "readouts",
+}
+ROLES = {"state": "type", "step": "duration", "date": "at"}
 UNKNOWN = ("Kolumna", "X7", "Wert B", "Other", "Data", "Info", "Sonstiges", "col_3", "")
 EXTRAS = {
     "Operator": lambda row, rng: rng.choice(["JK", "MB"]),
@@ -98,27 +108,32 @@ EXTRAS = {
 
 
 def disguised(columns, rng):
+    """Return the sheet, and the `columns` option that gives its true roles by position."""
     rows = len(next(iter(columns.values())))
     table = [
         [rng.choice(UNKNOWN if rng.random() < 0.15 else HEADINGS[kind].split("|")), *values]
         for kind, values in columns.items()
     ]
+    roles = {id(column): ROLES.get(kind, kind) for column, kind in zip(table, columns, strict=True)}
     for heading in rng.sample(sorted(EXTRAS), rng.randint(0, 3)):
         table.append([heading, *(EXTRAS[heading](row, rng) for row in range(rows))])
     rng.shuffle(table)
     text = io.StringIO()
     csv.writer(text, delimiter=rng.choice(",;\t")).writerows(zip(*table, strict=True))
-    return text.getvalue()
+    named = (f"#{n}={roles[id(c)]}" for n, c in enumerate(table, 1) if id(c) in roles)
+    return text.getvalue(), ",".join(named)
 
 
 @pytest.mark.parametrize("name", SHEETS)
-def test_a_sheet_never_gives_other_totals_than_its_own(name):
-    (right, columns), rng, read = SHEETS[name], random.Random(name), 0
+def test_a_sheet_gives_its_own_totals_unaided_or_with_a_complete_mapping(name):
+    (right, columns), rng, unaided = SHEETS[name], random.Random(name), 0
+    complete = {"layout": LAYOUTS.get(name, "ages"), "other_columns": "ignore", "header_row": 1}
     for _ in range(60):
-        sheet = disguised(columns, rng)
-        try:
+        sheet, roles = disguised(columns, rng)
+        with suppress(Refusal):
             assert replayed(sheet) == right, sheet
-            read += 1
-        except Refusal:
-            continue
-    assert read > 20
+            unaided += 1
+        if sheet.strip('"\r\n')[0].isdigit() and len(columns) == 1:
+            continue  # its only heading is blank
+        assert replayed(sheet, columns=roles, **complete) == right, sheet
+    assert unaided > 20

@@ -33,6 +33,12 @@ def question_totals(
     if is_of_lives and (line := free_text.stated_survivors(table, totals.failures)):
         cause = f"{quoted(line.text)} speaks of units that the table lacks."
         yield _confirm(proposal, "units_only_in_text", cause, row=line.row)
+    stated, is_replaced = proposal.destination.units or 0, proposal.destination.replacement
+    if is_of_lives and stated > totals.failures and not (totals.unit_count or is_replaced):
+        cause = f"The file gives only failures, but the campaign has {stated:,} units on test."
+        yield _confirm(
+            proposal, "unit_count_differs", cause, file_units=totals.failures, units=stated
+        )
     if not totals.failures:
         yield from _question_no_failures(proposal)
     if not (totals.time or totals.has_lost_time or proposal.destination.on_clock):

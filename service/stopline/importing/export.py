@@ -12,7 +12,7 @@ from stopline.importing.formats.table import Table
 COLUMNS = (
     *("seq", "id", "type", "unit", "at", "duration", "meter", "age"),
     *("relevant", "target", "note", "received_at", "sent_by"),
-    *("found", "failures", "group", "passed", "failed", "replaces", "reason"),
+    *("found", "failures", "group", "passed", "failed", "replaces", "reason", "by_service"),
 )
 EXPORT_ROLES = {
     **{column: column for column in COLUMNS},

@@ -161,13 +161,16 @@ def _complete(draft: Draft) -> None:
     if not draft.is_complete:
         _propose_roles(draft, named)
     cell_formats.refuse_error_cells(draft)
+    unit_histories.choose_start_letter(draft)
     layout = named or detect_layout(draft)
     draft.layout = layout.name
     if not draft.is_complete:
         layout.adapt_roles(draft)
+        if layout.time and "type" in layout.roles:
+            check_no_states_are_hidden(draft)
     _propose_options(draft, layout)
     if not draft.is_complete:
-        if not named:
+        if not (named or (draft.state and draft.state.asked)):
             with draft.collecting():
                 layout.check_choice(draft)
         with draft.collecting():
@@ -186,7 +189,6 @@ def _propose_roles(draft: Draft, named: Layout | None) -> None:
     choose_names(draft, named)
     if not draft.counts_trials:
         choose_time(draft, named)
-        check_no_states_are_hidden(draft)
 
 
 def _propose_options(draft: Draft, layout: Layout) -> None:

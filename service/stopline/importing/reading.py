@@ -23,7 +23,7 @@ from stopline.importing.mapping import FileMapping, headings_key
 from stopline.importing.options import Destination, ImportOptions
 from stopline.importing.problems import bad_row, unanswered
 from stopline.importing.proposal import ANY_CAMPAIGN, Proposal, propose
-from stopline.importing.spool import Spool
+from stopline.importing.spool import CHUNK_SIZE, Spool
 from stopline.importing.totals import Totals
 from stopline.importing.values.time_units import conversion, exactly
 from stopline.limits import MAX_UNITS
@@ -32,8 +32,8 @@ _INDEXED_FIELD = re.compile(r"\[(\d+)\]\.?(.*)")
 _PREVIEW_EVENTS = 5
 
 Events = TypeVar("Events", list[Event], Spool[Event], default=list[Event])
-# Whether the row has an id of its own, its date as written, and its label.
-_RowKey = tuple[bool, str | None, str | None]
+# A row's date as written and its label, or None if the row has an id of its own.
+_RowKey = tuple[str | None, str | None] | None
 
 
 class SourceEvent(NamedTuple):
@@ -81,10 +81,12 @@ class Reading(Generic[Events]):
         return LAYOUTS[self.description.layout].counts_items
 
     def source_events(self) -> Iterator[SourceEvent]:
-        keys = self.row_keys or repeat((True, None, None))
-        for row, event, (has_id, date, label) in zip(self.rows, self.events, keys, strict=False):
-            own_id = event.get("id") if has_id else None
-            yield SourceEvent(row, event, own_id, event.get("unit"), date, label)
+        keys = self.row_keys or repeat(None)
+        for row, event, key in zip(self.rows, self.events, keys, strict=False):
+            date, label = key or (None, None)
+            yield SourceEvent(
+                row, event, None if key else event.get("id"), event.get("unit"), date, label
+            )
 
     def describe(self) -> dict[str, Any]:
         return asdict(self.description)
@@ -189,23 +191,27 @@ def _read_rows(
     events: Spool[Event] = Spool()
     keys: Spool[_RowKey] = Spool()
     rows: list[int] = []
-    ids, is_dated = IdMaker(), records.has("at")
-    for row, event in layout.read(records):
-        label = event.pop(LABEL, None)
-        if "id" in event:
-            keys.append((True, None, None))
-        else:
-            # Ids are made from the times as they are written, whatever the campaign's unit.
-            event["id"] = ids.next_id(event, label)
-            keys.append((False, records.date_as_written(row) if is_dated else None, label))
-        if factor:
-            _convert_times(row[0], event, factor)
-        totals.add(event)
-        events.append(event)
-        rows.append(row[0])
+    ids = IdMaker()
+    numbered = layout.read(records)
+    while chunk := list(islice(numbered, CHUNK_SIZE)):
+        chunk_keys: list[_RowKey] = []
+        for row, event in chunk:
+            label = event.pop(LABEL, None)
+            if "id" in event:
+                chunk_keys.append(None)
+            else:
+                # Ids are made from the times as they are written, whatever the campaign's unit.
+                event["id"] = ids.next_id(event, label)
+                chunk_keys.append((records.date_as_written(row), label))
+            if factor:
+                _convert_times(row[0], event, factor)
+            totals.add(event)
+        keys.extend(chunk_keys)
+        events.extend([event for _, event in chunk])
+        rows += [row[0] for row, _ in chunk]
         if len(rows) > MAX_EVENTS:
             raise too_many(MAX_EVENTS, "events")
-        if len(totals.units) > MAX_UNITS + 1:
+        if totals.unit_count > MAX_UNITS:
             raise too_many(MAX_UNITS, "units")
     return events, rows, keys
 

@@ -36,6 +36,9 @@ class Totals:
         get, kind = event.get, event["type"]
         self.units.add(unit := get("unit"))
         self.types.add(kind)
+        if kind == "operating_time" and "duration" in event and "failures" not in event:
+            self._steps.append(event["duration"])  # the bulk of a long log
+            return
         is_lost = False
         if failures := 1 if kind == "failure" else get("failures") or get("failed") or 0:
             self.failures += failures

@@ -12,7 +12,8 @@ from stopline.api.routes.files import large_import_slot
 from stopline.api.routing import TheMonitor, make_router
 from stopline.campaign.record.events import parse_events
 from stopline.errors import InvalidInput
-from stopline.importing import MAX_FILE_BYTES, Description, ImportOptions
+from stopline.importing import MAX_FILE_BYTES, Description, ImportOptions, Reading
+from stopline.importing.problems import questions_in
 from stopline.monitor.imports import read_for
 from stopline.monitor.monitor import Monitor
 
@@ -61,7 +62,7 @@ async def read_lines(
 def _read(monitor: Monitor, campaign_id: str, body: bytes, options: ImportOptions) -> ReadLines:
     try:
         with large_import_slot(body):
-            reading = read_for(monitor, campaign_id, body, options)
+            reading = _read_part(monitor, campaign_id, body, options)
     except InvalidInput as refusal:
         if refusal.code not in _NO_ROWS_YET:
             raise
@@ -78,8 +79,24 @@ def _read(monitor: Monitor, campaign_id: str, body: bytes, options: ImportOption
     }
 
 
+def _read_part(monitor: Monitor, campaign_id: str, body: bytes, options: ImportOptions) -> Reading:
+    """Read some lines of a log, without the checks that hold only for a whole table."""
+    try:
+        return read_for(monitor, campaign_id, body, options)
+    except InvalidInput as refusal:
+        codes = {question["code"] for question in questions_in(refusal)}
+        # The layout is sent once the first lines have shown it, and then the last row is no footer.
+        skipped = (
+            {"unit_count_differs", "row_may_be_total"} if options.layout else {"unit_count_differs"}
+        )
+        if not codes or not codes <= skipped:
+            raise
+        complete = ImportOptions.model_validate(refusal.more["options"])
+    return read_for(monitor, campaign_id, body, complete)
+
+
 def _settled(file: Description) -> dict[str, str]:
-    """A decimal point is not among them: it is also what whole numbers leave assumed."""
+    """Return the options for later lines. A decimal point is left out, since it is the default."""
     options = {
         "layout": file.layout,
         "date_order": file.date_order,

@@ -91,6 +91,7 @@ class Records:
         state = self.columns.get("type")
         heading, role = (state.heading, state.role) if state else ("", "type")
         self.vocabulary = Vocabulary(heading, role, self._words(state), self.options)
+        self._states = table.values[state.position] if state else {}
         self.details = [role for role in DETAIL_ROLES if role in self.columns]
         self.left_out: dict[str, set[int]] = {code: set() for code in _LEFT_OUT}
         self._rows = table.rows if rows is None else rows
@@ -143,7 +144,7 @@ class Records:
         if (column := self.columns.get("type")) is None:
             return "failure"
         cell = row[1][column.position]
-        if is_blank(cell) and self.is_unfilled(row):
+        if cell not in self._states and is_blank(cell) and self.is_unfilled(row):
             self.left_out["rows_empty"].add(row[0])
             return None
         meaning = self.vocabulary.seen.get(cell) or self.vocabulary.meaning(row[0], cell)
@@ -154,8 +155,11 @@ class Records:
 
     def is_unfilled(self, row: Row) -> bool:
         """Whether the row was prepared for later: it has at most names, a date and zeros."""
-        cells = (row[1][column.position] for column in self._telling)
-        return bool(self._telling) and all(is_blank(c) or rough_number(c) == 0 for c in cells)
+        for column in self._telling:
+            cell = row[1][column.position]
+            if rough_number(cell) != 0 and not is_blank(cell):
+                return False
+        return bool(self._telling)
 
     # Cells
 
@@ -226,7 +230,7 @@ class Records:
         return self.instants.read(row[0], date) if date else None
 
     def date_as_written(self, row: Row) -> str | None:
-        if is_blank(cell := self.cell(row, "at")):
+        if "at" not in self.columns or is_blank(cell := row[1][self.columns["at"].position]):
             return None
         if "time_of_day" not in self.columns:
             return as_text(cell)
@@ -243,6 +247,8 @@ class Records:
 
     def label(self, row: Row) -> str | None:
         """Read the row's lot and its own name, such as its week, as one text."""
+        if "lot" not in self.columns and "label" not in self.columns:
+            return None
         cells = (self.cell(row, role) for role in ("lot", "label"))
         return " ".join(as_text(cell).strip() for cell in cells).strip() or None
 

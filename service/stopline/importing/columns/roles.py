@@ -110,6 +110,7 @@ ROLE_TABLE: dict[Role, RoleSpec] = {
     "target": RoleSpec("The id that a correction names", "name", "target"),
     "replaces": RoleSpec("The id of the event that this one corrects", "other", "replaces"),
     "reason": RoleSpec("Why the event was corrected", "detail"),
+    "by_service": RoleSpec("Did Stopline itself write the event?", "detail", cell="flag"),
     "ignore": RoleSpec("Ignore this column", "other"),
 }
 ROLES = {role: spec.description for role, spec in ROLE_TABLE.items()}

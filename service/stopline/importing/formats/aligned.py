@@ -75,9 +75,10 @@ def _as_header(cells: list[_Cell], below: list[str]) -> list[_Cell] | None:
     firsts = [line.split()[0].strip('"') for line in rows]
     has_row_names = all(map(str.isdigit, firsts)) and len(set(firsts)) == len(rows)
     if has_row_names and all(len(_split(line, _WORD)) == len(cells) + 1 for line in rows):
-        return [_Cell("Row", 0, 0), *cells]  # R prints row numbers under no heading
-    fitting = sum(_fit(line, len(cells)) is not None for line in rows)
-    return cells if 2 * fitting >= len(rows) else None
+        return [_Cell("", 0, 0), *cells]  # R prints row numbers under no heading
+    full = sum(_fit(line, len(cells)) is not None for line in rows)
+    placed = sum("  " in line and _place(line, cells) is not None for line in rows)
+    return cells if full and 2 * max(full, placed) >= len(rows) else None
 
 
 def _row_cells(number: int, line: str, header: AlignedHeader) -> list[str]:
@@ -89,20 +90,24 @@ def _row_cells(number: int, line: str, header: AlignedHeader) -> list[str]:
         return [line.strip()]
     if not header.is_padded or is_total(texts):
         return texts
-    # Some cells are blank, so each of the others must stand under exactly one heading.
-    for cells in (_split(line, _PHRASE), words):
-        under = [
-            [i for i, h in enumerate(header.cells) if h.start < cell.end and cell.start < h.end]
-            for cell in cells
-        ]
-        by_index = {i[0]: cell.text for i, cell in zip(under, cells, strict=True) if len(i) == 1}
-        if len(by_index) == len(cells):
-            return [by_index.get(index, "") for index in range(len(header.cells))]
+    if (placed := _place(line, header.cells)) is not None:
+        return placed
     message = (
         "the cells do not line up with the headings. Put quotes round text that holds spaces, "
         "and write - in each empty cell."
     )
     raise bad_row(number, "cells_not_aligned", message)
+
+
+def _place(line: str, headings: list[_Cell]) -> list[str] | None:
+    """Split a line that has blank cells, if each of the others stands under exactly one heading."""
+    for pattern in (_PHRASE, _WORD):
+        cells = _split(line, pattern)
+        under = [[h for h in headings if h.start < c.end and c.start < h.end] for c in cells]
+        texts = {h[0]: cell.text for h, cell in zip(under, cells, strict=True) if len(h) == 1}
+        if len(texts) == len(cells):
+            return [texts.get(heading, "") for heading in headings]
+    return None
 
 
 def _fit(line: str, width: int) -> list[str] | None:

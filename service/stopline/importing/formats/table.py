@@ -26,7 +26,7 @@ _BRACKETED = re.compile(r"[(\[].*[)\]]")
 _RULE = re.compile(r"[\s:|+]*[-=]{2}[-=\s:|+]*")
 # A proposal judges a column by so many rows, and by so many of its distinct values.
 SAMPLE_ROWS = 2_000
-_DISTINCT_VALUES = 200
+DISTINCT_VALUES = 200
 
 
 @dataclass(frozen=True)
@@ -77,10 +77,10 @@ class Table:
         tallies: list[Counter[Cell]] = [Counter() for _ in self.headings]
         for chunk in self.rows.chunks():
             for index, tally in enumerate(tallies):
-                if len(tally) <= _DISTINCT_VALUES:
+                if len(tally) <= DISTINCT_VALUES:
                     tally.update([cells[index] for _, cells in chunk])
         filled = ((pair for pair in tally.items() if not is_blank(pair[0])) for tally in tallies)
-        return [dict(islice(pairs, _DISTINCT_VALUES)) for pairs in filled]
+        return [dict(islice(pairs, DISTINCT_VALUES)) for pairs in filled]
 
 
 def filled(rows: Iterable[Row]) -> Iterator[Row]:

@@ -27,6 +27,7 @@ from stopline.importing.values.cells import Row, quoted
 from stopline.importing.values.words import END
 
 _LONE_UNIT = "system"
+_NOT_REPAIRED = ("sample", "specimen")
 _OTHER_LAYOUTS = {
     "gaps": "the times run from one row to the next",
     "life_table": "the rows are separate items",
@@ -69,13 +70,17 @@ class Ages(Layout):
         if not draft.state:
             check_all_rows_are_failures(draft)
             return
-        records, ended = draft.records(whole=True), dict[str | None, float]()
-        self.check_size(records)
-        for row in (row for row, happened in records if happened in (END, "stop")):
-            name, age = records.unit(row), records.required_time(row)
-            if name and age <= ended.get(name, -1):
-                raise _impossible_end(row, name, "ends again, and is no older than it was above")
-            ended[name] = age
+        self.check_size(draft.records(whole=True))
+        if _has_ends(draft):
+            _check_no_unit_ends_twice(draft)
+        elif unit and unit.repeats and unit.name in _NOT_REPAIRED and not unit.given:
+            draft.ask_layout(
+                "units_unclear",
+                f"{quoted(unit.key)} may name units that failed again, or groups of items.",
+                draft.table.sample[0][0],
+                life_table="each row is a separate item",
+                ages="the rows are each unit's history",
+            )
         is_counted = count and not count.says("fail") and count.words - {"0", "1"}
         if is_counted and unit and not unit.repeats:
             cause = "a row with a quantity may be several items, or several failures of one unit."
@@ -106,6 +111,21 @@ class Ages(Layout):
         """Yield the events in order of age, which is the order in which they happened."""
         self.check_size(records)
         return sort_in_runs(_events(records), lambda e: (e[1]["age"], e[1]["type"] == "stop"))
+
+
+def _has_ends(draft: Draft) -> bool:
+    state = draft.state
+    return bool(state and {END, "stop"} & {*map(draft.vocabulary(state).get, ("", *state.values))})
+
+
+def _check_no_unit_ends_twice(draft: Draft) -> None:
+    records = draft.records(whole=True)
+    ended: dict[str | None, float] = {}
+    for row in (row for row, happened in records if happened in (END, "stop")):
+        name, age = records.unit(row), records.required_time(row)
+        if name and age <= ended.get(name, -1):
+            raise _impossible_end(row, name, "ends again, and is no older than it was above")
+        ended[name] = age
 
 
 def has_end_rows(state: Column) -> bool:
@@ -174,7 +194,7 @@ def _ask_about_order(draft: Draft, time: Column, unit: str | None, row: int) -> 
 
 def _is_a_table_of_rounds(draft: Draft) -> bool:
     """Whether units pass again and again, and fail only at the ages at which others pass."""
-    if not draft.state or draft.state.lists_events or draft.has("found"):
+    if not draft.state or not _has_ends(draft) or draft.state.lists_events or draft.has("found"):
         return False
     records = draft.records(whole=True)
     passes: Counter[str | None] = Counter()
@@ -205,7 +225,7 @@ def _events(records: Records) -> RowEvents:
 
 
 def _unit(records: Records, row: Row) -> str:
-    if not records.has("unit"):
+    if "unit" not in records.columns:
         return _LONE_UNIT
     if (unit := records.unit(row)) is not None:
         return unit

@@ -20,7 +20,7 @@ from stopline.importing.layouts.rows import (
 )
 from stopline.importing.layouts.running_totals import by_group, check_steps_are_no_ages, only_rise
 from stopline.importing.problems import bad_row
-from stopline.importing.values.cells import Row, as_text
+from stopline.importing.values.cells import Cell, Row, as_text
 from stopline.importing.values.words import END, LOG_ONLY_TYPES
 
 _TIMES = ("duration", "meter", "age")
@@ -137,9 +137,15 @@ def _event(records: Records, row: Row, happened: str) -> Event:
     # Sheets fill whole columns, so rows that cannot have a duration often show a zero.
     if duration == 0 and happened not in ("operating_time", "failure"):
         del fields["duration"]
+    if records.is_export and happened in ("start", "stop") and _sender(records, row) == "stopline":
+        fields["by_service"] = True  # release 1.1 exported no such column
     if "failures" in columns or "passed" in columns:
         fields |= _counts(records, row, happened)
     return make_event(records, row, happened, **fields)
+
+
+def _sender(records: Records, row: Row) -> Cell:
+    return dict(zip(records.table.headings, row[1], strict=True)).get("sent_by", "")
 
 
 def _counts(records: Records, row: Row, happened: str) -> Event:

@@ -1,5 +1,6 @@
 """The layout `readouts`: at each row's time, so many of a lot's items were found failed."""
 
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from stopline.importing.layouts.summary import is_time_of_all_units
 from stopline.importing.problems import bad_row, question, unanswered
 from stopline.importing.values.cells import Row, quoted
 
+_ONE_LOT = re.compile(r"on test|in test|at risk|entering|start|running|remaining|left")
 _OF_EACH_UNIT = ("each", "length", "readout", "age", "upper")
 
 
@@ -74,9 +76,9 @@ class Readouts(ItemLayout):
         lots = list(lots_of(draft.records()).values())
         if all(len(lot) == 1 for lot in lots):
             _check_time_is_each_units(draft, time, [only for (only,) in lots])
-        elif any(map(_may_be_separate_groups, lots)) or (
-            _counts_inspected(draft) and not all(map(falls_by_failures, lots))
-        ):
+        elif time.says("readout"):
+            return
+        elif any(_may_be_separate_groups(draft, lot) for lot in lots):
             draft.ask_layout(
                 "groups_unclear",
                 "the number of items does not fall by the failures from row to row.",
@@ -157,16 +159,18 @@ def _is_daily_log(draft: Draft, time: Column) -> bool:
     return is_log and time.says("each") and (time.role == "duration" or not time.rises)
 
 
-def _counts_inspected(draft: Draft) -> bool:
-    size = draft.one("on_test")
-    return bool(size and size.says("inspected"))
-
-
-def _may_be_separate_groups(lot: list[Readout]) -> bool:
-    """Whether the ages rise, but more items are read out than were left."""
-    sizes = [r.on_test if r.passed is None else r.passed + r.failed for r in lot]
-    grows = any(a is not None and b is not None and b > a for a, b in pairwise(sizes))
-    return grows and all(a.age < b.age for a, b in pairwise(lot))
+def _may_be_separate_groups(draft: Draft, lot: list[Readout]) -> bool:
+    """Whether the ages rise, but the number of items does not follow from the row before."""
+    if falls_by_failures(lot) or any(a.age >= b.age for a, b in pairwise(lot)):
+        return False
+    stated = (r.on_test if r.passed is None else r.passed + r.failed for r in lot)
+    sizes = [size for size in stated if size is not None]
+    heading = size.name if (size := draft.one("on_test")) else ""
+    is_of_one_lot = not heading or _ONE_LOT.search(heading) or falls_by_failures(_as_steps(lot))
+    if any(a < b for a, b in pairwise(sizes)):
+        return True
+    # A size that never changes is the lot's, unless it is headed as the number inspected.
+    return not is_of_one_lot and (len(set(sizes)) > 1 or bool(size and size.says("inspected")))
 
 
 def _check_time_is_each_units(draft: Draft, time: Column, lots: list[Readout]) -> None:

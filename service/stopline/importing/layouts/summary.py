@@ -184,7 +184,7 @@ def _reports(records: Records, field: str) -> RowEvents:
                 raise no_value(row, records.time_column, "Give the time, even if it is 0.")
             records.left_out["rows_empty"].add(row[0])
             continue
-        if records.has("on_test"):
+        if "on_test" in records.columns:
             time = float(exactly(time) * _units_running(records, row, field))
         unit = records.unit(row) or (records.name(row, "lot") if field != "duration" else None)
         fields: Event = {"id": records.name(row, "id"), "unit": unit, field: time}

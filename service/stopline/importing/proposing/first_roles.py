@@ -19,6 +19,7 @@ _LETTERED = {
 }
 # In fewer rows, counts of 1, 2, 3 are as likely as row numbers.
 _ROWS_TO_TELL_NUMBERING = 4
+_CENSORING_CODES = ("censor", "censoring", "censoring indicator", "cens")
 _ONE_FAILURE = ("failure", "fault", "defect", "fehler", "ausfall", "panne", "fallo", "falla")
 # A larger number under "Fault" is more likely a fault's code than a count.
 _MOST_UNDER_A_SINGULAR = 3
@@ -50,6 +51,8 @@ def _by_values(column: Column, draft: Draft) -> Role | None:
     meaning = column.meaning
     if meaning.is_standard and meaning.role in (*TIME_ROLES, "id", "at", "note", "target"):
         return None
+    if column.position == 0 and not column.heading and column.are_row_numbers and column.rises:
+        return "ignore"  # R and pandas write row numbers under no heading
     if column.are_among(UNIT_OF_WORD):
         # Units may be named D, H and S, and S is also a state.
         is_spelt = any(len(word) > 1 for word in column.words - (SOMETIMES_UNITS - {"min"}))
@@ -127,6 +130,8 @@ def _as_outcome(column: Column, role: Role) -> Role | None:
 
 
 def _as_count(column: Column, role: Role) -> Role | None:
+    if column.name in _CENSORING_CODES and not column.are_codes:
+        return "type"
     is_singular = column.name in _ONE_FAILURE
     if is_singular and column.are_row_numbers and column.numbers[:3] in ([1, 2, 3], [3, 2, 1]):
         return "label"

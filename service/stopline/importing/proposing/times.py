@@ -23,6 +23,7 @@ Series = list[float | None]
 def choose_time(draft: Draft, named: Layout | None) -> None:
     _adopt_lone_heading(draft)
     _ignore_other_measures(draft)
+    _find_bounds(draft)
     if find_unit_columns(draft, is_forced=bool(named and named.has_column_per_unit)):
         return
     times = [column for column in draft.having(*RUNNING_TIMES) if not column.is_empty]
@@ -54,6 +55,14 @@ def _adopt_lone_heading(draft: Draft) -> None:
             pairs = zip(lower.numbers, column.numbers, strict=True)
             if column.are_numbers and all(b is None or (a or 0) <= b for a, b in pairs):
                 column.role = "time"
+
+
+def _find_bounds(draft: Draft) -> None:
+    """Read "Hours L" beside "Hours U" as the lower bound of an interval."""
+    times = {column.name: column for column in draft.having("time") if not column.given}
+    for name, column in times.items():
+        if name.endswith(" l") and name.removesuffix("l") + "u" in times:
+            column.role = "last_good"
 
 
 def _ignore_other_measures(draft: Draft) -> None:

@@ -11,6 +11,7 @@ from itertools import product
 from stopline.importing.columns.column import Column
 from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.records import DITTO, spelling_key
+from stopline.importing.formats.table import DISTINCT_VALUES
 from stopline.importing.layouts.rows import Layout
 from stopline.importing.problems import note, note_on_rows
 from stopline.importing.values.cells import Cell, as_text, listed, quoted
@@ -67,6 +68,9 @@ def _is_named_once_a_block(draft: Draft, unit: Column, layout: Layout) -> bool:
 
 def _choose_spelling(draft: Draft, unit: Column) -> None:
     """A1, a1 and A-01 are one unit, unless each has a start or an end of its own."""
+    keys = {spelling_key(as_text(cell), "loose") for cell in unit.values}
+    if len(keys) == len(unit.values) < DISTINCT_VALUES:
+        return
     records = draft.records(whole=True)
     spellings: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for name in dict.fromkeys(filter(None, map(records.unit, records.rows()))):
@@ -119,6 +123,23 @@ def _ask_about_spelling(draft: Draft, names: list[str]) -> None:
     )
 
 
+def choose_start_letter(draft: Draft) -> None:
+    """Read S as a start, and not a survivor, if each unit has an S first and an E last."""
+    state, unit, time = draft.state, draft.one("unit"), draft.time
+    if not (state and unit and time) or not {"s", "e"} <= state.words - {
+        *listed_words(draft.options)
+    }:
+        return
+    rows = list(zip(unit.cells, map(key_of, state.cells), time.numbers, strict=True))
+    first_states = {name: word for name, word, _ in reversed(rows)}
+    if {*first_states.values()} == {"s"} and any(age for _, word, age in rows if word == "s"):
+        _list_word(draft, "start_words", "s")
+
+
+def _list_word(draft: Draft, option: str, word: str) -> None:
+    draft.set_option(option, ",".join(filter(None, (getattr(draft.options, option), word))))
+
+
 def choose_repairs(draft: Draft, layout: Layout) -> None:
     """A repair is a failure, unless every such row follows a row for the failure itself."""
     words = (
@@ -131,7 +152,7 @@ def choose_repairs(draft: Draft, layout: Layout) -> None:
         if repairs and is_always_a_repair:
             # In a log of events, the unit runs again from its repair.
             option = "ignore_words" if layout.time or draft.has("age") else "start_words"
-            draft.set_option(option, ",".join(filter(None, (getattr(draft.options, option), word))))
+            _list_word(draft, option, word)
             draft.notes += note_on_rows("repairs", "Read as the repair of a failure", repairs)
         elif repairs or unclear:
             draft.ask(

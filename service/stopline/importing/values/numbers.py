@@ -35,6 +35,8 @@ def rough_number(cell: Cell) -> float | None:
     """Return a cell's number under whichever decimal mark fits, to judge what a column holds."""
     if not isinstance(cell, str):
         return cell
+    if _SIMPLE.fullmatch(cell):
+        return float(cell)
     text = _plain(cell)
     if clock := _CLOCK.fullmatch(text):
         return int(clock[1]) + int(clock[2]) / 60 + float(clock[3] or 0) / 3600

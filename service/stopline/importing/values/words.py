@@ -151,7 +151,7 @@ class Vocabulary:
                 self.meanings |= {"s": yes, "o": yes}  # sí and oui
             if role == "failed":
                 self.meanings |= dict.fromkeys(TICKS, yes)
-        elif words & {"l", "i"} and words <= {"l", "i", "r", "f", "s", "c"}:
+        if words & {"l", "i"} and words <= {"l", "i", "r", "f", "s", "c"}:  # left, interval, right
             self.meanings |= {"l": "failure", "i": "failure", "r": END}
         if options.failure_code:
             self.meanings |= {"0": END, "1": END, options.failure_code: "failure"}
@@ -194,6 +194,7 @@ class Vocabulary:
         return unanswered(question(code, cause, advice, option=option, choices=choices, **place))
 
 
+@lru_cache(maxsize=_WORDS_REMEMBERED)
 def is_found_failure(cell: Cell) -> bool:
     """Whether a failure's state says that it is left- or interval-censored."""
     return key_of(cell) in FOUND_FAILURES or key_of(cell) in ("l", "i")
