@@ -8,7 +8,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from tests.support.examples import failure, ok
-from tests.support.receiver import Receiver
+from tests.support.receiver import Receiver, Reply
 from tests.web.browser.driving import (
     assert_accessible,
     choose_from_menu,
@@ -36,8 +36,12 @@ def test_an_admin_makes_tokens_and_connects_a_rig_and_a_viewer_only_reads(visit,
     address = page.url
     path = "/v1" + address.removeprefix(f"{server.url}/lab")
 
+    # No alert is raised while it exists, so nothing connects to this address.
+    local = {"name": "Bench display", "url": f"{server.url}/hook", "events": ["campaign.repaired"]}
+    ok(server.http.post("/v1/webhooks", json=local))
     page.get_by_role("link", name="Tokens").click()
     press(page, "Make a token")
+    expect(page.get_by_role("dialog")).to_contain_text("will stop: Bench display.")
     server.http.headers["Authorization"] = f"Bearer {make_token(page, 'Lab manager')}"
     expect(page.locator("#who")).to_have_text("Lab manager (admin)")
     page.go_back()
@@ -47,6 +51,14 @@ def test_an_admin_makes_tokens_and_connects_a_rig_and_a_viewer_only_reads(visit,
     rig = {"PATH": os.environ["PATH"], "STOPLINE_TOKEN": make_token(page, "Oven 3")}
     subprocess.run(["sh", "-c", command], env=rig, check=True, capture_output=True)
     assert ok(server.http.get(f"{path}/events?order=desc"))["items"][0]["sent_by_name"] == "Oven 3"
+    for name in ("Oven 10", "Oven 2"):
+        ok(server.http.post("/v1/tokens", json={"name": name, "role": "viewer"}))
+    hurry(page)
+    names = ["Lab managerYou", "Oven 2", "Oven 3", "Oven 10"]
+    expect(page.locator("#tokens td.lead")).to_have_text(names)
+    press(page, "Revoke Lab manager")
+    expect(page.get_by_role("dialog")).to_contain_text("This is the last admin token")
+    press(page, "Cancel")
     press(page, "Revoke Oven 3")
     press(page, "Revoke the token")
     expect(page.get_by_role("row", name="Oven 3")).to_contain_text("Revoked")
@@ -84,23 +96,36 @@ def test_an_admin_makes_tokens_and_connects_a_rig_and_a_viewer_only_reads(visit,
     expect(page.locator("#decision")).to_be_hidden()
 
 
-def test_an_alert_is_added_tested_and_removed(server, visit):
+def lose_the_reply(route):
+    route.fetch()
+    route.abort()
+
+
+def test_an_alert_is_added_once_tested_and_removed(server, visit):
     page = visit(server, "/alerts")
     press(page, "Add an alert")
     fill(page, {"Email addresses": "one@lab.example; two@lab.example"})
     press(page, "Add the alert")
     expect(page.locator("dialog .problem")).to_contain_text("STOPLINE_SMTP_URL")
 
-    with Receiver() as receiver:
+    with Receiver(Reply(500)) as receiver:
         field(page, "Send by").select_option("standard")
         fill(page, {"Name": "The MES", "Webhook address": receiver.url})
         page.get_by_label("Decision reached").check()
+        page.route("**/v1/webhooks", lose_the_reply, times=1)
+        press(page, "Add the alert")
+        expect(page.locator("dialog .problem")).to_contain_text("does not answer")
         press(page, "Add the alert")
         expect(page.locator("dialog pre")).to_contain_text("whsec_")
         press(page, "Done")
         press(page, "Send a test, The MES")
+        expect(page.locator("#webhooks")).to_contain_text(re.compile("Failing.*500"))
+        press(page, "Send a test, The MES")
         expect(page.locator("#deliveries")).to_contain_text("Delivered")
-    assert ok(server.http.get("/v1/webhooks"))["items"][0]["events"] == ["decision.reached"]
+        hurry(page)
+        expect(page.get_by_role("cell", name="On", exact=True)).to_be_visible()
+    stored = ok(server.http.get("/v1/webhooks"))["items"]
+    assert [webhook["events"] for webhook in stored] == [["decision.reached"]]
     assert_accessible(page)
     press(page, "Remove, The MES")
     press(page, "Remove the alert")

@@ -1,8 +1,9 @@
-// The planner's last step: name the campaign, and create it with the chosen rule.
+// The planner's last step: name the campaign, and create it.
 
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import { link, navigate } from "../shared/address.js";
-import { post, randomHex } from "../shared/api.js";
+import { call, randomHex } from "../shared/api.js";
+import { Outage, Refusal } from "../shared/errors.js";
 import { Choice, Field } from "../shared/fields.js";
 import { Form, Problem, Submit } from "../shared/form.js";
 import { html } from "../shared/html.js";
@@ -24,30 +25,44 @@ function idFrom(name, suffix) {
   return `${(words ?? ["lot"]).join("-").slice(0, 40)}-${suffix}`;
 }
 
-/** Draw the form that creates the campaign, and then opens its page. */
-export function Create({ form, request, plan, unit }) {
+/**
+ * Draw the form that creates the campaign, and then opens its page. `fields` is its requirement.
+ */
+export function Create({ form, fields, unit, note }) {
   // The same on every try from this page, so that a retry finds the campaign it made.
   const [suffix] = useState(() => randomHex(2));
+  const unanswered = useRef(new Set());
   const mayUseClock = Boolean(secondsIn(unit));
   async function create() {
-    // The first two belong to the planner alone, and the rest each to one rule.
-    const { available_time, repair_time, max_operating_time, acceptable_weight, ...rest } = request;
-    const { standard_plan, boundary, ...common } = rest;
-    const { details, ...settings } = settingsOf(form, unit);
-    const campaign = await post("/v1/campaigns", {
-      id: form.text("id") ?? idFrom(settings.name ?? "", suffix),
+    // This form does not show the first two: the requirement's form does.
+    const { units, reported_time, details, ...settings } = settingsOf(form, unit);
+    const id = form.text("id") ?? idFrom(settings.name ?? "", suffix);
+    const body = JSON.stringify({
+      id,
       ...settings,
-      ...common,
-      ...plan.campaign_fields,
-      boundary: plan.campaign_fields.rule === "custom" ? boundary : undefined,
+      ...fields,
       accrual: mayUseClock ? form.text("accrual") : undefined,
       details: Object.values(details).some(Boolean) ? details : undefined,
     });
-    navigate(link(`/campaigns/${campaign.id}`));
+    const headers = { "Content-Type": "application/json" };
+    const { response } = await call("/v1/campaigns", {
+      method: "POST",
+      body,
+      headers,
+      timeout: null,
+    }).catch((error) => {
+      if (error instanceof Outage) unanswered.current.add(id);
+      throw error;
+    });
+    // 200 says that the same campaign existed. It is ours only if an earlier reply was lost.
+    if (response.status === 200 && !unanswered.current.has(id)) {
+      throw new Refusal(409, { code: "campaign_exists", params: { campaign: id }, field: "id" });
+    }
+    navigate(link(`/campaigns/${id}`));
   }
   return html`<${Form} id="create" class="card" form=${form} onSubmit=${create}>
     <h2>3. Create the campaign</h2>
-    <${SettingFields} unit=${unit} countsTrials=${Boolean(request.kind)}>
+    <${SettingFields} unit=${unit} countsTrials=${unit === "trials"}>
       <${Field} name="id" label="Id (optional)" maxlength="100" hint="Letters, digits and . _ : -" />
       ${
         mayUseClock &&
@@ -56,10 +71,7 @@ export function Create({ form, request, plan, unit }) {
       }
     <//>
     <${ReportDetailFields} />
-    <p>
-      The governing rule will be <strong>${plan.label}</strong>. The requirement and the rule cannot
-      be changed afterwards.
-    </p>
+    <p>${note}</p>
     <${Problem} />
     <div><${Submit}>Create campaign<//></div>
   <//>`;

@@ -30,6 +30,12 @@ const [withPoint, withComma] = [numberParser(".", ", '’"), numberParser(",", "
 // Someone whose language writes 1.234 for a thousand may mean that here too.
 const browserUsesPoint = (1.5).toLocaleString(navigator.language).includes(".");
 
+/**
+ * The `decimal` option for a field that holds a contract's figure. A browser whose language writes
+ * 10,000 for ten thousand reads it so. A reading from a rig is never guessed in this way.
+ */
+export const BROWSER_DECIMAL = browserUsesPoint ? "point" : undefined;
+
 function plainNumber(text, decimal) {
   const [point, comma] = [withPoint(text), withComma(text)];
   if (point === null || comma === null || point === comma) return point ?? comma;

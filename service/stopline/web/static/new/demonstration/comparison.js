@@ -1,13 +1,13 @@
-// The planner's result: a comparison of the rules, and the details of the chosen one.
+// Compares the rules for a demonstration test, and lets the user choose one.
 
-import { useLayoutEffect, useRef } from "preact/hooks";
-import { amount, capitalised, countOf, expectedAmount, roughly } from "../shared/format.js";
-import { html } from "../shared/html.js";
-import { BoundaryTable, stressFact, trueRisks } from "../shared/plan.js";
-import { Table } from "../shared/table.js";
-import { alarm, caution, Facts, footnote, small, tag } from "../shared/widgets.js";
-import { Allowances } from "./allowances.js";
+import { capitalised, countOf, expectedAmount, roughly, spoken } from "../../shared/format.js";
+import { html } from "../../shared/html.js";
+import { BoundaryTable, trueRisks } from "../../shared/plan.js";
+import { Table } from "../../shared/table.js";
+import { alarm, footnote, small, tag } from "../../shared/widgets.js";
 import { Curves } from "./curves.js";
+
+const longest = (time, unit) => (time == null ? "no limit" : spoken(time, unit, Math.ceil));
 
 /** Draw the table of rules, with a radio button to choose each. */
 function Rules({ comparison: { rules, recommended, time_unit: unit }, chosen, choose }) {
@@ -22,8 +22,8 @@ function Rules({ comparison: { rules, recommended, time_unit: unit }, chosen, ch
       plan.duration?.[field],
     ];
     return [
-      field === "at_most" ? amount(most, unit, "no limit") : expectedAmount(mean, most, unit),
-      onClock != null && small(`${roughly(onClock, unit)} on the clock`),
+      field === "at_most" ? longest(most, unit) : expectedAmount(mean, most, unit),
+      onClock != null && small(`${roughly(onClock, unit)} each, on the rig`),
     ];
   };
   /** @type {Column<Api["RulePlan"] & {name: string}>[]} */
@@ -49,40 +49,26 @@ function Rules({ comparison: { rules, recommended, time_unit: unit }, chosen, ch
 }
 
 /**
- * Draw the reply of the planner, and move the focus to it.
- * @param {{comparison: Required<Api["Comparison"]>, chosen: string, choose: any, allow: any,
+ * Draw the comparison of the rules, and the boundary of the chosen one.
+ * @param {{comparison: Required<Api["Comparison"]>, chosen: string, choose: any,
  *   timeName: string}} props
  */
-export function Comparison({ comparison, chosen, choose, allow, timeName }) {
-  const { terms, rules, labels, advice, stresses } = comparison;
-  const heading = useRef(/** @type {HTMLElement | null} */ (null));
-  useLayoutEffect(() => {
-    heading.current?.focus({ preventScroll: true });
-    heading.current?.closest("section")?.scrollIntoView();
-  }, []);
-  const { reason, warnings, units_needed: needed } = rules[chosen];
-  const hasOneTarget = comparison.allowed_failures != null;
+export function Comparison({ comparison, chosen, choose, timeName }) {
+  const { rules, labels, advice } = comparison;
+  const needed = rules[chosen].units_needed;
   const remarks = [
+    comparison.kind !== "trials" && `The lengths are in ${timeName}, over all units.`,
     needed && `With ${countOf(needed, "unit")}, this rule is sure to end in the time available.`,
     ...Object.entries(comparison.unavailable).map(
       ([name, why]) => `${labels[name]} is left out. ${why}`,
     ),
   ];
-  return html`<section class="card">
-    <h2 tabindex="-1" ref=${heading}>2. Choose the plan</h2>
-    <p id="demand" class="subject">To be shown: ${terms?.demand}.</p>
-    <p id="advice">${capitalised(advice)}</p>
-    ${stresses.length > 0 && html`<${Facts} pairs=${stresses.map(stressFact)} />`}
-    ${comparison.warnings.map(({ message }) => caution(message))}
-    ${hasOneTarget && html`<${Allowances} comparison=${comparison} allow=${allow} timeName=${timeName} />`}
-    <h3>The governing rule</h3>
+  return html`<p id="advice">${capitalised(advice)}</p>
     <${Rules} comparison=${comparison} chosen=${chosen} choose=${choose} />
-    ${[reason, ...warnings.map(({ message }) => message)].filter(Boolean).map(caution)}
     ${remarks.filter(Boolean).map(footnote)}
     <${Curves} comparison=${comparison} chosen=${chosen} timeName=${timeName} />
     <details>
       <summary>Where the chosen rule accepts and rejects</summary>
       <${BoundaryTable} rule=${rules[chosen]} unit=${comparison.time_unit} />
-    </details>
-  </section>`;
+    </details>`;
 }

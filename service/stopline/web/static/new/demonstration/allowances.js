@@ -1,9 +1,9 @@
 // The planner's table of allowed failures: how much longer each makes the test, and how much more
 // likely a good lot is to pass.
 
-import { amount, capitalised, chance, NONE, number, percent } from "../shared/format.js";
-import { html } from "../shared/html.js";
-import { Table } from "../shared/table.js";
+import { capitalised, chance, NONE, number, percent, spoken } from "../../shared/format.js";
+import { html } from "../../shared/html.js";
+import { Table } from "../../shared/table.js";
 
 const ROWS_SHOWN = 6;
 
@@ -17,6 +17,7 @@ export function Allowances({ comparison, allow, timeName }) {
   const isChosen = (row) => row.allowed_failures === comparison.allowed_failures;
   const rows = all.filter((row, index) => index < ROWS_SHOWN || isChosen(row));
   const some = (name) => rows.some((row) => row[name] != null);
+  const toRun = (name) => (row) => spoken(row[name], unit, Math.ceil);
   const pick = (row) => html`<label class="pick">
     <input type="radio" name="allowance" checked=${isChosen(row)}
       onChange=${() => allow(row.allowed_failures)} />
@@ -25,16 +26,25 @@ export function Allowances({ comparison, allow, timeName }) {
   /** @type {Column<Api["Allowance"]>[]} */
   const columns = [
     ["Failures", pick, "lead"],
-    [capitalised(timeName), (row) => amount(row.accept_time, unit), "figure"],
-    rows.some((row) => row.test_time && row.test_time !== row.accept_time) && [
-      "Time on the rig",
-      (row) => amount(row.test_time, unit),
+    some("time_per_unit") && ["For each unit", toRun("time_per_unit"), "figure"],
+    some("time_per_unit_binomial") && [
+      "Each, by the binomial law",
+      toRun("time_per_unit_binomial"),
       "figure",
     ],
-    some("time_per_unit") && ["For each unit", (row) => amount(row.time_per_unit, unit), "figure"],
+    some("test_time") && [
+      comparison.kind === "trials" ? "Trials" : "On the rig, in all",
+      toRun("test_time"),
+      "figure",
+    ],
+    rows.some((row) => row.test_time !== row.accept_time) && [
+      capitalised(timeName),
+      toRun("accept_time"),
+      "figure",
+    ],
     some("units") && ["Units needed", (row) => number(row.units), "figure"],
     some("units_binomial") && [
-      "By the binomial law",
+      "Units, by the binomial law",
       (row) => (row.units_binomial ? number(row.units_binomial) : NONE),
       "figure",
     ],

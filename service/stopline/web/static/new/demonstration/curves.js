@@ -1,7 +1,7 @@
 // Plots each rule's chance of acceptance and expected length against the lot's true quality.
 
-import { number } from "../shared/format.js";
-import { classes, html } from "../shared/html.js";
+import { number } from "../../shared/format.js";
+import { classes, html } from "../../shared/html.js";
 
 const [WIDTH, HEIGHT] = [400, 236];
 const [LEFT, RIGHT, TOP, BOTTOM] = [58, 394, 10, 180];

@@ -1,8 +1,9 @@
 // The kinds of requirement that a contract can state, and the number fields of each.
 
-import { NumberField } from "../shared/fields.js";
-import { useCurrentForm } from "../shared/form.js";
-import { html } from "../shared/html.js";
+import { NumberField } from "../../shared/fields.js";
+import { useCurrentForm } from "../../shared/form.js";
+import { html } from "../../shared/html.js";
+import { BROWSER_DECIMAL } from "../../shared/numbers.js";
 
 /**
  * The number fields, by their API names. The unit "time" means the campaign's time unit. A "%" must
@@ -85,6 +86,23 @@ export const NUMBER_FIELDS = {
     hint: "How much the shortest rule favours them.",
   },
 };
+
+export const DEFAULTS = {
+  confidence: "90",
+  producer_risk: "10",
+  consumer_risk: "10",
+  rounding: "conservative",
+};
+
+const OTHER_LABELS = {
+  standard_plan: "Standard plan",
+  rounding: "Rounding",
+  boundary: "Own boundary table",
+};
+
+/** Return the label of a number field, or of an option of the plan. */
+export const labelOf = (name) =>
+  OTHER_LABELS[name] ?? NUMBER_FIELDS[name].label.replace(" (optional)", "");
 
 const CONFIDENCE_FIELDS = ["confidence", "allowed_failures"];
 const RISK_FIELDS = ["producer_risk", "consumer_risk"];
@@ -175,14 +193,26 @@ export function numberFieldsOf(contract) {
   return {
     needs,
     takes,
-    lab: kind ? [] : ["units", "available_time", "repair_time", "readout_every"],
-    rare: [...rare, predicted, ...own],
+    lab: kind ? [] : ["units", "available_time"],
+    rare: [...rare, predicted, ...(kind ? [] : ["repair_time", "readout_every"]), ...own],
   };
 }
 
+export const takesStandardPlan = (contract) => contract === "standard" || contract === "two";
+
+/** Return the names of a contract's number fields, and of its options of the plan. */
+export const shownFields = (contract) => [
+  ...Object.values(numberFieldsOf(contract)).flat(),
+  ...(takesStandardPlan(contract) ? ["standard_plan"] : []),
+  "rounding",
+  "boundary",
+];
+
+/** Return those of the named fields that are not empty. */
+export const filledFields = (names, values) => names.filter((name) => values[name]?.trim());
+
 /** Return the time unit chosen in the form, or "trials". */
-export const timeUnitOf = ({ contract, time_unit: unit }) =>
-  CONTRACTS[contract].kind ?? unit.trim();
+export const timeUnitOf = ({ card, time_unit: unit }) => CONTRACTS[card].kind ?? unit.trim();
 
 /** Return the unit of the number field `name`. */
 export const unitOf = (name, values) =>
@@ -194,6 +224,6 @@ export function NumberFields({ names, required }) {
   return names.map((name) => {
     const { label, hint, whole } = NUMBER_FIELDS[name];
     return html`<${NumberField} key=${name} name=${name} label=${label} hint=${hint} whole=${whole}
-      unit=${unitOf(name, values)} required=${required} />`;
+      unit=${unitOf(name, values)} decimal=${BROWSER_DECIMAL} required=${required} />`;
   });
 }
