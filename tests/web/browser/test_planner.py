@@ -202,7 +202,7 @@ def test_a_form_keeps_what_is_visible_and_nothing_that_is_hidden(server, visit):
     field(page, "When a unit fails, its time").select_option("running")
     plan(page, {"MTBF": "10,000"})
     compare_rules(page)
-    page.locator("#plans").get_by_role("radio", name="Fixed").check()
+    page.locator("#plans").get_by_role("radio", name="Truncated Runs").check()
     page.get_by_role("radio", name="Allow 1", exact=True).click()
     # χ²(0.9; 4) / 2 is 3.88972.
     expect(page.locator("#run")).to_have_text("Run 20 units for 1,945 h each.")
@@ -221,7 +221,7 @@ def test_a_form_keeps_what_is_visible_and_nothing_that_is_hidden(server, visit):
         "confidence": 0.9,
         "producer_risk": 0.1,
         "allowed_failures": 1,
-        "rule": "fixed",
+        "rule": "truncated",
         "rounding": "conservative",
         "time_unit": "h",
         "units": 20,

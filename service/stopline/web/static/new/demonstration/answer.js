@@ -8,6 +8,7 @@ import { alarm, caution, Facts, small } from "../../shared/widgets.js";
 import { Allowances } from "./allowances.js";
 import { Comparison } from "./comparison.js";
 import { ruleChoice } from "./request.js";
+import { rigRun } from "./rig-run.js";
 
 const SECONDS_PER_DAY = 86_400;
 // Below this, hours are as easy to picture as days.
@@ -41,19 +42,19 @@ function inCalendarTime(time, unit) {
 }
 
 /** Return the headline, which says what to run on the rig, and a remark on it. */
-function instruction({ rig_run: run }, { kind, time_unit: unit }) {
+function instruction(run, { kind, time_unit: unit }) {
   if (!run) return ["Run until the rule decides.", "It cannot pass before a failure."];
-  if (kind === "trials") return [`Run ${amount(Math.ceil(run.total_time), unit)}.`];
+  if (kind === "trials") return [`Run ${amount(Math.ceil(run.totalTime), unit)}.`];
   if (!run.units) {
     return [
-      `Run ${toRun(run.total_time, unit)} on the rig, over all units together.`,
+      `Run ${toRun(run.totalTime, unit)} on the rig, over all units together.`,
       "Fill in “Units on test” or “Time available” to see the time for each unit.",
     ];
   }
   const each = run.units > 1 ? " each" : "";
   return [
-    `Run ${countOf(run.units, "unit")} for ${toRun(run.time_per_unit, unit)}${each}.`,
-    inCalendarTime(run.time_per_unit, unit),
+    `Run ${countOf(run.units, "unit")} for ${toRun(run.timePerUnit, unit)}${each}.`,
+    inCalendarTime(run.timePerUnit, unit),
   ];
 }
 
@@ -71,14 +72,14 @@ function passCondition({ boundary }) {
 }
 
 /** Return the [term, value] pair of the longest run, if failures can make the run longer. */
-function longestRun({ rig_run: run, duration, max_time: most, boundary }, unit) {
+function longestRun(run, { duration, max_time: most, boundary }, unit) {
   if (most === null) return ["At the longest", "No limit"];
-  if (duration?.at_most && run?.time_per_unit) {
+  if (duration?.at_most && run?.timePerUnit) {
     const longest = toRun(duration.at_most, unit);
-    return longest !== toRun(run.time_per_unit, unit) && ["At the longest", `${longest} each`];
+    return longest !== toRun(run.timePerUnit, unit) && ["At the longest", `${longest} each`];
   }
-  const ratio = most / boundary[0].accept_at;
-  return ratio > 1 && run && ["At the longest", `${roughly(ratio, "times")} the operating time`];
+  const ratio = run ? most / boundary[0].accept_at : 0;
+  return ratio > 1 && ["At the longest", `${roughly(ratio, "times")} the operating time`];
 }
 
 /**
@@ -91,10 +92,11 @@ export function Answer({ set, replan, ...planned }) {
   const chosen = chosenRule(planned);
   const plan = comparison.rules[chosen];
   const timeName = timeNameOf(comparison, request.weibull_shape);
-  const [headline, remark] = instruction(plan, comparison);
+  const run = rigRun(plan, request, stresses);
+  const [headline, remark] = instruction(run, comparison);
   const risk = (value) => `${plan.exact ? "" : "about "}${percent(value)}`;
   const pairs = [
-    longestRun(plan, unit),
+    longestRun(run, plan, unit),
     ...stresses.map(stressFact),
     stresses.length > 1 && ["Times on the rig", "As if every unit were in the mildest group"],
     [
@@ -110,7 +112,7 @@ export function Answer({ set, replan, ...planned }) {
   ];
   const warnings = [...comparison.warnings, ...plan.warnings].map(({ message }) => message);
   return html`<p id="run">${headline}</p>
-    <p>${passCondition(plan)} ${remark}</p>
+    <p>${remark} ${passCondition(plan)}</p>
     <p id="demand" class="quiet">A pass shows ${terms.demand}.</p>
     ${plan.reason && caution(`This does not fit the lab. ${plan.reason}`)}
     ${warnings.map(caution)}
