@@ -32,9 +32,9 @@ def test_from_an_empty_installation_to_the_report(visit, serve, sqlite_url):
     # An MTBF of 1,000 h at 90 %, with one failure allowed: χ²(0.9; 4) / 2 is 3.88972.
     page.get_by_role("link", name="Plan your first test").click()
     fill(page, {"MTBF": "1 000", "Units on test": 4})
-    press(page, "Compare the rules")
+    press(page, "Plan the test")
     page.get_by_role("radio", name="Allow 1", exact=True).click()
-    expect(page.locator("#allowances .chosen")).to_contain_text("3,889.72 h")
+    expect(page.locator("#run")).to_have_text("Run 4 units for 973 h each.")
     fill(page, {"Name": "Pump lot 7", "Start": after(0)})
     page.get_by_text("Details for the report").click()
     fill(page, {"Customer": "The waterworks"})

@@ -39,7 +39,7 @@ const ORDERS = {
 
 /** @typedef {Api["ListedCampaign"]} Row */
 
-/** @type {Record<NonNullable<Row["attention"]> | "contradicted", (row: Row) => unknown>} */
+/** @type {Record<NonNullable<Row["attention"]>, (row: Row) => unknown>} */
 const ATTENTION_LABELS = {
   contradicted: () => alarm("Later failures contradict the accept"),
   held: () => alarm("Held by a doubt"),

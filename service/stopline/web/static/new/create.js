@@ -32,7 +32,7 @@ export function Create({ form, fields, unit, note }) {
   // The same on every try from this page, so that a retry finds the campaign it made.
   const [suffix] = useState(() => randomHex(2));
   const unanswered = useRef(new Set());
-  const mayUseClock = Boolean(secondsIn(unit));
+  const mayUseClock = Boolean(secondsIn(unit)) && !fields.weibull_shape;
   async function create() {
     // This form does not show the first two: the requirement's form does.
     const { units, reported_time, details, ...settings } = settingsOf(form, unit);

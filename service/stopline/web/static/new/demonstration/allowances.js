@@ -37,7 +37,7 @@ export function Allowances({ comparison, allow, timeName }) {
       toRun("test_time"),
       "figure",
     ],
-    rows.some((row) => row.test_time !== row.accept_time) && [
+    !["time_per_unit", "test_time", "units"].some(some) && [
       capitalised(timeName),
       toRun("accept_time"),
       "figure",

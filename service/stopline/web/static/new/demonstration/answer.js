@@ -59,10 +59,10 @@ function instruction(run, { kind, time_unit: unit }) {
 }
 
 /** Say how many failures still pass at the end of that run. */
-function passCondition({ boundary }) {
+function passCondition({ boundary }, { reject_failures: rejecting }) {
   const accepting = boundary.filter((row) => row.accept_at);
-  const allowed = accepting.filter((row) => row.accept_at === boundary[0].accept_at).length - 1;
-  if (allowed < 0) return null;
+  const atFirstPoint = accepting.filter((row) => row.accept_at === boundary[0].accept_at);
+  const allowed = (boundary.length ? atFirstPoint.length : rejecting) - 1;
   const failures = allowed ? `at most ${countOf(allowed, "failure")}` : "no failure";
   const otherwise =
     accepting.length > allowed + 1
@@ -78,7 +78,7 @@ function longestRun(run, { duration, max_time: most, boundary }, unit) {
     const longest = toRun(duration.at_most, unit);
     return longest !== toRun(run.timePerUnit, unit) && ["At the longest", `${longest} each`];
   }
-  const ratio = run ? most / boundary[0].accept_at : 0;
+  const ratio = run && boundary.length ? most / boundary[0].accept_at : 0;
   return ratio > 1 && ["At the longest", `${roughly(ratio, "times")} the operating time`];
 }
 
@@ -112,7 +112,7 @@ export function Answer({ set, replan, ...planned }) {
   ];
   const warnings = [...comparison.warnings, ...plan.warnings].map(({ message }) => message);
   return html`<p id="run">${headline}</p>
-    <p>${remark} ${passCondition(plan)}</p>
+    <p>${remark} ${run && passCondition(plan, comparison)}</p>
     <p id="demand" class="quiet">A pass shows ${terms.demand}.</p>
     ${plan.reason && caution(`This does not fit the lab. ${plan.reason}`)}
     ${warnings.map(caution)}

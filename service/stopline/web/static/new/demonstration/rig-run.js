@@ -11,8 +11,9 @@
  * @param {{factor: number}[]} stresses
  * @returns {{units?: number, timePerUnit?: number, totalTime: number} | null}
  */
-export function rigRun({ boundary }, request, stresses) {
-  const needed = boundary[0]?.accept_at;
+export function rigRun({ boundary, max_time: most }, request, stresses) {
+  // A rule with no boundary runs to its set length, if it has one.
+  const needed = boundary.length ? boundary[0].accept_at : most;
   if (!needed) return null;
   const { target, weibull_shape: shape, available_time: available } = request;
   const factor = stresses.length ? Math.min(...stresses.map((stress) => stress.factor)) : 1;
