@@ -3,7 +3,15 @@ import re
 from playwright.sync_api import expect
 
 from tests.support.examples import ROUZET, failure, ok
-from tests.web.browser.driving import ZONE, assert_accessible, choose_from_menu, field, fill, open_tab, press
+from tests.web.browser.driving import (
+    ZONE,
+    assert_accessible,
+    choose_from_menu,
+    field,
+    fill,
+    open_tab,
+    press,
+)
 
 SIX_FAILURES = [failure(1000, id=f"f{number}") for number in range(1, 7)]
 
