@@ -133,7 +133,8 @@ def _condition_notes(comparison: Comparison) -> Iterator[str]:
     ):
         yield (
             "The time per unit assumes that a failure costs no test time. The binomial time is "
-            "enough even if failed units are not replaced."
+            "for a pass/fail test in which each unit runs once. A campaign counts operating time, "
+            "so after an early failure it can need longer than either."
         )
     for warning in comparison.warnings:
         yield f"Warning: {warning.message}"

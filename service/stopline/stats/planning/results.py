@@ -101,7 +101,7 @@ class Allowance:
         acceptable_mtbf: The MTBF that passes with probability 1 − α.
         p_accept_predicted: The probability that a lot of the predicted MTBF passes.
         time_per_unit_binomial: The real time for each of the given units if each runs once, and
-            only pass or fail is recorded. It is enough however early the allowed failures occur.
+            only pass or fail is recorded.
     """
 
     allowed_failures: int
