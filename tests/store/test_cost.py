@@ -2,11 +2,13 @@
 
 from contextlib import contextmanager
 
+import pytest
+
 from stopline.campaign.record.events import parse_events
 from stopline.monitor.group_commit import IngestRequest, ingest_group
 from stopline.monitor.ingest import ingest
 from tests.support.examples import at, failure, run
-from tests.support.lab import Lab
+from tests.support.lab import NO_PLAN, Lab
 
 UNITS = 10
 ROWS_READ = """
@@ -46,15 +48,35 @@ def traffic(hour):
         ],
         "late failure": [failure(1, id=f"f-{hour}", unit="3", at=at(hour - 1.5))],
         "review": [{"type": "reclassify", "target": f"f-{hour}", "relevant": False}],
+        "found failure": [failure(found=True, unit="5", at=at(hour + 0.8))],
         "voids": [{"type": "void", "target": f"{unit}-{hour - 1}"} for unit in (1, 2)],
         "crossing": [run(1e6, id=f"long-{hour}", unit="4", at=at(hour + 0.9))],
         "undoing": [{"type": "void", "target": f"long-{hour}"}],
     }
 
 
-def test_a_log_twenty_times_as_long_makes_no_more_work(monitor, monkeypatch):
+PLANS = {
+    "plain": {
+        "acceptable_rate": 2e-6,
+        "limit_rate": 6e-6,
+        "accept_time": 1e5,
+        "reject_failures": 99,
+    },
+    "wearing and elapsed": NO_PLAN
+    | {
+        "target": {"b10": 3000},
+        "weibull_shape": 1.2,
+        "allowed_failures": 20,
+        "reported_time": "elapsed",
+        "min_time_per_unit": 1000,
+    },
+}
+
+
+@pytest.mark.parametrize("plan", PLANS.values(), ids=PLANS)
+def test_a_log_twenty_times_as_long_makes_no_more_work(monitor, monkeypatch, plan):
     lab = Lab(monitor)
-    lab.create(acceptable_rate=2e-6, limit_rate=6e-6, accept_time=1e5, started_at=at(0))
+    lab.create(**plan, started_at=at(0))
     work, hour, costs = count_work(monitor.database, monkeypatch), 0, []
     # The first rounds let PostgreSQL settle on its plans while the tables are still small.
     for length in [*range(3, 40, 3), 800]:

@@ -9,6 +9,7 @@ _REQUIREMENTS = [
     {"acceptable_mtbf": 90, "limit_mtbf": 30, "rule": "censored"},
     {"acceptable_mtbf": 60, "limit_mtbf": 20, "rule": "wald", "acceleration": {"factor": 1.7}},
     {"target": {"b10": 30}, "allowed_failures": 2, "weibull_shape": 1.5},
+    {"target": {"b10": 30}, "allowed_failures": 5, "weibull_shape": 3},
     {
         "target": {"mtbf": 90},
         "allowed_failures": 3,

@@ -95,7 +95,7 @@ class Definition(RequirementFields):
     def under_rules(self, version: int) -> Self:
         """Return a copy with this `rules_version`, to tally a campaign closed under it."""
         copy = self.model_copy()
-        vars(copy).update(rules_version=version, has_first_rules=version == versions.FIRST)
+        vars(copy)["rules_version"] = version
         return copy
 
     def stated(self) -> dict[str, Any] | None:
@@ -166,7 +166,7 @@ class Definition(RequirementFields):
         """Whether a found failure's window includes time for which the unit lay dead."""
         return self.reported_time == "elapsed" and not self.counts_trials
 
-    @cached_property
+    @property
     def has_first_rules(self) -> bool:
         """Whether the log is tallied by the rules of releases 1.0 and 1.1."""
         return self.rules_version == versions.FIRST

@@ -113,7 +113,8 @@ class DecisionRecheck:
         raised, warning = [placement] if placement else [], None
         suspected: list[Doubt] = []
         if self._crossing.decision == "accept" and not self._definition.has_first_rules:
-            dead_time, warning = self._check_dead_time(unplaced)
+            # Moves that undo the accept by themselves say nothing about dead time.
+            dead_time, warning = self._check_dead_time({} if placement else unplaced)
             for doubt, more in filter(None, (self._check_minimum_time(), dead_time)):
                 raised.append(doubt)
                 if not self._store.is_waived(doubt.id):
