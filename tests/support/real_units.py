@@ -197,11 +197,6 @@ def _campaign(fields):
     return Campaign("simulated", definition, definition.design(), parse_instant(at(0)))
 
 
-def final_decision(scenario, status):
-    """Return the decision that the lab acts on, or None if it keeps testing.
-
-    Dated totals wait for units that are never named, so the lab closes the campaign to end that
-    wait. It never closes one that a doubt holds.
-    """
-    is_open = status["provisional"] if scenario.style.named else status["held_by"]
-    return None if is_open or status["decision"] == "continue" else status["decision"]
+def final_decision(status):
+    """Return the decision that the lab acts on, or None if it keeps testing."""
+    return None if status["provisional"] or status["decision"] == "continue" else status["decision"]

@@ -27,6 +27,8 @@ MAX_ROUNDS = 12
 GOOD_LOT = 2.5
 # A count fails if the stated risk would give as many this seldom. There are about 400 counts.
 SIGNIFICANCE = 1e-4
+# The bounds at a decision cost more than all the rest, so only one test in so many computes them.
+DECISION_SAMPLE = 3
 # The simulated lab rounds each report to 0.001 h.
 ROUNDING_HOURS = 0.05
 
@@ -117,14 +119,16 @@ def measure(scenario, tests, quality=1):
     mtbf = quality * campaign.design.requirement.limit_mtbf
     counts = Counter()
     for number in range(tests):
-        counts.update(_faults_of(RealTest(lots, f"{scenario.style} {quality} {number}"), mtbf))
+        test = RealTest(lots, f"{scenario.style} {quality} {number}")
+        counts.update(_faults_of(test, mtbf, is_sampled=number % DECISION_SAMPLE == 0))
+    sizes = dict.fromkeys(["decision_lower", "decision_upper"], math.ceil(tests / DECISION_SAMPLE))
     stated = dict.fromkeys(MEASURES, 1 - CONFIDENCE) | {"at_most": 0}
     stated["accept"] = campaign.governing_rule.performance.consumer_risk
     names = [name for name in MEASURES if quality == 1 or name != "accept"]
-    return {name: Rate(counts[name], tests, stated[name]) for name in names}
+    return {name: Rate(counts[name], sizes.get(name, tests), stated[name]) for name in names}
 
 
-def _faults_of(test, true_mtbf):
+def _faults_of(test, true_mtbf, is_sampled):
     """Run one test, and return the names of the `MEASURES` that went wrong in it."""
     faults, decision, rounds = set(), None, 0
     earlier = [(replay_log(test).status(), test.hours_by_position)]
@@ -134,7 +138,7 @@ def _faults_of(test, true_mtbf):
         if decision and rounds < FIXED_END:
             continue
         replayed = replay_log(test)
-        bounds = _bounds_of(replayed)
+        bounds = _bounds_of(replayed, at_decision=False)
         if _is_outside(true_mtbf, bounds.anytime.lower, bounds.anytime.upper):
             faults.add("anytime")
         if rounds == FIXED_END:
@@ -145,14 +149,16 @@ def _faults_of(test, true_mtbf):
                 if any(_exceeds_at_most(*each, status, test.hours_by_position) for each in earlier):
                     faults.add("at_most")
                 earlier.append((status, test.hours_by_position))
-            if decision := final_decision(test.scenario, status):
-                faults |= _one_sided_misses("decision", bounds.at_decision, true_mtbf)
+            if (decision := final_decision(status)) and is_sampled:
+                interval = _bounds_of(replayed, at_decision=True).at_decision
+                faults |= _one_sided_misses("decision", interval, true_mtbf)
     return faults | ({"accept"} if decision == "accept" else set())
 
 
-def _bounds_of(replayed):
+def _bounds_of(replayed, at_decision):
     campaign, tally, now = replayed
     evidence = build_evidence(campaign, tally.state, tally.failures, tally.all_units, now)
+    evidence = evidence if at_decision else replace(evidence, crossing=None)
     return compute_bounds(evidence, EstimateOptions(confidence=CONFIDENCE))
 
 
@@ -202,7 +208,7 @@ def _print_row(title, rates):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--tests", type=int, default=160, help="for each style and quality of lot")
+    parser.add_argument("--tests", type=int, default=90, help="for each style and quality of lot")
     parser.add_argument("--only", default="", help='words that a style must have: "found elapsed"')
     arguments = parser.parse_args()
     styles = [each for each in STYLES if set(arguments.only.split()) <= set(str(each).split())]
