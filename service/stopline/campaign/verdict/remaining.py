@@ -108,7 +108,9 @@ class Remaining:
         # the other units can be counted on.
         are_found = definition.setup.reported_time or state.log_counts.found
         may_wait = are_found and not (units.readout_interval or definition.counts_trials)
-        return replace(units, replacement=False) if may_wait else units
+        # A lone unit's wait adds nothing to its own time, unless that time is elapsed time.
+        adds_time = units.count > 1 or definition.reported_time == "elapsed"
+        return replace(units, replacement=False) if may_wait and adds_time else units
 
 
 def running_units(definition: Definition, state: State, count: int) -> UnitsOnTest:
