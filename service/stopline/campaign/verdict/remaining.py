@@ -104,10 +104,9 @@ class Remaining:
             mildest = min(stress.factor for stress in definition.stresses)
             unknown = Cohort(state.missing_units(definition), mildest)
             units = replace(units, cohorts=[*state.fleet.cohorts(definition), unknown])
-        # With no stated interval, a failed unit may wait for any time until it is found, so only
-        # the other units can be counted on.
-        are_found = definition.setup.reported_time or state.log_counts.found
-        may_wait = are_found and not (units.readout_interval or definition.counts_trials)
+        # A campaign states `reported_time` because failed units wait to be found. With no stated
+        # interval they may wait for any time, so only the other units can be counted on.
+        may_wait = definition.setup.reported_time and not units.readout_interval
         # A lone unit's wait adds nothing to its own time, unless that time is elapsed time.
         adds_time = units.count > 1 or definition.reported_time == "elapsed"
         return replace(units, replacement=False) if may_wait and adds_time else units
