@@ -30,7 +30,8 @@ def allowed(method, path):
         return {"viewer", "admin"}
     if path.startswith("/v1/campaigns/") and method == "GET":
         return READERS
-    if path.startswith("/v1/campaigns/") and path.endswith(("/events", "/import", "/import/read")):
+    sending = "/events", "/import", "/import/read", "/sources/claim"
+    if path.startswith("/v1/campaigns/") and path.endswith(sending):
         return SENDERS
     return {"admin"}
 

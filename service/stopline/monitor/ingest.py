@@ -4,7 +4,7 @@ The log, the tally, the decision history and the alerts are written in one trans
 locks the campaign, `ingest_locked` drops retries, and `add_events` does the work.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from functools import partial
 from typing import NamedTuple
@@ -13,6 +13,8 @@ from stopline.campaign.record import log
 from stopline.campaign.record.event_ids import assign_ids, drop_retries, indexing_refusals
 from stopline.campaign.record.events import Event
 from stopline.campaign.record.instants import format_instant
+from stopline.campaign.record.log import LoggedEvent
+from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.verdict import history
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
@@ -79,41 +81,64 @@ def ingest_locked(
 
 def add_events(locked: LockedCampaign, events: list[Event], sent_by: str | None) -> Status:
     """Log and tally new events that have ids, record the verdict, and queue the alerts."""
-    campaign, before = locked.campaign, locked.state
-    if before.closed_at is not None:
-        closed_at = format_instant(before.closed_at)
+    check_open(locked)
+    locked.catch_up_with_clock()
+    return announce(locked, log_and_tally(locked, events, sent_by))
+
+
+def check_open(locked: LockedCampaign) -> None:
+    """Raise `Conflict` if the campaign is closed."""
+    if locked.state.closed_at is not None:
+        campaign, closed_at = locked.campaign, format_instant(locked.state.closed_at)
         raise Conflict(
             f"The campaign {campaign.id} was closed at {closed_at} and "
             "takes no new events. Reopen it, or start a new campaign, to continue testing.",
             code="campaign_closed",
             params={"campaign": campaign.id, "closed_at": closed_at},
         )
-    locked.catch_up_with_clock()
+
+
+class Tallied(NamedTuple):
+    """What must be announced of events that have been logged and tallied."""
+
+    batch: list[LoggedEvent]
+    """The events among which the cause of a changed verdict is looked for."""
+    latest_before: int
+    failures: Iterable[tuple[Failure, LoggedEvent]]
+    resumed: list[str]
+    newly_silent: list[tuple[str, int]]
+
+
+def log_and_tally(locked: LockedCampaign, events: list[Event], sent_by: str | None) -> Tallied:
+    """Store new events in the log and work them into the tally. `announce` must follow."""
+    before = locked.state
     batch = log.append(
-        campaign.definition,
+        locked.campaign.definition,
         events,
         after_seq=before.events,
         latest=before.latest,
         now=locked.now,
         sent_by=sent_by,
     )
-    # The events are normally stored after the tally, so that a refusal has written nothing and a
-    # shared transaction can continue. A staged transaction stores them first, because the tally
-    # may take SQLite's write lock, which would then be held for the whole insert.
-    if is_staged := locked.tx.is_staged:
-        locked.append_to_log(batch)
+    # The events are stored after the tally, so that a refusal has written nothing and a shared
+    # transaction can continue.
     applied = tally_batch(locked, batch)
-    if not is_staged:
-        locked.append_to_log(batch)
+    locked.append_to_log(batch)
     resumed = silence.mark_heard(locked, batch, applied.corrected)
     newly_silent = silence.mark_silent(locked) if applied.corrected else []
-    announcer = Announcer(campaign, locked.status())
-    for unit, heard_at in newly_silent:
+    return Tallied(batch, before.latest, new_failures(applied, batch), resumed, newly_silent)
+
+
+def announce(locked: LockedCampaign, tallied: Tallied) -> Status:
+    """Record the verdict, queue the alerts and save the campaign. Return its status."""
+    announcer = Announcer(locked.campaign, locked.status())
+    for unit, heard_at in tallied.newly_silent:
         announcer.silent(unit, heard_at)
-    for unit in resumed:
+    for unit in tallied.resumed:
         announcer.resumed(unit)
-    announcer.failures(new_failures(applied, batch))
-    locked.record_verdict(announcer, partial(history.event_cause, batch, before.latest))
+    announcer.failures(tallied.failures)
+    cause = partial(history.event_cause, tallied.batch, tallied.latest_before)
+    locked.record_verdict(announcer, cause)
     locked.save(announcer)
     return announcer.status
 

@@ -7,7 +7,7 @@ from stopline.campaign.record.events import RefusedEvent
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.apply import Applied, apply
 from stopline.campaign.tally.corrections import CorrectionIndex, refusal_of
-from stopline.campaign.tally.placement import NeedsRebuild
+from stopline.campaign.tally.placement import OMITTED, NeedsRebuild, omit
 from stopline.campaign.tally.rebuild import Rebuild
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.unit_replay import first_withdrawal
@@ -29,8 +29,38 @@ def _rebuild_with(locked: LockedCampaign, batch: list[LoggedEvent]) -> Applied:
     """Tally the stored log and the batch together, and replace the derived rows."""
     corrected = CorrectionIndex(batch, locked.timeline).corrected()
     earlier = islice(events.whole_log(locked.tx, locked.key), locked.state.events)
+    rebuilt = _rebuild(locked, [*earlier, *batch], batch)
+    return Applied(rebuilt.state, rebuilt.failures, corrected)
+
+
+def tally_whole_log(locked: LockedCampaign, new: list[LoggedEvent]) -> None:
+    """Tally the stored log again, and update `locked.state`.
+
+    `new` has some of the corrections that were just logged. A refusal names one of those.
+    """
+    locked.state = _rebuild(locked, list(_log_without_voided(locked)), new).state
+
+
+def _log_without_voided(locked: LockedCampaign) -> Iterator[LoggedEvent]:
+    """Yield the log, with placeholders for the events that were only voided and for their voids."""
+    definition = locked.campaign.definition
+    is_only_voided: dict[str, bool] = {}
+    for logged in () if definition.has_first_rules else events.whole_log(locked.tx, locked.key):
+        if target := logged.event.corrects:
+            is_only_voided[target] = logged.event.type == "void" and target not in is_only_voided
+            if logged.event.type != "void":
+                is_only_voided[logged.id] = False  # a ruling or a replacement, whose void is needed
+    for logged in events.whole_log(locked.tx, locked.key):
+        if logged.event.type == "void" and is_only_voided.get(str(logged.event.target)):
+            yield OMITTED
+        else:
+            yield omit(definition, logged) if is_only_voided.get(logged.id) else logged
+
+
+def _rebuild(locked: LockedCampaign, log: list[LoggedEvent], batch: list[LoggedEvent]) -> Rebuild:
+    """Replace the derived rows with those of `log`, which `batch` has just corrected."""
     try:
-        rebuilt = Rebuild(locked.campaign, [*earlier, *batch])
+        rebuilt = Rebuild(locked.campaign, log)
     except RefusedEvent as refusal:
         if any(logged.event == refusal.event for logged in batch):
             raise
@@ -39,7 +69,7 @@ def _rebuild_with(locked: LockedCampaign, batch: list[LoggedEvent]) -> Applied:
         culprit = first_withdrawal(batch).event
         raise refusal_of(culprit, refusal.message, refusal.code, **params) from None
     locked.timeline.replace_with(rebuilt)
-    return Applied(rebuilt.state, rebuilt.failures, corrected)
+    return rebuilt
 
 
 def new_failures(

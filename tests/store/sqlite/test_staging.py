@@ -48,7 +48,7 @@ def midway(monkeypatch):
 
         def then_act(self, stage, write, table, rows):
             in_steps(self, stage, write, table, rows)
-            if table.name == "timeline" and pending:
+            if table.name == "events" and pending:
                 with ThreadPoolExecutor(1) as pool:
                     pool.submit(pending.pop()).result()
 

@@ -8,13 +8,12 @@ from typing_extensions import TypedDict
 
 from stopline.api.access import Sender
 from stopline.api.bodies import json_reply, read_body
-from stopline.api.routes.files import large_import_slot
+from stopline.api.routes.files import reading_in_slot
 from stopline.api.routing import TheMonitor, make_router
 from stopline.campaign.record.events import parse_events
 from stopline.errors import InvalidInput
-from stopline.importing import MAX_FILE_BYTES, Description, ImportOptions, Reading
+from stopline.importing import MAX_FILE_BYTES, Description, ImportOptions
 from stopline.importing.problems import questions_in
-from stopline.monitor.imports import read_for
 from stopline.monitor.monitor import Monitor
 
 router = make_router("files")
@@ -61,15 +60,19 @@ async def read_lines(
 
 def _read(monitor: Monitor, campaign_id: str, body: bytes, options: ImportOptions) -> ReadLines:
     try:
-        with large_import_slot(body):
-            reading = _read_part(monitor, campaign_id, body, options)
+        return _read_part(monitor, campaign_id, body, options)
     except InvalidInput as refusal:
         if refusal.code not in _NO_ROWS_YET:
             raise
         return {"events": [], "header_row": None, "row_by_row": True, "options": {}, "notes": []}
-    with reading.naming_rows():
-        parse_events(reading.events)
-    file, numbered = reading.description, zip(reading.rows, reading.events, strict=True)
+
+
+def _read_rows(
+    monitor: Monitor, campaign_id: str, body: bytes, options: ImportOptions
+) -> ReadLines:
+    with reading_in_slot(monitor, campaign_id, body, options) as reading, reading.naming_rows():
+        parse_events(events := list(reading.events))
+    file, numbered = reading.description, zip(reading.rows, events, strict=True)
     return {
         "events": [{"row": row, "event": event} for row, event in numbered],
         "header_row": file.header_row,
@@ -79,10 +82,12 @@ def _read(monitor: Monitor, campaign_id: str, body: bytes, options: ImportOption
     }
 
 
-def _read_part(monitor: Monitor, campaign_id: str, body: bytes, options: ImportOptions) -> Reading:
+def _read_part(
+    monitor: Monitor, campaign_id: str, body: bytes, options: ImportOptions
+) -> ReadLines:
     """Read some lines of a log, without the checks that hold only for a whole table."""
     try:
-        return read_for(monitor, campaign_id, body, options)
+        return _read_rows(monitor, campaign_id, body, options)
     except InvalidInput as refusal:
         codes = {question["code"] for question in questions_in(refusal)}
         # The layout is sent once the first lines have shown it, and then the last row is no footer.
@@ -92,7 +97,7 @@ def _read_part(monitor: Monitor, campaign_id: str, body: bytes, options: ImportO
         if not codes or not codes <= skipped:
             raise
         complete = ImportOptions.model_validate(refusal.more["options"])
-    return read_for(monitor, campaign_id, body, complete)
+    return _read_rows(monitor, campaign_id, body, complete)
 
 
 def _settled(file: Description) -> dict[str, str]:

@@ -31,6 +31,18 @@ _EVENTS_SEARCHED = 200
 """How far back to look for the last event with no timestamp, before a rebuild finds it."""
 
 
+OMITTED = LoggedEvent(1, "", Event("heartbeat"), ORIGIN, 0, None)
+"""Stands, in the log of a rebuild, for a voided event or its void, so that neither takes memory."""
+OMITTED_FLOATING = OMITTED._replace(id="floating")
+"""The same for a voided event that was floating, and so may leave its microsecond empty."""
+
+
+def omit(definition: Definition, voided: LoggedEvent) -> LoggedEvent:
+    """Return what stands for a voided event, if the void is its only correction."""
+    is_floating = _fixed_instant(definition, voided, voided.event) is None
+    return OMITTED_FLOATING if is_floating else OMITTED
+
+
 class NeedsRebuild(Exception):
     """The batch may move events that it does not name, so the whole log must be tallied again."""
 
@@ -56,6 +68,8 @@ class Placement:
         self.state.events += len(index.batch)
         self.edits: dict[str, dict[Place, EffectiveEvent | None]] = defaultdict(dict)
         earlier = [history for seq, history in corrected.items() if seq <= before.events]
+        # Only a rebuild omits events, so a batch for a log that has events is not searched.
+        self._has_omitted = not before.events and OMITTED in index.batch
         self._leaves_gaps = self._will_have_no_ages(corrected, earlier)
         if earlier:
             self._correct_earlier(earlier)
@@ -63,7 +77,7 @@ class Placement:
             # Releases 1.0 and 1.1 left every event at its logged instant.
             self._place_as_logged()
             self._correct_in_place(corrected.values())
-        elif corrected:
+        elif corrected or self._has_omitted:
             self._place_again(corrected)
         else:
             self._place_as_logged()
@@ -79,7 +93,7 @@ class Placement:
         Raises `NeedsRebuild` if that changes, because gaps then open or close.
         """
         before, counts = self._before, self._before.log_counts
-        if not corrected and before.events == counts.dated + counts.undated:
+        if not (corrected or self._has_omitted) and before.events == counts.dated + counts.undated:
             return False
         new = (e for e in self._index.batch if e.instant is not None and e.seq not in corrected)
         aged = counts.aged + sum(logged.event.age is not None for logged in new)
@@ -107,21 +121,29 @@ class Placement:
     def _place_again(self, corrected: dict[int, EventHistory]) -> None:
         """Add the newest version of each event that is first sent in this batch."""
         definition, state = self._definition, self.state
-        for logged in self._index.batch:
-            if logged.instant is None:
+        for seq, logged in enumerate(self._index.batch, self._before.events + 1):
+            if logged.instant is None or logged is OMITTED:
+                continue
+            if logged is OMITTED_FLOATING:
+                self._leave_gap(seq)
                 continue
             history = corrected.get(logged.seq)
             sent = history.event if history else logged.event
             instant = _fixed_instant(definition, logged, sent)
             if history and history.is_withdrawn:
-                if instant is None and self._leaves_gaps and state.latest < ORIGIN + logged.seq:
-                    state.latest += 1
+                if instant is None:
+                    self._leave_gap(seq)
                 continue
             if history:
                 event = history.effective(definition)
             else:
                 event = EffectiveEvent.from_log(logged, definition)
             self._add(logged, sent, state.latest + 1 if instant is None else instant, event)
+
+    def _leave_gap(self, seq: int) -> None:
+        """Leave the microsecond of a withdrawn floating event empty, where the log allows that."""
+        if self._leaves_gaps and self.state.latest < ORIGIN + seq:
+            self.state.latest += 1
 
     def _add(self, original: LoggedEvent, sent: Event, instant: int, event: EffectiveEvent) -> None:
         """Put the version `sent` of an event at an instant, and advance the latest instants."""

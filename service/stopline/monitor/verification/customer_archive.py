@@ -18,6 +18,7 @@ from stopline.importing import write_csv
 from stopline.limits import ALL_ROWS
 from stopline.monitor.actions.audit import read_audit
 from stopline.monitor.estimates.reply import EstimateOptions
+from stopline.monitor.imports import sources_in
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.queries import event_document
 from stopline.monitor.sender_names import SenderNames
@@ -37,6 +38,7 @@ definition.json  the requirement as amended, and the boundary
 log.csv          every event, with its corrections
 history.json     each change of the decision
 audit.json       who created, amended, closed or reopened it, and each import and undo
+sources.json     the logs and sheets that were imported, and how each was read
 record/          the rows that the digest covers, and its chain
 manifest.json    the SHA-256 of each file
 
@@ -84,6 +86,7 @@ def write_archive(
                 view.campaign, log, history, audit_entries, names
             ).items():
                 add(name, chunks)
+            add("sources.json", _json(sources_in(tx, key)))
             alert_state = campaigns.load_state(tx, key).parse().alert_state
         add("status.json", _json(view.status))
         add("report.html", [render_report(report, EstimateOptions()).encode()])

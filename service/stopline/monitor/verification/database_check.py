@@ -24,7 +24,7 @@ from stopline.monitor.monitor import Monitor, no_campaign
 from stopline.monitor.verification.imports_check import import_differences
 from stopline.monitor.verification.rebuilt_campaign import RebuiltCampaign, parse_audit_entries
 from stopline.store import campaigns, listings
-from stopline.store.record import chain, imports
+from stopline.store.record import chain, import_rows, imports
 from stopline.store.tally.timeline import StoredTimeline
 from stopline.store.transaction import Transaction
 
@@ -103,7 +103,7 @@ def find_tampering(tx: Transaction, key: int, record: ChainedRecord) -> list[str
         listed = imports.after(tx, key, -ALL_ROWS, ALL_ROWS)
     except DAMAGED_ROW_ERRORS:
         return ["the list of imports was edited, and cannot be read"]
-    return [*import_differences(record, listed)]
+    return [*import_differences(record, listed, import_rows.checksums(tx, key))]
 
 
 def _head_differences(tx: Transaction, key: int, record: ChainedRecord) -> Iterator[str]:

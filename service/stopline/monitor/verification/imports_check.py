@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import takewhile
 from typing import Any
 
@@ -12,15 +12,19 @@ from stopline.campaign.record.chain_check import ChainedRecord
 from stopline.campaign.record.instants import parse_instant
 from stopline.campaign.record.log import LoggedEvent
 from stopline.store.record import events, imports
+from stopline.store.record.import_rows import NO_ROWS
 from stopline.store.record.imports import StoredImport
 
 _IMPORTED_EVENT_ID = re.compile(r"file-.{20}-")
 
 
-def import_differences(record: ChainedRecord, listed: list[StoredImport]) -> Iterator[str]:
+def import_differences(
+    record: ChainedRecord, listed: list[StoredImport], row_checksums: Mapping[int, str]
+) -> Iterator[str]:
     """Yield a message for each import that was added, edited or removed in `listed`.
 
-    The caller must have checked the record's digest chain.
+    `row_checksums` are those of the sources' rows, by import. The caller must have checked the
+    record's digest chain.
     """
     checksums = {
         stored_import.number: imports.checksum(stored_import)
@@ -33,7 +37,8 @@ def import_differences(record: ChainedRecord, listed: list[StoredImport]) -> Ite
             checksums[entry["import_id"]] = entry["row_checksum"]
         elif action == "undo_import":
             undo = {"at": parse_instant(entry["at"]), "by": entry["token"], "note": entry["note"]}
-            undone[entry["import_id"]] = undo
+            seqs = {name: entry[name] for name in ("first_seq", "last_seq") if name in entry}
+            undone[entry["import_id"]] = undo | seqs
     for stored_import in listed:
         if (checksum := checksums.pop(stored_import.number, None)) is None:
             yield f"import {stored_import.number} was added: the audit does not have it"
@@ -42,7 +47,13 @@ def import_differences(record: ChainedRecord, listed: list[StoredImport]) -> Ite
             stored_import.undone,
         ):
             yield f"import {stored_import.number} was edited"
+        elif row_checksums.get(stored_import.number, NO_ROWS) != stored_import.facts.get(
+            "rows_checksum", NO_ROWS
+        ):
+            yield f"the source's rows of import {stored_import.number} were edited"
     yield from (f"import {number} was removed" for number in checksums)
+    for number in sorted(row_checksums.keys() - {*checksums, *(each.number for each in listed)}):
+        yield f"rows were added for import {number}, which does not exist"
 
 
 def _imports_from_release_1_0(record: ChainedRecord) -> Iterator[StoredImport]:

@@ -1,12 +1,15 @@
 """Queries for imports. A row is added with its events, and changes only when it is undone."""
 
-from collections.abc import Collection
+from collections.abc import Iterator
 from hashlib import sha256
 from typing import Any, NamedTuple
 
 import orjson
 from sqlalchemy import Integer, bindparam, select, update
 
+from stopline.campaign.record.log import LoggedEvent
+from stopline.limits import ALL_ROWS
+from stopline.store.record import events
 from stopline.store.statements import Statement
 from stopline.store.tables.import_tables import imports
 from stopline.store.transaction import SqlRow, Transaction
@@ -27,6 +30,17 @@ class StoredImport(NamedTuple):
     """The roles that its sender gave to those headings."""
     facts: dict[str, Any]
     undone: dict[str, Any] | None
+    """When, by whom and why. After release 1.1, also the undo's own `first_seq` and `last_seq`."""
+
+    @property
+    def seqs(self) -> range:
+        """The positions in the log of the events that it stored."""
+        return range(self.first_seq, self.last_seq + 1)
+
+    @property
+    def has_rows(self) -> bool:
+        """Whether it names its source and has `import_rows`. Those of 1.0 and 1.1 do not."""
+        return "source" in self.facts
 
 
 _i = imports.c
@@ -37,11 +51,6 @@ _AFTER = Statement(_all.where(_i.number > bindparam("number")).order_by(_i.numbe
 _BEFORE = Statement(
     _all.where(_i.number < bindparam("number")).order_by(_i.number.desc()).limit(_limit)
 )
-_IN_SEQ_RANGE = Statement(
-    _all.where(_i.last_seq >= bindparam("first"), _i.first_seq <= bindparam("last"))
-)
-_OF_FAMILY = Statement(_not_undone.where(_i.family == bindparam("family")))
-_OF_DIGEST = Statement(_not_undone.where(_i.digest == bindparam("digest")))
 _WITH_ROLES = Statement(_not_undone.where(_i.roles.is_not(None)).order_by(_i.number))
 _UNDO = Statement(
     update(imports)
@@ -49,6 +58,8 @@ _UNDO = Statement(
     .values(undone=bindparam("how"))
 )
 _FIRST_JSON_FIELD = StoredImport._fields.index("roles")
+# Limits the events that are in memory at once.
+_PAGE_SIZE = 2000
 
 
 def _decode(rows: list[SqlRow]) -> list[StoredImport]:
@@ -89,23 +100,18 @@ def before(tx: Transaction, key: int, number: int, limit: int) -> list[StoredImp
     return _decode(tx.rows(_BEFORE, key=key, number=number, limit=limit))
 
 
-def in_seq_range(tx: Transaction, key: int, first: int, last: int) -> list[StoredImport]:
-    """Return the imports, undone or not, that stored an event from `first` to `last`."""
-    return _decode(tx.rows(_IN_SEQ_RANGE, key=key, first=first, last=last))
-
-
-def of_families(tx: Transaction, key: int, families: Collection[int]) -> list[StoredImport]:
-    """Return the imports of these families that are not undone, oldest first."""
-    rows = [row for family in families for row in tx.rows(_OF_FAMILY, key=key, family=family)]
-    return _decode(sorted(rows))
-
-
-def of_digest(tx: Transaction, key: int, digest: str) -> list[StoredImport]:
-    """Return the imports of the file with this digest that are not undone."""
-    return _decode(tx.rows(_OF_DIGEST, key=key, digest=digest))
+def all_of(tx: Transaction, key: int) -> list[StoredImport]:
+    """Return all of a campaign's imports, undone or not, oldest first."""
+    return after(tx, key, 0, ALL_ROWS)
 
 
 def remembered_roles(tx: Transaction, key: int) -> dict[str, dict[str, str]]:
     """Return the column roles that were last given for each set of headings."""
     given = _decode(tx.rows(_WITH_ROLES, key=key))
     return {str(each.headings): each.roles or {} for each in given}
+
+
+def events_of(tx: Transaction, key: int, seqs: range) -> Iterator[list[LoggedEvent]]:
+    """Yield the events at these positions in the log, in order, a page at a time."""
+    for first in seqs[::_PAGE_SIZE]:
+        yield events.after(tx, key, first - 1, min(_PAGE_SIZE, seqs.stop - first))

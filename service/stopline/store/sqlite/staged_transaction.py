@@ -5,20 +5,26 @@ from typing import Any
 
 from sqlalchemy import Table
 
-from stopline.store.sqlite.stages import STAGED_TABLES, Stage
+from stopline.store.sqlite.stages import STAGED_TABLES, TALLY_TABLES, Stage, discard
+from stopline.store.sqlite.working_copy import WorkingCopy
 from stopline.store.statements import Statement
 from stopline.store.transaction import SqlRow, Transaction
 
-_Write = Callable[[Table, Sequence[SqlRow]], None]
+Write = Callable[[Transaction, Table, Sequence[SqlRow]], None]
+
+_TALLY_TABLES = {table.name: table for table in TALLY_TABLES}
 
 
 class StagedTransaction(Transaction):
     """Stores new events and timeline entries as staged rows, and defers all other writes.
 
-    `write_staged` stores rows in short transactions of their own. `begin_last_step` takes the write
+    A statement may change a table of the tally, or read one that has deferred writes. It then runs
+    on a working copy of that table, whose differences are stored at the end.
+
+    `write_staged` runs a write in short transactions of its own. `begin_last_step` takes the write
     lock and returns the transaction that will commit the change. It is called by `flush`, or
-    earlier if a statement changes rows or reads a table with deferred writes. After that, this is
-    an ordinary transaction.
+    earlier if a statement changes any other table, or reads one with deferred writes. After that,
+    this is an ordinary transaction.
     """
 
     is_staged = True
@@ -27,42 +33,79 @@ class StagedTransaction(Transaction):
         self,
         reading: Transaction,
         stage: Stage,
-        write_staged: _Write,
+        write_staged: Callable[[Write, Table, Sequence[SqlRow]], None],
         begin_last_step: Callable[[], Transaction],
     ) -> None:
         super().__init__(reading._cursor)
-        self._stage, self._write_staged, self._begin_last_step = (
-            stage,
-            write_staged,
-            begin_last_step,
-        )
-        self._deferred: list[tuple[_Write, Table, Sequence[SqlRow]]] = []
+        self._stage = stage
+        self._write_staged, self._begin_last_step = write_staged, begin_last_step
+        self._deferred: dict[Table, list[tuple[Write, Sequence[SqlRow]]]] = {}
+        self._copies: dict[Table, WorkingCopy] = {}
 
     def insert(self, table: Table, rows: Sequence[SqlRow]) -> None:
-        if self.is_staged and table in STAGED_TABLES:
-            seq, last_seq = table.c.keys().index("seq"), self._stage.last_seq
-            self._write_staged(table, [row for row in rows if row[seq] > last_seq])
-            rows = [row for row in rows if row[seq] <= last_seq]
-        self._write_or_defer(super().insert, table, rows)
+        self._write(Transaction.insert, table, rows)
 
     def upsert(self, table: Table, rows: Sequence[SqlRow]) -> None:
-        self._write_or_defer(super().upsert, table, rows)
+        self._write(Transaction.upsert, table, rows)
+
+    def run_each(self, statement: Statement, values: Sequence[dict[str, Any]]) -> None:
+        for each in values:
+            self._execute(statement, each)
 
     def flush(self) -> None:
-        """Begin the last step, if it has not begun, and run the deferred writes in it."""
-        if self.is_staged:
-            self._cursor, self.is_staged = self._begin_last_step()._cursor, False
-            for write, table, rows in self._deferred:
-                write(table, rows)
-
-    def _write_or_defer(self, write: _Write, table: Table, rows: Sequence[SqlRow]) -> None:
+        """Begin the last step, if it has not begun, and store in it all that was held back."""
         if not self.is_staged:
-            write(table, rows)
-        elif rows:
-            self._deferred.append((write, table, rows))
+            return
+        conditions = {table: self._stage_copy(table) for table in self._copies}
+        self._cursor, self.is_staged = self._begin_last_step()._cursor, False
+        for table, copy in self._copies.items():
+            for keys in copy.deleted(conditions[table]):
+                discard(self, table, keys)
+            for rows in copy.written(conditions[table]):
+                self.upsert(table, rows)
+        for table, writes in self._deferred.items():
+            for write, deferred_rows in writes:
+                write(self, table, deferred_rows)
+
+    def _stage_copy(self, table: Table) -> str:
+        """Store a copy's changes to staged rows. Return the SQL condition for its other rows."""
+        copy = self._copies[table]
+        copy.compare()
+        if table not in STAGED_TABLES:
+            return "true"
+        is_staged = f"seq > {self._stage.last_seq:d}"
+        for keys in copy.deleted(is_staged):
+            self._write_staged(discard, table, keys)
+        for rows in copy.written(is_staged):
+            self._write_staged(Transaction.upsert, table, rows)
+        return f"NOT {is_staged}"
+
+    def _write(self, write: Write, table: Table, rows: Sequence[SqlRow]) -> None:
+        if not self.is_staged or table in self._copies:
+            write(self, table, rows)
+            return
+        if table in STAGED_TABLES:
+            seq, last_seq = table.c.keys().index("seq"), self._stage.last_seq
+            self._write_staged(write, table, [row for row in rows if row[seq] > last_seq])
+            rows = [row for row in rows if row[seq] <= last_seq]
+        if rows:
+            self._deferred.setdefault(table, []).append((write, rows))
 
     def _execute(self, statement: Statement, values: dict[str, Any]) -> Any:
-        deferred_tables = {table.name for _, table, _ in self._deferred}
-        if not statement.is_query or deferred_tables & statement.table_names:
-            self.flush()
+        if self.is_staged:
+            names = statement.table_names
+            if statement.is_query:
+                names = names.intersection(table.name for table in self._deferred)
+            if names <= _TALLY_TABLES.keys() and (names or statement.is_query):
+                for name in names:
+                    self._copy(_TALLY_TABLES[name])
+            else:
+                self.flush()
         return super()._execute(statement, values)
+
+    def _copy(self, table: Table) -> None:
+        """Make a working copy of the table, if there is none, and run its deferred writes on it."""
+        if table not in self._copies:
+            self._copies[table] = WorkingCopy(self._cursor, table, self._stage.key)
+            for write, rows in self._deferred.pop(table, ()):
+                write(self, table, rows)

@@ -13,6 +13,7 @@ from sqlalchemy import Integer, Table, bindparam, delete, func, select, tuple_
 
 from stopline.errors import Unavailable
 from stopline.store.statements import Statement
+from stopline.store.tables import tally_tables
 from stopline.store.tables.core import events
 from stopline.store.tables.stage_tables import stages
 from stopline.store.tables.tally_tables import timeline
@@ -20,6 +21,8 @@ from stopline.store.transaction import SqlRow, Transaction
 
 STAGED_TABLES = events, timeline
 """The tables that grow with every event. Each row has its event's `seq`."""
+TALLY_TABLES = [each for each in vars(tally_tables).values() if isinstance(each, Table)]
+"""The tables that only the holder of a campaign's lock writes, and that tallying reads back."""
 
 _key, _last_seq = bindparam("key", type_=Integer), bindparam("last_seq", type_=Integer)
 _ALL = Statement(select(stages))
@@ -40,7 +43,7 @@ _DISCARD = {
             )
         )
     )
-    for table in STAGED_TABLES
+    for table in {*STAGED_TABLES, *TALLY_TABLES}
 }
 
 

@@ -9,8 +9,9 @@ writer that finds the stage then deletes the staged rows.
 """
 
 import logging
+import sqlite3
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from pathlib import Path
@@ -20,8 +21,8 @@ from sqlalchemy import Engine, Table, exc
 
 from stopline.slices import slices
 from stopline.store.engines import LOCK_WAIT_SECONDS
-from stopline.store.sqlite import stages
-from stopline.store.sqlite.staged_transaction import StagedTransaction
+from stopline.store.sqlite import disk_space, stages
+from stopline.store.sqlite.staged_transaction import StagedTransaction, Write
 from stopline.store.sqlite.stages import Stage
 from stopline.store.sqlite.writer import SqliteWriter
 from stopline.store.transaction import SqlRow, Transaction
@@ -36,8 +37,6 @@ _MAX_QUEUE_SECONDS = 300
 _POLL_SECONDS = 0.05
 # Python's locks are not fair: without a pause the next step would win the writer again.
 _PAUSE_SECONDS = 0.002
-
-_Write = Callable[[Transaction, Table, Sequence[SqlRow]], None]
 
 
 class Staging:
@@ -97,24 +96,25 @@ class Staging:
         """Begin a stage, yield its transaction, and commit it in a last step."""
         with self._writer.transaction() as first:
             stage = Stage.begin(first, key)
-        with self._reading() as reading, ExitStack() as ending:
+        with self._reading(keep=False) as reading, ExitStack() as ending:
 
             def begin_last_step() -> Transaction:
+                disk_space.checkpoint(reading)
                 last = ending.enter_context(self._step(stage))
                 stage.end(last)
                 return last
 
-            write_staged = partial(self._in_steps, stage, Transaction.insert)
-            tx = StagedTransaction(reading, stage, write_staged, begin_last_step)
+            tx = StagedTransaction(reading, stage, partial(self._in_steps, stage), begin_last_step)
             yield tx
             tx.flush()
         tx.run_commit_actions()
 
-    def _in_steps(self, stage: Stage, write: _Write, table: Table, rows: Sequence[SqlRow]) -> None:
+    def _in_steps(self, stage: Stage, write: Write, table: Table, rows: Sequence[SqlRow]) -> None:
         """Call `write` on slices of the rows, each in a transaction of its own."""
         for some in slices(rows, _ROWS_PER_STEP):
             with self._step(stage) as tx:
                 write(tx, table, some)
+                disk_space.check_room(tx, self._database)
 
     @contextmanager
     def _step(self, stage: Stage) -> Iterator[Transaction]:
@@ -143,17 +143,34 @@ class Staging:
         for table in stages.STAGED_TABLES:
             with self._reading() as reading:
                 keys = stage.staged_keys(reading, table)
-            self._in_steps(stage, stages.discard, table, keys)
+            for some in slices(keys, _ROWS_PER_STEP):
+                self._delete(stage, table, some)
         with self._step(stage) as tx:
             stage.end(tx)
+
+    def _delete(self, stage: Stage, table: Table, keys: Sequence[SqlRow]) -> None:
+        """Delete staged rows in one step or, if the disk has no room for that, in smaller steps."""
+        try:
+            with self._step(stage) as tx:
+                stages.discard(tx, table, keys)
+        except sqlite3.OperationalError as error:
+            if len(keys) == 1 or not disk_space.is_full(error):
+                raise
+            for half in slices(keys, (len(keys) + 1) // 2):
+                with self._reading() as reading:
+                    disk_space.checkpoint(reading)
+                self._delete(stage, table, half)
 
     def _stages(self) -> dict[int, Stage]:
         with self._reading() as reading:
             return stages.by_campaign(reading)
 
     @contextmanager
-    def _reading(self) -> Iterator[Transaction]:
+    def _reading(self, *, keep: bool = True) -> Iterator[Transaction]:
+        """Borrow a connection. Without `keep` it is then closed, with its temporary tables."""
         with closing(self._engine.raw_connection()) as connection:
+            if not keep:
+                connection.detach()
             yield Transaction(connection.cursor())
 
     def _lock(self) -> filelock.BaseFileLock:

@@ -1,4 +1,4 @@
-"""The table of imported files. The audit has a checksum of each row, under the digest chain."""
+"""The tables of imported files. The audit has a checksum of each import, under the digest chain."""
 
 from sqlalchemy import BigInteger, Column, Integer, Table, Text
 
@@ -17,4 +17,15 @@ imports = Table(
     Column("roles", Text),
     Column("facts", Text, nullable=False),
     Column("undone", Text),
+)
+
+# What each import changed in the rows of its source. The import's `facts` have their checksum.
+import_rows = Table(
+    "import_rows",
+    metadata,
+    campaign_column(),
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("part", Integer, primary_key=True, autoincrement=False),
+    Column("kind", Name, nullable=False),
+    Column("body", Text, nullable=False),
 )

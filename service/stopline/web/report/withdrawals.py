@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from stopline.monitor.imports.withdrawals import UNDO
+from stopline.monitor.imports.provenance import Provenance
 from stopline.monitor.snapshot import Correction
 from stopline.store.record.imports import StoredImport
 
@@ -19,13 +19,13 @@ def withdrawals_of(voids: list[Correction], imports: list[StoredImport]) -> With
     Undoing an import may void thousands of events, so those are only counted, unless they are
     failures.
     """
-    undone = [range(each.first_seq, each.last_seq + 1) for each in imports if each.undone]
+    provenance = Provenance(imports)
 
     def is_routine(void: Correction) -> bool:
         withdrawn = void.withdrawn
-        if withdrawn is None or not void.logged.id.startswith(UNDO):
+        if withdrawn is None or withdrawn.event.failure_count:
             return False
-        return not withdrawn.event.failure_count and any(withdrawn.seq in span for span in undone)
+        return provenance.is_from_undo(void.logged)
 
     listed = [void for void in voids if not is_routine(void)]
     return Withdrawals(listed, len(voids) - len(listed))

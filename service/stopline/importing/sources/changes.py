@@ -1,0 +1,126 @@
+"""Describes the differences between a file and its source, row by row, for people and programs."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from typing_extensions import TypedDict
+
+from stopline.campaign.record.events import Event
+from stopline.campaign.record.instants import format_instant
+from stopline.campaign.wording import count_of, number, to_the_minute
+from stopline.importing.sources.reconcile import Change, Reconciliation
+from stopline.importing.sources.versions import SourceRow, Version, content_of
+
+ROWS_SHOWN = 100
+_MAX_NOTE_SHOWN = 100
+
+
+class ChangedRow(TypedDict):
+    """One difference. `row` is null for a row that the file no longer has.
+
+    `was` is the event in the log, with any correction made by hand. `ambiguous` says that the row
+    may be another than that one. `drops_ruling` says that a ruling on it will no longer apply.
+    """
+
+    change: Literal["changed", "removed", "added", "ruled", "moved"]
+    row: int | None
+    was: dict[str, Any] | None
+    now: dict[str, Any] | None
+    message: str
+    ambiguous: bool
+    drops_ruling: bool
+
+
+def changed_rows(result: Reconciliation, file: Version, numbers: Sequence[int]) -> list[ChangedRow]:
+    """Describe the first differences. `numbers` has the row number of each of the file's events.
+
+    Rows that were only moved or added come last, so that they do not hide the others.
+    """
+    changes = sorted(
+        result.changes, key=lambda c: (c.kind == "moved", -1 if c.position is None else c.position)
+    )[:ROWS_SHOWN]
+    added = result.added[: ROWS_SHOWN - len(changes)]
+    rows = dict(file.select({*added, *(c.position for c in changes if c.position is not None)}))
+    described = [
+        _removed(c) if c.position is None else _edited(c, rows[c.position], numbers[c.position])
+        for c in changes
+    ]
+    return described + [_added(rows[index].event, numbers[index]) for index in added]
+
+
+def _added(event: Event, row: int) -> ChangedRow:
+    return {
+        "change": "added",
+        "row": row,
+        "was": None,
+        "now": event.fields(),
+        "message": f"Row {row} is new: {_describe(event)}.",
+        "ambiguous": False,
+        "drops_ruling": False,
+    }
+
+
+def _removed(change: Change) -> ChangedRow:
+    was = change.history.event
+    return {
+        "change": "removed",
+        "row": None,
+        "was": was.fields(),
+        "now": None,
+        "message": f"A row is gone: {_describe(was)}.",
+        "ambiguous": False,
+        "drops_ruling": False,
+    }
+
+
+def _edited(change: Change, new: SourceRow, row: int) -> ChangedRow:
+    history = change.history
+    was, now = history.event, (change.event or content_of(history.event))._replace(id=new.event.id)
+    drops_ruling = not set(history.rulings) <= set(change.rulings_kept)
+    if change.event:
+        with_notes = _describe(was) == _describe(now)
+        message = f"Row {row}: {_describe(now, with_notes)}; before, {_describe(was, with_notes)}."
+    elif change.old.label != new.label and change.kind == "changed":
+        message = f"Row {row}: {_describe(now)} is under {new.label}; before, {change.old.label}."
+    elif change.is_moved:
+        message = f"Row {row} has no date, and now comes later in the order: {_describe(now)}."
+    else:
+        message = f"Row {row}: {_describe(now)}, like a row that is gone."
+    if history.is_withdrawn:
+        message += " That event was voided by hand, and would count again."
+    if change.is_ambiguous and now.failure_count:
+        message += " The match is ambiguous, so no ruling carries over."
+    elif drops_ruling:
+        message += " The ruling on it no longer applies."
+    return {
+        "change": change.kind,
+        "row": row,
+        "was": was.fields(),
+        "now": now.fields(),
+        "message": message,
+        "ambiguous": change.is_ambiguous,
+        "drops_ruling": drops_ruling,
+    }
+
+
+def _describe(event: Event, with_note: bool = False) -> str:
+    """Say what an event reports, as in "A failed at 190"."""
+    if event.type == "trials":
+        words = [f"{event.passed or 0:,} passed and {event.failed or 0:,} failed"]
+    else:
+        verbs = {"failure": "was found failed" if event.found else "failed", "stop": "ended"}
+        verbs |= {"operating_time": "ran" if event.age is None else "was running"}
+        words = [event.unit or "a unit", verbs.get(event.type, f"sent {event.type}")]
+    after = "after " if event.type == "failure" else ""
+    times = (after, event.duration), ("at ", event.age), ("at meter ", event.meter)
+    words += [f"{lead}{number(time)}" for lead, time in times if time is not None]
+    if event.failures:
+        words.append(f"with {count_of(event.failures, 'failure')}")
+    if event.at is not None:
+        words.append(f"on {to_the_minute(format_instant(event.at))}")
+    if event.relevant is False:
+        words.append("(excused)")
+    if with_note:
+        remarks = ", ".join(filter(None, (event.group, event.note)))
+        words.append(f"({remarks[:_MAX_NOTE_SHOWN] or 'no note'})")
+    return " ".join(words)

@@ -1,0 +1,308 @@
+"""Finds the sources that a file could be a version of, and chooses among them."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Literal, NamedTuple, get_args
+
+from pydantic import AfterValidator
+
+from stopline.campaign.record.events import Event
+from stopline.campaign.record.field_types import ShortText
+from stopline.campaign.record.instants import DAY
+from stopline.errors import Conflict
+from stopline.importing.sources.versions import SourceRow, Version
+from stopline.validation import quote
+
+
+def _without_spaces_around(name: str) -> str:
+    if not name.strip():
+        raise ValueError("must not be blank")
+    return name.strip()
+
+
+SourceName = Annotated[ShortText, AfterValidator(_without_spaces_around)]
+OnChange = Literal["apply", "add"]
+Reason = Literal[
+    "same_file",
+    "same_rows",
+    "same_ids",
+    "same_ages",
+    "same_total",
+    "same_times",
+    "same_dates",
+    "same_units",
+]
+"""What a file has in common with a source, from the strongest evidence to the weakest."""
+
+_NOT_ENOUGH = ("same_dates", "same_units")
+"""New data may have these in common with a source too."""
+_MAY_BE_A_MISTYPED_NAME = ("same_file", "same_rows", "same_ages", "same_dates")
+_REASON_TEXTS: dict[Reason, str] = {
+    "same_file": "was imported before as",
+    "same_rows": "repeats rows of",
+    "same_ids": "uses the ids of",
+    "same_ages": "gives ages for the units of",
+    "same_total": "is one total with the headings of",
+    "same_times": "has the times of",
+    "same_dates": "has the same units over the same dates as",
+    "same_units": "has the headings and the units of",
+}
+
+
+class FileFacts(NamedTuple):
+    """What is stored of an imported file besides its rows. Earlier releases stored less."""
+
+    name: str | None
+    digest: str | None
+    headings: str | None
+    summary: str
+    options: Mapping[str, str] | None
+    """The mapping and the options that it was read with."""
+    is_one_total: bool
+    dates: Sequence[int] | None
+    """Its first and last instant, if all of its rows are dated and have no ids of their own."""
+
+    @property
+    def sheet(self) -> str | None:
+        return (self.options or {}).get("sheet")
+
+    def is_same_file(self, other: "FileFacts") -> bool:
+        """Return whether the two are the same file and, in a workbook, the same sheet."""
+        if self.digest is None or self.digest != other.digest:
+            return False
+        if self.options is None or other.options is None:
+            return not (self.sheet or other.sheet) or self.summary == other.summary
+        return self.sheet == other.sheet
+
+    def has_other_options(self, other: "FileFacts") -> bool:
+        """Return whether the two were read in different ways. Ignored columns do not count."""
+        if self.options is None or other.options is None:
+            return False
+        return _effective(self.options) != _effective(other.options)
+
+
+def _effective(options: Mapping[str, str]) -> tuple[object, ...]:
+    roles = json.loads(options.get("columns", "{}"))
+    return (
+        {name: value for name, value in options.items() if name not in ("columns", "sheet")},
+        {column: role for column, role in roles.items() if role != "ignore"},
+    )
+
+
+@dataclass(frozen=True)
+class Source:
+    """A log or a sheet, of which one or more versions have been imported."""
+
+    name: str
+    is_named: bool
+    """Whether a sender gave its name."""
+    files: dict[int, FileFacts]
+    """By the number of the import, oldest first. Undone imports are left out."""
+    unit_prefix: str
+    """What is put before the names of its counted items, to tell them from another source's."""
+    rows: Callable[[], Iterable[SourceRow]]
+    """Loads the rows of its last version."""
+
+    @property
+    def last_import(self) -> int:
+        return max(self.files)
+
+    @property
+    def last_file(self) -> FileFacts:
+        """The latest file. An import that only claimed posted events has none."""
+        read = [file for file in self.files.values() if file.digest]
+        return read[-1] if read else self.files[self.last_import]
+
+
+class Candidate(NamedTuple):
+    """A source that a file could be a version of."""
+
+    source: Source
+    reason: Reason
+    shared_ids: set[int]
+    """The hashes of the ids that its rows and the file's have in common."""
+
+
+def find_candidates(file: FileFacts, rows: Version, sources: Iterable[Source]) -> list[Candidate]:
+    """Return the sources that have something in common with a file, the likeliest first."""
+    comparer = _Comparer(file, rows)
+    found = filter(None, map(comparer.compare, sources))
+    ranks = get_args(Reason)
+    return sorted(
+        found, key=lambda c: (ranks.index(c.reason), -len(c.shared_ids), -c.source.last_import)
+    )
+
+
+def check_new_name(name: str, candidates: list[Candidate], on_change: OnChange | None) -> None:
+    """Refuse a new source that may be an existing one under a mistyped name."""
+    alike = [each for each in candidates if each.reason in _MAY_BE_A_MISTYPED_NAME]
+    if alike and on_change != "add":
+        other, reason = alike[0].source.name, alike[0].reason
+        raise Conflict(
+            f"There is no source {quote(name)} yet, and the file {_REASON_TEXTS[reason]} the "
+            f"source {quote(other)}. Nothing was stored. If it is a newer version of that, set "
+            "source to that name. If all of its rows are further data, set on_change=add.",
+            code="source_overlaps",
+            params={"source": name, "other_source": other, "reason": reason},
+            field="source",
+            value=name,
+        )
+
+
+def choose_sources(
+    file: FileFacts, candidates: list[Candidate], on_change: OnChange | None
+) -> list[Source]:
+    """Choose the source of a file whose sender has named none.
+
+    Returns:
+        No source for new data, or the one that the file is a version of. If the file spans several
+        earlier files that had no row in common, it returns their sources, which are to be merged.
+
+    Raises:
+        Conflict: The file may be new data or a new version, or a version of several sources.
+    """
+    on_this_sheet = [each for each in candidates if not _is_other_sheet(file, each.source)]
+    if on_this_sheet and on_this_sheet[0].reason not in _NOT_ENOUGH:
+        if chosen := _choose_among_likely(file, on_this_sheet):
+            return chosen
+    else:
+        # Sheets are separate sources, so only what would count twice is in doubt.
+        doubtful = on_this_sheet or [c for c in candidates if c.reason in _MAY_BE_A_MISTYPED_NAME]
+        if not doubtful or on_change == "add":
+            return []
+        is_only_one = len(on_this_sheet) == 1 and _has_headings(doubtful[0].source, file)
+        if is_only_one and on_change == "apply":
+            return [doubtful[0].source]
+    names = [each.source.name for each in candidates]
+    raise Conflict(
+        f"The file {_REASON_TEXTS[candidates[0].reason]} the source {quote(names[0])}, but it is "
+        "not clear which data it replaces, if any. Nothing was stored. If it is a newer version, "
+        f"set source to {' or '.join(map(quote, names[:3]))}. If it is further data, give source "
+        "a new name and set on_change=add.",
+        code="source_unclear",
+        params={"sources": names, "reason": candidates[0].reason},
+        field="source",
+    )
+
+
+def _choose_among_likely(file: FileFacts, candidates: list[Candidate]) -> list[Source]:
+    """Return the sources with the strongest evidence, or none if that leaves a doubt."""
+    best = candidates[0]
+    if best.reason == "same_file":
+        return [best.source]
+    equal = [each for each in candidates if each.reason == best.reason]
+    weaker = candidates[len(equal) :]
+    if any(c.reason == "same_dates" and _has_headings(c.source, file) for c in weaker):
+        return []
+    if len(equal) == 1:
+        return [best.source]
+    ids = [each.shared_ids for each in equal]
+    are_parts = best.reason == "same_rows" and sum(map(len, ids)) == len(set().union(*ids))
+    if not are_parts or any(each.source.is_named or each.source.unit_prefix for each in equal):
+        return []
+    return sorted((each.source for each in equal), key=lambda source: min(source.files))
+
+
+def _is_other_sheet(file: FileFacts, source: Source) -> bool:
+    sheet = source.last_file.sheet
+    return bool(sheet and file.sheet) and sheet != file.sheet
+
+
+def _has_headings(source: Source, file: FileFacts) -> bool:
+    return source.last_file.headings in (file.headings, None)
+
+
+class _Outline:
+    """What some rows say of their units and dates."""
+
+    def __init__(self) -> None:
+        self.spans: dict[str, tuple[int, int]] = {}
+        self.aged: set[str] = set()
+        self.undated: set[str] = set()
+
+    def add(self, unit: str, event: Event) -> None:
+        if event.at is not None:
+            first, last = self.spans.get(unit, (event.at, event.at))
+            self.spans[unit] = min(first, event.at), max(last, event.at)
+        elif not event.corrects:
+            (self.undated if event.age is None else self.aged).add(unit)
+
+    def overlaps(self, other: "_Outline") -> bool:
+        """Return whether a unit's dates overlap those that it has in the other rows."""
+        both = ((self.spans[u], other.spans[u]) for u in self.spans.keys() & other.spans.keys())
+        return any(ours[0] <= theirs[1] and theirs[0] <= ours[1] for ours, theirs in both)
+
+    def shares_undated_unit(self, other: "_Outline") -> bool:
+        """Return whether a unit is in both, and has undated rows in at least one."""
+        return bool(self.undated & {*other.undated, *other.spans} or other.undated & {*self.spans})
+
+
+class _Comparer:
+    """Compares one file with each source in turn, without holding a source's rows."""
+
+    def __init__(self, file: FileFacts, rows: Version) -> None:
+        self._file, self._rows = file, rows
+
+    @cached_property
+    def _index(self) -> tuple[_Outline, dict[int, int | None], set[int]]:
+        """The file's outline, its ids (an own id with its row's fingerprint), and its periods."""
+        outline, ids, periods = _Outline(), {}, set()
+        for row in self._rows:
+            outline.add(row.event.unit, row.event)
+            ids[hash(row.event.id)] = hash(row.event) if row.has_own_id else None
+            periods.add(_period(row))
+        return outline, ids, periods - {0}
+
+    def compare(self, source: Source) -> Candidate | None:
+        """Return the source as a candidate, if the file has anything in common with it."""
+        file, last = self._file, source.last_file
+        if any(file.is_same_file(each) for each in source.files.values()):
+            return Candidate(source, "same_file", set())
+        if all(_are_far_apart(file, each) for each in source.files.values()):
+            return None
+        ours, ids, periods = self._index
+        theirs, shared, repeats, shares_period = _Outline(), set(), False, False
+        for row in source.rows():
+            theirs.add(row.event.unit.removeprefix(source.unit_prefix), row.event)
+            shares_period = shares_period or _period(row) in periods
+            if (key := hash(row.event.id)) in ids:
+                shared.add(key)
+                repeats = repeats or ids[key] in (None, hash(row.event))
+        same_headings = last.headings == file.headings
+        may_be_a_copy = file.has_other_options(last) or (file.name and file.name == last.name)
+        evidence: dict[Reason, object] = {
+            "same_rows": repeats,
+            "same_ids": shared,
+            "same_ages": ours.aged & theirs.aged,
+            "same_total": same_headings and file.is_one_total and last.is_one_total,
+            "same_times": last.headings is None and self._has_times_of(source),
+            "same_dates": shares_period or ours.overlaps(theirs),
+            "same_units": same_headings and may_be_a_copy and ours.shares_undated_unit(theirs),
+        }
+        reason = next((reason for reason, holds in evidence.items() if holds), None)
+        return reason and Candidate(source, reason, shared)
+
+    def _has_times_of(self, source: Source) -> bool:
+        """Return whether the file has every time of a source, which 1.0 may have misread it as."""
+
+        def times(rows: Iterable[SourceRow]) -> set[float]:
+            return {r.event.duration or r.event.age or r.event.meter or 0 for r in rows} - {0}
+
+        theirs = times(row for row in source.rows() if row.event.at is None)
+        return len(theirs) > 1 and theirs <= times(self._rows)
+
+
+def _period(row: SourceRow) -> int:
+    """Return a hash of a row's unit with its written date or its label, or 0 if it has neither."""
+    # Without a unit, a label may be no more than the number of the row.
+    period = row.date or (row.label if row.event.unit else None)
+    return hash((row.event.unit, period)) if period else 0
+
+
+def _are_far_apart(file: FileFacts, other: FileFacts) -> bool:
+    """Return whether the files' dates alone show that they have nothing in common."""
+    if file.dates is None or other.dates is None or file.has_other_options(other):
+        return False
+    return file.dates[0] > other.dates[1] + DAY or other.dates[0] > file.dates[1] + DAY

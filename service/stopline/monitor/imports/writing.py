@@ -1,0 +1,183 @@
+"""Makes the events and the source's rows that carry out a reconciliation."""
+
+import secrets
+from collections.abc import Iterable, Iterator
+from itertools import chain, count, pairwise
+
+from stopline.campaign.record.events import Event
+from stopline.campaign.record.log import LoggedEvent
+from stopline.importing.sources.reconcile import Change, Reconciliation
+from stopline.importing.sources.versions import SourceRow, Version, content_of
+from stopline.importing.spool import sort_in_runs
+from stopline.monitor.imports.large_changes import EVENTS_PER_SLICE
+from stopline.monitor.imports.provenance import CampaignLog
+from stopline.store.record.import_rows import Kind, StoredRow
+
+# Leaves room for the suffix within the limit on an id's length.
+_MAX_ID_KEPT = 100
+
+
+class CorrectionWriter:
+    """Makes voids, replacements and rulings, each with a new id and the same reason."""
+
+    def __init__(self, reason: str) -> None:
+        self._reason, self._numbers = reason, count(1)
+        self.stem = secrets.token_hex(6)
+
+    def void(self, target: str) -> Event:
+        return Event("void", self._next_id(), target=target, note=self._reason)
+
+    def replacement(self, target: str, content: Event, event_id: str | None = None) -> Event:
+        event_id = event_id or self._next_id()
+        return content._replace(id=event_id, replaces=target, reason=self._reason)
+
+    def copy(self, ruling: LoggedEvent, target: str) -> Event:
+        """Return a ruling or a waiver again, for another target or after it was voided."""
+        return ruling.event._replace(id=self._next_id(), target=target)
+
+    def _next_id(self) -> str:
+        return f"import-{self.stem}-{next(self._numbers)}"
+
+
+class ImportWriter:
+    """Holds an import's corrections, and streams its new events and its rows from the file."""
+
+    def __init__(
+        self, result: Reconciliation, file: Version, log: CampaignLog, reason: str
+    ) -> None:
+        self._result, self._file = result, file
+        self._writer = CorrectionWriter(reason)
+        self._moved = {
+            c.position: c for c in result.changes if c.is_moved and c.position is not None
+        }
+        self._is_stored = bytearray(len(file))
+        for index in chain(result.added, self._moved):
+            self._is_stored[index] = True
+        self._indexes: dict[str, int] = {}
+        self.corrections = self._corrections(log)
+        """The voids and replacements of stored events. They go before the new events."""
+        self._targets = self._target_ids(log)
+        moved_rulings = sum(len(change.rulings_kept) for change in self._moved.values())
+        self.size = len(self.corrections) + len(result.added) + len(self._moved) + moved_rulings
+        """The number of events to store."""
+
+    def new_events(self) -> Iterable[Event]:
+        """Return the events of the added and the moved rows, in the order in which to store them.
+
+        A large file is tallied in slices, which is slow unless each comes later in time than the
+        last. It is therefore sorted, if its order says nothing else.
+        """
+        if self.size <= EVENTS_PER_SLICE or self._file.depends_on_order or self._file.targets:
+            return self._in_file_order()
+        places = (_place(row.event) for row in self._file)
+        if all(earlier <= later for earlier, later in pairwise(places)):
+            return self._in_file_order()
+        plain = sort_in_runs(map(tuple, self._in_file_order()), lambda e: _place(Event._make(e)))
+        return map(Event._make, plain)
+
+    def rows(self) -> dict[Kind, Iterable[StoredRow]]:
+        """Return what the import changes in the rows of its source."""
+        restated = self._result.restated
+        return {
+            "added": self._added_rows(),
+            "restated": (
+                _stored_row(row, restated[index], differs=True)
+                for index, row in self._file.select(restated)
+            )
+            if restated
+            else (),
+            "dropped": map(StoredRow, self._result.dropped),
+        }
+
+    def index_of(self, event: Event) -> int | None:
+        """Return the index in the file of the row that an event was made from, if any."""
+        stored = (
+            (self._id_of(i, row), i) for i, row in enumerate(self._file) if self._is_stored[i]
+        )
+        ids = chain(self._indexes.items(), stored)
+        return next((index for event_id, index in ids if event_id == event.id), None)
+
+    def _corrections(self, log: CampaignLog) -> list[Event]:
+        writer, changes = self._writer, self._result.changes
+        withdrawn = [c.history for c in changes if c.position is None or c.is_moved]
+        events = [writer.void(each.current.id) for each in withdrawn if not each.is_withdrawn]
+        edited = {c.position: c for c in changes if c.position is not None and not c.is_moved}
+        rows = dict(self._file.select(edited)) if edited else {}
+        used = log.events([str(row.event.id) for row in rows.values()])
+        for index, row in rows.items():
+            change = edited[index]
+            if change.event:
+                event_id = self._new_id(index, row) if row.event.id in used else str(row.event.id)
+                events.append(writer.replacement(change.history.current.id, change.event, event_id))
+                self._indexes[event_id] = index
+            events += [writer.void(ruling.id) for ruling in change.rulings_to_void]
+        return events
+
+    def _target_ids(self, log: CampaignLog) -> dict[str, str]:
+        """Return the id in the log of each row that the file's own corrections name."""
+        stored = self._result.target_ids
+        histories = log.histories(list(stored.values()))
+        targets = {
+            file_id: histories[log_id].current.id if log_id in histories else log_id
+            for file_id, log_id in stored.items()
+        }
+        replaced = {index: event_id for event_id, index in self._indexes.items()}
+        for index, row in enumerate(self._file if self._file.targets else ()):
+            if row.event.id in self._file.targets and (self._is_stored[index] or index in replaced):
+                targets[str(row.event.id)] = replaced.get(index) or self._id_of(index, row)
+        return targets
+
+    def _in_file_order(self) -> Iterator[Event]:
+        for index, row in enumerate(self._file):
+            if not self._is_stored[index]:
+                continue
+            if change := self._moved.get(index):
+                yield from self._stored_again(change, self._id_of(index, row))
+            else:
+                yield self._event_of(index, row)
+
+    def _stored_again(self, change: Change, event_id: str) -> Iterator[Event]:
+        yield (change.event or content_of(change.history.event)).with_id(event_id)
+        yield from (self._writer.copy(ruling, event_id) for ruling in change.rulings_kept)
+
+    def _event_of(self, index: int, row: SourceRow) -> Event:
+        """Return an added row's event. It is the row's own, unless an id must be changed."""
+        event = row.event
+        if index in self._result.need_new_ids:
+            event = event.with_id(self._new_id(index, row))
+        if self._targets and (target := self._targets.get(event.corrects or "")):
+            return (
+                event._replace(target=target) if event.target else event._replace(replaces=target)
+            )
+        return event
+
+    def _added_rows(self) -> Iterator[StoredRow]:
+        adopted = self._result.adopted
+        for index, row in enumerate(self._file):
+            if change := self._moved.get(index):
+                stored = _stored_row(row, self._id_of(index, row), differs=True)
+                yield stored._replace(moved_from=change.old.log_id)
+            elif self._is_stored[index]:
+                differs = self._event_of(index, row) is not row.event
+                yield _stored_row(row, self._id_of(index, row), differs=differs)
+            elif index in adopted:
+                yield _stored_row(row, adopted[index], differs=True)
+
+    def _id_of(self, index: int, row: SourceRow) -> str:
+        """Return the id under which an added or a moved row is stored."""
+        is_used = index in self._result.need_new_ids or index in self._moved
+        return self._new_id(index, row) if is_used else str(row.event.id)
+
+    def _new_id(self, index: int, row: SourceRow) -> str:
+        return f"{str(row.event.id)[:_MAX_ID_KEPT]}~{self._writer.stem}-{index}"
+
+
+def _stored_row(row: SourceRow, log_id: str, *, differs: bool) -> StoredRow:
+    """Encode a row. `differs` says that the event with this id may not be the row's own."""
+    text = row.event.to_stored() if differs else None
+    return StoredRow(log_id, row.has_own_id, row.date, row.label, text)
+
+
+def _place(event: Event) -> tuple[bool, float]:
+    """Return a key that sorts events as the timeline does: ages first, and then dates."""
+    return (False, event.age or 0) if event.at is None else (True, event.at)

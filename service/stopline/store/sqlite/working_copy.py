@@ -1,0 +1,63 @@
+"""A private copy of one campaign's rows of a table, which can be changed without the write lock.
+
+The copy is a temporary table with the same name, so every statement on its connection uses it.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+from sqlalchemy import Table
+
+from stopline.store.transaction import SqlRow
+
+# Limits the rows that are in memory at once.
+_ROWS_AT_ONCE = 10_000
+
+
+class WorkingCopy:
+    """Makes the copy, and later finds how it differs from the stored rows."""
+
+    def __init__(self, cursor: Any, table: Table, key: int) -> None:
+        self._cursor, self._table, self._key = cursor, table, key
+        name = table.name
+        (_, create_table), *indexes = cursor.execute(
+            "SELECT type, sql FROM main.sqlite_master WHERE tbl_name = ? AND sql IS NOT NULL "
+            "ORDER BY type DESC",
+            [name],
+        ).fetchall()
+        cursor.execute(create_table.replace("CREATE TABLE", "CREATE TEMP TABLE", 1))
+        cursor.execute(
+            f"INSERT INTO temp.{name} SELECT * FROM main.{name} WHERE campaign = ?", [key]
+        )
+        for _, create_index in indexes:
+            cursor.execute(create_index.replace("INDEX ", "INDEX temp.", 1))
+
+    def compare(self) -> None:
+        """Set aside the rows that were written and the keys that were deleted."""
+        name, primary_key = self._table.name, self._table.primary_key
+        same_key = " AND ".join(f'copy."{c.name}" = stored."{c.name}"' for c in primary_key)
+        same_row = " AND ".join(f'copy."{c.name}" IS stored."{c.name}"' for c in self._table.c)
+        keys = ", ".join(f'"{c.name}"' for c in primary_key)
+        self._cursor.execute(
+            f"CREATE TEMP TABLE {name}_deleted AS SELECT {keys} FROM main.{name} AS stored "
+            "WHERE campaign = ? "
+            f"AND NOT EXISTS (SELECT 1 FROM temp.{name} AS copy WHERE {same_key})",
+            [self._key],
+        )
+        self._cursor.execute(
+            f"CREATE TEMP TABLE {name}_written AS SELECT * FROM temp.{name} AS copy WHERE NOT "
+            f"EXISTS (SELECT 1 FROM main.{name} AS stored WHERE {same_key} AND {same_row})"
+        )
+
+    def deleted(self, condition: str) -> Iterator[list[SqlRow]]:
+        """Yield the primary keys of the deleted rows that meet an SQL condition, in lists."""
+        return self._select(f"{self._table.name}_deleted", condition)
+
+    def written(self, condition: str) -> Iterator[list[SqlRow]]:
+        """Yield the new and changed rows that meet an SQL condition, in lists."""
+        return self._select(f"{self._table.name}_written", condition)
+
+    def _select(self, table: str, condition: str) -> Iterator[list[SqlRow]]:
+        self._cursor.execute(f"SELECT * FROM temp.{table} WHERE {condition}")
+        while rows := self._cursor.fetchmany(_ROWS_AT_ONCE):
+            yield rows

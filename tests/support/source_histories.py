@@ -1,0 +1,234 @@
+"""Seeded histories of sheets that grow, are edited and are corrected by hand.
+
+`History(seed).steps(count)` yields what a lab does. After each step, `History.fresh()` gives the
+sheets and the rulings with which a new campaign must reach the same result. The model knows which
+row is which; the service sees only the files.
+"""
+
+import random
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from itertools import count
+from typing import NamedTuple
+
+KINDS = "dated", "undated", "with ids"
+COLUMNS = "Unit=unit,Hours run=duration,Failures=failures,Comments=note"
+
+
+@dataclass(frozen=True)
+class Row:
+    key: int
+    day: int
+    unit: str
+    hours: int
+    """No two rows of a history have the same hours, so a test can find a row's event by them."""
+    failures: int
+    note: str = ""
+
+
+class Step(NamedTuple):
+    """`action` is one of these:
+
+    - `import`: send `text` as the current version of `source`. `only_adds` if no row has changed.
+    - `undo`: undo the last `import` step of `source`, if it stored anything.
+    - `void`, `replace`, `rule`: correct by hand the event that has `hours`, with `fields`.
+    """
+
+    action: str
+    source: str
+    text: str = ""
+    only_adds: bool = False
+    hours: int = 0
+    fields: dict | None = None
+
+
+class _Version(NamedTuple):
+    rows: list[Row]
+    by_hand: dict[int, Row | None]
+    """The corrections by hand that the next version overrode, by key."""
+
+
+@dataclass
+class Sheet:
+    name: str
+    kind: str
+    rows: list[Row] = field(default_factory=list)
+    earlier: list[_Version] = field(default_factory=list)
+    undone: list[Row] | None = None
+
+    @property
+    def options(self):
+        extra = {"dated": ",Date=at", "undated": "", "with ids": ",Id=id,Date=at"}[self.kind]
+        return {"layout": "summary", "columns": COLUMNS + extra, "other_columns": "ignore"}
+
+    def text(self, rows):
+        lines = ["Id,Date,Unit,Hours run,Failures,Comments"]
+        for row in rows:
+            at = f"{date(2026, 1, 1) + timedelta(row.day)}T08:00:00Z"
+            lines.append(f"r{row.key},{at},{row.unit},{row.hours},{row.failures},{row.note}")
+        first = {"with ids": 0, "dated": 1, "undated": 2}[self.kind]
+        return "".join(",".join(line.split(",")[first:]) + "\n" for line in lines)
+
+
+class History:
+    def __init__(self, seed, kinds=None):
+        self._random = random.Random(seed)
+        kinds = kinds or self._random.choices(KINDS, k=self._random.randint(1, 3))
+        self.sheets = {name: Sheet(name, kind) for name, kind in zip("ABC", kinds, strict=False)}
+        self._keys, self._days = count(1), count(0, 2)
+        self._hours = iter(self._random.sample(range(20, 3000), 2900))
+        self._by_hand = {}
+        """What a row's event was replaced with, or None if it was voided, by key."""
+        self._rulings = {}
+        """The count of failures that was ruled on and the ruling, for each ruling, by key."""
+        self._most_failures = {}
+
+    def steps(self, number):
+        """Yield about this many steps. The model is up to date when each one is yielded."""
+        for sheet in self.sheets.values():
+            yield self._import(sheet, self._grown(sheet, self._grown(sheet, [])), only_adds=True)
+        actions = [self._grow, self._edit, self._edit, self._edit_and_grow, self._delete]
+        actions += [self._insert, self._reorder, self._send_again, self._undo, self._undo]
+        actions += [self._redo, self._void, self._replace, self._agree, self._rule, self._rule]
+        for _ in range(number):
+            sheet = self._random.choice(list(self.sheets.values()))
+            action = self._random.choice(actions) if sheet.rows else self._grow
+            if step := action(sheet):
+                yield step
+
+    def fresh(self):
+        """Return each sheet as corrected by hand, and the hours of the excused rows."""
+        texts, excused = {}, []
+        for name, sheet in self.sheets.items():
+            rows = self.counted_rows(sheet)
+            excused += [row.hours for row in rows if self._is_excused(row)]
+            if rows:
+                texts[name] = sheet.text(rows)
+        return texts, excused
+
+    def totals(self):
+        """Return the failures that count and the operating time, by plain addition."""
+        rows = [row for sheet in self.sheets.values() for row in self.counted_rows(sheet)]
+        failures = sum(row.failures for row in rows if not self._is_excused(row))
+        return failures, sum(row.hours for row in rows)
+
+    def counted_rows(self, sheet):
+        return [row for each in sheet.rows if (row := self._by_hand.get(each.key, each))]
+
+    def _is_excused(self, row):
+        applying = [ok for most, ok in self._rulings.get(row.key, ()) if 0 < row.failures <= most]
+        return bool(applying) and not applying[-1]
+
+    def _import(self, sheet, rows, only_adds=False):
+        now, overridden = {row.key: row for row in rows}, {}
+        for old in sheet.rows:
+            new = now.get(old.key)
+            is_edited = new and (new.hours, new.failures) != (old.hours, old.failures)
+            corrected = self._by_hand.get(old.key, old)
+            agrees = new and corrected and corrected.hours == new.hours != old.hours
+            if (not new or is_edited) and not agrees:
+                overridden[old.key] = corrected
+                self._by_hand.pop(old.key, None)
+        sheet.earlier.append(_Version(sheet.rows, overridden))
+        sheet.rows, sheet.undone = rows, None
+        return Step("import", sheet.name, sheet.text(rows), only_adds)
+
+    def _new_row(self, unit, day):
+        failures = self._random.choice([0, 0, 0, 1, 1, 2])
+        self._most_failures[key := next(self._keys)] = failures
+        return Row(key, day, unit, next(self._hours), failures)
+
+    def _grown(self, sheet, rows):
+        day = next(self._days)
+        return rows + [self._new_row(f"{sheet.name}{n}", day) for n in (1, 2, 3)]
+
+    def _grow(self, sheet):
+        return self._import(sheet, self._grown(sheet, sheet.rows), only_adds=True)
+
+    def _edited(self, sheet):
+        old = self._random.choice(sheet.rows)
+        # A count only rises to a new high, so that no ruling on an earlier version comes back.
+        self._most_failures[old.key] += 1
+        edits = [{"hours": next(self._hours)}, {"failures": self._most_failures[old.key]}]
+        edits += [{"failures": old.failures - 1}] if old.failures > 1 else []
+        edits += [] if old.key in self._by_hand else [{"note": f"seen {next(self._keys)}"}]
+        new = replace(old, **self._random.choice(edits))
+        return [new if row == old else row for row in sheet.rows]
+
+    def _edit(self, sheet):
+        return self._import(sheet, self._edited(sheet))
+
+    def _edit_and_grow(self, sheet):
+        return self._import(sheet, self._grown(sheet, self._edited(sheet)))
+
+    def _delete(self, sheet):
+        # A dated log that loses its oldest rows withdraws nothing.
+        later = [row for row in sheet.rows if row.day > min(each.day for each in sheet.rows)]
+        gone = later and self._random.choice(later)
+        return gone and self._import(sheet, [row for row in sheet.rows if row != gone])
+
+    def _insert(self, sheet):
+        place = self._random.randrange(len(sheet.rows))
+        beside = sheet.rows[place]
+        row = self._new_row(beside.unit, beside.day + 1)
+        if any((each.unit, each.day) == (row.unit, row.day) for each in sheet.rows):
+            return None
+        rows = [*sheet.rows[:place], row, *sheet.rows[place:]]
+        return self._import(sheet, rows, only_adds=sheet.kind != "undated")
+
+    def _reorder(self, sheet):
+        if self._random.random() < 0.5:
+            return self._import(sheet, sorted(sheet.rows, key=lambda r: r.unit), only_adds=True)
+        rows = self._random.sample(sheet.rows, len(sheet.rows))
+        return self._import(sheet, rows, only_adds=sheet.kind != "undated")
+
+    def _send_again(self, sheet):
+        return self._import(sheet, sheet.rows, only_adds=True)
+
+    def _undo(self, sheet):
+        rows, overridden = sheet.earlier.pop()
+        added = {row.key for row in sheet.rows} - {row.key for row in rows}
+        is_plain = not any(row.key in self._by_hand for row in sheet.rows)
+        sheet.rows, sheet.undone = rows, sheet.rows if is_plain else None
+        for key in added:
+            self._rulings.pop(key, None)
+            self._by_hand.pop(key, None)
+        for row in rows:
+            if row.key in overridden:
+                self._by_hand.pop(row.key, None)
+                if overridden[row.key] != row:
+                    self._by_hand[row.key] = overridden[row.key]
+        return Step("undo", sheet.name)
+
+    def _redo(self, sheet):
+        return sheet.undone and self._import(sheet, sheet.undone)
+
+    def _correct(self, sheet, rows):
+        """Choose a row to correct by hand. After that, an undone file may no longer fit."""
+        sheet.undone = None
+        return rows and self._random.choice(rows)
+
+    def _void(self, sheet):
+        if row := self._correct(sheet, self.counted_rows(sheet)):
+            self._by_hand[row.key] = None
+            return Step("void", sheet.name, hours=row.hours)
+        return None
+
+    def _replace(self, sheet):
+        if row := self._correct(sheet, self.counted_rows(sheet)):
+            new = self._by_hand[row.key] = replace(row, hours=next(self._hours))
+            fields = {"type": "operating_time", "unit": new.unit, "duration": new.hours}
+            fields |= {"failures": new.failures, "note": new.note or None}
+            return Step("replace", sheet.name, hours=row.hours, fields=fields)
+        return None
+
+    def _agree(self, sheet):
+        rows = [self._by_hand.get(row.key) or row for row in sheet.rows]
+        return rows != sheet.rows and self._import(sheet, rows, only_adds=True)
+
+    def _rule(self, sheet):
+        if row := self._correct(sheet, [row for row in self.counted_rows(sheet) if row.failures]):
+            relevant = self._is_excused(row)
+            self._rulings.setdefault(row.key, []).append((row.failures, relevant))
+            return Step("rule", sheet.name, hours=row.hours, fields={"relevant": relevant})
+        return None
