@@ -117,6 +117,13 @@ def test_a_table_that_can_be_read_in_two_ways_is_asked_about(rows, code, answer,
     assert replayed(sheet(rows), NOT_REPLACED, **answer) == right
 
 
+def test_a_column_of_counts_with_a_word_in_it_is_not_dropped():
+    assert (
+        refusal("passed,failed\nabout 9,1\n1200,0\n", time_unit="trials").code
+        == "column_holds_more"
+    )
+
+
 def test_cells_that_do_not_line_up_are_refused():
     rows = "Unit  Failures  Hours|A     1         100|B     2         200|C             5"
     assert refusal(sheet(rows)).code == "cells_not_aligned"

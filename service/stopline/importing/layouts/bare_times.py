@@ -67,7 +67,7 @@ def _lists_failures(draft: Draft, time: Column) -> bool:
 
 
 def _looks_like_time_run(draft: Draft, time: Column) -> bool:
-    """Failures do not come by the day, nor again and again after much the same time."""
+    """Whether the times come by the day, or are much the same, as those of failures are not."""
     if not time.meaning.is_standard or time.says("period") or "run" in time.name:
         return True
     for column in (each for each in draft.columns if each is not time):

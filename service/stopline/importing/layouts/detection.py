@@ -64,8 +64,8 @@ def _slot(column: Column, layout: Layout) -> str:
 
 def check_needs(draft: Draft, layout: Layout) -> None:
     """Ask for each column that the layout cannot do without."""
-    needs = layout.needs | ({"the time that was run": (layout.time,)} if layout.time else {})
-    for what, roles in needs.items():
+    time = [("the time that was run", (layout.time,))] if layout.time else []
+    for what, roles in (*layout.needs, *time):
         if not draft.has(*roles) and not any(asked["column"] for asked in draft.questions):
             cause = f"No column gives {what}."
             advice = f'Say which does, as in columns="Heading={roles[0]}".'

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from operator import itemgetter
-from typing import Any, ClassVar
+from typing import Any
 
 from stopline.importing.columns.column import Column
 from stopline.importing.columns.draft import Draft
@@ -41,7 +41,7 @@ class EventLog(Layout):
     name = "events"
     description = "An event"
     roles = (*ROLES_OF_STATES, *ROLES_OF_LOGS, *_TIMES, *_IDS, "start", "failures", "passed")
-    needs: ClassVar[dict[str, tuple[Role, ...]]] = {"each event's type": STATE_ROLES}
+    needs = (("each event's type", STATE_ROLES),)
     is_event_log = True
 
     def fits(self, draft: Draft) -> bool:

@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import ClassVar
 
 from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.records import Records, no_value
-from stopline.importing.columns.roles import Role
 from stopline.importing.layouts.items import ItemLayout, Items
 from stopline.importing.layouts.readouts import lots_of
 from stopline.importing.layouts.rows import COMMON_ROLES
@@ -21,10 +19,10 @@ class InspectedOnce(ItemLayout):
     name = "inspected_once"
     description = "A group that was inspected once"
     roles = (*COMMON_ROLES, *_SIZES, "failures", "lot")
-    needs: ClassVar[dict[str, tuple[Role, ...]]] = {
-        "how many were inspected": _SIZES,
-        "how many failed": ("failures", "passed"),
-    }
+    needs = (
+        ("how many were inspected", _SIZES),
+        ("how many failed", ("failures", "passed")),
+    )
     time = "time"
 
     def fits(self, draft: Draft) -> bool:

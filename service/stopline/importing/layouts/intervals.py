@@ -1,11 +1,9 @@
 """The layout `intervals`: items were last seen working at one age, and found failed at another."""
 
 from collections.abc import Iterator
-from typing import ClassVar
 
 from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.records import Records, no_value
-from stopline.importing.columns.roles import Role
 from stopline.importing.layouts.items import ItemLayout, Items
 from stopline.importing.layouts.rows import ROLES_OF_STATES, is_failure
 from stopline.importing.mapping import MappedColumn
@@ -18,7 +16,7 @@ class Intervals(ItemLayout):
     name = "intervals"
     description = "When last good and first bad"
     roles = (*ROLES_OF_STATES, "unit", "last_good")
-    needs: ClassVar[dict[str, tuple[Role, ...]]] = {"the time last seen working": ("last_good",)}
+    needs = (("the time last seen working", ("last_good",)),)
     time = "time"
     size_role = "count"
     has_row_per_unit = True

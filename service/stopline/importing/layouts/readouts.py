@@ -76,9 +76,7 @@ class Readouts(ItemLayout):
         lots = list(lots_of(draft.records()).values())
         if all(len(lot) == 1 for lot in lots):
             _check_time_is_each_units(draft, time, [only for (only,) in lots])
-        elif time.says("readout"):
-            return
-        elif any(_may_be_separate_groups(draft, lot) for lot in lots):
+        elif not time.says("readout") and any(_may_be_separate_groups(draft, lot) for lot in lots):
             draft.ask_layout(
                 "groups_unclear",
                 "the number of items does not fall by the failures from row to row.",
@@ -147,6 +145,8 @@ def _readout(records: Records, row: Row) -> Readout:
         failed = max(0, on_test - passed)
     else:
         failed = records.number_or_zero(row, failures)
+    if passed is None and "passed" in columns:
+        records.note_blank(row, columns["passed"])
     removed = records.number_or_zero(row, columns.get("removed"))
     return Readout(row, records.required_time(row), failed, on_test, passed, removed)
 

@@ -43,7 +43,7 @@ class Layout:
     """What a row is."""
     roles: ClassVar[tuple[Role, ...]]
     """The roles that it reads, besides its `time`."""
-    needs: ClassVar[dict[str, tuple[Role, ...]]] = {}
+    needs: ClassVar[tuple[tuple[str, tuple[Role, ...]], ...]] = ()
     """Each thing that some column must give, with the roles that give it."""
     time: ClassVar[Role | None] = None
     """The role in which it reads its one column of operating time, whatever the heading."""

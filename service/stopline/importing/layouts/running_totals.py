@@ -60,7 +60,7 @@ def times_of_ended_units(draft: Draft) -> Series:
 
 
 def check_steps_are_no_ages(draft: Draft) -> None:
-    """Units on one test end together. Ask about steps that show this only when read as ages."""
+    """Ask about steps under which the units end together only if they are read as ages."""
     time = draft.time
     if not time or time.given or time.role not in ("duration", "gap"):
         return

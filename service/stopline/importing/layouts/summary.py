@@ -1,11 +1,9 @@
 """The layout `summary`: each row is time that a unit or a lot ran, and the failures found in it."""
 
-from typing import ClassVar
-
 from stopline.importing.columns.column import Column
 from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.records import Records, no_value
-from stopline.importing.columns.roles import FAILURE_COUNTS, RELEVANCE_ROLES, RUNNING_TIMES, Role
+from stopline.importing.columns.roles import FAILURE_COUNTS, RELEVANCE_ROLES, RUNNING_TIMES
 from stopline.importing.layouts.ages import check_ages_are_in_order
 from stopline.importing.layouts.rows import (
     COMMON_ROLES,
@@ -39,7 +37,7 @@ class Summary(Layout):
         *(*COMMON_ROLES, *ROLES_OF_LOGS, *RELEVANCE_ROLES, *RUNNING_TIMES, *FAILURE_COUNTS),
         *("label", "lot", "start", "on_test"),
     )
-    needs: ClassVar[dict[str, tuple[Role, ...]]] = {"the time that was run": RUNNING_TIMES}
+    needs = (("the time that was run", RUNNING_TIMES),)
     size_role = "on_test"
     has_row_per_unit = True
 

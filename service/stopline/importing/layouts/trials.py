@@ -1,7 +1,5 @@
 """The layout `trials`: each row is one pass/fail trial, or the counts of a round of them."""
 
-from typing import ClassVar
-
 from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.records import Records
 from stopline.importing.columns.roles import (
@@ -10,7 +8,6 @@ from stopline.importing.columns.roles import (
     RELEVANCE_ROLES,
     STATE_ROLES,
     TIME_ROLES,
-    Role,
 )
 from stopline.importing.layouts.event_log import has_api_types
 from stopline.importing.layouts.rows import (
@@ -35,7 +32,7 @@ class Trials(Layout):
         *(*DETAIL_ROLES, *STATE_ROLES, *RELEVANCE_ROLES, *ROLES_OF_LOGS),
         *(*FAILURE_COUNTS, *_SIZES, "lot", "label"),
     )
-    needs: ClassVar[dict[str, tuple[Role, ...]]] = {"the trials": (*_SIZES, *STATE_ROLES)}
+    needs = (("the trials", (*_SIZES, *STATE_ROLES)),)
     size_role = "on_test"
     counts_trials = True
 
@@ -102,7 +99,7 @@ def _counts(records: Records, row: Row, so_far: FailureCounts) -> tuple[int, int
     if tried is None:
         if "passed" not in columns:
             raise bad_row(row[0], "value_missing", "the number of trials is not given. Add it.")
-        tried = (passed or 0) + (failed or 0)
+        tried = records.number_or_zero(row, columns["passed"]) + (failed or 0)
     if failed is None:
         failed = tried - (passed or 0)
     if not 0 <= failed <= tried or passed not in (None, tried - failed):

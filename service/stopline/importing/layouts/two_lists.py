@@ -1,11 +1,9 @@
 """The layout `two_lists`: failures' times in one column, and survivors' in another."""
 
 from collections.abc import Iterator
-from typing import ClassVar
 
 from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.records import Records, no_value
-from stopline.importing.columns.roles import Role
 from stopline.importing.layouts.items import ItemLayout, Items
 from stopline.importing.layouts.rows import COMMON_ROLES
 
@@ -17,7 +15,7 @@ class TwoLists(ItemLayout):
     name = "two_lists"
     description = "A failure's time and a survivor's"
     roles = (*COMMON_ROLES, *_LISTS, *_LISTS.values())
-    needs: ClassVar[dict[str, tuple[Role, ...]]] = {"a list of times": tuple(_LISTS)}
+    needs = (("a list of times", tuple(_LISTS)),)
     size_role = "count"
 
     def fits(self, draft: Draft) -> bool:

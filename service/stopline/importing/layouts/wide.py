@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from typing import ClassVar
 
 from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.keywords import keywords_in
 from stopline.importing.columns.records import Records, no_value
-from stopline.importing.columns.roles import FAILURE_COUNTS, RUNNING_TIMES, Role
+from stopline.importing.columns.roles import FAILURE_COUNTS, RUNNING_TIMES
 from stopline.importing.layouts.rows import (
     COMMON_ROLES,
     LABEL,
@@ -36,7 +35,7 @@ class Wide(Layout):
     name = "wide"
     description = "A round, with a column for each unit"
     roles = (*COMMON_ROLES, *FAILURE_COUNTS, *_TIMES, "label", "at", "time_of_day")
-    needs: ClassVar[dict[str, tuple[Role, ...]]] = {"the time that was run": _TIMES}
+    needs = (("the time that was run", _TIMES),)
     has_column_per_unit = True
 
     def fits(self, draft: Draft) -> bool:

@@ -23,7 +23,7 @@ _TOLERANCE = 1e-3
 
 
 def check_rows_are_data(draft: Draft, layout: Layout) -> None:
-    """A role given to the column of names answers the questions about its names."""
+    """Ask about odd rows. A role given to the column of names answers for the names in it."""
     names = [c for c in draft.columns if c.meaning.role in ("unit", "lot") and not c.given]
     _check_last_row(draft)
     if not names or not layout.has_row_per_unit:

@@ -67,7 +67,7 @@ def _is_named_once_a_block(draft: Draft, unit: Column, layout: Layout) -> bool:
 
 
 def _choose_spelling(draft: Draft, unit: Column) -> None:
-    """A1, a1 and A-01 are one unit, unless each has a start or an end of its own."""
+    """Read A1, a1 and A-01 as one unit, unless each has a start or an end of its own."""
     keys = {spelling_key(as_text(cell), "loose") for cell in unit.values}
     if len(keys) == len(unit.values) < DISTINCT_VALUES:
         return
@@ -141,7 +141,7 @@ def _list_word(draft: Draft, option: str, word: str) -> None:
 
 
 def choose_repairs(draft: Draft, layout: Layout) -> None:
-    """A repair is a failure, unless every such row follows a row for the failure itself."""
+    """Read a repair as a failure, unless every such row follows a row for the failure itself."""
     words = (
         (draft.state.words & REPAIR_WORDS) - listed_words(draft.options).keys()
         if draft.state
@@ -196,7 +196,7 @@ def _find_repairs(
 
 
 def choose_repeated_failures(draft: Draft, layout: Layout) -> None:
-    """In a log of each unit's state at each round, "Failed" stays until the unit is repaired."""
+    """Count a failure once if a log of states lists it at each round until its repair."""
     state, options = draft.state, draft.options
     if not state or state.lists_events or not draft.time or options.repeated_failures:
         return

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from stopline.importing.columns.column import Column
 from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.roles import (
+    COUNT_ROLES,
     FAILURE_COUNTS,
     RELEVANCE_ROLES,
     RUNNING_TIMES,
@@ -83,7 +84,7 @@ def _is_untidy_number(column: Column, draft: Draft, layout: Layout) -> _Doubt | 
     is_clear = column.meaning.is_sure or column.time_unit is not None
     is_text = not (column.are_numbers or column.are_dates)
     has_numbers = any(_NUMBER_FIRST.match(as_text(cell)) for cell in column.values)
-    if role in (*RUNNING_TIMES, *FAILURE_COUNTS, "count") and is_clear and is_text and has_numbers:
+    if role in (*RUNNING_TIMES, *COUNT_ROLES) and is_clear and is_text and has_numbers:
         return _Doubt("column_holds_more", "is headed as a number, but holds more", (role,))
     return None
 
