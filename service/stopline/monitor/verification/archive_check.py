@@ -79,7 +79,7 @@ def check_archive(path: Path, digest: str | None = None) -> ArchiveCheck:
 
 def _rules_version(manifest: dict[str, Any]) -> int:
     """Return the current version of the rules in the release that wrote the archive."""
-    return int(manifest.get("rules_version", rules_version.CURRENT))
+    return int(manifest.get("rules_version", rules_version.FIRST))
 
 
 def _open_archive(path: Path) -> ZipFile:

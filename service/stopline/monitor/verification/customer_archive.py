@@ -8,6 +8,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import orjson
 
+from stopline.campaign.record import rules_version
 from stopline.campaign.record.audit import AuditEntry
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.chain_check import TABLES, encode_row
@@ -94,6 +95,7 @@ def write_archive(
         manifest = {
             "format": FORMAT,
             "version": version("stopline"),
+            "rules_version": rules_version.CURRENT,
             "exported_at": format_instant(view.now),
             "updated_at": format_instant(alert_state.updated_at),
             "names": names.known,
