@@ -13,6 +13,7 @@ from tests.web.browser.driving import (
     field,
     fill,
     hurry,
+    local_at,
     open_tab,
 )
 
@@ -245,7 +246,8 @@ def test_closing_and_amending_warn_and_the_history_is_in_plain_words(open_lot):
 
     choose_from_menu(page, "Close campaign")
     expect(lot.dialog).to_contain_text("“Not stated” for: Laboratory, Customer, Procedure.")
-    lot.press("Fill them in")
+    lot.press("Cancel")
+    choose_from_menu(page, "Amend")
     fill(lot.dialog, {"Laboratory": "Lab 2\nLyon", "Units on test": 3, "Reason": "For the report"})
     lot.press("Save the amendment")
     expect(lot.dialog).to_contain_text("The log has 12 units on test, which is more than 3")
@@ -254,6 +256,35 @@ def test_closing_and_amending_warn_and_the_history_is_in_plain_words(open_lot):
     expect(page.locator("#audit td div")).to_have_text(
         ["Units on test changed from 12 to 3", "Laboratory set to Lab 2 Lyon"]
     )
+
+    choose_from_menu(page, "Close campaign")
+    fill(lot.dialog, {"Customer": "The waterworks"})
+    expect(lot.dialog).to_contain_text("“Not stated” for: Procedure.")
+    assert_accessible(page)
+    lot.press("Close and show the report")
+    expect(page.locator("#details")).to_contain_text("The waterworks", timeout=60_000)
+    assert lot.get("status")["closed"]
+    page.go_back()
+
+
+def test_the_doubts_about_time_after_a_failure_offer_their_fixes(open_lot):
+    events = failure(10, unit="A", at=at(10)), failure(unit="A", at=at(20))
+    lot = open_lot(*events, replacement=False)
+    doubt = lot.page.locator(".doubt")
+    assert [each["code"] for each in lot.get("status")["doubts"]] == ["failed_twice"]
+    doubt.get_by_role("button", name="Log its restart").click()
+    fill(lot.dialog, {"When": local_at(15)})
+    lot.press("Save")
+    expect(doubt).to_have_count(0)
+
+    lot = open_lot(run(15600, failures=3), units=10, replacement=False)
+    expect(lot.page.locator("#decision")).to_have_text("Provisional accept")
+    lot.press("Say how time is measured")
+    field(lot.dialog, "When a unit fails, its time").select_option("running")
+    fill(lot.dialog, {"Reason": "Each has a meter"})
+    lot.press("Save the amendment")
+    lot.press("Confirm and save")
+    expect(lot.page.locator("#decision")).to_have_text("Accept the lot")
 
 
 def test_there_are_six_tabs_and_each_old_address_shows_its_section_first(server, visit, open_lot):
@@ -277,6 +308,8 @@ def test_there_are_six_tabs_and_each_old_address_shows_its_section_first(server,
     for address, heading in headings.items():
         visit(server, f"/campaigns/{lot.id}/{address}")
         expect(page.locator("main h2:not(#decision)").first).to_contain_text(heading)
+        if address in ("failures", "plan", "rig"):
+            assert_accessible(page)
 
 
 def test_the_confidence_of_the_estimates_is_chosen(open_lot):

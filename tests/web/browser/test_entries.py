@@ -148,7 +148,7 @@ def test_a_file_is_previewed_then_imported_and_closing_ends_the_forms(open_lot):
     expect(lot.page.locator("#decision")).to_have_text("Accept the lot")
     open_tab(lot.page, "Estimates")
     # The failure falls at 16,000 h, after the decision, so the interval leaves it out.
-    expect(lot.page.locator(".interval")).to_contain_text("stopped, at 15,500 h, 0 failures")
+    expect(lot.page.locator(".interval")).to_contain_text("at the decision: 15,500 h, 0 failures")
 
     open_tab(lot.page, "Events")
     changes = lot.page.get_by_role("button", name=re.compile("Log|Void|Correct|Import"))

@@ -43,6 +43,7 @@ def test_from_an_empty_installation_to_the_report(visit, serve, sqlite_url):
 
     page.get_by_role("link", name="Enter a round").click()
     fill(page, {"Read on": after(1), "The same for all": 168, "Reading, Unit 4": "36:30"})
+    page.get_by_role("radio", name="Stops").check()
     expect(page.get_by_role("row", name="Unit 4")).to_contain_text("+ 36.5 h")
     press(page, "Save the round")
     expect(figures).to_contain_text("541 h")

@@ -26,14 +26,18 @@ def test_a_first_round_asks_for_the_start_and_names_the_mistyped_row(open_lot):
     expect(field(page, "The units went on test")).to_be_focused()
 
     fill(page, {"The units went on test": local_at(0)})
-    lot.press("Other start, Unit 2")
+    lot.press("They differ")
     fill(page, {"On test since, Unit 2": local_at(-1)})
+    lot.press("Save the round")
+    expect(page.locator(".problem")).to_contain_text("whether a unit's time stops when it fails")
+    page.get_by_role("radio", name="Runs on").check()
     lot.press("Save the round")
     expect(page.locator(".effect")).to_contain_text("Unit 4 stands out: it adds 17,780 h, in 168 h")
     assert_accessible(page)
     lot.press("Confirm and save")
     expect(page.locator("#decision")).to_have_text("Provisional accept")
     assert lot.logged("at")[::2] == [(at(0),), (at(-1),), (at(0),), (at(0),)]
+    assert lot.get()["reported_time"] == "elapsed"
 
 
 def test_in_a_round_with_no_date_the_row_that_is_unlike_the_others_is_named(open_lot):
@@ -46,7 +50,8 @@ def test_in_a_round_with_no_date_the_row_that_is_unlike_the_others_is_named(open
 
 
 def test_a_spare_is_not_dated_back_and_a_meter_round_is_pasted_by_name(open_lot):
-    lot = open_lot(start("A10", meter=1000), start("A2", meter=1000), tab="round", started_at=at(0))
+    starts = start("A10", meter=1000), start("A2", meter=1000)
+    lot = open_lot(*starts, tab="round", started_at=at(0), reported_time="running")
     page, problem = lot.page, lot.page.locator(".problem")
     paste(field(page, "Reading, A10"), "1\n2\n3\n")
     expect(problem).to_contain_text("3 lines for 2 rows")
@@ -78,7 +83,7 @@ def test_a_spare_is_not_dated_back_and_a_meter_round_is_pasted_by_name(open_lot)
 def test_rows_keep_their_order_and_a_found_failures_hours_are_explained(open_lot):
     names = ["Top", "A10", "Middle", "A2", "Bottom"]
     events = *(start(name) for name in names), failure(unit="A10", at=at(0))
-    lot = open_lot(*events, tab="round", replacement=False)
+    lot = open_lot(*events, tab="round", replacement=False, reported_time="running")
     page = lot.page
     expect(page.get_by_role("rowheader")).to_contain_text(names)
     paste(field(page, "Reading, Top"), "100\n\n90\n80\n")
@@ -177,7 +182,7 @@ def test_on_the_clock_each_unit_is_named_and_none_earns_time_unnoticed(open_lot)
 def test_a_large_campaign_shows_only_its_units_on_test(open_lot):
     starts = [{"type": "start", "unit": f"U{number}"} for number in range(1300)]
     stops = [event | {"type": "stop"} for event in starts[:1227]]
-    lot = open_lot(*starts, *stops, tab="round", units=1300)
+    lot = open_lot(*starts, *stops, tab="round", units=1300, reported_time="running")
     expect(lot.page.get_by_role("rowheader")).to_have_text([f"U{n}" for n in range(1227, 1300)])
     fill(lot.page, {"The same for all": 10})
     save(lot)

@@ -76,12 +76,21 @@ function forecastFigures({ campaign, status, unit, countsTrials }) {
  * Return where and when the decision's line was crossed.
  * @param {View} view
  */
-function decisionFigures({ status: { decided_at: crossing, provisional }, unit }) {
+function decisionFigures({ status, unit }) {
+  const { decided_at: crossing, provisional, test_time_left_per_unit: left } = status;
   if (!crossing) return [];
   const verb = provisional ? "Line met" : "Decided";
   const failures = small(`with ${countOf(crossing.failures, "failure")}`);
   const { at } = crossing;
   return [
+    // An accept that waits for the least time of each unit still has time to run.
+    left.expected && [
+      "To pass, run each unit",
+      [
+        `${spoken(left.expected, unit, Math.ceil)} more`,
+        small("on the rig, to reach its least time"),
+      ],
+    ],
     [`${verb} at`, [spoken(crossing.operating_time, unit), failures]],
     at && [`${verb} on`, [formatDate(at), small(formatDateTime(at).slice(-"hh:mm".length))]],
   ];

@@ -42,19 +42,23 @@ export function WhenField({ label = "When" }) {
 /**
  * Draw the field that asks when new units went on test. It has no default unless `suggested` is
  * given, because a wrong start moves the units' time to before other units' failures.
- * @param {{label: string, suggested?: string | null}} props
+ * @param {{label: string, suggested?: string | null, isForSeveral?: boolean}} props
  */
-export function StartField({ label, suggested }) {
+export function StartField({ label, suggested, isForSeveral }) {
   const form = useCurrentForm();
   const { campaign, isOnClock } = useCampaign();
-  const shortcut = (words, value) => html`<button type="button" class="plain"
-    onClick=${() => form.set({ started: value() })}>${words}</button>${" "}`;
-  const hint = [
+  const shortcut = (words, changes) => html`<button type="button" class="plain"
+    onClick=${() => form.set(changes())}>${words}</button>`;
+  const shortcuts = [
     campaign.started_at &&
-      shortcut("At the start of the test", () => toDateInput(campaign.started_at)),
-    isOnClock && shortcut("At this round", () => form.values.at || toDateInput(now())),
-    !campaign.started_at && !isOnClock && "Mistyped times are caught by it.",
-  ];
+      shortcut("At the start of the test", () => ({ started: toDateInput(campaign.started_at) })),
+    isOnClock &&
+      shortcut("At this round", () => ({ started: form.values.at || toDateInput(now()) })),
+    isForSeveral &&
+      !form.values.startsDiffer &&
+      shortcut("They differ", () => ({ startsDiffer: true })),
+  ].filter(Boolean);
+  const hint = shortcuts.length ? shortcuts : "Mistyped times are caught by it.";
   return html`<${DateField} name="started" label=${label} hint=${hint}
     value=${form.values.started ?? toDateInput(suggested)} />`;
 }

@@ -49,7 +49,16 @@ export function Dialogs() {
  * Draw a modal form. `verb` labels the submit button, and `leave` the button that closes it.
  * @param {Record<string, any>} props
  */
-export function Dialog({ title, verb, form, onSubmit, children, isLocked, leave = "Cancel" }) {
+export function Dialog({
+  title,
+  verb,
+  form,
+  onSubmit,
+  children,
+  isLocked,
+  otherButton,
+  leave = "Cancel",
+}) {
   const element = useRef(/** @type {HTMLDialogElement | null} */ (null));
   const empty = useForm();
   useLayoutEffect(() => element.current?.showModal(), []);
@@ -60,6 +69,7 @@ export function Dialog({ title, verb, form, onSubmit, children, isLocked, leave 
       <${Problem} />
       <div class="buttons">
         <button type="button" onClick=${closeDialog}>${leave}</button>
+        ${otherButton}
         ${verb && html`<${Submit}>${verb}<//>`}
       </div>
     <//>

@@ -1,11 +1,11 @@
 // An admin's dialogs for the whole campaign: close, reopen, archive, restore and amend.
 
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import { withQuery } from "../../shared/address.js";
 import { post } from "../../shared/api.js";
-import { Dialog, finishDialog, openDialog } from "../../shared/dialog.js";
+import { Dialog, finishDialog } from "../../shared/dialog.js";
 import { invalid } from "../../shared/errors.js";
-import { NoteField } from "../../shared/fields.js";
+import { Field, NoteField } from "../../shared/fields.js";
 import { useForm } from "../../shared/form.js";
 import { countOf, labelFromName } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
@@ -37,16 +37,41 @@ export function ActionDialog({ act, saved, needsNote, children, ...props }) {
   <//>`;
 }
 
-/** Draw the dialog that closes the campaign. */
+/** Draw the dialog that closes the campaign. It asks for the details that the report lacks. */
 export function Close() {
-  const { campaign, status } = useCampaign();
+  const { path, campaign, status, tab } = useCampaign();
   const { outcome, provisional, held_by: held } = status;
-  const missing = CATALOGUE.required_details.filter((name) => !campaign.definition.details?.[name]);
-  const what = held.length
+  const form = useForm();
+  const showsReport = useRef(true);
+  const [missing] = useState(() =>
+    CATALOGUE.required_details.filter((name) => !campaign.definition.details?.[name]),
+  );
+  const typedDetail = (name) => form.text(`details.${name}`);
+  const stillMissing = missing.filter((name) => !typedDetail(name));
+
+  async function close() {
+    const staysHere = !showsReport.current;
+    showsReport.current = true;
+    const given = missing.filter(typedDetail).map((name) => [name, typedDetail(name)]);
+    if (given.length) {
+      const changes = { details: Object.fromEntries(given) };
+      await post(`${path}/amend`, { changes, note: "Given at closing, for the report." });
+    }
+    await post(`${path}/close`, { note: form.text("note") });
+    finishDialog("The campaign is closed.");
+    if (!staysHere) location.assign(tab("report"));
+  }
+
+  const whyProvisional = held.length
     ? `${countOf(held.length, "doubt")} still ${held.length > 1 ? "hold" : "holds"} the decision`
     : "Some units have not reported up to the decision";
-  return html`<${ActionDialog} act="close" title="Close this campaign?" verb="Close the campaign"
-    saved="The campaign is closed.">
+  const detailField = (name) =>
+    html`<${Field} name="details.${name}" label=${labelFromName(name)} maxlength="4000" />`;
+  const closeOnly = html`<button onClick=${() => {
+    showsReport.current = false;
+  }}>Close the campaign</button>`;
+  return html`<${Dialog} title="Close this campaign?" form=${form} onSubmit=${close}
+    verb="Close and show the report" otherButton=${closeOnly}>
     <p class="subject">
       ${
         outcome === "running"
@@ -54,16 +79,15 @@ export function Close() {
           : `The lot will be finally ${outcome}.`
       }
     </p>
-    ${provisional && caution(`${what}. The report's headline will say that it was closed in doubt.`)}
+    ${provisional && caution(`${whyProvisional}. The report's headline will say that it was closed in doubt.`)}
+    ${missing.length > 0 && html`<div class="fields two">${missing.map(detailField)}</div>`}
     ${
-      missing.length > 0 &&
-      caution([
-        `The report will print “Not stated” for: ${missing.map(labelFromName).join(", ")}. `,
-        html`<button type="button" class="plain" onClick=${() => openDialog(Amend, { showsDetails: true })}>
-          Fill them in
-        </button>`,
-      ])
+      stillMissing.length > 0 &&
+      caution(
+        `The report will print “Not stated” for: ${stillMissing.map(labelFromName).join(", ")}.`,
+      )
     }
+    <${NoteField} label="Note (optional)" />
     <p class="quiet">After closing, the log cannot change unless an admin reopens the campaign.</p>
   <//>`;
 }
@@ -94,7 +118,7 @@ function changesBetween(before, after) {
 }
 
 /** Draw the dialog that amends the campaign's settings. */
-export function Amend({ showsDetails = false }) {
+export function Amend() {
   const { path, campaign, status, unit, countsTrials } = useCampaign();
   const form = useForm(() => settingValues(campaign));
   const [before] = useState(() => settingsOf(form, unit));
@@ -126,7 +150,7 @@ export function Amend({ showsDetails = false }) {
     <p class="quiet">The requirement and the rule never change. For another, clone the campaign.</p>
     <${SettingFields} unit=${unit} countsTrials=${countsTrials} isClosed=${status.closed}
       withUnits=${!countsTrials} />
-    <${ReportDetailFields} open=${showsDetails || status.closed} />
+    <${ReportDetailFields} open=${status.closed} />
     <${NoteField} label="Reason" required />
     <${Effect} effect=${effect} />
   <//>`;

@@ -16,6 +16,7 @@ import {
   lastReading,
   needsStartReading,
   parseRow,
+  startInput,
   wasRunning,
 } from "./rows.js";
 
@@ -82,19 +83,10 @@ function State({ row }) {
   </select>`;
 }
 
-const DateCell = ({ part, row, label }) => html`<span class="inline">${label}
-  <${Cell} part=${part} row=${row} label=${label} type="datetime-local" step="1" max=${LATEST_DATE} />
+const DateCell = ({ part, row, label, ...attributes }) => html`<span class="inline">${label}
+  <${Cell} part=${part} row=${row} label=${label} type="datetime-local" step="1" max=${LATEST_DATE}
+    ...${attributes} />
 </span>`;
-
-/** Draw a button that gives one new unit its own start, and then the field for it. */
-function OwnStart({ row, sheet }) {
-  const form = useCurrentForm();
-  const name = inputName("started", row);
-  if (form.values[name] !== undefined)
-    return html`<${DateCell} part="started" row=${row} label="On test since" />`;
-  return html`<button type="button" class="plain own-start" aria-label="Other start, ${row.label}"
-    onClick=${() => form.set({ [name]: sheet.started })}>Other start</button>`;
-}
 
 function FailureInputs({ row, maySeveralFail }) {
   const count = html`<${Cell} part="failures" row=${row} label="Failures" inputmode="numeric"
@@ -145,14 +137,13 @@ function StateFeedback({ row, sheet }) {
   return state === "unchecked" && doubtful("It keeps earning time.");
 }
 
-function GridRow({ row, sheet, oddity, offersOwnStart }) {
+function GridRow({ row, sheet, oddity }) {
   const { campaign, groups, isOnClock } = sheet.view;
   const failed = isFailed(row, sheet);
   const maySeveralFail = !isOnClock && (campaign.replacement || !row.name);
   const entry = isOnClock
     ? html`<${State} row=${row} />`
     : html`<${Cell} part="reading" row=${row} label="Reading" inputmode="decimal" />`;
-  const hasOwnStart = sheet.values[inputName("started", row)] !== undefined;
   return html`<tr class=${classes(failed && "failed", row.known?.state === "failed" && "out")}>
     <th scope="row"><${Name} row=${row} /></th>
     ${groups.length > 0 && html`<td class=${classes("group", row.known && "known")}><${Group} row=${row} /></td>`}
@@ -162,7 +153,11 @@ function GridRow({ row, sheet, oddity, offersOwnStart }) {
     <td class="adds"><div>
       <${isOnClock ? StateFeedback : ReadingFeedback} row=${row} sheet=${sheet} oddity=${oddity} />
       ${failed && html`<${FailureInputs} row=${row} maySeveralFail=${maySeveralFail} />`}
-      ${(offersOwnStart || hasOwnStart) && asksStart(row, sheet) && html`<${OwnStart} row=${row} sheet=${sheet} />`}
+      ${
+        sheet.values.startsDiffer &&
+        asksStart(row, sheet) &&
+        html`<${DateCell} part="started" row=${row} label="On test since" value=${startInput(row, sheet).text} />`
+      }
     </div></td>
   </tr>`;
 }
@@ -190,9 +185,8 @@ export function Grid({ rows, sheet, oddRows }) {
     const place = `row ${index + 1}`;
     return { ...row, place, label: row.name || (row.known ? "(unnamed)" : place) };
   };
-  const offersOwnStart = rows.filter((row) => asksStart(row, sheet)).length > 1;
   const line = (row) => html`<${GridRow} key=${row.key} row=${row} sheet=${sheet}
-    oddity=${oddRows.get(row.key)} offersOwnStart=${offersOwnStart} />`;
+    oddity=${oddRows.get(row.key)} />`;
   return html`<div class="scroll">
     <table id="round" onKeyDown=${moveFocus} onPaste=${paste}>
       <thead><tr>

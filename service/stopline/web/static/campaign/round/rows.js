@@ -133,10 +133,12 @@ export function parseRow(row, { values, reading, view }) {
  * @param {Sheet} sheet
  */
 export function forfeitsTime(row, sheet) {
-  const { replacement, units, definition } = sheet.view.campaign;
+  const { replacement, units, reported_time: stated } = sheet.view.campaign;
   const isOneUnit = Boolean(row.name) || units === 1;
   return (
-    isFailed(row, sheet) && isOneUnit && (!replacement || definition.reported_time === "elapsed")
+    isFailed(row, sheet) &&
+    isOneUnit &&
+    (!replacement || (stated ?? sheet.values.reported_time) === "elapsed")
   );
 }
 

@@ -17,6 +17,7 @@ import { EntryState, useEntry } from "../entry.js";
 import { entryTime, StartField, WhenField } from "../when.js";
 import { eventsOf } from "./events.js";
 import { Grid } from "./grid.js";
+import { asksReportedTime, ReportedTimeQuestion, saveReportedTime } from "./reported-time.js";
 import {
   asksStart,
   findOddRows,
@@ -125,8 +126,12 @@ function RoundForm({ units }) {
   }
 
   async function save() {
-    const events = () =>
-      eventsOf(rows, { ...sheet, at: hasDate ? entryTime(form, view) : undefined });
+    async function events() {
+      const built = eventsOf(rows, { ...sheet, at: hasDate ? entryTime(form, view) : undefined });
+      // Before the dry run, because the answer changes how the round counts.
+      if (asksReportedTime(view)) await saveReportedTime(form, view);
+      return built;
+    }
     const questions = () => questionsAbout(rows, sheet, oddRows);
     if (!(await entry.save(events, { fieldOf, questions }))) return;
     toast(joined(["The round is saved", totalsOf(rows, sheet)], ": "));
@@ -149,13 +154,14 @@ function RoundForm({ units }) {
 
   const needsMark =
     values.decimal || rows.some((row) => parseRow(row, sheet).error instanceof AmbiguousNumber);
+  const newUnits = rows.filter((row) => asksStart(row, sheet)).length;
   const hidden = units.length - unitsShown(units).length;
   return html`<${Form} class="card round" form=${form} onSubmit=${save} aria-label="Round">
     <${Inputs} isLocked=${entry.isLocked}>
       <div class="fields">
         ${
-          rows.some((row) => asksStart(row, sheet)) &&
-          html`<${StartField} suggested=${suggestedStart}
+          newUnits > 0 &&
+          html`<${StartField} suggested=${suggestedStart} isForSeveral=${newUnits > 1}
           label=${units.length ? "New units went on test" : "The units went on test"} />`
         }
         ${hasDate && html`<${WhenField} label="Read on" />`}
@@ -171,6 +177,7 @@ function RoundForm({ units }) {
         }
         ${needsMark && html`<${Choice} name="decimal" label="The decimal mark is" options=${DECIMAL_MARKS} />`}
       </div>
+      ${asksReportedTime(view) && html`<${ReportedTimeQuestion} />`}
       <${Grid} rows=${rows} sheet=${sheet} oddRows=${oddRows} />
       ${hidden > 0 && footnote(`Not shown: ${countOf(hidden, "unit")} off test. To enter one, add a unit with its name.`)}
       <div class="buttons">

@@ -26,6 +26,11 @@ import {
 } from "../../shared/widgets.js";
 import { useCampaign } from "../context.js";
 
+const REPORTED_TIMES = {
+  running: "Stops when a unit fails",
+  elapsed: "Runs on until a failure is found",
+};
+
 function Rules() {
   const { campaign, status, unit } = useCampaign();
   const governs = (rule) => rule.name === campaign.rule;
@@ -85,6 +90,7 @@ export function Plan() {
     ["Acceptable lot", terms.acceptable_text],
     ["Producer's risk", asAsked("producer_risk")],
     ["Consumer's risk", asAsked("consumer_risk")],
+    [plan.exact ? "The true risks are exact" : "The true risks are not exact", plan.risk_basis],
     ["Governing rule", joined([governing.label, campaign.standard_plan], " ")],
     ["Longest test", amount(governing.max_time, unit, "No limit")],
     ...campaign.stresses.map(stressFact),
@@ -95,7 +101,7 @@ export function Plan() {
       "Least for each unit",
       definition.min_time_per_unit && amount(definition.min_time_per_unit, unit),
     ],
-    ["Time", isOnClock && "Counted by the clock"],
+    ["Time", isOnClock ? "Counted by the clock" : REPORTED_TIMES[campaign.reported_time ?? ""]],
     ["Started", campaign.started_at && timestamp(campaign.started_at)],
     ["Deadline", campaign.deadline && timestamp(campaign.deadline)],
     ["Id", html`<code>${campaign.id}</code>`],
