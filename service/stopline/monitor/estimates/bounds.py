@@ -156,7 +156,11 @@ def _at_decision(evidence: Evidence, crossing: Crossing, confidence: float) -> I
 
     so_far = observed.opened < time if decision == "accept" else observed.closed <= time
     if not observed.found[so_far].any():
-        return exact(time, failures)
+        at_line = exact(time, failures)
+        if decision == "reject" and evidence.is_placed_by_order:
+            # The other units may have run any of the time that they reported after the failure.
+            return _widened(at_line, lower=at_line, upper=exact(observed.operating_time, failures))
+        return at_line
     # A failure that counts against an accept may have been found only after it.
     read_at, windows = max(time, float(observed.closed[so_far].max())), observed.windows[so_far]
     forfeited = float(observed.forfeited[so_far].sum())

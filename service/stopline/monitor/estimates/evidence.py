@@ -32,6 +32,8 @@ class Evidence:
     observed: FailureData
     last_failure_is_timed: bool
     """False if the last failure has no time of its own, and so cannot have ended the data."""
+    is_placed_by_order: bool
+    """True if several units report with no dates or ages, so only the log's order places them."""
 
 
 def read_evidence(monitor: Monitor, campaign_id: str) -> Evidence:
@@ -72,6 +74,7 @@ def build_evidence(
         state.units_seen,
         FailureData.of(definition, state, failures, all_units, now),
         last is not None and _is_timed(definition, last),
+        state.units_seen > 1 and not (state.log_counts.dated or state.log_counts.aged),
     )
 
 
