@@ -90,7 +90,7 @@ export function Plan() {
     ["Acceptable lot", terms.acceptable_text],
     ["Producer's risk", asAsked("producer_risk")],
     ["Consumer's risk", asAsked("consumer_risk")],
-    [plan.exact ? "The true risks are exact" : "The true risks are not exact", plan.risk_basis],
+    ["Basis of the risks", plan.risk_basis],
     ["Governing rule", joined([governing.label, campaign.standard_plan], " ")],
     ["Longest test", amount(governing.max_time, unit, "No limit")],
     ...campaign.stresses.map(stressFact),
