@@ -22,6 +22,7 @@ EVENT_NAMES = {
     "reclassify": "Review",
     "trials": "Trials",
     "waive": "Waiver",
+    "acknowledge": "Acknowledgement",
 }
 
 CAUSES = EVENT_NAMES | {

@@ -20,7 +20,14 @@ def checks_for(definition: Definition) -> list[EventCheck]:
 
 
 def check_rare_fields(definition: Definition, event: Event) -> None:
-    """Refuse trials in a campaign that counts time, and a group that the campaign does not have."""
+    """Refuse a type of event or a group that the campaign does not have."""
+    if event.type == "acknowledge" and definition.rule != "cusum":
+        message = (
+            f"There is no alarm to acknowledge: the rule is {definition.rule}, and only cusum "
+            "raises alarms. Close the campaign once it is decided."
+        )
+        params = {"rule": definition.rule}
+        raise RefusedEvent(event, "type", message, code="no_alarm", params=params)
     if event.type == "trials" and not definition.counts_trials:
         message = (
             f"This campaign counts time, in {definition.time_unit}, and not trials. Send "

@@ -29,10 +29,13 @@ EventType = Literal[
     "reclassify",
     "waive",
     "trials",
+    "acknowledge",
 ]
 CORRECTIONS: tuple[EventType, ...] = ("void", "reclassify", "waive")
 """The types that have a `target`."""
-_UNIT_EVENTS = tuple(kind for kind in get_args(EventType) if kind not in CORRECTIONS)
+CAMPAIGN_EVENTS: tuple[EventType, ...] = ("acknowledge",)
+"""The types that concern the whole campaign. They have no entry on the timeline."""
+_UNIT_EVENTS = tuple(t for t in get_args(EventType) if t not in CORRECTIONS + CAMPAIGN_EVENTS)
 """The types that say what a unit did. Only they can replace, or be replaced."""
 TIME_FIELDS = ("duration", "meter", "age")
 """The ways to give operating time. An event uses at most one."""

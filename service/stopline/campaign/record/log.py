@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from stopline.campaign.record.admission import check_rare_fields, checks_for
 from stopline.campaign.record.definition import Definition
-from stopline.campaign.record.events import Event, RefusedEvent
+from stopline.campaign.record.events import CAMPAIGN_EVENTS, Event, RefusedEvent
 from stopline.campaign.record.instants import CALENDAR_START, MINUTE, ORIGIN, format_instant
 from stopline.campaign.record.use_time import age_instant
 
@@ -23,7 +23,7 @@ class LoggedEvent(NamedTuple):
     id: str
     event: Event
     instant: int | None
-    """Its place in time on arrival. None for a correction or a replacement: the tally places it."""
+    """Its place in time on arrival. None for a correction, a replacement or a campaign event."""
     received_at: int
     sent_by: str | None
 
@@ -58,6 +58,9 @@ def append(
         if instant is not None and instant > now + _CLOCK_TOLERANCE:
             raise _future_refusal(event, instant, now)
         if event.target is not None:
+            instant = None
+        elif event.type in CAMPAIGN_EVENTS:
+            check_rare_fields(definition, event)
             instant = None
         else:
             for check in checks:

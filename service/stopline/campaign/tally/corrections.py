@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from stopline.campaign.record.definition import Definition
-from stopline.campaign.record.events import Event, RefusedEvent
+from stopline.campaign.record.events import CAMPAIGN_EVENTS, Event, RefusedEvent
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.timeline import Timeline
 from stopline.campaign.tally.units import EffectiveEvent
@@ -132,7 +132,9 @@ class CorrectionIndex:
 
     def __init__(self, batch: list[LoggedEvent], timeline: Timeline) -> None:
         self.batch, self._timeline = batch, timeline
-        self.new_corrections = [logged for logged in batch if logged.instant is None]
+        unplaced = [logged for logged in batch if logged.instant is None]
+        self.new_corrections = [logged for logged in unplaced if logged.event.corrects]
+        self.new_campaign_events = [logged for logged in unplaced if not logged.event.corrects]
 
     def is_new(self, seq: int) -> bool:
         """Return whether the event with this sequence number is in the batch."""
@@ -152,7 +154,8 @@ class CorrectionIndex:
     def corrected(self) -> dict[int, EventHistory]:
         """Check the batch's corrections, and return the histories that they change, by position.
 
-        Waivers, and voids of waivers, concern doubts and are left to `DoubtStore`.
+        Waivers, and voids of waivers, concern doubts and are left to `DoubtStore`. Campaign events
+        are left out too, since they have no entry to change.
 
         Raises:
             RefusedEvent: A target does not exist, or cannot be corrected in that way.
@@ -169,7 +172,7 @@ class CorrectionIndex:
         for correction in new:
             if named[target_of(correction)].event.target is None:
                 _check_version(correction, found.get(target_of(correction)))
-        return {history.original.seq: history for history in found.values()}
+        return {h.original.seq: h for h in found.values() if h.original.instant is not None}
 
     def histories(self, events: Iterable[LoggedEvent]) -> dict[str, EventHistory]:
         """Return the events' histories, each under the id of every version.
@@ -235,6 +238,9 @@ def _check_target(event: Event, target: LoggedEvent | None) -> None:
     if target is None:
         code = "unknown_target"
         message = f"No event of this campaign has the id {name}. Check it, or send that one first."
+    elif event.replaces is not None and target.event.type in CAMPAIGN_EVENTS:
+        code = "target_not_replaceable"
+        message = f"{name} has the type {target.event.type}, which cannot be replaced. Void it."
     elif event.replaces is not None and target.event.target is not None:
         code = "target_is_a_correction"
         message = f"{name} has the type {target.event.type}, which cannot be replaced."

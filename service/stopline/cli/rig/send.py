@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 TYPES = (
     *("operating_time", "failure", "start", "stop", "heartbeat", "trials"),
-    *("void", "reclassify", "waive"),
+    *("void", "reclassify", "waive", "acknowledge"),
 )
 
 
