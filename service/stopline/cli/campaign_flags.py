@@ -36,6 +36,10 @@ def _parse_json(text: str) -> object:
         raise argparse.ArgumentTypeError(f"must be JSON, in single quotes ({error})") from None
 
 
+def _parse_list(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",") if item.strip()]
+
+
 def _parse_duration(text: str) -> float | str:
     """Return a number of seconds, or else the text, which may be an ISO 8601 duration."""
     with suppress(ValueError):
@@ -84,6 +88,9 @@ _GROUPS = (
             "time_unit": _Flag(str, "s, min, h (the default), d, or a label such as cycles"),
             "kind": _Flag(str, "time (the default), or trials for a pass/fail test"),
             "no_replacement": _Flag(None, "failed units are not repaired or replaced"),
+            "ignored_severities": _Flag(
+                _parse_list, "failures of these severities do not count: minor,cosmetic", "LIST"
+            ),
             "available_time": _Flag(float, "how long each unit can be on the rig"),
             "started_at": _Flag(str, "when the test began: ISO 8601, with an offset", "TIME"),
             "deadline": _Flag(str, "when it should be decided: ISO 8601, with an offset", "TIME"),
@@ -170,7 +177,7 @@ REQUIREMENT_FLAGS = (
     *("acceptable_mtbf", "acceptable_rate", "acceptable_reliability", "producer_risk"),
     *("limit_mtbf", "limit_rate", "limit_reliability", "consumer_risk"),
     *("units", "time_unit", "kind", "no_replacement", "readout_every", "reported_time"),
-    *("predicted_mtbf", "predicted_reliability"),
+    *("predicted_mtbf", "predicted_reliability", "ignored_severities"),
     *_MODEL_FLAGS,
     *("acceleration", "groups", "weibull_shape"),
     *("standard_plan", "accept_time", "reject_failures", "boundary"),

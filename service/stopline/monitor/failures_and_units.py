@@ -27,6 +27,12 @@ class Review(TypedDict):
     id: str
     relevant: bool | None
     found: bool | None
+    pending: bool | None
+    mode: str | None
+    severity: str | None
+    reference: str | None
+    action: str | None
+    """For these four, null leaves the failure's value as it was, and an empty text clears it."""
     note: str | None
     withdrawn: bool
     received_at: str
@@ -35,7 +41,7 @@ class Review(TypedDict):
 
 
 class FailureRow(TypedDict):
-    """A failure as it now stands, unless voided. `relevant` is its value after all reviews.
+    """A failure as it now stands, unless voided. `relevant` says whether it counts.
 
     For `found` failures the times are those of the read-out, and of its window's start.
     """
@@ -46,6 +52,13 @@ class FailureRow(TypedDict):
     operating_time: float
     unit_operating_time: float
     relevant: bool
+    pending: bool
+    ignored: bool
+    """Whether the campaign ignores its severity. Then it does not count, whatever the ruling."""
+    mode: str | None
+    severity: str | None
+    reference: str | None
+    action: str | None
     note: str | None
     sent_by: str | None
     sent_by_name: str | None
@@ -88,10 +101,11 @@ def failure_rows(tx: Transaction, key: int, failures: list[Failure]) -> list[Fai
     """Build the API's rows for these failures, with their events' details and their reviews."""
     originals = [events.at(tx, key, failure.seq) for failure in failures]
     found = histories(originals, StoredTimeline(tx, key))
-    logged, reviews, names = [], {}, SenderNames(tx)
+    logged, reviews, records, names = [], {}, [], SenderNames(tx)
     for original in originals:
         history = found[original.id]
         logged.append(history.current)
+        records.append(history.record)
         in_force = history.rulings
         reviews[history.current.id] = [
             _review(each, each not in in_force, names) for each in history.reviews
@@ -104,6 +118,12 @@ def failure_rows(tx: Transaction, key: int, failures: list[Failure]) -> list[Fai
             "operating_time": from_ticks(failure.ticks),
             "unit_operating_time": from_ticks(failure.own_ticks),
             "relevant": failure.relevant,
+            "pending": failure.pending,
+            "ignored": failure.ignored,
+            "mode": record.mode,
+            "severity": record.severity,
+            "reference": record.reference,
+            "action": record.action,
             "note": source.event.note,
             "sent_by": source.sent_by,
             "sent_by_name": names(source.sent_by),
@@ -117,7 +137,7 @@ def failure_rows(tx: Transaction, key: int, failures: list[Failure]) -> list[Fai
             "reviews": reviews[source.id],
             "cursor": f"{failure.instant}_{failure.seq}",
         }
-        for failure, source in zip(failures, logged, strict=True)
+        for failure, source, record in zip(failures, logged, records, strict=True)
     ]
 
 
@@ -126,6 +146,11 @@ def _review(ruling: LoggedEvent, withdrawn: bool, names: SenderNames) -> Review:
         "id": ruling.id,
         "relevant": ruling.event.relevant,
         "found": ruling.event.found,
+        "pending": ruling.event.pending,
+        "mode": ruling.event.mode,
+        "severity": ruling.event.severity,
+        "reference": ruling.event.reference,
+        "action": ruling.event.action,
         "note": ruling.event.note,
         "withdrawn": withdrawn,
         "received_at": format_instant(ruling.received_at),

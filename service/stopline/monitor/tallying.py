@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from stopline.campaign.record.events import RefusedEvent
+from stopline.campaign.record.events import CAMPAIGN_EVENTS, RefusedEvent
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.apply import Applied, apply
 from stopline.campaign.tally.corrections import CorrectionIndex, refusal_of
@@ -46,7 +46,9 @@ def _log_without_voided(locked: LockedCampaign) -> Iterator[LoggedEvent]:
     definition = locked.campaign.definition
     is_only_voided: dict[str, bool] = {}
     for logged in () if definition.has_first_rules else events.whole_log(locked.tx, locked.key):
-        if target := logged.event.corrects:
+        if logged.event.type in CAMPAIGN_EVENTS:
+            is_only_voided[logged.id] = False  # a placeholder would stand for a timeline entry
+        elif target := logged.event.corrects:
             is_only_voided[target] = logged.event.type == "void" and target not in is_only_voided
             if logged.event.type != "void":
                 is_only_voided[logged.id] = False  # a ruling or a replacement, whose void is needed

@@ -23,6 +23,7 @@ EVENT_NAMES = {
     "trials": "Trials",
     "waive": "Waiver",
     "acknowledge": "Acknowledgement",
+    "note": "Note",
 }
 
 CAUSES = EVENT_NAMES | {

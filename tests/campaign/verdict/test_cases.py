@@ -10,7 +10,7 @@ from tests.support.lab import NO_PLAN
 
 CASES = [
     case
-    for name in ("cases.json", "verdicts.json")
+    for name in ("cases.json", "verdicts.json", "reviews.json")
     for case in json.loads(Path(__file__).with_name(name).read_text())
 ]
 

@@ -16,7 +16,7 @@ from typing_extensions import TypedDict
 from stopline.campaign.record.field_types import CONTROL_CHARACTERS
 from stopline.campaign.record.instants import format_instant, parse_instant
 from stopline.errors import InvalidInput, Refusal
-from stopline.limits import MAX_NAME_LENGTH, MAX_NOTE_LENGTH, MAX_UNITS
+from stopline.limits import MAX_NAME_LENGTH, MAX_NOTE_LENGTH, MAX_SEVERITY_LENGTH, MAX_UNITS
 from stopline.validation import explain, quote
 
 EventType = Literal[
@@ -30,13 +30,20 @@ EventType = Literal[
     "waive",
     "trials",
     "acknowledge",
+    "note",
 ]
 CORRECTIONS: tuple[EventType, ...] = ("void", "reclassify", "waive")
 """The types that have a `target`."""
-CAMPAIGN_EVENTS: tuple[EventType, ...] = ("acknowledge",)
+CAMPAIGN_EVENTS: tuple[EventType, ...] = ("acknowledge", "note")
 """The types that concern the whole campaign. They have no entry on the timeline."""
 _UNIT_EVENTS = tuple(t for t in get_args(EventType) if t not in CORRECTIONS + CAMPAIGN_EVENTS)
 """The types that say what a unit did. Only they can replace, or be replaced."""
+FAILURE_TYPES: tuple[EventType, ...] = ("failure", "operating_time", "trials")
+"""The types that can report failures."""
+_RECORD_TYPES: tuple[EventType, ...] = (*FAILURE_TYPES, "reclassify")
+DESCRIPTIVE_FIELDS = ("mode", "severity", "reference", "action")
+"""The texts of a failure's record. In a `reclassify`, an empty one clears the failure's value."""
+_RECORD_FIELDS = (*DESCRIPTIVE_FIELDS, "pending")
 TIME_FIELDS = ("duration", "meter", "age")
 """The ways to give operating time. An event uses at most one."""
 UNNAMED = ""
@@ -44,7 +51,8 @@ UNNAMED = ""
 
 _REQUIRED_FIELDS: dict[EventType, list[tuple[str, ...]]] = {
     "void": [("target",)],
-    "reclassify": [("target",), ("relevant", "found")],
+    "reclassify": [("target",), ("relevant", "found", *_RECORD_FIELDS)],
+    "note": [("note",)],
     "waive": [("target",), ("note",)],
     "trials": [("passed", "failed")],
 }
@@ -52,6 +60,8 @@ _REQUIRED_FIELDS: dict[EventType, list[tuple[str, ...]]] = {
 
 _Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
 _Note = Annotated[str, Field(max_length=MAX_NOTE_LENGTH)]
+_Mode = Annotated[str, Field(max_length=MAX_NAME_LENGTH)]
+_Severity = Annotated[str, Field(max_length=MAX_SEVERITY_LENGTH)]
 _Amount = Annotated[float, Field(ge=0, le=1e15)]
 _Failures = Annotated[int, Field(ge=0, le=MAX_UNITS)]
 _Trials = Annotated[int, Field(ge=0, le=10**12)]
@@ -113,6 +123,15 @@ class Event(NamedTuple):
         bool | None,
         _Input(bool, "Stopline wrote it, and not the unit's rig.", ("start", "stop")),
     ] = None
+    mode: Annotated[str | None, _Input(_Mode, "What failed, and how.", _RECORD_TYPES)] = None
+    severity: Annotated[
+        str | None, _Input(_Severity, "It counts unless in `ignored_severities`.", _RECORD_TYPES)
+    ] = None
+    reference: Annotated[str | None, _Input(_Note, "A ticket or a URL.", _RECORD_TYPES)] = None
+    action: Annotated[str | None, _Input(_Note, "The corrective action.", _RECORD_TYPES)] = None
+    pending: Annotated[bool | None, _Input(bool, "A review is still to come.", _RECORD_TYPES)] = (
+        None
+    )
     # Add new fields here, with the default None.
 
     @property
@@ -127,7 +146,11 @@ class Event(NamedTuple):
 
     def fields(self) -> dict[str, object]:
         """Return the fields that have a value, as the API shows them."""
-        shown = {name: value for name, value in self._asdict().items() if value not in (None, "")}
+        shown = {
+            name: value
+            for name, value in self._asdict().items()
+            if value is not None and (value != "" or name in DESCRIPTIVE_FIELDS)
+        }
         return shown if self.at is None else shown | {"at": format_instant(self.at)}
 
     def with_id(self, event_id: str) -> "Event":
@@ -183,6 +206,7 @@ _ALLOWED_FIELDS = {
     kind: {"type", *(name for name, field in _INPUTS.items() if kind in field.types)}
     for kind in get_args(EventType)
 }
+_USUAL_FIELDS = {kind: names.difference(_RECORD_FIELDS) for kind, names in _ALLOWED_FIELDS.items()}
 _JSON_TYPES: dict[str, Any] = {"type": EventType} | {
     name: NotRequired[Annotated[field.schema | None, Field(description=field.description)]]
     for name, field in _INPUTS.items()
@@ -259,8 +283,10 @@ def _build_event(fields: dict[str, Any]) -> Event:
     This runs for every event, so a valid one passes with a few comparisons and no further call.
     """
     kind, get = fields["type"], fields.get
-    if not fields.keys() <= _ALLOWED_FIELDS[kind] or kind in _REQUIRED_FIELDS:
+    if not fields.keys() <= _USUAL_FIELDS[kind] or kind in _REQUIRED_FIELDS:
         _check_fields_suit_type(fields)
+        if not fields.keys().isdisjoint(_RECORD_FIELDS):
+            _check_failure_record(fields)
 
     at, age = get("at"), get("age")
     times_given = (get("duration") is not None) + (get("meter") is not None) + (age is not None)
@@ -322,6 +348,35 @@ def _check_fields_suit_type(fields: dict[str, Any]) -> None:
             )
 
 
+def _check_failure_record(fields: dict[str, Any]) -> None:
+    """Check the fields of a failure's record, and trim their texts in place."""
+    kind, get = fields["type"], fields.get
+    for name in DESCRIPTIVE_FIELDS:
+        if get(name) is not None:
+            text = fields[name].strip()
+            fields[name] = text if text or kind == "reclassify" else None
+    _check_no_control_characters(fields, ("mode", "severity", "reference"))
+    if kind == "reclassify" and get("pending") is False and get("relevant") is None:
+        raise InvalidInput(
+            "A review ends with a ruling. Add relevant: true to count the failure, false to "
+            "excuse it.",
+            code="missing_field",
+            params={"name": "relevant", "type": kind, "one_of": ["relevant"]},
+            field="relevant",
+        )
+    fields["pending"] = get("pending") or None
+    has_failures = kind in ("failure", "reclassify") or get("failures") or get("failed")
+    if not has_failures and (name := next(filter(get, _RECORD_FIELDS), "")):
+        raise InvalidInput(
+            f"{name} describes a failure, but this event reports none. Remove it, or give the "
+            "number of failures.",
+            code="no_failure_to_describe",
+            params={"name": name, "type": kind},
+            field=name,
+            value=fields[name],
+        )
+
+
 def _check_replacement(fields: dict[str, Any]) -> None:
     """Check `replaces` and `reason`, and treat an empty reason as none."""
     _check_no_control_characters(fields)
@@ -362,8 +417,10 @@ def _time_refusal(fields: dict[str, Any]) -> InvalidInput:
     )
 
 
-def _check_no_control_characters(fields: dict[str, Any]) -> None:
-    for name in ("id", "unit", "target", "replaces"):
+def _check_no_control_characters(
+    fields: dict[str, Any], names: tuple[str, ...] = ("id", "unit", "target", "replaces")
+) -> None:
+    for name in names:
         value = fields.get(name)
         if value and CONTROL_CHARACTERS.search(value):
             raise InvalidInput(

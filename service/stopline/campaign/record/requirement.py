@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, Literal, NoReturn, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
 from stopline.campaign.record.acceleration import (
     Acceleration,
@@ -23,7 +23,7 @@ from stopline.campaign.record.acceleration import (
 from stopline.campaign.record.field_types import Positive, Risk, ShortText, StrictModel, one_line
 from stopline.campaign.record.target import Share, Target
 from stopline.errors import InvalidInput
-from stopline.limits import MAX_UNITS
+from stopline.limits import MAX_SEVERITY_LENGTH, MAX_UNITS
 from stopline.stats import (
     RULES,
     BoundaryRow,
@@ -66,6 +66,13 @@ _UNIT_SPELLINGS = {
     }.items()
     for spelling in spellings.split()
 }
+
+
+_Severity = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=MAX_SEVERITY_LENGTH),
+    AfterValidator(one_line),
+]
 
 
 class BoundaryRowFields(StrictModel):
@@ -151,6 +158,11 @@ class RequirementFields(StrictModel):
     acceptable_reliability: Share | None = Field(None, description="A lot this good should pass.")
     limit_reliability: Share | None = Field(None, description="On trials: this bad should fail.")
     predicted_reliability: Share | None = Field(None, description="Instead of predicted_mtbf.")
+    ignored_severities: list[_Severity] | None = Field(
+        None,
+        max_length=20,
+        description="Failures of these severities do not count, in any letter case.",
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -169,6 +181,11 @@ class RequirementFields(StrictModel):
     def requirement(self) -> Requirement:
         """Return the requirement as the engine takes it: two MTBFs, in equivalent time in use."""
         return _requirement_of(self)
+
+    def ignores(self, severity: str | None) -> bool:
+        """Return whether failures of this severity are left out of the count."""
+        ignored = map(str.casefold, self.ignored_severities or ())
+        return severity is not None and severity.casefold() in ignored
 
     @property
     def setup(self) -> Setup:

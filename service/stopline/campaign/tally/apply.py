@@ -13,6 +13,7 @@ from stopline.campaign.tally.crossings import CrossingLocator, find_crossings
 from stopline.campaign.tally.doubts.update import update_doubts
 from stopline.campaign.tally.failures import edit_failures, first_affected_instant, shift_failures
 from stopline.campaign.tally.placement import Placement
+from stopline.campaign.tally.rulings import pending_outcomes
 from stopline.campaign.tally.state import MAX_NAMED_UNITS, State
 from stopline.campaign.tally.sum_tree import SumTree
 from stopline.campaign.tally.timeline import EntryChange, Failure, Timeline
@@ -76,6 +77,9 @@ def apply(
         state.test_total = before.test_total.plus(a for c in changes for a in c.added_test_time())
     _count_failures(state, -1, failures_before)
     _count_failures(state, 1, failures.values())
+    if (failures or failures_before) and (state.reviews.pending or before.reviews.pending):
+        outcomes = pending_outcomes(campaign, timeline.failures_after(), index)
+        state.reviews = state.reviews._replace(outcomes=outcomes)
 
     # Decisions, and what keeps them provisional.
     locator = CrossingLocator(state, tree, timeline)
@@ -155,6 +159,11 @@ def _count_failures(state: State, sign: int, failures: Iterable[Failure]) -> Non
             state.forfeited += sign * failure.forfeited
         else:
             state.excused += sign * failure.count
+        if failure.pending or failure.ignored:
+            state.reviews = state.reviews._replace(
+                pending=state.reviews.pending + sign * failure.count * failure.pending,
+                ignored=state.reviews.ignored + sign * failure.count * failure.ignored,
+            )
 
 
 def _units_awaited(

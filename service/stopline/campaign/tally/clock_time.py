@@ -5,9 +5,9 @@ from stopline.campaign.record.use_time import earned_ticks
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.doubts import (
     failed_twice,
+    failure_review,
     outside_test,
     unobserved_time,
-    unreviewed_failure,
 )
 from stopline.campaign.tally.units import (
     EffectiveEvent,
@@ -60,8 +60,7 @@ def next_entry(
     is_past_deadline, flags = outside_test.check_on_clock(definition, unit, before, instant, event)
     flags += unobserved_time.check(definition, unit, before, instant, event)
     flags += failed_twice.check(definition, unit, before, instant, event)
-    if event.unreviewed:
-        flags += (unreviewed_failure.flag(unit, instant),)
+    flags += failure_review.check(unit, instant, event, window)
     failed_at = before.failed_at if event.type == "heartbeat" else None
     state = UnitState(
         status=status,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import CAMPAIGN_EVENTS, Event, RefusedEvent
+from stopline.campaign.record.failure_record import FailureRecord
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.timeline import Timeline
 from stopline.campaign.tally.units import EffectiveEvent
@@ -72,6 +73,14 @@ class EventHistory(NamedTuple):
         voided = {each.event.target for each in self.corrections if each.event.type == "void"}
         return sorted((each for each in self.reviews if each.id not in voided), key=_when_ruled)
 
+    @property
+    def record(self) -> FailureRecord:
+        """The record of the newest version's failures, after its rulings."""
+        record = FailureRecord.of(self.current.event)
+        for ruling in self.rulings:
+            record = record.after(ruling.event)
+        return record
+
     def up_to(self, seq: int) -> "EventHistory":
         """Return the history as it was when the log ended at `seq`."""
         replacements = [each for each in self.versions[1:] if each.seq <= seq]
@@ -86,15 +95,10 @@ class EventHistory(NamedTuple):
         if sent.replaces is not None:
             event = event._replace(replacement_seq=current.seq)
         for ruling in self.rulings:
-            if ruling.event.relevant is not None:
-                event = event._replace(relevant=ruling.event.relevant, unreviewed=False)
             # Failures that are given as a count are always found.
             if ruling.event.found is not None and event.type == "failure":
                 event = event._replace(found=ruling.event.found)
-        if event.type == "trials" and not event.relevant:
-            # An excused trial showed nothing, so it is not a pass either.
-            event = event._replace(duration=float(sent.passed or 0))
-        return event
+        return event.with_record(definition, sent, self.record) if event.failures else event
 
 
 def _rulings_carry_over(ruled_on: Event, replacement: Event) -> bool:

@@ -71,6 +71,8 @@ def edit_failures(
                 own_window_start_ticks=own.at(window_start - 1) if event.found else 0,
                 gives_time=event.gives_time,
                 forfeited=entry.forfeited,
+                pending=event.pending,
+                ignored=event.ignored,
             )
     return failures
 

@@ -8,10 +8,10 @@ from stopline.campaign.tally import elapsed_time
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.doubts import (
     failed_twice,
+    failure_review,
     impossible_time,
     outside_test,
     time_after_failure,
-    unreviewed_failure,
 )
 from stopline.campaign.tally.equivalent_time import equivalent_accrual
 from stopline.campaign.tally.units import (
@@ -90,8 +90,7 @@ def next_entry(
             definition, unit, before, balance, event, sent
         )
         flags += more_flags + failed_twice.check(definition, unit, before, instant, event)
-    if event.unreviewed:
-        flags += (unreviewed_failure.flag(unit, instant),)
+        flags += failure_review.check(unit, instant, event, window)
 
     failed_at = None
     if allowance:  # A start clears the allowance, and so the failure with it.

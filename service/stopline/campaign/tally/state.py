@@ -46,6 +46,39 @@ class CurrentRulesResult(NamedTuple):
     """The codes of the doubts that would hold that decision."""
 
 
+class RulingOutcome(NamedTuple):
+    """What the governing rule decides after a ruling on some failures, if no more occur."""
+
+    decision: Decision
+    after: float
+    """The operating time that the test must reach for that decision; 0 if a failure brings it."""
+
+    def decision_at(self, operating_time: float) -> Decision:
+        """Return the decision when the test has run this long."""
+        return self.decision if operating_time >= self.after else "continue"
+
+
+class PendingOutcomes(NamedTuple):
+    """What follows if all the pending failures count, and if all of them are excused."""
+
+    events: list[str]
+    """The ids of their events, or none if there are too many to name."""
+    if_counted: RulingOutcome
+    if_excused: RulingOutcome
+
+
+class ReviewSummary(NamedTuple):
+    """The numbers of failures that await a review, and that have an ignored severity."""
+
+    pending: int = 0
+    ignored: int = 0
+    outcomes: PendingOutcomes | None = None
+    """Set while any failure is pending."""
+
+
+NO_REVIEWS = ReviewSummary()
+
+
 @dataclass(slots=True)
 class State:
     """The totals of a campaign's log. Treat it as immutable: change only a `copy()`."""
@@ -86,6 +119,7 @@ class State:
     """The sum of `Failure.forfeited` over the relevant failures."""
     by_current_rules: CurrentRulesResult | None = None
     """Set only if the campaign was closed under earlier rules, and its verdict would differ."""
+    reviews: ReviewSummary = NO_REVIEWS
 
     @property
     def revision(self) -> int:
@@ -186,6 +220,7 @@ _DOUBTS = ArrayFormat(
     DoubtSummary, "counts categories shown recomputed held_by confirmed_at warning"
 )
 _WARNING = ArrayFormat(DoubtWarning, "code message params until")
+_OUTCOME = ArrayFormat(RulingOutcome, "decision after")
 _CURRENT_RULES = ArrayFormat(CurrentRulesResult, "decision held_by")
 _SHOWN_DOUBT = ArrayFormat(ShownDoubt, "id code category unit events message params", params={})
 _ACTIVITY = ArrayFormat(
@@ -222,6 +257,23 @@ def _decode_activity(stored: list[Any]) -> DailyActivity:
     return activity._replace(last_reports=tuple(map(LastReports._make, activity.last_reports)))
 
 
+def _encode_reviews(reviews: ReviewSummary) -> object:
+    if reviews == NO_REVIEWS:
+        return None
+    if reviews.outcomes is None:
+        return reviews.pending, reviews.ignored
+    events, if_counted, if_excused = reviews.outcomes
+    return reviews.pending, reviews.ignored, events, *map(_OUTCOME.encode, (if_counted, if_excused))
+
+
+def _decode_reviews(stored: list[Any] | None) -> ReviewSummary:
+    if stored is None:
+        return NO_REVIEWS
+    pending, ignored, *rest = stored
+    outcomes = PendingOutcomes(rest[0], *map(_OUTCOME.decode, rest[1:])) if rest else None
+    return ReviewSummary(pending, ignored, outcomes)
+
+
 class _StoredField(NamedTuple):
     """One field of `State`: its key in the stored JSON, and its conversions, if it needs any."""
 
@@ -254,6 +306,7 @@ _STORED_FIELDS = (
     _StoredField("filing", "tree_header", _TREE_HEADER.encode, _TREE_HEADER.decode),
     _StoredField("rhythm", "activity", _ACTIVITY.encode, _decode_activity),
     _StoredField("forfeited", "forfeited"),
+    _StoredField("reviews", "reviews", _encode_reviews, _decode_reviews),
     _StoredField(
         "by_current_rules",
         "by_current_rules",

@@ -38,6 +38,10 @@ class Failure(NamedTuple):
     """Whether its event gave a duration, a meter reading or an age."""
     forfeited: int = 0
     """The ticks of its window that do not count, because the unit was found dead."""
+    pending: bool = False
+    """Whether its review is still to come."""
+    ignored: bool = False
+    """Whether the campaign ignores its severity. Then it is not `relevant`."""
 
     @property
     def place(self) -> Place:

@@ -7,7 +7,8 @@ To use a new field of an event in the tally, add it with a default to `Effective
 from typing import Literal, NamedTuple
 
 from stopline.campaign.record.definition import Definition
-from stopline.campaign.record.events import UNNAMED, EventType
+from stopline.campaign.record.events import UNNAMED, Event, EventType
+from stopline.campaign.record.failure_record import FailureRecord
 from stopline.campaign.record.instants import ORIGIN
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.record.use_time import earned_ticks
@@ -44,34 +45,55 @@ class EffectiveEvent(NamedTuple):
     """False if the service wrote the event, which then does not show that the unit was working."""
     replacement_seq: int | None = None
     """Set if it is a replacement, whose entry has the sequence number of the original."""
+    pending: bool = False
+    """Whether a review of its failures is still to come."""
+    ignored: bool = False
+    """Whether the campaign ignores the severity of its failures."""
 
     @classmethod
     def from_log(cls, logged: LoggedEvent, definition: Definition) -> "EffectiveEvent":
-        """Convert a logged event. Failures that are given as a count are relevant and found."""
+        """Convert a logged event. Failures that are given as a count are found."""
         event = logged.event
         kind, duration, failures = event.type, event.duration, event.failures
-        relevant, found = event.relevant, event.found
         if kind == "failure":
             failures = 1
         elif kind == "trials":
             duration, failures = float((event.passed or 0) + (event.failed or 0)), event.failed
-        if failures and kind != "failure":
-            relevant = found = True
         dated = event.at is not None or definition.accrual == "clock"
         # Arguments are in the order of the fields, because keywords here slow a batch measurably.
-        return cls(
+        effective = cls(
             kind,
             dated,
             duration,
             event.meter,
             event.age,
-            relevant,
+            None,  # relevant
             failures or 0,
-            bool(found),
-            relevant is False,  # unreviewed
+            bool(failures and (event.found or kind != "failure")),  # found
+            False,  # unreviewed
             event.group,
             logged.received_at if not dated and definition.has_units_and_start else None,
             not event.by_service,  # from_sender
+        )
+        if failures:
+            return effective.with_record(definition, event, FailureRecord.of(event))
+        return effective
+
+    def with_record(
+        self, definition: Definition, sent: Event, record: FailureRecord
+    ) -> "EffectiveEvent":
+        """Return a copy whose failures count as `record` says. `sent` is the logged event."""
+        counts, ignored = record.counts(definition), definition.ignores(record.severity)
+        duration = self.duration
+        if self.type == "trials":
+            # An excused trial showed nothing, so it is not a pass either.
+            duration = float((sent.passed or 0) + self.failures * counts)
+        return self._replace(
+            duration=duration,
+            relevant=counts,
+            unreviewed=not (record.relevant or record.is_ruled or record.pending or ignored),
+            pending=record.pending,
+            ignored=ignored,
         )
 
     @property

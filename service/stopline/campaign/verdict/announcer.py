@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from stopline.campaign.record.campaign import Campaign
-from stopline.campaign.record.events import CORRECTIONS
+from stopline.campaign.record.events import CORRECTIONS, DESCRIPTIVE_FIELDS
 from stopline.campaign.record.instants import HOUR, format_instant, parse_instant
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.record.ticks import from_ticks
@@ -21,6 +21,9 @@ _DEADLINE_MARGIN = 0.1
 """The expected end must precede the deadline by this share of the time allowed."""
 _MAX_DOUBT_ALERTS = 10
 """The most for one change, since a file in the wrong time unit raises a doubt on every row."""
+
+_NAMED_IN_MESSAGE = ("mode", "severity")
+"""The parts of a failure's record that its alert's sentence gives. The others can be long."""
 
 _ACTION_PHRASES = {
     "amend": "an amendment",
@@ -46,6 +49,7 @@ _REPEATED_FROM_STATUS = (
     "held_by",
     "open_doubts",
     "excused_failures",
+    "pending_failures",
     "warnings",
 )
 """The status fields that every alert carries."""
@@ -105,9 +109,12 @@ class Announcer:
             what = f"{what} was" if failure.count == 1 else f"{failure.count:,} failures were"
             where = f" on unit {failure.unit}" if failure.unit else ""
             when = amount(operating_time, self.status["time_unit"])
+            record = {name: getattr(logged.event, name) for name in DESCRIPTIVE_FIELDS}
+            labelled = (f" {n.capitalize()}: {record[n]}." for n in _NAMED_IN_MESSAGE if record[n])
+            about = "".join(labelled) + (" A review is pending." if failure.pending else "")
             self._add_alert(
                 "failure.recorded",
-                f"{what} recorded{where} at {when}. {self.status['explanation']}",
+                f"{what} recorded{where} at {when}.{about} {self.status['explanation']}",
                 event=logged.id,
                 unit=failure.unit or None,
                 relevant=failure.relevant,
@@ -116,6 +123,9 @@ class Announcer:
                 note=logged.event.note,
                 at=format_instant(failure.instant) if failure.dated else None,
                 failure_operating_time=operating_time,
+                pending=failure.pending,
+                ignored=failure.ignored,
+                **record,
             )
 
     def act(self, kind: AlertType, sentence: str, act: Mapping[str, object]) -> None:

@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 from stopline.campaign.record.campaign import Campaign
-from stopline.campaign.tally.state import Crossing
+from stopline.campaign.tally.state import Crossing, ReviewSummary
 from stopline.campaign.verdict import after_decision
 from stopline.campaign.verdict.doubts import describe_holding_doubts
+from stopline.campaign.verdict.pending import describe_pending
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.verdict.unreviewed import IfCounted, describe_unreviewed
 from stopline.campaign.wording import amount, count_of, list_names
@@ -27,7 +28,11 @@ class Explanation(NamedTuple):
 
 
 def explain(
-    campaign: Campaign, status: Status, crossing: Crossing | None, if_counted: IfCounted | None
+    campaign: Campaign,
+    status: Status,
+    crossing: Crossing | None,
+    if_counted: IfCounted | None,
+    reviews: ReviewSummary,
 ) -> Explanation:
     """Explain a status that has its warnings. `crossing` is the governing rule's."""
     if crossing is None:
@@ -46,6 +51,9 @@ def explain(
     else:
         sentences, reason = [f"{heading}: {cause}."], f"{cause}."
 
+    if reviews.outcomes:
+        sentences.append(describe_pending(status, reviews.outcomes))
+        reason += f" {sentences[-1]}"
     if campaign.definition.target is not None:
         if shortfall := _confidence_shortfall(campaign, status):
             reason += f" {shortfall}"
@@ -53,9 +61,14 @@ def explain(
     if since := after_decision.since_decision(status):
         sentences.append(after_decision.describe(since, status["time_unit"]))
         reason += f" {sentences[-1]}"
-    if excused := status["excused_failures"] - status["unreviewed_failures"]:
+    if excused := status["excused_failures"] - status["unreviewed_failures"] - reviews.ignored:
         were = "was excused and does" if excused == 1 else "were excused and do"
         sentences.append(f"{count_of(excused, 'more failure')} {were} not count.")
+    if ignored := reviews.ignored:
+        does = "does" if ignored == 1 else "do"
+        sentences.append(
+            f"{count_of(ignored, 'more failure')} of an ignored severity {does} not count."
+        )
     if status["unreviewed_failures"]:
         sentences.append(describe_unreviewed(status, if_counted))
     warnings = {warning["code"]: warning["message"] for warning in status["warnings"]}

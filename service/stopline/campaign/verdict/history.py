@@ -74,6 +74,7 @@ def _deciding_event(batch: list[LoggedEvent], before: Verdict, after: Verdict) -
     preferably a failure. If one was reached, it is the first event at or after it. Otherwise it is
     the batch's last event.
     """
+    batch = [logged for logged in batch if logged.event.type != "note"] or batch
     placed = sorted((e.instant, e.seq, e) for e in batch if e.instant is not None)
     corrections = [logged for logged in batch if logged.instant is None]
     if before.crossing and before.crossing != after.crossing:

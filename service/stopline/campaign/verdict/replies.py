@@ -79,6 +79,13 @@ class ToPass(TypedDict):
     """Whether a failure now would reject the lot."""
 
 
+class PendingReview(TypedDict):
+    """The decision now if all the pending failures count, and if all of them are excused."""
+
+    if_counted: Decision
+    if_excused: Decision
+
+
 class Status(TypedDict):
     """A campaign's totals and verdict. The top level repeats the governing rule's entry."""
 
@@ -115,6 +122,11 @@ class Status(TypedDict):
     excused_failures: int
     unreviewed_failures: int
     """Those of the `excused_failures` that their sender excused, and no admin has ruled on."""
+    ignored_failures: int
+    """Those of the `excused_failures` whose severity the campaign ignores."""
+    pending_failures: int
+    """The failures whose review is still to come, whether they count meanwhile or not."""
+    pending_review: PendingReview | None
     test_time: float
     """As the rigs reported it, before acceleration or wear-out."""
     test_time_left_per_unit: TimeLeft

@@ -15,6 +15,7 @@ from stopline.campaign.verdict.decision import (
 from stopline.campaign.verdict.doubts import open_doubts
 from stopline.campaign.verdict.explanation import explain
 from stopline.campaign.verdict.failure_check import NO_FINDINGS, Findings
+from stopline.campaign.verdict.pending import pending_review
 from stopline.campaign.verdict.remaining import Remaining, RigTime
 from stopline.campaign.verdict.replies import (
     CampaignOutcome,
@@ -101,6 +102,9 @@ def status_of(
         "held_by": [] if closed else reasons.held_by,
         "excused_failures": state.excused,
         "unreviewed_failures": count_unreviewed(state),
+        "ignored_failures": state.reviews.ignored,
+        "pending_failures": state.reviews.pending,
+        "pending_review": pending_review(state, operating_time),
         "test_time": from_ticks(state.test_total.at(state.horizon(now)))
         if definition.earns_use_time
         else operating_time,
@@ -119,7 +123,7 @@ def status_of(
         campaign, state, status, reasons, findings, now, will_run_out=on_rig.will_run_out
     )
     explanation = explain(
-        campaign, status, verdicts[design.governing].crossing, findings.if_counted
+        campaign, status, verdicts[design.governing].crossing, findings.if_counted, state.reviews
     )
     status["explanation"], status["reason"] = explanation.full, explanation.reason
     return status

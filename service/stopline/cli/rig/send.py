@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 TYPES = (
     *("operating_time", "failure", "start", "stop", "heartbeat", "trials"),
-    *("void", "reclassify", "waive", "acknowledge"),
+    *("void", "reclassify", "waive", "acknowledge", "note"),
 )
 
 
@@ -41,13 +41,18 @@ FIELDS: dict[str, dict[str, Any]] = {
     "found": {**_YES_OR_NO_FLAG, "help": "the failure was found later, not seen to happen"},
     "failures": {"type": int, "help": "failures found in this operating time"},
     "relevant": {**_YES_OR_NO_FLAG, "help": "whether the failure counts"},
+    "pending": {**_YES_OR_NO_FLAG, "help": "a review of the failure is still to come"},
+    "mode": {"help": "what failed, and how, such as 'fan stall'"},
+    "severity": {"help": "such as major or minor; the campaign may ignore some"},
+    "reference": {"help": "the failure's ticket or URL"},
+    "action": {"help": "the corrective action"},
     "passed": {"type": int, "help": "trials that passed"},
     "failed": {"type": int, "help": "trials that failed"},
     "group": {"help": "the unit's stress group"},
     "target": {"help": "the id of the event or doubt to correct"},
     "replaces": {"help": "the id of the event that this one corrects; its date is kept"},
     "reason": {"help": "why it is corrected"},
-    "note": {},
+    "note": {"help": "a remark, or the text of a logbook note"},
     "id": {"help": "makes it safe to run the command again"},
 }
 

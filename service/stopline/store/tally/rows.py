@@ -32,7 +32,7 @@ from stopline.store.transaction import SqlRow
 _EVENT = ArrayFormat(
     EffectiveEvent,
     "type dated duration meter age relevant failures found unreviewed group received_at "
-    "from_sender replacement_seq",
+    "from_sender replacement_seq pending ignored",
 )
 _REQUIRED_EVENT_FIELDS = _EVENT.names.index("failures")
 _EVENT_DEFAULTS = tuple(
@@ -114,7 +114,7 @@ def encode_failure(key: int, failure: Failure) -> SqlRow:
     """Return a failure's row of `failures`."""
     f = failure
     window = f.window_start, str(f.window_start_ticks), str(f.own_window_start_ticks)
-    body = f.count, f.found, *window, f.gives_time, str(f.forfeited)
+    body = f.count, f.found, *window, f.gives_time, str(f.forfeited), f.pending, f.ignored
     columns = f.unit, int(f.relevant), int(f.dated), str(f.ticks), str(f.own_ticks)
     return key, f.instant, f.seq, *columns, orjson.dumps(body).decode()
 
@@ -122,7 +122,8 @@ def encode_failure(key: int, failure: Failure) -> SqlRow:
 def decode_failure(row: SqlRow) -> Failure:
     """Decode a row of `failures`."""
     _, instant, seq, unit, relevant, dated, ticks, own_ticks, body = row
-    count, found, start, start_ticks, own_start_ticks, gives_time, forfeited = orjson.loads(body)
+    count, found, start, start_ticks, own_start, gives_time, forfeited, *review = orjson.loads(body)
+    pending, ignored = review or (False, False)
     return Failure(
         instant=instant,
         seq=seq,
@@ -135,9 +136,11 @@ def decode_failure(row: SqlRow) -> Failure:
         found=found,
         window_start=start,
         window_start_ticks=int(start_ticks),
-        own_window_start_ticks=int(own_start_ticks),
+        own_window_start_ticks=int(own_start),
         gives_time=gives_time,
         forfeited=int(forfeited),
+        pending=pending,
+        ignored=ignored,
     )
 
 

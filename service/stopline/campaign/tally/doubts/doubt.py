@@ -18,6 +18,7 @@ DoubtCode = Literal[
     "failed_twice",
     "failed_before_minimum",
     "time_while_failed",
+    "pending_review",
 ]
 Side = Literal["accept", "reject"]
 

@@ -1,7 +1,8 @@
 """Rechecks the governing rule's decision, supposing that everything in doubt is a mistake.
 
-The doubtful time is left out, and unplaced failures are moved against the decision. If the rule
-still reaches the same decision, the doubts do not keep it provisional.
+The doubtful time is left out, unplaced failures are moved against the decision, and pending ones
+get the other ruling. If the rule still reaches the same decision, the doubts do not keep it
+provisional.
 
 The doubts that depend on the decision are raised here too. To add one, write a method that returns
 a `_Suspicion`, call it in `_recheck`, and add its code to `_RAISED_HERE`.
@@ -11,7 +12,7 @@ from typing import NamedTuple
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import ORIGIN
-from stopline.campaign.record.ticks import from_ticks, to_ticks
+from stopline.campaign.record.ticks import TICKS_PER_UNIT, from_ticks, to_ticks
 from stopline.campaign.tally.accrual import Accrual, Curve, Line
 from stopline.campaign.tally.crossings import CrossingLocator
 from stopline.campaign.tally.doubts import (
@@ -43,6 +44,8 @@ _RAISED_HERE: tuple[DoubtCode, ...] = (
     "failed_before_minimum",
     "time_while_failed",
 )
+_SUPPOSED_HERE = (*_RAISED_HERE, "pending_review")
+"""The doubts whose effect the recheck works out, so that they need no `doubtful_time`."""
 
 
 class RecheckResult(NamedTuple):
@@ -121,6 +124,10 @@ class DecisionRecheck:
                     suspected.append(doubt)
                     supposed = supposed.plus(more)
         doubts = suspected + self._stored_doubts(categories)
+        if pending := {doubt.seq for doubt in doubts if doubt.code == "pending_review"}:
+            other_ruling, moved_back = self._suppose_other_ruling(pending)
+            supposed = supposed.plus(other_ruling)
+            doubts = [d._replace(instant=ORIGIN) if d.seq in moved_back else d for d in doubts]
         causes = [doubt.id for doubt in doubts if doubt.instant <= self._crossing.instant]
         result = RecheckResult(tuple(raised), warning=warning)
         if placement and unplaced:
@@ -197,6 +204,28 @@ class DecisionRecheck:
         ids = self._event_ids([each.failure for each in causes])
         return _Suspicion(time_while_failed.build_doubt(context, causes, ids), supposed), None
 
+    def _suppose_other_ruling(self, seqs: set[int | None]) -> tuple[_Supposed, set[int]]:
+        """Suppose that these pending failures count (for an accept) or are excused (for a reject).
+
+        Also return the sequence numbers of those that lie after an accept, but that would be moved
+        before it if they counted.
+        """
+        context, counts = self._context, self._crossing.decision == "accept"
+        failures = [f._replace(relevant=counts) if f.seq in seqs else f for f in self._failures()]
+        ruled = {failure.place: failure for failure in failures if failure.seq in seqs}
+        moved: Moves = {}
+        if counts and self._has_later_failures:
+            later = [failure for failure in failures if failure.place > context.crossing_place]
+            early = failed_before_minimum.find(context, failures)
+            moved = move_earlier(context, later, self._store.received_at)
+            moved |= failed_before_minimum.move_before_line(context, early)
+            moved = {place: failure for place, failure in moved.items() if place in ruled}
+        # An excused trial is not among the trials run, so the ruling changes their number.
+        per_trial = -TICKS_PER_UNIT if counts else TICKS_PER_UNIT
+        trials = ruled.values() if self._definition.counts_trials else ()
+        lost = tuple(Accrual(f.instant, f.instant, f.count * per_trial, 0) for f in trials)
+        return _Supposed(ruled | moved, lost), {seq for _, seq in moved}
+
     def _event_ids(self, failures: list[Failure]) -> list[str]:
         return [self._store.index.current_at(failure.seq).id for failure in failures]
 
@@ -235,7 +264,7 @@ class DecisionRecheck:
         if instant is None or decision != "accept":
             return instant
         has_unknown_size = any(
-            d.instant <= instant and not d.doubtful_time and d.code not in _RAISED_HERE
+            d.instant <= instant and not d.doubtful_time and d.code not in _SUPPOSED_HERE
             for d in doubts
         )
         return None if has_unknown_size or self._may_follow_unread_failures(instant) else instant
