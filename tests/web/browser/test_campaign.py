@@ -163,14 +163,14 @@ def test_a_doubt_is_waived_with_a_reason_or_else_stays_in_the_headline(open_lot)
 
 
 def test_a_campaign_is_amended_archived_found_again_and_reopened(server, open_lot):
-    lot = open_lot(tab="history", name="Valve lot", units=3, deadline="2099-01-01T00:00:00.5Z")
+    lot = open_lot(tab="history", name="Hinge lot", units=3, deadline="2099-01-01T00:00:00.5Z")
     page = lot.page
     choose_from_menu(page, "Amend")
-    fill(lot.dialog, {"Name": "Gate valves", "Units on test": "", "Reason": "Mistyped"})
+    fill(lot.dialog, {"Name": "Gate hinges", "Units on test": "", "Reason": "Mistyped"})
     lot.press("Save the amendment")
-    expect(page.locator("#name")).to_have_text("Gate valves")
+    expect(page.locator("#name")).to_have_text("Gate hinges")
     expect(page.locator("#audit")).to_contain_text("Mistyped")
-    assert lot.get("audit")["items"][-1]["changes"] == {"name": "Gate valves", "units": None}
+    assert lot.get("audit")["items"][-1]["changes"] == {"name": "Gate hinges", "units": None}
     server.http.post(f"{lot.path}/close")
     hurry(page)
     choose_from_menu(page, "Archive")
@@ -184,7 +184,7 @@ def test_a_campaign_is_amended_archived_found_again_and_reopened(server, open_lo
     expect(field(page, "Search")).to_have_value("gate")
     expect(page.locator("#campaigns tbody tr")).to_have_count(1)
     assert_accessible(page)
-    page.get_by_role("link", name="Gate valves").click()
+    page.get_by_role("link", name="Gate hinges").click()
     choose_from_menu(page, "Restore")
     lot.press("Restore the campaign")
     choose_from_menu(page, "Reopen")
@@ -240,7 +240,7 @@ def test_a_script_error_hides_the_verdict_behind_a_banner(open_lot, script_error
 def test_closing_and_amending_warn_and_the_history_is_in_plain_words(open_lot):
     review = {"type": "reclassify", "target": "f1", "relevant": True, "note": "Solder crack"}
     events = *(run(1, unit=f"U{number}") for number in range(12)), failure(id="f1", unit="U1")
-    lot = open_lot(*events, review, tab="history", units=12, details={"item": "Valve"})
+    lot = open_lot(*events, review, tab="history", units=12, details={"item": "Hinge"})
     page = lot.page
     expect(page.locator("#rulings")).to_contain_text(re.compile("Review of f1: relevant.*Solder"))
 
