@@ -29,6 +29,7 @@ from stopline.api.routes import (
     plans,
     reports,
     rig_client,
+    signatures,
     tokens,
     webhooks,
 )
@@ -42,6 +43,7 @@ _ROUTERS = [
     live.router,
     campaigns.router,
     admin_actions.router,
+    signatures.router,
     campaign_lists.router,
     files.router,
     log_lines.router,

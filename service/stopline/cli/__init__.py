@@ -50,6 +50,7 @@ _COMMANDS = {
         "correct a campaign's name, details, dates or units",
     ),
     "close": _Command("stopline.cli.campaigns.change_state", "make a campaign's decision final"),
+    "sign": _Command("stopline.cli.campaigns.sign", "sign a closed campaign"),
     "reopen": _Command("stopline.cli.campaigns.change_state", "undo a close"),
     "archive": _Command(
         "stopline.cli.campaigns.change_state", "hide a closed campaign from the lists"

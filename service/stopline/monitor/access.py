@@ -8,7 +8,8 @@ from typing import Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from stopline.campaign.record.field_types import CampaignId, ShortText, StrictModel
+from stopline.campaign.record.field_types import CampaignId, ShortText, StrictModel, Timestamp
+from stopline.campaign.record.instants import format_instant, parse_instant
 from stopline.errors import Conflict, InvalidInput, NotFound, Unauthenticated
 from stopline.hosts import is_loopback
 from stopline.monitor.monitor import Monitor
@@ -34,6 +35,7 @@ class Caller:
     name: str | None = None
     campaigns: list[str] | None = None
     """The campaigns that the token covers, or None for all."""
+    expires_at: int | None = None
 
     def may_see(self, campaign_id: str) -> bool:
         return self.campaigns is None or campaign_id in self.campaigns
@@ -56,7 +58,15 @@ class NewToken(StrictModel):
         None,
         min_length=1,
         max_length=1000,
-        description="The campaigns that it covers. Required for a rig, optional for a viewer.",
+        description="The campaigns that it covers. Required for a rig. Without it, a technician's "
+        "or a viewer's token covers all campaigns, later ones too.",
+    )
+    expires_at: Timestamp | None = Field(None, description="When it stops working. Default: never.")
+    token: str | None = Field(
+        None,
+        pattern=r"^stopline_[A-Za-z0-9_-]{43,100}$",
+        description="A secret of your own, made of at least 256 random bits. It makes a retry "
+        "safe. By default the service makes one.",
     )
 
     @model_validator(mode="after")
@@ -81,6 +91,32 @@ def _hash_secret(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
+def _build_token(new: NewToken, now: int) -> Token:
+    """Return the requested token with a new id. Refuse one that would already have expired."""
+    expires_at = parse_instant(new.expires_at) if new.expires_at else None
+    if expires_at is not None and expires_at <= now:
+        raise InvalidInput(
+            f"expires_at must be after the server's time, {format_instant(now)}.",
+            code="expiry_in_past",
+            params={"expires_at": new.expires_at, "server_time": format_instant(now)},
+            field="expires_at",
+            value=new.expires_at,
+        )
+    token_id = f"tok_{secrets.token_hex(6)}"
+    return Token(token_id, new.name, new.role, new.campaigns, now, None, expires_at)
+
+
+def _check_is_retry(stored: Token, requested: Token) -> None:
+    """Raise `Conflict` unless the stored token with the same secret is the requested one."""
+    if stored != requested._replace(id=stored.id, created_at=stored.created_at):
+        raise Conflict(
+            f"The token {stored.id} already has this secret. Use a new secret.",
+            code="token_exists",
+            params={"token": stored.id},
+            field="token",
+        )
+
+
 class Access:
     """Checks tokens, and knows whether the service is in local mode, where none is needed."""
 
@@ -102,7 +138,7 @@ class Access:
     def is_local(self) -> bool:
         """Return whether this is local mode: the host is loopback and no token was ever created.
 
-        Revoking every token does not bring local mode back.
+        Local mode does not come back when every token is revoked or has expired.
         """
         if self.known_mode() is None:
             with self._monitor.database.read() as tx:
@@ -131,14 +167,24 @@ class Access:
             return _ENVIRONMENT_ADMIN
         with self._monitor.database.read() as tx:
             token = tokens.by_digest(tx, digest)
-        if token is None:
+        if token is None or token.revoked_at is not None:
             raise Unauthenticated(
                 "The token is unknown or revoked. Ask an admin for a new one.", code="token_invalid"
             )
-        return Caller(token.role, token.id, token.name, token.campaigns)
+        if token.expires_at is not None and token.state(self._monitor.clock()) == "expired":
+            expired_at = format_instant(token.expires_at)
+            raise Unauthenticated(
+                f"The token expired at {expired_at}. Ask an admin for a new one.",
+                code="token_expired",
+                params={"expires_at": expired_at},
+            )
+        return Caller(token.role, token.id, token.name, token.campaigns, token.expires_at)
 
     def create_token(self, new: NewToken) -> tuple[Token, str]:
-        """Create a token, and return it with its secret. Only the secret's hash is stored."""
+        """Create a token, and return it with its secret. Only the secret's hash is stored.
+
+        A request that gives its own secret may be repeated, and then returns the same token.
+        """
         if new.role != "admin" and not self._has_admin():
             message = "The first token ends local mode, so it must be an admin's."
             raise Conflict(
@@ -148,9 +194,12 @@ class Access:
                 field="role",
                 value=new.role,
             )
-        secret, now = f"stopline_{secrets.token_urlsafe(32)}", self._monitor.clock()
-        token = Token(f"tok_{secrets.token_hex(6)}", new.name, new.role, new.campaigns, now, None)
+        secret = new.token or f"stopline_{secrets.token_urlsafe(32)}"
+        token = _build_token(new, self._monitor.clock())
         with self._monitor.database.write() as tx:
+            if stored := tokens.by_digest(tx, _hash_secret(secret)):
+                _check_is_retry(stored, token)
+                return stored, secret
             tokens.add(tx, token, _hash_secret(secret))
         self._may_be_local = False
         return token, secret
@@ -176,5 +225,6 @@ class Access:
         )
 
     def _has_admin(self) -> bool:
+        # An expired one counts, or its expiry would lock the rigs out at the next restart.
         with self._monitor.database.read() as tx:
-            return bool(self._admin_digest) or tokens.has_admin(tx)
+            return bool(self._admin_digest or tokens.admins(tx))

@@ -10,6 +10,7 @@ from stopline.store.tables.core import tokens
 from stopline.store.transaction import SqlRow, Transaction
 
 Role = Literal["admin", "rig", "viewer"]
+TokenState = Literal["active", "expired", "revoked"]
 
 
 class Token(NamedTuple):
@@ -21,13 +22,20 @@ class Token(NamedTuple):
     campaigns: list[str] | None
     created_at: int
     revoked_at: int | None
+    expires_at: int | None = None
+
+    def state(self, now: int) -> TokenState:
+        """Return whether the token works at the instant `now`, or why it does not."""
+        if self.revoked_at is not None:
+            return "revoked"
+        return "expired" if self.expires_at is not None and self.expires_at <= now else "active"
 
 
 _t = tokens.c
-_token = select(_t.id, _t.name, _t.role, _t.campaigns, _t.created_at, _t.revoked_at)
+_token = select(_t.id, _t.name, _t.role, _t.campaigns, _t.created_at, _t.revoked_at, _t.expires_at)
 _ANY = Statement(select(_t.id).limit(1))
-_AN_ADMIN = Statement(select(_t.id).where(_t.role == "admin", _t.revoked_at.is_(None)).limit(1))
-_BY_DIGEST = Statement(_token.where(_t.digest == bindparam("digest"), _t.revoked_at.is_(None)))
+_ADMINS = Statement(_token.where(_t.role == "admin", _t.revoked_at.is_(None)))
+_BY_DIGEST = Statement(_token.where(_t.digest == bindparam("digest")))
 _NAME = Statement(select(_t.name).where(_t.id == bindparam("token")))
 _PAGE = Statement(
     _token.where(_t.id > bindparam("after")).order_by(_t.id).limit(bindparam("limit"))
@@ -41,31 +49,29 @@ _REVOKE = Statement(
 
 
 def _token_from(row: SqlRow) -> Token:
-    token_id, name, role, campaigns, created_at, revoked_at = row
-    return Token(
-        token_id, name, role, campaigns and orjson.loads(campaigns), created_at, revoked_at
-    )
+    token_id, name, role, campaigns, *instants = row
+    return Token(token_id, name, role, campaigns and orjson.loads(campaigns), *instants)
 
 
 def add(tx: Transaction, token: Token, digest: str) -> None:
     """Store a new token with the digest of its secret."""
     campaigns = token.campaigns and orjson.dumps(token.campaigns).decode()
-    row = token.id, digest, token.name, token.role, campaigns, token.created_at, None
-    tx.insert(tokens, [row])
+    instants = token.created_at, token.revoked_at, token.expires_at
+    tx.insert(tokens, [(token.id, digest, token.name, token.role, campaigns, *instants)])
 
 
 def any_ever_made(tx: Transaction) -> bool:
-    """Return whether any token exists, even a revoked one."""
+    """Return whether any token exists, even a revoked or expired one."""
     return tx.first(_ANY) is not None
 
 
-def has_admin(tx: Transaction) -> bool:
-    """Return whether there is an admin token that is not revoked."""
-    return tx.first(_AN_ADMIN) is not None
+def admins(tx: Transaction) -> list[Token]:
+    """Return the admin tokens that are not revoked. Some may have expired."""
+    return list(map(_token_from, tx.rows(_ADMINS)))
 
 
 def by_digest(tx: Transaction, digest: str) -> Token | None:
-    """Return the token whose secret has this digest, unless it is revoked."""
+    """Return the token whose secret has this digest. It may be revoked or expired."""
     row = tx.first(_BY_DIGEST, digest=digest)
     return _token_from(row) if row else None
 

@@ -23,6 +23,7 @@ Action = Literal[
     "import",
     "undo_import",
     "start_chain",
+    "sign",
 ]
 
 SERVICE_SENDER = "stopline"
@@ -77,6 +78,7 @@ class AuditEntry(TypedDict):
     changes: NotRequired[dict[str, Any]]
     previous: NotRequired[dict[str, Any]]
     rules_version: NotRequired[int]
+    digest: NotRequired[str]
 
 
 def closed_at(entries: Iterable[AuditEntry]) -> int | None:

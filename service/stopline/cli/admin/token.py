@@ -4,9 +4,13 @@ import argparse
 import sys
 from contextlib import suppress
 
+from stopline.campaign.record.instants import DAY, SECOND, format_instant
 from stopline.cli.flags import Commands
 from stopline.cli.local_database import open_monitor
+from stopline.clock import wall_clock
 from stopline.limits import ALL_ROWS
+
+_MAX_DAYS = 36_500
 
 
 def register(commands: Commands) -> None:
@@ -19,11 +23,22 @@ def register(commands: Commands) -> None:
     create.add_argument(
         "--campaign", action="append", help="a campaign that it covers; may be repeated"
     )
+    expiry = create.add_mutually_exclusive_group()
+    expiry.add_argument(
+        "--expires-at", metavar="TIME", help="when it stops working: ISO 8601, with an offset"
+    )
+    expiry.add_argument("--days", type=_days, help="or, for how many days it works")
     create.set_defaults(run=_create)
     actions.add_parser("list", help="list the tokens").set_defaults(run=_list)
     revoke = actions.add_parser("revoke", help="revoke a token")
     revoke.add_argument("id", help="as `stopline token list` shows it")
     revoke.set_defaults(run=_revoke)
+
+
+def _days(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= _MAX_DAYS:
+        raise argparse.ArgumentTypeError(f"give a whole number from 1 to {_MAX_DAYS:,}")
+    return int(text)
 
 
 def _create(arguments: argparse.Namespace) -> None:
@@ -33,10 +48,11 @@ def _create(arguments: argparse.Namespace) -> None:
     from stopline.store import tokens
     from stopline.validation import validate
 
-    name = arguments.name or arguments.role
-    new = validate(
-        NewToken, {"name": name, "role": arguments.role, "campaigns": arguments.campaign}
-    )
+    expires_at = arguments.expires_at
+    if arguments.days:
+        expires_at = format_instant(wall_clock() // SECOND * SECOND + arguments.days * DAY)
+    fields = {"role": arguments.role, "campaigns": arguments.campaign, "expires_at": expires_at}
+    new = validate(NewToken, {"name": arguments.name or arguments.role, **fields})
     with open_monitor(create=True) as monitor:
         with monitor.database.read() as tx:
             is_first = not tokens.any_ever_made(tx)
@@ -51,7 +67,8 @@ def _create(arguments: argparse.Namespace) -> None:
             "alerts. Add its private address to STOPLINE_WEBHOOK_ALLOW, and restart the server.",
             file=sys.stderr,
         )
-    print(f"Made {token.id} in {monitor.database}. It is shown this once:", file=sys.stderr)
+    expiry = f" It expires at {new.expires_at}." if new.expires_at else ""
+    print(f"Made {token.id} in {monitor.database}.{expiry} It is shown this once:", file=sys.stderr)
     print(secret)
 
 
@@ -60,9 +77,9 @@ def _list(_: argparse.Namespace) -> None:
 
     with open_monitor() as monitor:
         for token in Access(monitor).list_tokens("", ALL_ROWS):
-            state = "active" if token.revoked_at is None else "revoked"
-            covers = ",".join(token.campaigns or ["*"])
-            print(f"{token.id}  {token.role:6}  {state:7}  {covers}  {token.name}")
+            state, covers = token.state(monitor.clock()), ",".join(token.campaigns or ["*"])
+            until = f"  (until {format_instant(token.expires_at)})" if token.expires_at else ""
+            print(f"{token.id}  {token.role:10}  {state:7}  {covers}  {token.name}{until}")
 
 
 def _revoke(arguments: argparse.Namespace) -> None:
@@ -72,8 +89,8 @@ def _revoke(arguments: argparse.Namespace) -> None:
     with open_monitor() as monitor:
         token = Access(monitor).revoke_token(arguments.id)
         with monitor.database.read() as tx:
-            was_last_admin = token.role == "admin" and not tokens.has_admin(tx)
+            has_admin = any(each.state(monitor.clock()) == "active" for each in tokens.admins(tx))
     print(f"Revoked {token.id} ({token.name}).")
-    if was_last_admin:
+    if token.role == "admin" and not has_admin:
         advice = "Make one with `stopline token create --role admin`."
         print(f"No admin token is left. {advice}", file=sys.stderr)

@@ -10,10 +10,12 @@ from pathlib import Path
 from stopline.campaign.record.chain_check import DigestCoverage
 from stopline.campaign.record.field_types import CAMPAIGN_ID
 from stopline.campaign.wording import count_of
+from stopline.cli.campaigns.sign import describe_signature
 from stopline.cli.flags import Commands
 from stopline.cli.local_database import local_user, open_monitor
 from stopline.cli.output import print_campaign_state
 from stopline.errors import Conflict, InvalidInput, NotFound
+from stopline.monitor.actions.sign import list_signatures
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.verification.archive_check import check_archive
 from stopline.monitor.verification.database_check import (
@@ -105,6 +107,8 @@ def _check_file(name: str, arguments: argparse.Namespace) -> bool:
         return False
     print(f"The file {name} holds a whole record, with no difference. Rebuilt from its log:")
     print_campaign_state(checked.status, as_json=False)
+    for signature in checked.signatures:
+        print(describe_signature(signature))
     print(checked.caveat)
     return not arguments.digest or _print_digest_result(name, checked.coverage)
 
@@ -125,6 +129,9 @@ def _check_database(monitor: Monitor, ids: list[str], arguments: argparse.Namesp
                 print(f"{campaign_id}: {'still differs' if differences else 'repaired'}")
             except Conflict as conflict:
                 refusal = refusal or conflict
+        if ids and not differences:
+            for signature in list_signatures(monitor, campaign_id):
+                print(f"{campaign_id}: {describe_signature(signature)}")
         checked, failed = checked + 1, failed + bool(differences)
     finding = f"{failed:,} with differences" if failed else "no difference"
     print(f"Rebuilt {count_of(checked, 'campaign')} from the log: {finding}.")

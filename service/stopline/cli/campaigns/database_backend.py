@@ -5,6 +5,7 @@ from typing import IO
 
 from stopline.campaign.record.audit import AmendRequest, NoteRequest, ReopenRequest
 from stopline.campaign.record.definition import Definition
+from stopline.campaign.record.signatures import SignRequest
 from stopline.campaign.verdict.overview import describe_campaign
 from stopline.cli.local_database import local_user
 from stopline.cli.output import Document
@@ -15,6 +16,7 @@ from stopline.monitor.actions.audit import list_acts
 from stopline.monitor.actions.close import close_campaign
 from stopline.monitor.actions.create import create_campaign
 from stopline.monitor.actions.reopen import reopen_campaign
+from stopline.monitor.actions.sign import sign_campaign
 from stopline.monitor.campaign_list import list_campaigns
 from stopline.monitor.estimates.query import EstimateOptions, estimate_campaign
 from stopline.monitor.monitor import Monitor
@@ -55,6 +57,8 @@ class DatabaseBackend:
             )
         if action == "reopen":
             return reopen_campaign(monitor, campaign, validate(ReopenRequest, body).note, user)
+        if action == "sign":
+            return sign_campaign(monitor, campaign, validate(SignRequest, body), user)
         note = validate(NoteRequest, body).note
         if action == "close":
             return close_campaign(monitor, campaign, user, note)

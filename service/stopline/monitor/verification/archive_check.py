@@ -1,7 +1,7 @@
 """Checks a customer's archive and derives its verdict again, with no server and no database."""
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
@@ -20,6 +20,7 @@ from stopline.campaign.record.chain_check import (
     find_digest,
 )
 from stopline.campaign.record.instants import parse_instant
+from stopline.campaign.record.signatures import Signature, signature_differences, signatures_in
 from stopline.campaign.verdict.replies import Status
 from stopline.errors import InvalidInput, TooLarge
 from stopline.monitor.verification.customer_archive import (
@@ -50,6 +51,7 @@ class ArchiveCheck(NamedTuple):
     """Where the given digest occurs in the chain, if it does."""
     caveat: str = ""
     """What the check cannot prove, and the user should still do."""
+    signatures: Sequence[Signature] = ()
 
 
 def check_archive(path: Path, digest: str | None = None) -> ArchiveCheck:
@@ -119,7 +121,7 @@ def _check(archive: ZipFile, manifest: dict[str, Any], digest: str | None) -> Ar
         [Link(*row) for row in rows("links")], {table: rows(table) for table in TABLES}
     )
     found = [*_checksum_differences(archive, manifest["sha256"])]
-    if broken := [*find_breaks(record)]:
+    if broken := [*find_breaks(record)] or [*signature_differences(record)]:
         return ArchiveCheck(broken + found)
     derived = RebuiltCampaign(record, _rules_version(manifest))
     status = derived.status(parse_instant(manifest["exported_at"]))
@@ -145,7 +147,8 @@ def _check(archive: ZipFile, manifest: dict[str, Any], digest: str | None) -> Ar
         caveat += (
             " Another release wrote the file, so only its checksums cover the readable copies."
         )
-    return ArchiveCheck(found, status, find_digest(record, digest) if digest else None, caveat)
+    coverage = find_digest(record, digest) if digest else None
+    return ArchiveCheck(found, status, coverage, caveat, signatures_in(derived.audit_entries))
 
 
 def _checksum_differences(archive: ZipFile, checksums: dict[str, str]) -> Iterator[str]:

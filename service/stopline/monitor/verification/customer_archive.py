@@ -38,7 +38,7 @@ status.json      the verdict
 definition.json  the requirement as amended, and the boundary
 log.csv          every event, with its corrections
 history.json     each change of the decision
-audit.json       who created, amended, closed or reopened it, and each import and undo
+audit.json       who created, amended, closed, reopened or signed it, and each import and undo
 sources.json     the logs and sheets that were imported, and how each was read
 record/          the rows that the digest covers, and its chain
 manifest.json    the SHA-256 of each file

@@ -18,6 +18,7 @@ from stopline.campaign.record.chain_check import (
     find_digest,
 )
 from stopline.campaign.record.instants import format_optional
+from stopline.campaign.record.signatures import signature_differences
 from stopline.campaign.tally.state import State
 from stopline.limits import ALL_ROWS
 from stopline.monitor.monitor import Monitor, no_campaign
@@ -95,6 +96,8 @@ def find_tampering(tx: Transaction, key: int, record: ChainedRecord) -> list[str
     A rebuild cannot repair these.
     """
     if found := [*find_breaks(record), *_head_differences(tx, key, record)]:
+        return found
+    if found := [*signature_differences(record)]:
         return found
     audited = closed_at(parse_audit_entries(record))
     if campaigns.closed_at(tx, key) != audited:

@@ -113,4 +113,5 @@ tokens = Table(
     Column("campaigns", Text),
     Column("created_at", BigInteger, nullable=False),
     Column("revoked_at", BigInteger),
+    Column("expires_at", BigInteger),
 )

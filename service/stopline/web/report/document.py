@@ -8,6 +8,7 @@ from markupsafe import Markup
 from stopline.campaign.record.audit import AuditEntry
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.details import Details
+from stopline.campaign.record.signatures import signatures_in
 from stopline.campaign.verdict.replies import DecisionRecord, Status
 from stopline.limits import ALL_ROWS
 from stopline.monitor.actions.audit import read_audit
@@ -120,6 +121,7 @@ def render_report(report: Report, options: EstimateOptions) -> str:
         rule_entry=RULES[status["rule"]],
         boundary=boundary_table(chart.rule, chart.window.failures),
         estimates=estimates,
+        signatures=signatures_in(report.acts),
         unit_table=unit_table(report.units),
         pictures={name: Markup(svg) for name, svg in _pictures(report, estimates).items()},
     )
