@@ -38,7 +38,7 @@ def curves_at_readouts(
     ]
     values = recursion.values_at_start(
         recursion.cut_into_stretches(accepts, rejects),
-        _AtReadouts(arrivals, every),
+        AtReadouts(arrivals, every),
         on_accept=np.subtract(accept_at, accepts),
     )
     return np.minimum(values[:, recursion.P_ACCEPT], 1), values[:, recursion.REMAINING]
@@ -57,7 +57,7 @@ def time_with_count(arrivals: ConstantRates, every: float, counts: int) -> Float
     return time
 
 
-class _AtReadouts(ConstantRates):
+class AtReadouts(ConstantRates):
     """Arrivals in which a rejecting failure stops the test only at the next read-out."""
 
     def __init__(self, arrivals: ConstantRates, every: float) -> None:
