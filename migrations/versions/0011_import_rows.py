@@ -1,4 +1,7 @@
-"""Adds the rows of sources. Those of earlier imports are read from the log, so none is copied."""
+"""Adds the rows of sources, and lets a stage hide the entries that a large undo removes.
+
+The rows of earlier imports are read from the log, so none is copied.
+"""
 
 import sqlalchemy as sa
 from alembic import op
@@ -18,3 +21,5 @@ def upgrade() -> None:
         sa.Column("kind", Name, nullable=False),
         sa.Column("body", sa.Text, nullable=False),
     )
+    op.add_column("stages", sa.Column("first_obsolete", sa.BigInteger))
+    op.add_column("stages", sa.Column("last_obsolete", sa.BigInteger))

@@ -39,7 +39,8 @@ OMITTED_FLOATING = OMITTED._replace(id="floating")
 
 def omit(definition: Definition, voided: LoggedEvent) -> LoggedEvent:
     """Return what stands for a voided event, if the void is its only correction."""
-    is_floating = _fixed_instant(definition, voided, voided.event) is None
+    is_placed = voided.instant is not None
+    is_floating = is_placed and _fixed_instant(definition, voided, voided.event) is None
     return OMITTED_FLOATING if is_floating else OMITTED
 
 

@@ -85,7 +85,7 @@ def _edited(change: Change, new: SourceRow, row: int) -> ChangedRow:
     elif change.is_moved:
         message = f"Row {row} has no date, and now comes later in the order: {_describe(now)}."
     else:
-        message = f"Row {row}: {_describe(now)}, like a row that is gone."
+        message = f"Row {row}: {_describe(now)}."
     if history.is_withdrawn:
         message += " That event was voided by hand, and would count again."
     if change.is_ambiguous and now.failure_count:

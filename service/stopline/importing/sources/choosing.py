@@ -96,8 +96,8 @@ class Source:
     """A log or a sheet, of which one or more versions have been imported."""
 
     name: str
-    is_named: bool
-    """Whether a sender gave its name."""
+    is_stated: bool
+    """Whether a sender has said that it is a source of its own, by its name or by `on_change`."""
     files: dict[int, FileFacts]
     """By the number of the import, oldest first. Undone imports are left out."""
     unit_prefix: str
@@ -151,14 +151,10 @@ def check_new_name(name: str, candidates: list[Candidate], on_change: OnChange |
         )
 
 
-def choose_sources(
+def choose_source(
     file: FileFacts, candidates: list[Candidate], on_change: OnChange | None
-) -> list[Source]:
-    """Choose the source of a file whose sender has named none.
-
-    Returns:
-        No source for new data, or the one that the file is a version of. If the file spans several
-        earlier files that had no row in common, it returns their sources, which are to be merged.
+) -> Source | None:
+    """Choose the source of a file whose sender has named none. None means that it is new data.
 
     Raises:
         Conflict: The file may be new data or a new version, or a version of several sources.
@@ -171,10 +167,10 @@ def choose_sources(
         # Sheets are separate sources, so only what would count twice is in doubt.
         doubtful = on_this_sheet or [c for c in candidates if c.reason in _MAY_BE_A_MISTYPED_NAME]
         if not doubtful or on_change == "add":
-            return []
+            return None
         is_only_one = len(on_this_sheet) == 1 and _has_headings(doubtful[0].source, file)
         if is_only_one and on_change == "apply":
-            return [doubtful[0].source]
+            return doubtful[0].source
     names = [each.source.name for each in candidates]
     raise Conflict(
         f"The file {_REASON_TEXTS[candidates[0].reason]} the source {quote(names[0])}, but it is "
@@ -187,22 +183,32 @@ def choose_sources(
     )
 
 
-def _choose_among_likely(file: FileFacts, candidates: list[Candidate]) -> list[Source]:
-    """Return the sources with the strongest evidence, or none if that leaves a doubt."""
+def sources_to_merge(file: FileFacts, source: Source, candidates: list[Candidate]) -> list[Source]:
+    """Return the other sources whose rows a version of `source` repeats, and so takes over.
+
+    Files with no row in common are taken for separate sources, until a file spans them, as a
+    month's export does those of its weeks. A source that a sender has stated is never merged.
+    """
+    own = next((each.shared_ids for each in candidates if each.source is source), set())
+    return [
+        other
+        for other, reason, shared_ids in candidates
+        if reason == "same_rows" and other is not source and own.isdisjoint(shared_ids)
+        if not (other.is_stated or other.unit_prefix or source.unit_prefix)
+        if not _is_other_sheet(file, other)
+    ]
+
+
+def _choose_among_likely(file: FileFacts, candidates: list[Candidate]) -> Source | None:
+    """Return the source with the strongest evidence, or None if that leaves a doubt."""
     best = candidates[0]
     if best.reason == "same_file":
-        return [best.source]
-    equal = [each for each in candidates if each.reason == best.reason]
-    weaker = candidates[len(equal) :]
-    if any(c.reason == "same_dates" and _has_headings(c.source, file) for c in weaker):
-        return []
-    if len(equal) == 1:
-        return [best.source]
-    ids = [each.shared_ids for each in equal]
-    are_parts = best.reason == "same_rows" and sum(map(len, ids)) == len(set().union(*ids))
-    if not are_parts or any(each.source.is_named or each.source.unit_prefix for each in equal):
-        return []
-    return sorted((each.source for each in equal), key=lambda source: min(source.files))
+        return best.source
+    if any(c.reason == "same_dates" and _has_headings(c.source, file) for c in candidates):
+        return None
+    equal = [each.source for each in candidates if each.reason == best.reason]
+    first = min(equal, key=lambda source: (not source.is_stated, min(source.files)))
+    return first if len(sources_to_merge(file, first, candidates)) == len(equal) - 1 else None
 
 
 def _is_other_sheet(file: FileFacts, source: Source) -> bool:
@@ -258,8 +264,6 @@ class _Comparer:
     def compare(self, source: Source) -> Candidate | None:
         """Return the source as a candidate, if the file has anything in common with it."""
         file, last = self._file, source.last_file
-        if any(file.is_same_file(each) for each in source.files.values()):
-            return Candidate(source, "same_file", set())
         if all(_are_far_apart(file, each) for each in source.files.values()):
             return None
         ours, ids, periods = self._index
@@ -273,6 +277,7 @@ class _Comparer:
         same_headings = last.headings == file.headings
         may_be_a_copy = file.has_other_options(last) or (file.name and file.name == last.name)
         evidence: dict[Reason, object] = {
+            "same_file": any(map(file.is_same_file, source.files.values())),
             "same_rows": repeats,
             "same_ids": shared,
             "same_ages": ours.aged & theirs.aged,

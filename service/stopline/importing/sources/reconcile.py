@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, Protocol
 
 from stopline.campaign.record.event_ids import id_conflict
 from stopline.campaign.record.events import Event
+from stopline.campaign.record.instants import DAY
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.corrections import EventHistory
 from stopline.importing.sources.matching import NO_ROW, Matching
@@ -20,6 +21,9 @@ _RULING_FIELDS = {"relevant", "found"}
 
 class Log(Protocol):
     """What reconciliation must know of a campaign's log."""
+
+    @property
+    def is_empty(self) -> bool: ...
 
     def histories(self, ids: Collection[str]) -> Mapping[str, EventHistory]:
         """Return the corrections that have been made to these events."""
@@ -155,22 +159,29 @@ def _with_new_rows(
     added to `pairs` if it differs from that event.
     """
     result = Reconciliation()
-    for _, was in old.select(set(partners) if old else ()):
-        result.earlier_imports.add(was.import_number)
-        if was.event.id in new.targets:
-            result.target_ids[str(was.event.id)] = was.log_id
-    unmatched = ((j, row) for j, row in enumerate(new) if partners[j] == NO_ROW)
-    while rows := list(islice(unmatched, CHUNK_SIZE)):
-        used = log.used_ids([row.event for _, row in rows])
-        for j, row in rows:
-            if (logged := used.get(event_id := str(row.event.id))) is None:
+    matched = set(partners) if old else set()
+    for i, (event_id, *_, log_id, import_number) in enumerate(old.keys):
+        if i in matched:
+            result.earlier_imports.add(import_number)
+            if event_id in new.targets:
+                result.target_ids[event_id] = log_id
+    if log.is_empty:
+        result.added.extend(range(len(new)))
+        return result
+    unmatched = ((j, event) for j, event in enumerate(new.events()) if partners[j] == NO_ROW)
+    differing: dict[int, SourceRow] = {}
+    while events := list(islice(unmatched, CHUNK_SIZE)):
+        used = log.used_ids([event for _, event in events])
+        for j, event in events:
+            if (logged := used.get(str(event.id))) is None:
                 result.added.append(j)
-                if event_id in used:
+                if event.id in used:
                     result.need_new_ids.add(j)
                 continue
             result.adopted[j] = logged.id
-            if logged.event != row.event:
-                pairs[j] = SourceRow(logged.event, log_id=logged.id), row
+            if logged.event != event:
+                differing[j] = SourceRow(logged.event, log_id=logged.id)
+    pairs |= {j: (differing[j], row) for j, row in new.select(differing)}
     return result
 
 
@@ -207,15 +218,14 @@ def _compare(
 ) -> Change | None:
     """Return the change that an edited row makes to its event, if it makes any."""
     edited = differing_fields(was.event, now.event)
-    # Another time zone gives the same written date another instant.
-    is_same_date = was.date == now.date or (was.date is None and options_changed)
+    is_same_date = _is_same_written_date(was, now) or options_changed
     figures_are_edited = bool(edited - ({"note", "at"} if is_same_date else {"note"}))
     if history.is_withdrawn and (options_changed or not figures_are_edited):
         return None
     event = _new_content(was, now, history, edited, figures_are_edited)
     rulings = _rulings_on(history, event or history.event)
     if not is_ambiguous:
-        rulings = [each for each in rulings if event and _is_overruled(each.event, was, now)]
+        rulings = [each for each in rulings if _is_overruled(each.event, was, now)]
     is_relabelled = bool(was.label and now.label) and was.label != now.label
     if not (event or rulings or is_relabelled):
         return None
@@ -223,6 +233,14 @@ def _compare(
         "ruled" if edited <= _RULING_FIELDS and not is_relabelled else "changed"
     )
     return Change(kind, was, history, None, event, tuple(rulings), is_ambiguous)
+
+
+def _is_same_written_date(was: SourceRow, now: SourceRow) -> bool:
+    """Return whether the rows' instants differ, if at all, only by their time zones."""
+    if was.date is not None or was.event.at is None or now.event.at is None:
+        return was.date == now.date
+    # The written date is not known of posted events, nor of those that 1.0 and 1.1 imported.
+    return abs(was.event.at - now.event.at) < DAY
 
 
 def _new_content(

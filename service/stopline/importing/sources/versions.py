@@ -1,11 +1,13 @@
 """The rows of one version of a source: those of a file, or those that the campaign has stored."""
 
 from array import array
-from collections.abc import Container, Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import partial
+from itertools import islice
+from typing import Any, NamedTuple
 
 from stopline.campaign.record.events import Event
-from stopline.importing.spool import Spool
+from stopline.importing.spool import CHUNK_SIZE, Spool
 
 
 class SourceRow(NamedTuple):
@@ -38,7 +40,9 @@ class Version:
     """A list of rows that takes little memory, with a few facts about all of them."""
 
     def __init__(self, rows: Iterable[SourceRow]) -> None:
-        self._rows: Spool[tuple[object, ...]] = Spool()
+        self._events: Spool[tuple[Any, ...]] = Spool()
+        self.keys: Spool[tuple[Any, ...]] = Spool()
+        """Each row's fields, with its event's id in place of the event. It is faster to read."""
         self.fingerprints = array("q")
         """A hash of each row's event, with its id. It is valid only in this process."""
         self.first_at: int | None = None
@@ -46,43 +50,60 @@ class Version:
         self.has_own_ids = self.has_undated = False
         self.depends_on_order = False
         """Whether any row has neither a date nor an age, so that the rows may not be sorted."""
+        self.is_sorted = True
+        """Whether the rows are in order of `time_order`, if they do not depend on their order."""
         self.targets: set[str] = set()
         """The ids that the file's own voids, rulings and replacements name."""
-        for row in rows:
-            self._append(row)
+        remaining = iter(rows)
+        last: list[Event] = []
+        while chunk := list(islice(remaining, CHUNK_SIZE)):
+            events = [row.event for row in chunk]
+            self._events.extend(map(tuple, events))
+            self.keys.extend([(row.event.id, *row[1:]) for row in chunk])
+            self.fingerprints.extend(map(hash, events))
+            self.has_own_ids = self.has_own_ids or any(row.has_own_id for row in chunk)
+            self.targets.update(filter(None, [e.target or e.replaces for e in events]))
+            self._note_times(last + events)
+            last = events[-1:]
 
-    def _append(self, row: SourceRow) -> None:
-        event = row.event
-        self._rows.append((tuple(event), *row[1:]))
-        self.fingerprints.append(hash(event))
-        self.has_own_ids |= row.has_own_id
-        if target := event.corrects:
-            self.targets.add(target)
-        if (at := event.at) is None:
+    def _note_times(self, events: list[Event]) -> None:
+        dates = [event.at for event in events if event.at is not None]
+        if len(dates) < len(events):
             self.has_undated = True
-            self.depends_on_order |= event.age is None
-        elif self.first_at is None or self.last_at is None:
-            self.first_at = self.last_at = at
-        elif at > self.last_at:
-            self.last_at = at
-        elif at < self.first_at:
-            self.first_at = at
+            self.depends_on_order |= any(e.at is None and e.age is None for e in events)
+        if self.is_sorted and not self.depends_on_order:
+            places: list[Any] = list(map(time_order, events)) if self.has_undated else dates
+            self.is_sorted = places == sorted(places)
+        known = dates + [each for each in (self.first_at, self.last_at) if each is not None]
+        self.first_at, self.last_at = min(known, default=None), max(known, default=None)
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self.fingerprints)
 
     def __iter__(self) -> Iterator[SourceRow]:
-        return map(_unpack, self._rows)
+        return map(_row, self._events, self.keys)
 
-    def select(self, indexes: Container[int]) -> Iterator[tuple[int, SourceRow]]:
+    def events(self) -> Iterator[Event]:
+        """Yield each row's event."""
+        return map(_event, self._events)
+
+    def select(self, indexes: Collection[int]) -> Iterator[tuple[int, SourceRow]]:
         """Yield the rows with these indexes, in order, each with its index."""
-        return ((i, _unpack(packed)) for i, packed in enumerate(self._rows) if i in indexes)
+        packed = enumerate(zip(self._events, self.keys, strict=True) if indexes else ())
+        return ((i, _row(event, key)) for i, (event, key) in packed if i in indexes)
 
 
-def _unpack(packed: tuple[object, ...]) -> SourceRow:
-    # Faster than `_make`, which a file of 300,000 rows notices.
-    event = tuple.__new__(Event, packed[0])  # type: ignore[arg-type]
-    return tuple.__new__(SourceRow, (event, *packed[1:]))
+# Faster than `Event._make`, which a file of 300,000 rows notices.
+_event: Callable[[tuple[Any, ...]], Event] = partial(tuple.__new__, Event)
+
+
+def _row(event: tuple[Any, ...], key: tuple[Any, ...]) -> SourceRow:
+    return SourceRow(_event(event), *key[1:])
+
+
+def time_order(event: Event) -> tuple[bool, float]:
+    """Return a key that sorts events as the timeline does: ages first, and then dates."""
+    return (False, event.age or 0) if event.at is None else (True, event.at)
 
 
 def content_of(event: Event) -> Event:

@@ -50,7 +50,7 @@ def claim_events(
             "failures": failures,
             "summary": summary,
             "source": source,
-            "is_named": True,
+            "is_stated": True,
             "sent_by": sent_by,
         }
         rows = (StoredRow(claimed[seq]) for seq in sorted(claimed))

@@ -1,8 +1,10 @@
 """Turns a reading into validated rows, a chunk at a time."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
+
+import numpy as np
 
 from stopline.campaign.record.event_ids import assign_ids, id_conflict
 from stopline.campaign.record.events import Event, parse_events
@@ -22,10 +24,14 @@ def validated(reading: StreamedReading, permit: Permit) -> tuple[StreamedReading
     Returns:
         The reading, with only the numbers of the rows that remain in `rows`, and those rows.
     """
-    numbers: list[int] = []
     with reading.naming_rows():
-        version = Version(_without_repeats(reading, _rows(reading, permit), numbers))
-    return replace(reading, rows=numbers), version
+        version = Version(_rows(reading, permit))
+        repeats = _find_repeats(version) if version.has_own_ids else set()
+    if not repeats:
+        return reading, version
+    numbers = [number for index, number in enumerate(reading.rows) if index not in repeats]
+    remaining = Version(row for index, row in enumerate(version) if index not in repeats)
+    return replace(reading, rows=numbers), remaining
 
 
 def with_unit_prefix(version: Version, prefix: str) -> Version:
@@ -63,22 +69,21 @@ def _shift_index(refusal: Refusal, offset: int) -> None:
         refusal.field = refusal.field.replace(f"[{index}]", f"[{index + offset}]", 1)
 
 
-def _without_repeats(
-    reading: StreamedReading, rows: Iterable[SourceRow], numbers: list[int]
-) -> Iterator[SourceRow]:
-    """Yield the first row with each id, and add its number in the file to `numbers`."""
-    # Hashes take a fifth of the memory that the ids and events would.
-    seen: dict[int, int] = {}
-    for index, (row, number) in enumerate(zip(rows, reading.rows, strict=True)):
-        if row.has_own_id:
-            key, fingerprint = hash(row.event.id), hash(row.event)
-            if key in seen:
-                if seen[key] == fingerprint:
-                    continue
-                (first,) = parse_events(
-                    [next(e for e in reading.events if e["id"] == row.event.id)]
-                )
-                raise id_conflict(first, row.event, index)
-            seen[key] = fingerprint
-        numbers.append(number)
-        yield row
+def _find_repeats(version: Version) -> set[int]:
+    """Return the indexes of the rows that repeat an earlier row and its id.
+
+    Raises `Conflict` if an id is used again for another event.
+    """
+    # Sorted hashes take a small part of the memory that a set of the ids would.
+    hashes = np.fromiter((hash(key[0]) for key in version.keys), np.int64, len(version))
+    values, counts = np.unique(hashes, return_counts=True)
+    shared = set(np.flatnonzero(np.isin(hashes, values[counts > 1])).tolist())
+    first: dict[str | None, Event] = {}
+    repeats = set()
+    for index, row in version.select(shared):
+        earlier = first.setdefault(row.event.id, row.event)
+        if earlier != row.event:
+            raise id_conflict(earlier, row.event, index)
+        if earlier is not row.event:
+            repeats.add(index)
+    return repeats

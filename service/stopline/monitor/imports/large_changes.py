@@ -27,25 +27,32 @@ def add_in_slices(
     """
     check_open(locked)
     locked.catch_up_with_clock()
-    verdict, before = locked.verdict(), locked.state
+    before = locked.state
     failures: list[tuple[Failure, LoggedEvent]] = []
     resumed: list[str] = []
     newly_silent: list[tuple[str, int]] = []
-    deciding: list[LoggedEvent] = []
+    first: list[LoggedEvent] = []
     for some in _slices(events, together):
         tallied = log_and_tally(locked, some, sent_by)
         failures += tallied.failures
         resumed += tallied.resumed
         newly_silent += tallied.newly_silent
-        previous, verdict = verdict, locked.verdict()
-        if verdict.crossing != previous.crossing:
-            deciding = tallied.batch
-    if failures and tallied.batch[0].seq > before.events + 1:
+        first = first or tallied.batch[:1]
+    causes = tallied.batch
+    if causes[0] is not first[0]:
         # A later slice may have moved a failure, or withdrawn it.
         now = {failure.seq: failure for failure in locked.timeline.failures_after()}
         failures = [(now[old.seq], event) for old, event in failures if old.seq in now]
-    batch = deciding or tallied.batch
-    return announce(locked, Tallied(batch, before.latest, failures, resumed, newly_silent))
+        at_decision = [each for each in _events_at_decision(locked) if each.seq > before.events]
+        causes = sorted({*first, *(event for _, event in failures), *at_decision, causes[-1]})
+    return announce(locked, Tallied(causes, before.latest, failures, resumed, newly_silent))
+
+
+def _events_at_decision(locked: LockedCampaign) -> list[LoggedEvent]:
+    """Return the first event at or after the decision, if there is one."""
+    crossing, timeline = locked.verdict().crossing, locked.timeline
+    entries = timeline.entries_beside((crossing.instant, 0), 1) if crossing else []
+    return [timeline.event_at(entry.seq) for entry in entries]
 
 
 def add_corrections(

@@ -18,8 +18,9 @@ from stopline.importing.sources.choosing import (
     Reason,
     Source,
     check_new_name,
-    choose_sources,
+    choose_source,
     find_candidates,
+    sources_to_merge,
 )
 from stopline.importing.sources.missing_rows import FileScope
 from stopline.importing.sources.reconcile import Reconciliation, add_only, reconcile
@@ -56,7 +57,7 @@ class ImportPlan:
     Attributes:
         name: The name of the file's source.
         sources: The stored sources that the file is a version of: none if it is new data, and
-            several if it merges them.
+            several if it merges them into the first.
         result: What to add, replace and withdraw.
         changes: How the file differs from the log, unless it only adds rows.
     """
@@ -73,7 +74,7 @@ class ImportPlan:
         self.stored = StoredSources(locked.tx, locked.key)
         self.log = CampaignLog(locked, self.stored, rows.targets if reading.is_export else None)
         self.file = _facts_of(reading, rows, file_name)
-        self.is_named = source is not None
+        self.is_named = self.is_stated = source is not None
         self.name = source or self.stored.make_name(
             file_name, self.file.sheet, self.stored.next_number
         )
@@ -119,7 +120,7 @@ class ImportPlan:
             {
                 "source": source.name,
                 "reason": reason,
-                "rows": len(self.rows) if reason == "same_file" else len(shared_ids),
+                "rows": len(shared_ids),
                 "import": source.last_import,
                 "file_name": source.last_file.name,
             }
@@ -127,21 +128,25 @@ class ImportPlan:
         ]
 
     def _choose(self, on_change: OnChange | None) -> None:
+        known = self.stored.sources
         if not self.is_named:
-            self.sources = choose_sources(self.file, self._candidates, on_change)
-        elif self.name in self.stored.sources:
-            self.sources = [self.stored.sources[self.name]]
-        else:
+            source = choose_source(self.file, self._candidates, on_change)
+        elif (source := known.get(self.name)) is None:
             check_new_name(self.name, self._candidates, on_change)
-        if self.sources:
-            self.name, self.unit_prefix = self.sources[0].name, self.sources[0].unit_prefix
+        self.is_stated = self.is_named or (source is None and on_change == "add")
+        if source:
+            self.name, self.unit_prefix, self.sources = source.name, source.unit_prefix, [source]
+            # This spares a named source the search for candidates, where none could be merged.
+            if any(not each.is_stated and each is not source for each in known.values()):
+                self.sources += sources_to_merge(self.file, source, self._candidates)
         elif self.reading.counts_items and self._candidates:
             # Every table numbers its items from 1, and another source's items are other items.
             self.unit_prefix = f"{self.name[:_MAX_PREFIX_LENGTH]}/"
         self.rows = with_unit_prefix(self.rows, self.unit_prefix)
 
     def _reconcile(self, on_change: OnChange | None) -> None:
-        old = Version(chain.from_iterable(each.rows() for each in self.sources))
+        oldest_first = sorted(self.sources, key=lambda source: min(source.files))
+        old = Version(chain.from_iterable(each.rows() for each in oldest_first))
         is_repeat = self._is_imported_again()
         if is_repeat and set(old.fingerprints).issuperset(self.rows.fingerprints):
             self._note_later_imports()
@@ -162,7 +167,7 @@ class ImportPlan:
 
     def _is_imported_again(self) -> bool:
         """Return whether this is the source's last file or, with no source named, any of them."""
-        files = [file for source in self.sources for file in source.files.values()]
+        files = [file for source in self.sources[:1] for file in source.files.values()]
         files = files[-1:] if self.is_named else files
         return any(self.file.is_same_file(f) and not self.file.has_other_options(f) for f in files)
 

@@ -67,10 +67,13 @@ class CampaignLog:
         self._locked, self._sources, self._export_targets = locked, sources, export_targets
         self._provenance = Provenance(sources.imports)
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._locked.state.events
+
     def events(self, ids: Collection[str]) -> dict[str, LoggedEvent]:
         """Return the events that have these ids, by id."""
-        locked = self._locked
-        return events.by_id(locked.tx, locked.key, ids) if locked.state.events else {}
+        return events.by_id(self._locked.tx, self._locked.key, ids)
 
     def histories(self, ids: Collection[str]) -> Mapping[str, EventHistory]:
         return histories(self.events(ids).values(), self._locked.timeline)

@@ -71,9 +71,9 @@ class StoredSources:
         return {
             name: Source(
                 name,
-                is_named=any(each.facts.get("is_named") for each in made),
+                is_stated=any(each.facts.get("is_stated") for each in made),
                 files={each.number: _file_of(each) for each in made},
-                unit_prefix=made[0].facts.get("unit_prefix", ""),
+                unit_prefix=max(each.facts.get("unit_prefix", "") for each in made),
                 rows=partial(self._rows, made),
             )
             for name, made in self.imports_of.items()

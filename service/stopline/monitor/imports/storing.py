@@ -161,7 +161,7 @@ def _changes_the_source(plan: ImportPlan) -> bool:
     if plan.changes and (result.restated or result.dropped):
         return True
     is_new_mapping = not plan.sources or plan.sources[0].last_file.options != plan.file.options
-    has_new_rows = bool(result.adopted or result.restated or result.dropped)
+    has_new_rows = bool(result.adopted or result.restated or result.dropped or plan.sources[1:])
     return plan.is_named and (has_new_rows or is_new_mapping)
 
 
@@ -174,7 +174,7 @@ def _source_facts(plan: ImportPlan) -> dict[str, Any]:
         "is_one_total": plan.file.is_one_total,
         "dates": plan.file.dates,
         "source": plan.name,
-        "is_named": plan.is_named,
+        "is_stated": plan.is_stated,
         "merged": [source.name for source in plan.sources[1:]],
         "unit_prefix": plan.unit_prefix,
         "adopted": len(result.adopted),

@@ -2,12 +2,12 @@
 
 import secrets
 from collections.abc import Iterable, Iterator
-from itertools import chain, count, pairwise
+from itertools import chain, compress, count
 
 from stopline.campaign.record.events import Event
 from stopline.campaign.record.log import LoggedEvent
 from stopline.importing.sources.reconcile import Change, Reconciliation
-from stopline.importing.sources.versions import SourceRow, Version, content_of
+from stopline.importing.sources.versions import SourceRow, Version, content_of, time_order
 from stopline.importing.spool import sort_in_runs
 from stopline.monitor.imports.large_changes import EVENTS_PER_SLICE
 from stopline.monitor.imports.provenance import CampaignLog
@@ -67,12 +67,10 @@ class ImportWriter:
         A large file is tallied in slices, which is slow unless each comes later in time than the
         last. It is therefore sorted, if its order says nothing else.
         """
-        if self.size <= EVENTS_PER_SLICE or self._file.depends_on_order or self._file.targets:
-            return self._in_file_order()
-        places = (_place(row.event) for row in self._file)
-        if all(earlier <= later for earlier, later in pairwise(places)):
-            return self._in_file_order()
-        plain = sort_in_runs(map(tuple, self._in_file_order()), lambda e: _place(Event._make(e)))
+        file, events = self._file, self._in_file_order()
+        if self.size <= EVENTS_PER_SLICE or file.is_sorted or file.depends_on_order or file.targets:
+            return events
+        plain = sort_in_runs(map(tuple, events), lambda each: time_order(Event._make(each)))
         return map(Event._make, plain)
 
     def rows(self) -> dict[Kind, Iterable[StoredRow]]:
@@ -91,9 +89,7 @@ class ImportWriter:
 
     def index_of(self, event: Event) -> int | None:
         """Return the index in the file of the row that an event was made from, if any."""
-        stored = (
-            (self._id_of(i, row), i) for i, row in enumerate(self._file) if self._is_stored[i]
-        )
+        stored = ((self._id_of(index, each), index) for index, each in self._stored_events())
         ids = chain(self._indexes.items(), stored)
         return next((index for event_id, index in ids if event_id == event.id), None)
 
@@ -107,7 +103,9 @@ class ImportWriter:
         for index, row in rows.items():
             change = edited[index]
             if change.event:
-                event_id = self._new_id(index, row) if row.event.id in used else str(row.event.id)
+                event_id = (
+                    self._new_id(index, row.event) if row.event.id in used else str(row.event.id)
+                )
                 events.append(writer.replacement(change.history.current.id, change.event, event_id))
                 self._indexes[event_id] = index
             events += [writer.void(ruling.id) for ruling in change.rulings_to_void]
@@ -124,27 +122,24 @@ class ImportWriter:
         replaced = {index: event_id for event_id, index in self._indexes.items()}
         for index, row in enumerate(self._file if self._file.targets else ()):
             if row.event.id in self._file.targets and (self._is_stored[index] or index in replaced):
-                targets[str(row.event.id)] = replaced.get(index) or self._id_of(index, row)
+                targets[str(row.event.id)] = replaced.get(index) or self._id_of(index, row.event)
         return targets
 
     def _in_file_order(self) -> Iterator[Event]:
-        for index, row in enumerate(self._file):
-            if not self._is_stored[index]:
-                continue
-            if change := self._moved.get(index):
-                yield from self._stored_again(change, self._id_of(index, row))
+        for index, event in self._stored_events():
+            if index in self._moved:
+                yield from self._stored_again(self._moved[index], self._new_id(index, event))
             else:
-                yield self._event_of(index, row)
+                yield self._event_of(index, event)
 
     def _stored_again(self, change: Change, event_id: str) -> Iterator[Event]:
         yield (change.event or content_of(change.history.event)).with_id(event_id)
         yield from (self._writer.copy(ruling, event_id) for ruling in change.rulings_kept)
 
-    def _event_of(self, index: int, row: SourceRow) -> Event:
+    def _event_of(self, index: int, event: Event) -> Event:
         """Return an added row's event. It is the row's own, unless an id must be changed."""
-        event = row.event
         if index in self._result.need_new_ids:
-            event = event.with_id(self._new_id(index, row))
+            event = event.with_id(self._new_id(index, event))
         if self._targets and (target := self._targets.get(event.corrects or "")):
             return (
                 event._replace(target=target) if event.target else event._replace(replaces=target)
@@ -152,32 +147,39 @@ class ImportWriter:
         return event
 
     def _added_rows(self) -> Iterator[StoredRow]:
-        adopted = self._result.adopted
-        for index, row in enumerate(self._file):
-            if change := self._moved.get(index):
-                stored = _stored_row(row, self._id_of(index, row), differs=True)
-                yield stored._replace(moved_from=change.old.log_id)
-            elif self._is_stored[index]:
-                differs = self._event_of(index, row) is not row.event
-                yield _stored_row(row, self._id_of(index, row), differs=differs)
-            elif index in adopted:
-                yield _stored_row(row, adopted[index], differs=True)
+        result, file = self._result, self._file
+        if not (result.adopted or result.need_new_ids or self._moved or self._targets):
+            # Each row's event is stored as it is, so the events need not be read.
+            return (StoredRow(*key[:4]) for key in compress(file.keys, self._is_stored))
+        return (
+            self._added_row(index, row)
+            for index, row in enumerate(file)
+            if self._is_stored[index] or index in result.adopted
+        )
 
-    def _id_of(self, index: int, row: SourceRow) -> str:
+    def _added_row(self, index: int, row: SourceRow) -> StoredRow:
+        if change := self._moved.get(index):
+            stored = _stored_row(row, self._new_id(index, row.event), differs=True)
+            return stored._replace(moved_from=change.old.log_id)
+        if index in self._result.adopted:
+            return _stored_row(row, self._result.adopted[index], differs=True)
+        event = self._event_of(index, row.event)
+        return _stored_row(row, str(event.id), differs=event is not row.event)
+
+    def _id_of(self, index: int, event: Event) -> str:
         """Return the id under which an added or a moved row is stored."""
         is_used = index in self._result.need_new_ids or index in self._moved
-        return self._new_id(index, row) if is_used else str(row.event.id)
+        return self._new_id(index, event) if is_used else str(event.id)
 
-    def _new_id(self, index: int, row: SourceRow) -> str:
-        return f"{str(row.event.id)[:_MAX_ID_KEPT]}~{self._writer.stem}-{index}"
+    def _new_id(self, index: int, event: Event) -> str:
+        return f"{str(event.id)[:_MAX_ID_KEPT]}~{self._writer.stem}-{index}"
+
+    def _stored_events(self) -> Iterator[tuple[int, Event]]:
+        """Yield the index and the event of each added and each moved row."""
+        return compress(enumerate(self._file.events()), self._is_stored)
 
 
 def _stored_row(row: SourceRow, log_id: str, *, differs: bool) -> StoredRow:
     """Encode a row. `differs` says that the event with this id may not be the row's own."""
     text = row.event.to_stored() if differs else None
     return StoredRow(log_id, row.has_own_id, row.date, row.label, text)
-
-
-def _place(event: Event) -> tuple[bool, float]:
-    """Return a key that sorts events as the timeline does: ages first, and then dates."""
-    return (False, event.age or 0) if event.at is None else (True, event.at)

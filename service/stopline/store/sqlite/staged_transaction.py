@@ -8,6 +8,7 @@ from sqlalchemy import Table
 from stopline.store.sqlite.stages import STAGED_TABLES, TALLY_TABLES, Stage, discard
 from stopline.store.sqlite.working_copy import WorkingCopy
 from stopline.store.statements import Statement
+from stopline.store.tables.tally_tables import timeline
 from stopline.store.transaction import SqlRow, Transaction
 
 Write = Callable[[Transaction, Table, Sequence[SqlRow]], None]
@@ -41,6 +42,8 @@ class StagedTransaction(Transaction):
         self._write_staged, self._begin_last_step = write_staged, begin_last_step
         self._deferred: dict[Table, list[tuple[Write, Sequence[SqlRow]]]] = {}
         self._copies: dict[Table, WorkingCopy] = {}
+        self.obsolete_seqs: range | None = None
+        """The `seq`s of timeline entries that the caller must hide before it commits."""
 
     def insert(self, table: Table, rows: Sequence[SqlRow]) -> None:
         self._write(Transaction.insert, table, rows)
@@ -57,15 +60,23 @@ class StagedTransaction(Transaction):
         if not self.is_staged:
             return
         conditions = {table: self._stage_copy(table) for table in self._copies}
+        obsolete = self._copies[timeline].emptied_seqs() if timeline in self._copies else None
         self._cursor, self.is_staged = self._begin_last_step()._cursor, False
         for table, copy in self._copies.items():
-            for keys in copy.deleted(conditions[table]):
-                discard(self, table, keys)
+            if not (obsolete and table is timeline):
+                self._delete(table, conditions[table])
+            # If every column is in the key, a row that differs from the stored ones is a new row.
+            store = self.insert if len(table.primary_key) == len(table.c) else self.upsert
             for rows in copy.written(conditions[table]):
-                self.upsert(table, rows)
+                store(table, rows)
         for table, writes in self._deferred.items():
             for write, deferred_rows in writes:
                 write(self, table, deferred_rows)
+        self.obsolete_seqs = obsolete
+
+    def _delete(self, table: Table, condition: str) -> None:
+        for keys in self._copies[table].deleted(condition):
+            discard(self, table, keys)
 
     def _stage_copy(self, table: Table) -> str:
         """Store a copy's changes to staged rows. Return the SQL condition for its other rows."""
@@ -101,6 +112,10 @@ class StagedTransaction(Transaction):
                     self._copy(_TALLY_TABLES[name])
             else:
                 self.flush()
+        if self.obsolete_seqs and timeline.name in statement.table_names:
+            # This connection does not hide them, so they cannot wait.
+            self.obsolete_seqs = None
+            self._delete(timeline, "true")
         return super()._execute(statement, values)
 
     def _copy(self, table: Table) -> None:

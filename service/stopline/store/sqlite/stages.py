@@ -25,14 +25,16 @@ TALLY_TABLES = [each for each in vars(tally_tables).values() if isinstance(each,
 """The tables that only the holder of a campaign's lock writes, and that tallying reads back."""
 
 _key, _last_seq = bindparam("key", type_=Integer), bindparam("last_seq", type_=Integer)
+_first, _last = bindparam("first", type_=Integer), bindparam("last", type_=Integer)
 _ALL = Statement(select(stages))
 _LAST_SEQ = Statement(select(func.max(events.c.seq)).where(events.c.campaign == _key))
 _REMOVE = Statement(delete(stages).where(stages.c.campaign == _key))
 _STAGED = {
-    table: Statement(
-        select(*table.primary_key).where(table.c.campaign == _key, table.c.seq > _last_seq)
+    table: Statement(select(*table.primary_key).where(table.c.campaign == _key, is_staged))
+    for table, is_staged in (
+        (events, events.c.seq > _last_seq),
+        (timeline, (timeline.c.seq > _last_seq) | timeline.c.seq.between(_first, _last)),
     )
-    for table in STAGED_TABLES
 }
 _sent = func.json_each(bindparam("keys")).table_valued("value")
 _DISCARD = {
@@ -53,11 +55,15 @@ class Stage(NamedTuple):
     key: int
     last_seq: int
     owner: str
+    first_obsolete: int | None = None
+    last_obsolete: int | None = None
+    """The `seq`s of timeline entries that a committed change has removed, and left to delete."""
 
     @classmethod
-    def begin(cls, tx: Transaction, key: int) -> "Stage":
+    def begin(cls, tx: Transaction, key: int, obsolete: range | None = None) -> "Stage":
         """Store a new stage that starts after the campaign's last event."""
-        return cls(key, tx.rows(_LAST_SEQ, key=key)[0][0] or 0, "").take_over(tx)
+        bounds = (obsolete[0], obsolete[-1]) if obsolete else ()
+        return cls(key, tx.rows(_LAST_SEQ, key=key)[0][0] or 0, "", *bounds).take_over(tx)
 
     def take_over(self, tx: Transaction) -> "Stage":
         """Store the stage under a new owner, so that a previous owner's next step fails."""
@@ -78,8 +84,9 @@ class Stage(NamedTuple):
         tx.run(_REMOVE, key=self.key)
 
     def staged_keys(self, tx: Transaction, table: Table) -> list[SqlRow]:
-        """Return the primary keys of the staged rows in `table`."""
-        return tx.rows(_STAGED[table], key=self.key, last_seq=self.last_seq)
+        """Return the primary keys of the staged and the obsolete rows in `table`."""
+        obsolete = {"first": self.first_obsolete, "last": self.last_obsolete}
+        return tx.rows(_STAGED[table], key=self.key, last_seq=self.last_seq, **obsolete)
 
 
 def discard(tx: Transaction, table: Table, keys: Sequence[SqlRow]) -> None:
@@ -95,9 +102,12 @@ def by_campaign(tx: Transaction) -> dict[int, Stage]:
 def hide_staged_rows(connection: sqlite3.Connection, _: object) -> None:
     """Create views named like the tables, so that no query on this connection sees staged rows."""
     for table in STAGED_TABLES:
+        is_hidden = "stages.last_seq < stored.seq"
+        if table is timeline:
+            is_hidden += " OR stored.seq BETWEEN stages.first_obsolete AND stages.last_obsolete"
         connection.execute(
             f"CREATE TEMP VIEW {table.name} AS SELECT * FROM main.{table.name} AS stored "
             "WHERE NOT EXISTS (SELECT 1 FROM main.stages "
-            "WHERE stages.campaign = stored.campaign AND stages.last_seq < stored.seq)"
+            f"WHERE stages.campaign = stored.campaign AND ({is_hidden}))"
         )
     connection.execute("CREATE TEMP VIEW stages AS SELECT * FROM main.stages WHERE false")

@@ -4,6 +4,9 @@ SQLite has one writer at a time. A large change therefore marks its campaign wit
 stores its rows in many short transactions. Readers do not see those rows, and other writers of that
 campaign wait. The last step removes the stage, which commits the whole change.
 
+If the change removes many timeline entries, it commits with a new stage that hides them. They are
+then deleted in steps too.
+
 The owner holds a lock file, which the operating system releases if the process dies. The next
 writer that finds the stage then deletes the staged rows.
 """
@@ -107,7 +110,11 @@ class Staging:
             tx = StagedTransaction(reading, stage, partial(self._in_steps, stage), begin_last_step)
             yield tx
             tx.flush()
+            if tx.obsolete_seqs:
+                Stage.begin(tx, key, tx.obsolete_seqs)
         tx.run_commit_actions()
+        if tx.obsolete_seqs:
+            self._try_to_discard()
 
     def _in_steps(self, stage: Stage, write: Write, table: Table, rows: Sequence[SqlRow]) -> None:
         """Call `write` on slices of the rows, each in a transaction of its own."""
@@ -171,6 +178,8 @@ class Staging:
         with closing(self._engine.raw_connection()) as connection:
             if not keep:
                 connection.detach()
+                # Working copies can be as large as a campaign, so they are kept out of memory.
+                connection.cursor().execute("PRAGMA temp_store = FILE")
             yield Transaction(connection.cursor())
 
     def _lock(self) -> filelock.BaseFileLock:

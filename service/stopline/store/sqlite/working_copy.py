@@ -49,6 +49,17 @@ class WorkingCopy:
             f"EXISTS (SELECT 1 FROM main.{name} AS stored WHERE {same_key} AND {same_row})"
         )
 
+    def emptied_seqs(self) -> range | None:
+        """Return the `seq`s of the deleted rows, if they are many and no row among them remains."""
+        name = self._table.name
+        bounds = f"SELECT min(seq), max(seq), count(*) FROM temp.{name}_deleted"
+        ((first, last, count),) = self._cursor.execute(bounds).fetchall()
+        if count <= _ROWS_AT_ONCE:
+            return None
+        remaining = f"SELECT 1 FROM temp.{name} WHERE seq BETWEEN ? AND ? LIMIT 1"
+        is_empty = not self._cursor.execute(remaining, [first, last]).fetchall()
+        return range(first, last + 1) if is_empty else None
+
     def deleted(self, condition: str) -> Iterator[list[SqlRow]]:
         """Yield the primary keys of the deleted rows that meet an SQL condition, in lists."""
         return self._select(f"{self._table.name}_deleted", condition)
