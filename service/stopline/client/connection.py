@@ -11,12 +11,15 @@ from urllib.parse import quote
 
 from stopline.client.results import Backlog, Status
 from stopline.client.server import LOCAL_SERVER, Server
-from stopline.errors import InvalidInput, Refusal
+from stopline.errors import InvalidInput, NotFound, Refusal
 
 __all__ = ["LOCAL_SERVER", "Connection"]
 
 _NO_BACKLOG = Backlog()
 _UNDO_TIMEOUT_SECONDS = 600
+# Keeps a request well under the limit on the size of a body.
+_IDS_AT_ONCE = 20_000
+_IDS_TIMEOUT_SECONDS = 120
 
 
 def refused_event_index(refusal: Refusal) -> int | None:
@@ -73,7 +76,10 @@ class Connection:
     def import_file(
         self, data: bytes, options: Mapping[str, Any], timeout: float
     ) -> dict[str, Any]:
-        """Import a file, and return the server's reply."""
+        """Import a file, and return the server's reply.
+
+        `options` are the import's query parameters, such as `source`, `on_change` and `timezone`.
+        """
         return self._request_json("POST", "/import", "file", data, timeout, options)
 
     def read_lines(self, data: bytes, options: Mapping[str, Any], timeout: float) -> dict[str, Any]:
@@ -83,6 +89,29 @@ class Connection:
     def imports(self) -> list[dict[str, Any]]:
         """List the campaign's imports."""
         return list(self._server.items(f"{self._path}/imports"))
+
+    def sources(self) -> list[dict[str, Any]]:
+        """List the campaign's sources, each with its stored mapping and its imports."""
+        return list(self._server.items(f"{self._path}/sources"))
+
+    def claim(self, source: str, ids: Sequence[str]) -> None:
+        """Make posted events the rows of a source, so that its next file is compared with them."""
+        for start in range(0, len(ids), _IDS_AT_ONCE):
+            body = json.dumps({"source": source, "ids": ids[start : start + _IDS_AT_ONCE]}).encode()
+            self._request_json("POST", "/sources/claim", "claimed", body, _IDS_TIMEOUT_SECONDS)
+
+    def known_ids(self, ids: Sequence[str]) -> dict[str, bool]:
+        """Return the ids that the log has, each with whether it belongs to an import."""
+        known: dict[str, bool] = {}
+        # A server of release 1.1 does not have the route.
+        with suppress(NotFound):
+            for start in range(0, len(ids), _IDS_AT_ONCE):
+                body = json.dumps({"ids": ids[start : start + _IDS_AT_ONCE]}).encode()
+                reply = self._request_json(
+                    "POST", "/import/known", "ids", body, _IDS_TIMEOUT_SECONDS
+                )
+                known.update(reply["ids"])
+        return known
 
     def undo_import(self, number: int, note: str | None = None) -> dict[str, Any]:
         """Void the events that an import added. It needs an admin's token."""

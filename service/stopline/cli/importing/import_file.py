@@ -2,13 +2,15 @@
 
 import argparse
 import json
+import sys
 from collections.abc import Mapping
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from stopline.cli.flags import Commands, add_server_flags, server_url
-from stopline.cli.importing import input_file
+from stopline.cli.importing import input_file, prompts
 from stopline.cli.local_database import local_user, open_monitor
 from stopline.cli.output import print_totals_and_verdict
 from stopline.errors import Unavailable
@@ -19,6 +21,7 @@ from stopline.validation import validate
 _TIMEOUT_SECONDS = 1800
 # The API's limit on `file_name`.
 _MAX_FILE_NAME_LENGTH = 200
+_PARAMETERS = ("dry_run", "source", "on_change", "note")
 _SETTINGS_SHOWN = (
     *("format", "encoding", "delimiter", "sheet", "header_row", "layout", "columns"),
     *("ignored_columns", "words", "decimal", "date_order", "timezone", "time_unit"),
@@ -32,9 +35,15 @@ def register(commands: Commands) -> None:
     input_file.add_file_arguments(parser)
     parser.add_argument("--dry-run", action="store_true", help="show how it is read; store nothing")
     parser.add_argument(
+        "--source",
+        metavar="NAME",
+        help="the log or sheet that the file is the current version of; it keeps the mapping",
+    )
+    parser.add_argument("-y", "--yes", action="store_true", help="ask nothing on a terminal")
+    parser.add_argument(
         "--on-change",
         choices=("apply", "add"),
-        help="for a corrected copy of an earlier file: store the difference, or add the new rows",
+        help="if the file differs from its source: store the difference, or add it as new data",
     )
     parser.add_argument("--note", help="why it is imported, for the audit")
     add_server_flags(parser)
@@ -42,16 +51,16 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    """Import the file, and print what was read, what was added and the new verdict."""
-    url = server_url(arguments)
-    with input_file.refusals_with_flag_names(), input_file.showing_progress() as progress:
-        options, data = input_file.import_options(arguments), input_file.read_file(arguments.file)
-        if url:
-            progress.activity = "Waiting for the server to import the file"
-            reply = _import_on_server(url, arguments, data, options)
-        else:
-            reply = _import_locally(arguments, data, options, progress)
-    input_file.print_notes(reply["file"])
+    """Import the file, and print what was read, what was stored and the new verdict."""
+    with input_file.refusals_with_flag_names():
+        query = input_file.import_options(arguments).model_dump(exclude_none=True)
+        query |= _import_parameters(arguments)
+        send = partial(_send, arguments, input_file.read_file(arguments.file))
+        has_terminal = sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()
+        asks = has_terminal and not (arguments.yes or arguments.json or arguments.file == "-")
+        reply = prompts.import_with_prompts(send, query) if asks else send(query)
+    if arguments.dry_run or not asks:
+        input_file.print_notes(reply["file"])
     if arguments.json:
         print(json.dumps(reply, indent=2))
         return
@@ -59,50 +68,52 @@ def run(arguments: argparse.Namespace) -> None:
         _print_how_it_was_read(reply["file"])
     print(f"Read {reply['summary']}.")
     if reply["changes"]:
-        print(
-            "It differs from the earlier file:",
-            *input_file.format_changes(reply["changes"]),
-            sep="\n",
-        )
+        changes = input_file.format_changes(reply["changes"])
+        print("It differs from the earlier file:", *changes, sep="\n")
     number = f", as import {reply['import']}" if reply["import"] else ""
     outcome = "Dry run, so nothing was stored. Would add" if arguments.dry_run else "Added"
     print(
         f"{outcome} {reply['added']:,} of the file's events to {reply['campaign']}{number}; "
         f"it had {reply['duplicates']:,} already."
     )
+    if counts := input_file.format_counts(reply):
+        print(counts)
     print_totals_and_verdict(reply)
 
 
+def _send(arguments: argparse.Namespace, data: bytes, query: prompts.Query) -> Mapping[str, Any]:
+    """Import the file on the server or in the local database, and return the API's reply."""
+    with input_file.showing_progress() as progress:
+        if url := server_url(arguments):
+            progress.activity = "Waiting for the server to import the file"
+            return _import_on_server(url, arguments, data, query)
+        return _import_locally(arguments.campaign, data, query, progress)
+
+
 def _import_locally(
-    arguments: argparse.Namespace,
-    data: bytes,
-    options: ImportOptions,
-    progress: input_file.Progress,
+    campaign: str, data: bytes, query: prompts.Query, progress: input_file.Progress
 ) -> Mapping[str, Any]:
-    """Import into the local database, and return the same reply as the API does."""
     from stopline.campaign.record.audit import NoteRequest
     from stopline.monitor.imports import import_reading, read_for
 
-    validate(NoteRequest, {"note": arguments.note})
+    validate(NoteRequest, {"note": query["note"]})
+    parameters = {name: query[name] for name in (*_PARAMETERS, "file_name")}
+    options = validate(
+        ImportOptions, {name: query.get(name) for name in ImportOptions.model_fields}
+    )
+    parameters["source"] = input_file.source_name(query["source"])
     with open_monitor() as monitor:
-        reading = read_for(monitor, arguments.campaign, data, options, progress.rows)
+        reading = read_for(monitor, campaign, data, options, progress.rows, parameters["source"])
         progress.activity = f"Adding {len(reading.events):,} events to the campaign"
-        reply = import_reading(
-            monitor,
-            arguments.campaign,
-            reading,
-            sent_by=local_user(),
-            **_import_parameters(arguments),
-        )
+        reply = import_reading(monitor, campaign, reading, sent_by=local_user(), **parameters)
     return {**reply, "file": reading.describe()}
 
 
 def _import_on_server(
-    url: str, arguments: argparse.Namespace, data: bytes, options: ImportOptions
+    url: str, arguments: argparse.Namespace, data: bytes, query: prompts.Query
 ) -> Mapping[str, Any]:
     from stopline.client import Connection
 
-    query = options.model_dump(exclude_none=True) | _import_parameters(arguments)
     with closing(Connection(arguments.campaign, url, arguments.token)) as connection:
         try:
             return connection.import_file(data, query, _TIMEOUT_SECONDS)
@@ -111,12 +122,11 @@ def _import_on_server(
             raise Unavailable(message, code=outage.code, params=outage.params) from None
 
 
-def _import_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
+def _import_parameters(arguments: argparse.Namespace) -> prompts.Query:
     """Return the import's parameters that are not about how to read the file."""
     name = "".join(filter(str.isprintable, Path(arguments.file).name))[:_MAX_FILE_NAME_LENGTH]
     file_name = None if arguments.file == "-" else name or None
-    parameters = {name: getattr(arguments, name) for name in ("dry_run", "on_change", "note")}
-    return parameters | {"file_name": file_name}
+    return {name: getattr(arguments, name) for name in _PARAMETERS} | {"file_name": file_name}
 
 
 def _print_how_it_was_read(file: Mapping[str, Any]) -> None:

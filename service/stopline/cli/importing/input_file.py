@@ -10,17 +10,24 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from pydantic import BaseModel
+
 from stopline.cli.flags import add_json_flag, flag_name
 from stopline.errors import InvalidInput, Refusal
 from stopline.importing import MAX_FILE_BYTES, ImportOptions, check_file_size
+from stopline.importing.sources.choosing import SourceName
 from stopline.validation import validate
 
 PROGRESS_SECONDS = 2
 
 _OPTION_IN_A_MESSAGE = re.compile(
-    rf"(?<![\w'])(?:(on_change|{'|'.join(ImportOptions.model_fields)})=|"
+    rf"(?<![\w'])(?:(on_change|source|{'|'.join(ImportOptions.model_fields)})=|"
     rf"({'|'.join(name for name in ImportOptions.model_fields if '_' in name)})\b)"
 )
+
+
+class _Source(BaseModel):
+    source: SourceName | None
 
 
 def add_file_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,6 +46,11 @@ def import_options(arguments: argparse.Namespace) -> ImportOptions:
     """Validate the import options that the flags give. `--columns` may be repeated."""
     given = {name: getattr(arguments, name) for name in ImportOptions.model_fields}
     return validate(ImportOptions, given | {"columns": ",".join(given["columns"] or ()) or None})
+
+
+def source_name(given: str | None) -> str | None:
+    """Validate the name of a source as the API does."""
+    return validate(_Source, {"source": given}).source
 
 
 def read_file(name: str) -> bytes:
@@ -81,6 +93,18 @@ def format_changes(changes: Mapping[str, Any]) -> list[str]:
     if more := changes["total"] - len(lines):
         lines.append(f"  And {more:,} more.")
     return lines
+
+
+def format_counts(reply: Mapping[str, Any]) -> str:
+    """Name an import's source, and count its events. A server of release 1.1 has no sources."""
+    if "source" not in reply:
+        return ""
+    kinds = ("added", "replaced", "withdrawn", "moved", "unchanged")
+    counts = ", ".join(
+        f"{reply[kind]:,} {kind}" for kind in kinds if reply[kind] or kind == "added"
+    )
+    source = "New source" if reply["new_source"] else "A version of the source"
+    return f"{source} {reply['source']!r}. Events: {counts}."
 
 
 @dataclass

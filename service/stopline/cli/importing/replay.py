@@ -34,6 +34,9 @@ def register(commands: Commands) -> None:
     time_unit = "also the unit of the MTBFs; default: the one in the file's heading, else h"
     add_campaign_flags(parser, _FLAGS, time_unit=time_unit)
     input_file.add_file_arguments(parser)
+    parser.add_argument(
+        "--source", metavar="NAME", help="as in `import`; here it only names the data in the output"
+    )
     parser.set_defaults(run=run)
 
 
@@ -43,6 +46,7 @@ def run(arguments: argparse.Namespace) -> None:
     from stopline.campaign.record.events import parse_events
     from stopline.campaign.replay import replay
 
+    source = input_file.source_name(arguments.source)
     fields = campaign_fields(arguments, _FLAGS)
     definition = validate(Definition, fields)
     # A boundary table and a rate in FIT or a year are in hours, whatever the log is in.
@@ -66,7 +70,8 @@ def run(arguments: argparse.Namespace) -> None:
         print(json.dumps(status, indent=2))
         return
     file = reading.description
-    print(f"Read {arguments.file} in the {file.layout} layout: {file.summary}.")
+    name = f"{arguments.file} ({source})" if source else arguments.file
+    print(f"Read {name} in the {file.layout} layout: {file.summary}.")
     print_totals_and_verdict(status)
     print()
     for name, rule in status["rules"].items():
