@@ -158,35 +158,3 @@ def test_a_file_is_previewed_then_imported_and_closing_ends_the_forms(open_lot):
     lot.press("Close the campaign")
     expect(changes).to_have_count(0)
     assert lot.get("status")["closed"]
-
-
-def test_a_columns_role_is_changed_a_corrected_sheet_applied_and_an_import_undone(open_lot):
-    lot = open_lot(tab="import")
-    page, reading = lot.page, lot.page.locator("#reading")
-    sheet = (
-        "Serial,Hours,Bench hours,State\nA,100,110,failed\nB,{},210,survived\nC,300,310,survived\n"
-    )
-    choose_file(lot, sheet.format(200))
-    for _ in range(2):
-        # Going on without an answer takes no guess.
-        expect(page.locator("#import .problem")).to_contain_text("Choose what it holds.")
-        expect(field(page, "Role of Bench hours")).to_have_value("")
-        with page.expect_response(lambda response: response.status == 422):
-            lot.press("Check the file")
-    field(page, "Role of Bench hours").select_option("ignore")
-    lot.press("Check the file")
-    expect(reading).to_contain_text("600 h, 1 failure")
-    page.get_by_role("button", name=re.compile(r"Import \d")).click()
-    expect(page.locator("#imports")).to_contain_text("lives.csv")
-
-    choose_file(lot, sheet.format(150))
-    expect(page.locator("#changes")).to_contain_text("B ended at 150; before, B ended at 200")
-    field(page, "What this file is").select_option("apply")
-    lot.press("Check the file")
-    lot.press("Apply the differences")
-    expect(page.locator("#explanation")).to_contain_text("550 h")
-
-    lot.press("Undo import 2, lives.csv")
-    lot.press("Undo the import")
-    expect(page.locator("#imports")).to_contain_text("Undone")
-    assert lot.get("status")["operating_time"] == 600

@@ -1,11 +1,14 @@
-// The import's options, and the server's advice about them, in the words of the page.
+// The import's options and its errors, in the words of the page.
 
 import { Choice, Field } from "../../shared/fields.js";
 import { labelFromName } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
 import { CATALOGUE } from "../../shared/widgets.js";
 
-export const OPTIONS = Object.keys(CATALOGUE.import_options);
+/** The options that are typed or chosen directly. The page sets `other_columns` itself. */
+export const OPTIONS = Object.keys(CATALOGUE.import_options).filter(
+  (name) => name !== "other_columns",
+);
 
 // An option or a choice that is not here is shown under the server's name for it.
 const WORDS = {
@@ -19,6 +22,7 @@ const WORDS = {
     summary: "Time run, and any failures in it",
     wide: "A round, with a column for each unit",
     readouts: "A read-out of the whole lot",
+    inspected_once: "A group that was inspected once",
     intervals: "When last good and first bad",
     two_lists: "A failure's time and a survivor's",
     trials: "Passes and failures",
@@ -26,10 +30,32 @@ const WORDS = {
   decimal: { label: "Decimal mark", point: "A point: 1,234.5", comma: "A comma: 1.234,5" },
   date_order: { dmy: "Day, month, year", mdy: "Month, day, year", ymd: "Year, month, day" },
   timezone: { label: "Time zone" },
-  on_change: {
-    label: "What this file is",
-    apply: "A correction of the earlier one",
-    add: "Other data, to be added",
+  encoding: { hint: "Such as utf-8 or cp1252." },
+  file_time_unit: { label: "Unit of the file's times" },
+  blank_units: {
+    label: "A row with no unit",
+    hint: "",
+    above: "Belongs to the unit above",
+    unnamed: "Belongs to no named unit",
+  },
+  unit_spelling: {
+    label: "Names of one unit",
+    hint: "",
+    exact: "Only names that are equal",
+    any_case: "Also A1 and a 1",
+    loose: "Also A1 and A-01",
+  },
+  repeated_failures: {
+    label: "A unit listed as failed again",
+    hint: "",
+    once: "Is the same failure",
+    each: "Has failed again",
+  },
+  failures_found: {
+    label: "Failures happened",
+    hint: "",
+    yes: "Some time before the read-out",
+    no: "At the time given",
   },
 };
 
@@ -37,11 +63,15 @@ export const labelOf = (name) => WORDS[name]?.label ?? labelFromName(name);
 
 export const choiceOf = (name, value) => WORDS[name]?.[value] ?? value;
 
-export function Option({ name, isAsked }) {
+/**
+ * Draw the input for an option. `asked` is the cause of a question about it, if there is one.
+ * @param {{name: string, asked?: string}} props
+ */
+export function Option({ name, asked }) {
   const { hint, choices } = CATALOGUE.import_options[name];
-  const props = { name, label: labelOf(name), hint: WORDS[name]?.hint ?? hint };
+  const props = { name, label: labelOf(name), hint: asked ?? WORDS[name]?.hint ?? hint };
   const options = [
-    ["", isAsked ? "Choose" : "Detect"],
+    ["", asked ? "Choose" : "Detect"],
     ...choices.map((each) => [each, choiceOf(name, each)]),
   ];
   return choices.length
@@ -49,15 +79,23 @@ export function Option({ name, isAsked }) {
     : html`<${Field} ...${props} />`;
 }
 
-const ROLES = new Map(CATALOGUE.roles);
-const SETTING = new RegExp(`\\b([Ss]et )?(${OPTIONS.join("|")}|on_change)=([\\w/+:-]*\\w)`, "g");
-const ROLE = /\b(set )?columns="(.+?)=(\w+)"/g;
+// By error code, for the refusals whose own message names an option.
+const MESSAGES = {
+  counts_disagree: ({ row }) =>
+    `Row ${row}: the counts do not add up. Correct them, or change “A row is” in the options.`,
+  role_not_in_layout: ({ row, heading, value }) =>
+    `${row ? `Row ${row}: the` : "The"} column “${heading ?? value}” cannot have this role in ` +
+    "this kind of table. Change its role, or “A row is” in the options.",
+  unknown_timezone: ({ value }) =>
+    `“${value}” is not a time zone. Give a name such as Europe/Paris, or an offset such as -05:00.`,
+  word_listed_twice: ({ value }) => `“${value}” has two meanings in the options. Remove one.`,
+  file_changed: () => "Only an admin can apply these differences.",
+  source_unclear: () => "Choose whether this is new data or a newer version.",
+};
 
-const verbOf = (set) => (set ? set.replace("Set", "Choose").replace("set", "choose") : "");
-
-/** The server advises a program: `set layout=gaps`. A person chooses from a list. */
-export const inPageWords = (message) =>
-  message
-    .replace(/Say what it holds with columns=.+/, "Choose what it holds.")
-    .replace(ROLE, (_, set, key, role) => `${verbOf(set)}“${ROLES.get(role)}” for '${key}'`)
-    .replace(SETTING, (_, set, name, value) => `${verbOf(set)}“${choiceOf(name, value)}”`);
+/** Return the page's message for a refusal of an import. Questions are shown at their inputs. */
+export function importMessage({ code, params, problem: { questions }, message }) {
+  if (!questions?.length) return MESSAGES[code]?.(params) ?? message;
+  const asked = questions.length > 1 ? `${questions.length} questions` : "question";
+  return `Answer the ${asked} above, or correct the file. Then check it again.`;
+}
