@@ -9,7 +9,6 @@ from pathlib import Path
 import stopline
 
 PACKAGE = Path(stopline.__file__).parent
-EXEMPT_FROM_CODES = ("stopline.importing.", "stopline.client.follow.")
 
 
 @cache
@@ -107,7 +106,7 @@ def import_cycle(modules):
 
 def test_every_refusal_is_built_with_a_code():
     found = refusals_without_a_code(service_modules())
-    assert [place for place in found if not place.startswith(EXEMPT_FROM_CODES)] == []
+    assert [place for place in found if not place.startswith("stopline.importing.continuity")] == []
 
 
 def test_a_missing_or_malformed_code_is_found():

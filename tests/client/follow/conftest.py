@@ -1,8 +1,11 @@
+from contextlib import ExitStack, closing
+
 import pytest
 
 from stopline.client import Connection
 from stopline.client.follow.follower import Follower
 from stopline.client.follow.journal import Journal
+from stopline.client.follow.source import Choices
 
 
 class Log:
@@ -19,20 +22,31 @@ class Log:
         with self.path.open("a") as stream:
             stream.write("\n".join(lines) + end)
 
-    def restart(self, url=None, options=None, **choices):
+    def restart(self, url=None, options=None, token=None, **choices):
         self.close()
-        self.journal = Journal(self.path.with_name("state"))
-        connection = Connection(self.lot.id, url or self.lot.url, self.lot.token)
+        self.journal = Journal(self.path.with_name(f"state of {self.path.name}"))
+        connection = Connection(self.lot.id, url or self.lot.url, token or self.lot.token)
         self.follower = Follower(
-            self.path, self.journal, connection, options or {}, self.told.append, **choices
+            self.path, self.journal, connection, Choices(options or {}, **choices), self._report
         )
+
+    def _report(self, message, once=False):
+        self.told.append(message)
+
+    def send(self, **query):
+        """Import the file, as an admin does by hand."""
+        admin = Connection(self.lot.id, self.lot.url, self.lot.token)
+        return admin.import_file(self.path.read_bytes(), query, 30)
+
+    def apply(self):
+        return self.send(source=self.path.name, on_change="apply")
 
     def follow(self):
         """The campaign's totals, once the follower has done what it can."""
         if not self.follower:
             self.restart()
         self.follower.catch_up()
-        while self.follower.source.is_settling:
+        while self.follower.input.is_changing:
             self.follower.catch_up()
         return self.lot.totals()
 
@@ -46,8 +60,12 @@ class Log:
 
 
 @pytest.fixture
-def log(tmp_path, lot, monkeypatch):
-    monkeypatch.setattr("stopline.client.follow.follower._ASK_AGAIN_SECONDS", 0)
-    opened = Log(tmp_path / "oven.csv", lot)
-    yield opened
-    opened.close()
+def open_log(tmp_path, lot, monkeypatch):
+    monkeypatch.setattr("stopline.client.follow.follower._RETRY_SECONDS", 0)
+    with ExitStack() as stack:
+        yield lambda name, lot=lot: stack.enter_context(closing(Log(tmp_path / name, lot)))
+
+
+@pytest.fixture
+def log(open_log):
+    return open_log("oven.csv")

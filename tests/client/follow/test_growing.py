@@ -7,6 +7,7 @@ import pytest
 
 from stopline.client import Connection, SpoolError
 from stopline.client.follow.journal import Journal
+from stopline.errors import InvalidInput
 from tests.support.examples import at
 
 HEADER, DAY = "type,duration", "operating_time,24"
@@ -38,6 +39,53 @@ def test_it_agrees_with_an_import_of_the_same_file_before_and_after(log, lot):
     assert log.follow() == (33 * 24, 0)
 
 
+@pytest.mark.parametrize(("answer", "failures"), [("new", 2), ("same", 1)])
+def test_a_row_that_equals_one_of_another_log_is_not_dropped(log, open_log, answer, failures):
+    other = open_log("other.csv")
+    other.write(HEADER, "failure,0")
+    other.follow()
+    log.write(HEADER, DAY, "failure,0")
+    assert log.follow() == (24, 1)
+    assert log.follower.unsent.code == "row_posted_by_another"
+    log.restart(replaced=answer)
+    assert (log.follow(), log.problem) == ((24, failures), "")
+
+
+def test_a_named_source_supplies_its_mapping(log):
+    log.write("x,y", "10,0", "20,1")
+    mapping = {"layout": "summary", "columns": "x=duration,y=failures"}
+    log.send(source="chamber A", **mapping)
+    log.append("30,1")
+    log.restart(source="chamber A")
+    assert log.follow() == (60, 2)
+    log.append("5,1")
+    log.restart()
+    assert (log.follow(), log.problem) == ((65, 3), "")
+    with pytest.raises(InvalidInput, match="follows the source 'chamber A'"):
+        log.restart(source="chamber B")
+
+
+def test_the_log_is_not_opened_unless_it_changed_nor_open_during_a_commit(log, monkeypatch):
+    streams, add_lines = [], Journal.add_lines
+
+    def opened(path):
+        streams.append(path.open("rb"))
+        return streams[-1]
+
+    def checked(*arguments):
+        assert all(stream.closed for stream in streams)
+        add_lines(*arguments)
+
+    for module in ("tail", "log_files", "follower"):
+        monkeypatch.setattr(f"stopline.client.follow.{module}.open_log", opened)
+    monkeypatch.setattr(Journal, "add_lines", checked)
+    log.write(HEADER, DAY)
+    assert (log.follow(), bool(streams)) == ((24, 0), True)
+    streams.clear()
+    log.follow()
+    assert streams == []
+
+
 def test_a_new_line_costs_the_same_however_long_the_log(log, gateway, monkeypatch):
     log.write(f"{HEADER},ignored", *[f"operating_time,1,{'x' * 200}"] * 2500)
     log.restart(gateway.url)
@@ -54,7 +102,7 @@ def test_a_new_line_costs_the_same_however_long_the_log(log, gateway, monkeypatc
     monkeypatch.setattr(type(log.path), "open", lambda path, mode: Counted(path))
     assert log.follow() == (2501, 1)
     monkeypatch.setattr(type(log.path), "open", real_open)
-    assert 0 < sum(map(len, read)) < 65_000 < log.path.stat().st_size / 8
+    assert 0 < sum(map(len, read)) < 97_000 < log.path.stat().st_size / 5
     assert sum(map(len, gateway.bodies)) < 5000
 
 

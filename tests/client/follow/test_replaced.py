@@ -61,6 +61,13 @@ def test_a_renamed_file_is_finished_before_its_successor_exists(log):
     log.write(PLAIN, DAY)
     assert log.follow() == (49, 1)
     assert "half a line, which was not sent: 'failure,2'" in log.told[0]
+    log.append("operating_time,30000")
+    log.restart()
+    log.follow()
+    assert log.follower.status().verdict == "provisional"
+    log.restart(skip=[4])
+    log.follow()
+    assert log.follower.status().verdict == "accept"
 
 
 def test_lines_written_and_erased_during_an_outage_still_arrive(log, dead_url):
@@ -127,13 +134,13 @@ def test_an_older_file_that_is_put_back_counts_once(log):
     assert log.follow() == (5 * 24, 0)
 
 
-def test_an_edited_row_waits_until_the_one_that_was_sent_is_voided(log, lot):
+def test_an_edited_row_waits_until_the_one_that_was_sent_is_corrected(log, lot):
     log.write(DATED, *days(1, 200))
     log.follow()
     log.write(DATED, *days(1, 99), days(100, 100)[0].replace(",24", ",20"), *days(101, 200))
     assert log.follow() == (200 * 24, 0)
-    assert lot.ids()[99] in log.problem
-    lot.post({"type": "void", "target": lot.ids()[99]})
+    assert "Row 101: a unit ran 20" in log.problem
+    lot.post({"type": "operating_time", "at": at(2400), "duration": 20, "replaces": lot.ids()[99]})
     assert (log.follow(), log.problem) == ((200 * 24 - 4, 0), "")
 
 
@@ -146,16 +153,63 @@ def test_a_deleted_row_may_be_put_back(log):
     assert (log.follow(), log.problem) == ((5 * 24, 0), "")
 
 
-def test_a_changed_ruling_waits_for_an_admin_and_a_changed_note_does_not(log, lot):
+def test_a_changed_note_or_ruling_waits_for_an_admin(log, lot):
     header = "type,meter,relevant,note"
     log.write(header, "start,0,,", "failure,5,yes,fan")
     log.follow()
     log.write(header, "start,0,,", "failure,5,yes,pump")
+    assert log.follow() == (5, 1)
+    assert "--source 'oven.csv' --on-change apply" in log.problem
+    log.apply()
     assert (log.follow(), log.problem) == ((5, 1), "")
     log.write(header, "start,0,,", "failure,5,no,pump", "operating_time,9,,")
     assert log.follow() == (5, 1)
-    lot.post({"type": "reclassify", "target": lot.ids()[1], "relevant": False})
+    lot.post({"type": "reclassify", "target": lot.ids()[-1], "relevant": False})
     assert log.follow() == (9, 0)
+
+
+def test_an_edited_row_with_its_own_id_is_corrected_in_place(log, lot):
+    header = "id,type,duration"
+    log.write(header, "a,operating_time,2400", "b,failure,3")
+    log.restart(token=lot.new_token("rig"))
+    log.follow()
+    log.write(header, "a,operating_time,240", "b,failure,3", "c,failure,1")
+    assert log.follow() == (2403, 1)
+    assert log.follower.unsent.code == "file_changed"
+    assert log.apply()["replaced"] == 1
+    log.append("d,operating_time,6")
+    assert (log.follow(), log.problem) == ((250, 2), "")
+
+
+def test_a_row_that_was_deleted_and_is_written_again_counts(log):
+    log.write(PLAIN, DAY, "failure,3", "operating_time,5")
+    log.follow()
+    log.write(PLAIN, DAY, "operating_time,5")
+    assert log.follow() == (32, 1)
+    log.apply()
+    assert (log.follow(), log.problem) == ((29, 0), "")
+    log.append("failure,3")
+    assert (log.follow(), log.problem) == ((32, 1), "")
+
+
+def test_rows_behind_a_refused_one_are_not_dropped_when_the_log_is_overwritten(log):
+    log.write(PLAIN, "operating_time,soon", "failure,3")
+    log.follow()
+    log.write(PLAIN, "operating_time,9000", "operating_time,8000", "operating_time,7000")
+    assert log.follow() == (0, 0)
+    assert "an earlier oven.csv" in log.problem
+    log.restart(skip=[2], replaced="new")
+    assert (log.follow(), log.problem) == ((24003, 1), "")
+
+
+def test_a_log_is_edited_after_a_rotation_without_touching_the_older_one(log):
+    log.write(PLAIN, DAY, "failure,3")
+    log.follow()
+    rename(log.path)
+    log.write(PLAIN, DAY, "operating_time,5")
+    log.follow()
+    log.write(*[f"{line}\r" for line in (PLAIN, DAY, "operating_time,5", "failure,3")])
+    assert (log.follow(), log.problem) == ((59, 2), "")
 
 
 def test_an_end_row_may_move_to_a_later_age(log):

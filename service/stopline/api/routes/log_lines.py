@@ -1,29 +1,53 @@
-"""Reads some lines of a growing log for `follow`, which then posts the events itself."""
+"""Routes for `follow`, which posts events itself: read lines of a log, and look up ids."""
 
 from typing import Annotated, Any
 
 from fastapi import Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from pydantic import Field
 from typing_extensions import TypedDict
 
 from stopline.api.access import Sender
-from stopline.api.bodies import json_reply, read_body
+from stopline.api.bodies import json_reply, parse_json, read_body
 from stopline.api.routes.files import reading_in_slot
 from stopline.api.routing import TheMonitor, make_router
 from stopline.campaign.record.events import parse_events
+from stopline.campaign.record.field_types import ShortText, StrictModel
 from stopline.errors import InvalidInput
 from stopline.importing import MAX_FILE_BYTES, Description, ImportOptions
 from stopline.importing.problems import questions_in
+from stopline.monitor.imports import SourceName
+from stopline.monitor.imports.known_ids import known_ids
 from stopline.monitor.monitor import Monitor
+from stopline.validation import validate
 
 router = make_router("files")
 
 _NO_ROWS_YET = ("file_empty", "no_rows", "every_row_left_out")
+_MAX_IDS = 100_000
 _LINES_BODY = {
     "required": True,
     "description": "A log's header, and some of its lines.",
     "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
 }
+
+
+class ReadQuery(ImportOptions):
+    """How to read the lines."""
+
+    source: SourceName | None = Field(None, description="Supplies its stored mapping, if any.")
+
+
+class IdsRequest(StrictModel):
+    """The ids to look up."""
+
+    ids: list[ShortText] = Field(max_length=_MAX_IDS)
+
+
+class KnownIds(TypedDict):
+    """The ids that the log has. The value is whether the event belongs to an import."""
+
+    ids: dict[str, bool]
 
 
 class ReadRow(TypedDict):
@@ -48,17 +72,35 @@ class ReadLines(TypedDict):
 )
 async def read_lines(
     campaign_id: str,
-    options: Annotated[ImportOptions, Query()],
+    options: Annotated[ReadQuery, Query()],
     request: Request,
     monitor: TheMonitor,
     _: Sender,
 ) -> Response:
-    """The events that an import would make of the body, with their rows. Nothing is stored."""
+    """Return the events that an import would make of the body, with their rows. Store none."""
     body = await read_body(request, MAX_FILE_BYTES)
     return json_reply(await run_in_threadpool(_read, monitor, campaign_id, body, options))
 
 
-def _read(monitor: Monitor, campaign_id: str, body: bytes, options: ImportOptions) -> ReadLines:
+@router.post(
+    "/v1/campaigns/{campaign_id}/import/known",
+    response_model=KnownIds,
+    openapi_extra={
+        "requestBody": {
+            "required": True,
+            "content": {"application/json": {"schema": IdsRequest.model_json_schema()}},
+        }
+    },
+)
+async def look_up_ids(
+    campaign_id: str, request: Request, monitor: TheMonitor, _: Sender
+) -> Response:
+    """Return those of the given ids that the log has. Nothing is stored."""
+    ids = validate(IdsRequest, parse_json(await read_body(request))).ids
+    return json_reply({"ids": await run_in_threadpool(known_ids, monitor, campaign_id, ids)})
+
+
+def _read(monitor: Monitor, campaign_id: str, body: bytes, options: ReadQuery) -> ReadLines:
     try:
         return _read_part(monitor, campaign_id, body, options)
     except InvalidInput as refusal:
@@ -67,10 +109,9 @@ def _read(monitor: Monitor, campaign_id: str, body: bytes, options: ImportOption
         return {"events": [], "header_row": None, "row_by_row": True, "options": {}, "notes": []}
 
 
-def _read_rows(
-    monitor: Monitor, campaign_id: str, body: bytes, options: ImportOptions
-) -> ReadLines:
-    with reading_in_slot(monitor, campaign_id, body, options) as reading, reading.naming_rows():
+def _read_rows(monitor: Monitor, campaign_id: str, body: bytes, options: ReadQuery) -> ReadLines:
+    slot = reading_in_slot(monitor, campaign_id, body, options, options.source)
+    with slot as reading, reading.naming_rows():
         parse_events(events := list(reading.events))
     file, numbered = reading.description, zip(reading.rows, events, strict=True)
     return {
@@ -82,9 +123,7 @@ def _read_rows(
     }
 
 
-def _read_part(
-    monitor: Monitor, campaign_id: str, body: bytes, options: ImportOptions
-) -> ReadLines:
+def _read_part(monitor: Monitor, campaign_id: str, body: bytes, options: ReadQuery) -> ReadLines:
     """Read some lines of a log, without the checks that hold only for a whole table."""
     try:
         return _read_rows(monitor, campaign_id, body, options)
@@ -96,7 +135,7 @@ def _read_part(
         )
         if not codes or not codes <= skipped:
             raise
-        complete = ImportOptions.model_validate(refusal.more["options"])
+        complete = ReadQuery.model_validate(refusal.more["options"])
     return _read_rows(monitor, campaign_id, body, complete)
 
 

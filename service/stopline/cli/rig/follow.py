@@ -65,6 +65,7 @@ def register(commands: Commands) -> None:
     add("--once", action="store_true", help="send what is new, and exit")
     add("--every", type=float, default=1, metavar="SECONDS", help="between checks; default 1")
     add("--state", type=Path, help="the state file; default: FILE.CAMPAIGN.stopline")
+    add("--source", metavar="NAME", help="the source that the log is; by default it is chosen")
     add("--replaced", choices=("new", "same"), help="whether a replaced file is a new log")
     add("--skip", type=int, action="append", default=[], metavar="ROW", help="drop a refused row")
     group = parser.add_argument_group("reading the file", "Needed only where it is ambiguous.")
@@ -79,6 +80,7 @@ def run(arguments: argparse.Namespace) -> int:
     from stopline.client import Connection
     from stopline.client.follow.follower import Follower
     from stopline.client.follow.journal import Journal
+    from stopline.client.follow.source import Choices
 
     if not 0 < arguments.every <= _MAX_POLL_SECONDS:
         message = f"--every must be above 0, and at most a day; got {arguments.every:g}."
@@ -99,10 +101,12 @@ def run(arguments: argparse.Namespace) -> int:
     connection = Connection(arguments.campaign, arguments.url, arguments.token)
     state = arguments.state or Path(f"{log}.{quote(arguments.campaign, safe='')}.stopline")
     options = {n: value for n in IMPORT_OPTIONS if (value := getattr(arguments, n)) is not None}
-    choices = {"replaced": arguments.replaced, "skip": arguments.skip}
+    choices = Choices(
+        options, (arguments.source or "").strip() or None, arguments.replaced, arguments.skip
+    )
     console = Console(_reword_options_as_flags)
     with closing(Journal(state)) as journal:
-        follower = Follower(log, journal, connection, options, console.print_message, **choices)
+        follower = Follower(log, journal, connection, choices, console.print_message)
         try:
             return EXIT_CODES[_follow(follower, console, arguments).verdict]
         except Refusal as refusal:
@@ -115,7 +119,7 @@ def _follow(follower: Follower, console: Console, arguments: argparse.Namespace)
     from stopline.client.transport import is_outage
 
     follower.catch_up()
-    while follower.source.is_settling:
+    while follower.input.is_changing:
         time.sleep(min(arguments.every, 1))
         follower.catch_up()
     # At the start someone can correct an error, so exit on it. Later errors are only printed.
@@ -126,7 +130,7 @@ def _follow(follower: Follower, console: Console, arguments: argparse.Namespace)
         if follower.unreadable:
             raise follower.unreadable
         console.print_sent_count(follower)
-        console.print_unfinished_line(follower.source.unfinished, after_seconds=0)
+        console.print_unfinished_line(follower.input.unfinished, after_seconds=0)
         return console.print_status(follower.status())
     while not (status := _print_changes(follower, console, arguments.until_final)):
         time.sleep(arguments.every)
@@ -137,7 +141,7 @@ def _follow(follower: Follower, console: Console, arguments: argparse.Namespace)
 def _print_changes(follower: Follower, console: Console, until_final: bool) -> Status | None:
     """Print what has changed. Return the status if it is time to exit, and otherwise None."""
     has_new_events = console.print_sent_count(follower)
-    console.print_unfinished_line(follower.source.unfinished, _UNFINISHED_LINE_SECONDS)
+    console.print_unfinished_line(follower.input.unfinished, _UNFINISHED_LINE_SECONDS)
     problem = follower.unreadable or follower.unsent
     try:
         if (
@@ -148,7 +152,7 @@ def _print_changes(follower: Follower, console: Console, until_final: bool) -> S
             status = follower.status()
             if until_final and status.is_final:
                 # The rig may have logged a failure since the last check, or a row been edited.
-                follower.catch_up(thoroughly=True)
+                follower.catch_up(every_byte=True)
                 has_new_events, status = (
                     console.print_sent_count(follower) or has_new_events,
                     follower.status(),

@@ -10,7 +10,6 @@ from stopline.cli.runner import print_error
 from stopline.cli.status_text import format_status
 from stopline.client import Status
 from stopline.client.follow.follower import Follower
-from stopline.client.follow.notes import Note
 from stopline.errors import Refusal
 
 # Enough for all of a file's notes, while memory stays bounded over months.
@@ -29,9 +28,9 @@ class Console:
         self._unfinished_line, self._unfinished_since = "", 0.0
         self._recent_messages: dict[str, None] = {}
 
-    def print_message(self, message: str) -> None:
-        """Print a message to standard error, unless it is a `Note` that was printed recently."""
-        if not (isinstance(message, Note) and message in self._recent_messages):
+    def print_message(self, message: str, *, once: bool = False) -> None:
+        """Print a message to standard error. With `once`, not if it was printed recently."""
+        if not (once and message in self._recent_messages):
             print_error(self._reword(message))
         self._recent_messages = dict.fromkeys(
             [*self._recent_messages, message][-_MESSAGES_REMEMBERED:]
@@ -39,8 +38,8 @@ class Console:
 
     def print_sent_count(self, follower: Follower) -> bool:
         """Print how many events were sent since the last call. Return whether any was new."""
-        added, known = follower.sink.added - self._added, follower.sink.known - self._known
-        self._added, self._known = follower.sink.added, follower.sink.known
+        added, known = follower.output.added - self._added, follower.output.known - self._known
+        self._added, self._known = follower.output.added, follower.output.known
         if added or known:
             duplicates = f" The server had {known:,} more already." if known else ""
             print(
@@ -73,4 +72,4 @@ class Console:
         if text != self._unfinished_line:
             self._unfinished_line, self._unfinished_since = text, time.monotonic()
         if text and time.monotonic() >= self._unfinished_since + after_seconds:
-            self.print_message(Note.of(f"The last line waits for its line break: {text!r}"))
+            self.print_message(f"Note: The last line waits for its line break: {text!r}", once=True)

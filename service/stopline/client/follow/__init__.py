@@ -1,5 +1,6 @@
-"""Sends what is appended to a log file, once.
+"""Sends the rows that are appended to a log file, each once. `Follower` is the entry point.
 
-`Tail` copies whole lines from the file to the `Journal`, with no need of the server. `Feed` has the
-server read them, and posts the events under ids that a repeat would give again.
+`Tail` copies finished lines from the file to the `Journal`, and needs no server. `Feed` has the
+server parse them, and posts the events. If the file is rewritten, `Source` imports it, and the
+server works out what has changed.
 """

@@ -1,196 +1,215 @@
 """Sends the journal's lines in order, and each once.
 
-A line that is refused holds back those behind it. So the server always has the log's true
-beginning, and never the hours that followed a failure without the failure.
+A line that is refused holds back those after it. So the server never has the hours that followed a
+failure without the failure.
 """
 
 from __future__ import annotations
 
-import json
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable
 
-from stopline.client.connection import Connection, refused_event_index
+from stopline.client.connection import Connection
 from stopline.client.follow.journal import Journal
-from stopline.client.follow.notes import Note
+from stopline.client.follow.poster import NeedsImport, Poster
 from stopline.client.follow.reader import (
-    ABOUT_THE_TABLE,
     LINES_AT_ONCE,
-    REQUEST_SECONDS,
+    TABLE_FIELDS,
     Cursor,
-    NeedsWholeFile,
-    Part,
     Reader,
     Row,
     reworded,
 )
-from stopline.client.follow.replacement import Replacements
-from stopline.client.follow.succession import Kinship
+from stopline.client.follow.replaced import is_corrected_copy, is_new_log
+from stopline.client.follow.source import Choices, Source
 from stopline.errors import Conflict, Forbidden, InvalidInput, Refusal
 
-_EVENTS_AT_ONCE = 2000
+_REFUSED_CONTENT = (InvalidInput, Conflict, Forbidden)
 
 
 class Feed:
+    """Posts the rows of new lines, and imports a file that was rewritten.
+
+    Attributes:
+        added: How many events were new to the server.
+        known: How many it had already.
+    """
+
     def __init__(
         self,
         journal: Journal,
         connection: Connection,
-        options: Mapping[str, str],
-        tell: Callable[[str], None],
-        *,
-        replaced: Kinship | None = None,
-        skip: Collection[int] = (),
+        source: Source,
+        choices: Choices,
+        report: Callable[..., None],
     ) -> None:
-        self._journal, self._connection, self._tell = journal, connection, tell
-        self._reader = Reader(journal, connection, options)
-        self._replacements = Replacements(journal, connection, self._reader, tell, replaced)
-        self._skip = set(skip)
-        self._is_introduced = False
+        self._journal, self._source = journal, source
+        self._poster = Poster(journal, connection, choices.replaced)
+        self._choices, self._report = choices, report
+        self._reader = Reader(journal, connection, source.read_options)
+        self._rows_to_skip = set(choices.skip)
         self.added = self.known = 0
-        """How many events were new to the server, and how many it held already."""
 
     @property
     def waiting(self) -> int:
-        """Lines, not counting a header that has no rows below it yet."""
+        """The number of unsent lines. A header with no rows below it does not count."""
         cursor = self._cursor
         count = self._journal.count_lines_after(cursor.file, cursor.line)
-        return 0 if self._journal.fact("idle") == [*cursor[:2], count] else count
+        return 0 if self._journal.get("idle") == [cursor.file, cursor.line, count] else count
 
     @property
     def _cursor(self) -> Cursor:
-        return Cursor(*self._journal.fact("cursor") or (1,))
+        return Cursor(*self._journal.get("cursor") or (1,))
 
     def send(self) -> None:
-        """Send all that waits, or raise what stopped it."""
-        self._check_campaign()
+        """Send all waiting lines, or raise the refusal that stopped them."""
         while self.waiting:
             cursor = self._cursor
             try:
-                moved_on = self._send_some(cursor)
-            except (InvalidInput, Conflict, Forbidden) as refusal:
-                if self._skips(cursor, refusal):
+                has_sent = self._send_some(cursor)
+            except _REFUSED_CONTENT as refusal:
+                if self._skip_row(cursor, refusal):
                     continue
-                if not self._replacements.mends(cursor, refusal):
-                    raise self._naming_the_file(refusal, cursor) from None
-                moved_on = False
-            if not (moved_on or self._replacements.go_to_next_file(cursor)):
-                with self._journal.changing():
-                    self._journal.note("idle", [*cursor[:2], self.waiting])
+                if not self._was_corrected(cursor, refusal):
+                    raise self._with_advice(refusal, cursor) from None
+                has_sent = False
+            if not (has_sent or self._go_to_next_file(cursor)):
+                self._journal.set("idle", [cursor.file, cursor.line, self.waiting])
 
     def _send_some(self, cursor: Cursor) -> bool:
-        """After a refusal it tries half as many lines, to send the sound ones ahead of it."""
-        if not cursor.line:
-            self._replacements.take_over(cursor)
-        most, refused = LINES_AT_ONCE, None
-        while most:
+        """Send lines of the cursor's file. Return False if it has no more rows."""
+        journal = self._journal
+        if not cursor.line and journal.get("taken_over") != cursor.file and journal.keys_in_file():
+            return self._send_replacement(cursor)
+        try:
+            # A source that the user names may have rows already.
+            if journal.has_due_rows() or (self._choices.source and not self._source.name):
+                raise NeedsImport
+            return self._post_lines(cursor)
+        except NeedsImport:
+            rows, end = self._reader.read_file(cursor)
+            return end.line > cursor.line and self._import(rows, end)
+
+    def _send_replacement(self, cursor: Cursor) -> bool:
+        """Start on a file that has replaced one whose rows were sent."""
+        rows, end = self._reader.read_file(cursor)
+        if not rows:
+            return False
+        file = self._journal.files_from(cursor.file)[0]
+        if not is_new_log(file, rows, self._journal, self._choices.replaced):
             try:
-                if not (part := self._reader.read(cursor, self._journal.times_sent, most)):
+                return self._import(rows, end)
+            except Conflict as refusal:
+                sent_before = sum(bool(self._journal.last_number(row.key)) for row in rows)
+                may_be_new = not (sent_before and any(row.is_unique for row in rows))
+                advice = " If it is a new log, follow it with --replaced new." * may_be_new
+                raise reworded(
+                    refusal, f"{refusal}{advice}", rows_sent_before=sent_before
+                ) from None
+        with self._journal.transaction():
+            self._journal.set("taken_over", file.number)
+            if file.after_rotation and all("at" in row.event for row in rows):
+                self._journal.move_sent("earlier")
+            else:
+                self._source.start_another()
+        self._report(f"{file.name} was begun afresh, so its rows count as new.")
+        return True
+
+    def _import(self, rows: list[Row], end: Cursor) -> bool:
+        """Import the file up to `end`, and record all of its rows as sent."""
+        sent = []
+        counts: Counter[str] = Counter()
+        for row in rows:
+            counts[row.key] += 1
+            sent.append((row.key, counts[row.key], row.id_for(counts[row.key])))
+        data = b"".join(self._journal.lines(end.file, 0, end.line).values())
+        reply = self._source.import_version(data, end.options, [id_ for _, _, id_ in sent])
+        with self._journal.transaction():
+            self._journal.move_sent("earlier")
+            self._journal.add_sent(sent)
+            self._journal.mark_claimed()
+            self._journal.set("posting", [])
+            self._journal.set("cursor", end)
+            self._journal.set("has_added", True)
+        self._count(reply["added"], reply["duplicates"], reply["file"]["notes"])
+        return True
+
+    def _post_lines(self, cursor: Cursor) -> bool:
+        """Post the next lines. After a refusal, try half as many, to send those before it."""
+        limit, refused = LINES_AT_ONCE, None
+        while limit:
+            try:
+                if not (batch := self._reader.read(cursor, self._journal.last_number, limit)):
                     break
-                self._post(part)
+                added = self._poster.post(batch)
+                self._count(added, len(batch.rows) - added, batch.notes)
                 return True
-            except NeedsWholeFile:
-                if not cursor.line:
-                    raise
-                raise _reads_differently() from None
-            except (InvalidInput, Conflict, Forbidden) as refusal:
+            except _REFUSED_CONTENT as refusal:
                 # Fewer lines might pass, but only by hiding what made the table unclear.
-                if refusal.field in ABOUT_THE_TABLE and not cursor.head:
+                if refusal.field in TABLE_FIELDS and not cursor.head:
                     raise
-                refused, most = refusal, min(most, self.waiting) // 2
+                tried = min(limit, self.waiting)
+                refused, limit = refusal, (tried + 1) // 2 if tried > 1 else 0
         if refused:
             raise refused
         return False
 
-    def _post(self, part: Part) -> None:
-        """The journal changes only if the server answers, so a repeat makes the same ids."""
-        late = self._passed_over(part.earlier_rows) if part.is_from_the_top else []
-        with self._journal.changing():
-            fresh = self._number(late + part.rows)
-            for start in range(0, len(fresh), _EVENTS_AT_ONCE):
-                batch = fresh[start : start + _EVENTS_AT_ONCE]
-                added = self._post_batch(batch)
-                self.added, self.known = self.added + added, self.known + len(batch) - added
-            self._journal.note("cursor", part.after)
-        for note in part.notes:
-            self._tell(Note.of(note))
+    def _count(self, added: int, known: int, notes: list[str]) -> None:
+        """Add to the counts of events, and report the server's notes."""
+        self.added, self.known = self.added + added, self.known + known
+        for note in notes:
+            self._report(f"Note: {note}", once=True)
 
-    def _passed_over(self, earlier_rows: list[Row]) -> list[Row]:
-        """Rows that looked like a footer while they were the last."""
-        unmatched, late = Counter(self._journal.keys_met()), []
-        for row in earlier_rows:
-            unmatched[row.key] -= 1
-            if unmatched[row.key] < 0:
-                late.append(row)
-        if +unmatched:
-            raise _reads_differently()
-        return late
-
-    def _number(self, rows: list[Row]) -> list[Row]:
-        """The rows not sent before, each with its id."""
-        fresh = {}
-        for index, row in sorted(enumerate(rows), key=lambda pair: pair[1].line):
-            if not self._journal.meet(row.key):
-                number = self._journal.times_sent(row.key) + 1
-                fresh[index] = row._replace(event=row.numbered(number))
-                self._journal.add_sent(row.key, number, json.dumps(fresh[index].event))
-        return [fresh[index] for index in sorted(fresh)]
-
-    def _post_batch(self, rows: list[Row]) -> int:
-        ids, bodies = [row.event["id"] for row in rows], [json.dumps(row.event) for row in rows]
-        try:
-            return self._connection.post(ids, bodies, REQUEST_SECONDS)
-        except Refusal as refusal:
-            if (index := refused_event_index(refusal)) is not None:
-                line = rows[index].line
-                raise reworded(refusal, f"Row {line}: {refusal}", row=line) from None
-            raise
-
-    def _skips(self, cursor: Cursor, refusal: Refusal) -> bool:
-        """Blank out the refused row, if the user gave up on it."""
-        line = refusal.params.get("row")
-        if not isinstance(line, int) or line not in self._skip or line <= cursor.line:
+    def _go_to_next_file(self, cursor: Cursor) -> bool:
+        """Move on to the next file, if there is one. Under the same header it keeps the options."""
+        following = cursor.file + 1
+        if not self._journal.files_from(following):
             return False
-        self._skip.remove(line)
-        ((_, data),) = self._journal.lines(cursor.file, line - 1, line)
-        with self._journal.changing():
-            # In UTF-16 a line's end takes two bytes.
-            self._journal.add_lines(cursor.file, line, [data[-2:] if 0 in data[-2:] else b"\r\n"])
-        self._tell(f"Skipped, and not sent: {refusal}")
+        top = max(1, cursor.head - 1)
+        header, next_header = (self._journal.lines(n, 0, top) for n in (cursor.file, following))
+        is_same_table = header == next_header or not (header and next_header)
+        options = cursor.options if is_same_table else {}
+        with self._journal.transaction():
+            self._journal.set("cursor", Cursor(following, options=options))
+            self._journal.drop_lines_before(following)
         return True
 
-    def _check_campaign(self) -> None:
-        if self._is_introduced:
-            return
-        campaign = [self._connection.campaign, self._connection.created_at()]
-        if self._journal.fact("campaign") not in (None, campaign):
-            raise InvalidInput(
-                f"{self._journal.path} is the state of another campaign, or of this id on another "
-                "server. Check the id and the URL. To send the log afresh, delete that file.",
-                code="follow_state_of_other_campaign",
-                params={"path": str(self._journal.path)},
-                field="--state",
-            )
-        with self._journal.changing():
-            self._journal.note("campaign", campaign)
-        self._is_introduced = True
+    def _was_corrected(self, cursor: Cursor, refusal: Refusal) -> bool:
+        """Return whether a later file corrects the refused one, so that this can be dropped."""
+        file, *later = self._journal.files_from(cursor.file)
+        if not later or later[0].after_rotation or refusal.field == "--replaced":
+            return False
+        old = list(self._journal.lines(file.number).values())
+        copies = (list(self._journal.lines(each.number).values()) for each in later)
+        may_be_new_log = refusal.params.get("rows_sent_before") == 0
+        if self._choices.replaced != "same" and (
+            may_be_new_log or not any(is_corrected_copy(old, copy) for copy in copies)
+        ):
+            return False
+        self._report(f"{file.name} has changed since this refusal: {refusal}")
+        return True
 
-    def _naming_the_file(self, refusal: Refusal, cursor: Cursor) -> Refusal:
-        file = self._journal.file(cursor.file)
-        assert file
-        is_current = not self._journal.file(cursor.file + 1)
-        name = file.name if is_current else f"an earlier {file.name}"
-        if row := refusal.params.get("row"):
-            advice = "Correct the row, or" if is_current else "Send it by hand, and"
-            message = f"In {name}: {refusal} {advice} pass over it with --skip {row}."
-            return reworded(refusal, message, file=file.name)
-        return reworded(refusal, f"In {name}: {refusal}", file=file.name)
+    def _skip_row(self, cursor: Cursor, refusal: Refusal) -> bool:
+        """Blank out the refused row, if the user has given up on it."""
+        line = refusal.params.get("row")
+        if not isinstance(line, int) or line not in self._rows_to_skip or line <= cursor.line:
+            return False
+        self._rows_to_skip.remove(line)
+        ending = self._journal.lines(cursor.file, line - 1, line)[line][-2:]
+        with self._journal.transaction():
+            # In UTF-16 a line break takes two bytes, of which one is 0.
+            self._journal.add_lines(cursor.file, line, [ending if 0 in ending else b"\r\n"])
+        self._report(f"Skipped, and not sent: {refusal}")
+        return True
 
-
-def _reads_differently() -> InvalidInput:
-    return InvalidInput(
-        "Its new rows show that the rows already sent were misread. Void those, delete the state "
-        "file, and follow it again with --layout, --columns, --date-order or --decimal.",
-        code="sent_rows_misread",
-        field="layout",
-    )
+    def _with_advice(self, refusal: Refusal, cursor: Cursor) -> Refusal:
+        """Add the file's name to a refusal, and what the user can do about it."""
+        file, *later = self._journal.files_from(cursor.file)
+        message = f"In {'an earlier ' * bool(later)}{file.name}: {refusal}"
+        if refusal.field != "--replaced":
+            if row := refusal.params.get("row"):
+                advice = "Send it by hand, and" if later else "Correct the row, or"
+                message += f" {advice} pass over it with --skip {row}."
+            if later and not later[0].after_rotation:
+                message += " If the present file is a correction of it, use --replaced same."
+        return reworded(refusal, message, file=file.name)

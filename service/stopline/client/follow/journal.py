@@ -1,18 +1,21 @@
-"""What a follower must remember: its place in the file, the file's lines, and what it sent."""
+"""The state file of `follow`: its position in the log, the log's lines, and the rows it sent."""
 
 from __future__ import annotations
 
 import json
 import sqlite3
-from collections.abc import Iterator, Sequence
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from stopline.client.spool import DURABILITY_PRAGMAS, SpoolError, connect
 
 _APPLICATION_ID = int.from_bytes(b"Foll", "big")
 _LOCK_SECONDS = 2
+# State files of release 1.1 are in use, so the tables and the names of facts must not change.
 _SCHEMA = (
     "CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
     """CREATE TABLE files (
@@ -20,33 +23,31 @@ _SCHEMA = (
         after_rotation INTEGER, began_short INTEGER)""",
     """CREATE TABLE lines (
         file INTEGER, number INTEGER, data BLOB NOT NULL, PRIMARY KEY (file, number))""",
-    # A row is `met` in the file being sent, `due` further down that file, or `past`.
+    # `number` counts the rows that have the same `key`. `state` is `met` for a row of the present
+    # file, `earlier` for one of an earlier file of the same source, and `past` for one of another
+    # source. Release 1.1 wrote `due` for a row that it expected further down the present file.
     """CREATE TABLE sent (
         seq INTEGER PRIMARY KEY, key TEXT NOT NULL, number INTEGER NOT NULL, event TEXT NOT NULL,
         state TEXT NOT NULL, UNIQUE (key, number))""",
     "CREATE INDEX sent_by_state ON sent (state, key, number)",
     f"PRAGMA application_id = {_APPLICATION_ID}",
 )
+# Release 1.1 had no sources. The files of a dated log are one source.
+_UPGRADE = (
+    """UPDATE sent SET state = 'earlier' WHERE state = 'past' AND event LIKE '%"at": %'""",
+    "PRAGMA user_version = 1",
+)
 
 
 class File(NamedTuple):
-    """One of the files that have borne the log's name, numbered in their order."""
+    """One of the files that have had the log's name, numbered in their order."""
 
     number: int
     name: str
     after_rotation: bool
-    """The file before it was found under another name."""
+    """Whether the file before it was found under another name."""
     began_short: bool
-    """It was first seen shorter than the file before it."""
-
-
-class Sent(NamedTuple):
-    """The `number`th row that had this `key`."""
-
-    seq: int
-    key: str
-    number: int
-    event: dict[str, Any]
+    """Whether it was shorter than the file before it when it was first seen."""
 
 
 class Journal:
@@ -54,98 +55,115 @@ class Journal:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        with self._explaining():
+        with self._explaining_errors():
             self._db = connect(path, _LOCK_SECONDS)
             self._db.executescript(f"PRAGMA locking_mode = EXCLUSIVE; {DURABILITY_PRAGMAS}")
-        with self.changing():
-            if not self._rows("SELECT 1 FROM sqlite_master"):
+        with self.transaction():
+            if not self._run("SELECT 1 FROM sqlite_master"):
                 for statement in _SCHEMA:
-                    self._rows(statement)
-            elif self._rows("PRAGMA application_id") != [(_APPLICATION_ID,)]:
+                    self._run(statement)
+            elif self._run("PRAGMA application_id") != [(_APPLICATION_ID,)]:
                 raise sqlite3.DatabaseError("it is another program's database")
+            if self._run("PRAGMA user_version") == [(0,)]:
+                for statement in _UPGRADE:
+                    self._run(statement)
 
     def close(self) -> None:
         self._db.close()
 
     @contextmanager
-    def changing(self) -> Iterator[None]:
-        """All of the block's changes are on disk at its end, or none is."""
+    def transaction(self) -> Iterator[None]:
+        """Store all of the block's changes, or none. A nested block joins the outer one."""
         if self._db.in_transaction:
             yield
             return
-        with self._explaining(), self._db:
+        with self._explaining_errors(), self._db:
             self._db.execute("BEGIN EXCLUSIVE")
             yield
 
-    def fact(self, name: str) -> Any:
-        rows = self._rows("SELECT value FROM facts WHERE name = ?", name)
+    def get(self, name: str) -> Any:
+        """Return a stored fact, or None."""
+        rows = self._run("SELECT value FROM facts WHERE name = ?", name)
         return json.loads(rows[0][0]) if rows else None
 
-    def note(self, name: str, value: object) -> None:
-        self._rows("REPLACE INTO facts VALUES (?, ?)", name, json.dumps(value))
+    def set(self, name: str, value: object) -> None:
+        """Store a fact, as JSON."""
+        with self.transaction():
+            self._run("REPLACE INTO facts VALUES (?, ?)", name, json.dumps(value))
 
     def add_file(self, file: File) -> None:
-        self._rows("INSERT INTO files VALUES (?, ?, ?, ?)", *file)
+        self._run("INSERT INTO files VALUES (?, ?, ?, ?)", *file)
 
-    def file(self, number: int) -> File | None:
-        rows = self._rows("SELECT * FROM files WHERE file = ?", number)
-        return File(*rows[0]) if rows else None
+    def files_from(self, number: int) -> list[File]:
+        """Return the file with this number, and all later ones."""
+        rows = self._run("SELECT * FROM files WHERE file >= ? ORDER BY file", number)
+        return [File(*row) for row in rows]
 
     def add_lines(self, file: int, first: int, lines: Sequence[bytes]) -> None:
         rows = [(file, number, line) for number, line in enumerate(lines, first)]
         self._db.executemany("REPLACE INTO lines VALUES (?, ?, ?)", rows)
 
-    def lines(self, file: int, after: int, up_to: int) -> list[tuple[int, bytes]]:
+    def lines(self, file: int, after: int = 0, up_to: int = sys.maxsize) -> dict[int, bytes]:
+        """Return a file's lines, by their numbers."""
         query = "SELECT number, data FROM lines WHERE file = ? AND number > ? AND number <= ?"
-        return self._rows(f"{query} ORDER BY number", file, after, up_to)
+        return dict(self._run(f"{query} ORDER BY number", file, after, up_to))
 
     def count_lines_after(self, file: int, number: int) -> int:
+        """Count the lines after this one, in this file and in later ones."""
         query = "SELECT count(*) FROM lines WHERE (file, number) > (?, ?)"
-        return int(self._rows(query, file, number)[0][0])
+        return int(self._run(query, file, number)[0][0])
 
     def drop_lines_before(self, file: int) -> None:
-        self._rows("DELETE FROM lines WHERE file < ?", file)
+        self._run("DELETE FROM lines WHERE file < ?", file)
 
-    def meet(self, key: str) -> bool:
-        """Whether a row with this key was sent from an earlier file, and is due in this one."""
-        due = "SELECT seq FROM sent WHERE state = 'due' AND key = ? ORDER BY number LIMIT 1"
-        update = f"UPDATE sent SET state = 'met' WHERE seq = ({due})"
-        return self._db.execute(update, (key,)).rowcount > 0
+    def last_number(self, key: str) -> int:
+        """Return the highest number that a row with this key was sent under, from any file."""
+        return int(self._run("SELECT max(number) FROM sent WHERE key = ?", key)[0][0] or 0)
 
-    def times_sent(self, key: str) -> int:
-        return int(self._rows("SELECT max(number) FROM sent WHERE key = ?", key)[0][0] or 0)
+    def count_in_file(self, key: str) -> int:
+        """Count the rows with this key that were sent from the present file."""
+        query = "SELECT count(*) FROM sent WHERE state = 'met' AND key = ?"
+        return int(self._run(query, key)[0][0])
 
-    def add_sent(self, key: str, number: int, event: str) -> None:
-        self._rows("INSERT INTO sent VALUES (NULL, ?, ?, ?, 'met')", key, number, event)
+    def keys_in_file(self) -> Counter[str]:
+        """Count the rows that were sent from the present file, by key."""
+        return Counter(
+            k for (k,) in self._run("SELECT key FROM sent WHERE state IN ('met', 'due')")
+        )
 
-    def keys_met(self) -> list[str]:
-        return [key for (key,) in self._rows("SELECT key FROM sent WHERE state = 'met'")]
+    def has_due_rows(self) -> bool:
+        """Return whether release 1.1 stopped partway through a rewritten file."""
+        return bool(self._run("SELECT 1 FROM sent WHERE state = 'due' LIMIT 1"))
 
-    def sent_from_this_file(self) -> list[Sent]:
-        return self._sent("state IN ('met', 'due')")
+    def add_sent(self, rows: Iterable[tuple[str, int, str]]) -> None:
+        """Record that rows of the present file were sent. Each is a key, a number and an id."""
+        values = ((key, number, json.dumps({"id": event_id})) for key, number, event_id in rows)
+        self._db.executemany("REPLACE INTO sent VALUES (NULL, ?, ?, ?, 'met')", values)
 
-    def sent_earlier(self, key: str) -> list[Sent]:
-        return self._sent("state = 'past' AND key = ?", key)
+    def move_sent(self, state: Literal["earlier", "past"]) -> None:
+        """Record that a new file begins, in the same source (`earlier`) or in another (`past`)."""
+        self._run("UPDATE sent SET state = ? WHERE state != 'past'", state)
 
-    def expect(self, rows: Sequence[Sent]) -> None:
-        """A new file begins, in which only these rows have been sent already."""
-        self._rows("UPDATE sent SET state = 'past' WHERE state IN ('met', 'due')")
-        update = "UPDATE sent SET state = 'due' WHERE seq = ?"
-        self._db.executemany(update, [(row.seq,) for row in rows])
+    def unclaimed_ids(self, *, of_past_sources: bool) -> list[str]:
+        """Return the ids that were posted since `mark_claimed`, in order."""
+        query = "SELECT event FROM sent WHERE seq > ? AND (state = 'past') = ? ORDER BY seq"
+        rows = self._run(query, self.get("claimed") or 0, of_past_sources)
+        return [json.loads(event)["id"] for (event,) in rows]
 
-    def _sent(self, condition: str, *values: object) -> list[Sent]:
-        query = f"SELECT seq, key, number, event FROM sent WHERE {condition} ORDER BY seq"
-        return [Sent(seq, key, n, json.loads(e)) for seq, key, n, e in self._rows(query, *values)]
+    def mark_claimed(self) -> None:
+        """Record that the server knows the source of every row that was sent."""
+        self.set("claimed", self._run("SELECT max(seq) FROM sent")[0][0])
 
-    def _rows(self, statement: str, *values: object) -> list[Any]:
-        with self._explaining():
+    def _run(self, statement: str, *values: object) -> list[Any]:
+        with self._explaining_errors():
             return self._db.execute(statement, values).fetchall()
 
     @contextmanager
-    def _explaining(self) -> Iterator[None]:
+    def _explaining_errors(self) -> Iterator[None]:
         try:
             yield
         except sqlite3.Error as error:
+            # Before Python 3.11, SQLite's errors have no code.
             if "locked" in str(error):
                 message = f"Another follow is using {self.path}. One is enough."
             else:

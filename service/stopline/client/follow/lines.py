@@ -1,8 +1,11 @@
-"""Where a log's lines end. What they mean is for the server to read."""
+"""Splits a log into finished lines. The server parses them."""
 
 from __future__ import annotations
 
 import re
+
+HEAD_BYTES = 64
+"""How much of a file's start shows its format and its encoding."""
 
 _END = r"(?:\r?\n|\r(?=[^\n]))"
 _PLAIN_LINE = re.compile(rf"[^\r\n]*{_END}")
@@ -14,12 +17,12 @@ _JSON_LINES = re.compile(r"[\xef\xbb\xbf\ufeff]*\s*\{")
 
 
 def has_lines(beginning: bytes) -> bool:
-    """A workbook or a JSON array has none: it can only be read whole."""
+    """Return False for a workbook or a JSON array, which can only be read whole."""
     return not _WHOLE_FILE.match(beginning)
 
 
 def whole_lines(data: bytes, beginning: bytes) -> list[bytes]:
-    """The finished rows at the start of `data`, in a file that starts with `beginning`."""
+    """Return the finished rows at the start of `data`, in a file that starts with `beginning`."""
     codec = _codec(beginning)
     pattern = _PLAIN_LINE if _JSON_LINES.match(_text(beginning, codec)) else _CSV_ROW
     text, lines, start = _text(data, codec), [], 0
@@ -29,13 +32,13 @@ def whole_lines(data: bytes, beginning: bytes) -> list[bytes]:
     return lines
 
 
-def readable(data: bytes, beginning: bytes) -> str:
-    """Near enough for a message."""
+def excerpt(data: bytes, beginning: bytes) -> str:
+    """Return the start of `data` as text for a message. Accents may be wrong."""
     return _text(data[:200], _codec(beginning)).strip()
 
 
 def _codec(beginning: bytes) -> str:
-    """Latin-1 stands for every encoding that writes line ends, commas and quotes as ASCII does."""
+    """Return UTF-16, or Latin-1 for any encoding that has ASCII's line ends, commas and quotes."""
     if beginning[:2] == b"\xff\xfe" or beginning[1:2] == b"\0":
         return "utf-16-le"
     return "utf-16-be" if beginning[:2] == b"\xfe\xff" or beginning[:1] == b"\0" else "latin-1"

@@ -4,128 +4,144 @@ from __future__ import annotations
 
 import os
 import zlib
-from collections.abc import Callable
 from pathlib import Path
-from typing import BinaryIO
 
 from stopline.client.follow.journal import File, Journal
-from stopline.client.follow.lines import readable, whole_lines
-from stopline.client.follow.place import CHUNK_BYTES, Place, edges_of, find_moved, rotated_after
+from stopline.client.follow.lines import HEAD_BYTES, excerpt, whole_lines
+from stopline.client.follow.log_files import (
+    CHUNK_BYTES,
+    Position,
+    edges_checksum,
+    file_version,
+    find_moved,
+    open_log,
+    rotated_after,
+)
 from stopline.errors import TooLarge
 
-_EDITORS_BACKUPS = ("~", ".bak", ".tmp")
+_BACKUP_SUFFIXES = ("~", ".bak", ".tmp")
 
 
 class Tail:
-    def __init__(self, path: Path, journal: Journal, tell: Callable[[str], None]) -> None:
-        self._path, self._journal, self._tell = path, journal, tell
-        self._seen: os.stat_result | None = None
-        self.unfinished = ""
-        """The start of a last line that has no end yet."""
-        self.is_settling = False
-        """The file was replaced a moment ago, and its writer has until the next look to finish."""
+    """Reads a log. The file is never open while the journal is written.
+
+    Attributes:
+        unfinished: The start of a last line that has no line break yet.
+        is_changing: The file was just replaced. Its writer has until the next poll to finish.
+    """
+
+    def __init__(self, path: Path, journal: Journal) -> None:
+        self._path, self._journal = path, journal
+        self._last_stat: os.stat_result | None = None
+        self.unfinished, self.is_changing = "", False
 
     @property
-    def _place(self) -> Place:
-        return Place(*self._journal.fact("place") or ())
+    def _position(self) -> Position:
+        return Position(*self._journal.get("place") or ())
 
     @property
-    def progress(self) -> tuple[int, int]:
-        return self._place.file, self._place.lines
+    def version(self) -> object:
+        """A value that changes whenever more was read."""
+        return self._position.file, self._position.lines
 
-    def look(self, *, thoroughly: bool = False) -> None:
-        """While the file only grows, it reads the new bytes and the edges of the old."""
+    def poll(self, *, every_byte: bool = False) -> None:
+        """Copy the new lines. With `every_byte`, also check all of the old ones for edits."""
         try:
-            stream = self._path.open("rb")
+            now, before = self._path.stat(), self._last_stat
         except FileNotFoundError:
-            if moved := find_moved(self._path, self._place, or_copy=False):
-                self._copy_file(moved)
+            if moved := find_moved(self._path, self._position, or_copy=False):
+                self._copy_lines(moved)
             raise
-        with stream:
-            now, before = os.fstat(stream.fileno()), self._seen
-            if before and not thoroughly and version_of(now) == version_of(before):
+        if before and not every_byte and file_version(now) == file_version(before):
+            return
+        only_grew = before and now.st_ino == before.st_ino and now.st_size > before.st_size
+        if not self._position.file:
+            self._start_file(self._path, after_rotation=False)
+        elif self._is_replaced(now, every_byte or not only_grew):
+            if not self.is_changing:
+                self.is_changing, self._last_stat = True, None
                 return
-            only_grew = before and now.st_ino == before.st_ino and now.st_size > before.st_size
-            if not self._place.file:
-                self._begin(self._path, after_rotation=False, began_short=False)
-            elif self._is_replaced(stream, now, thoroughly or not only_grew):
-                if not self.is_settling:
-                    self.is_settling, self._seen = True, None
-                    return
-                self._leave_the_old_file(now)
-            self._copy(stream)
-            self.is_settling, self._seen = False, now
+            self._switch_files(now)
+        is_copied = self._copy_lines(self._path, now.st_ino)
+        self.is_changing, self._last_stat = not is_copied, now if is_copied else None
 
-    def _is_replaced(self, stream: BinaryIO, now: os.stat_result, thoroughly: bool) -> bool:
-        if not self._place.is_in(stream, thoroughly=thoroughly):
+    def _is_replaced(self, now: os.stat_result, every_byte: bool) -> bool:
+        position = self._position
+        if not position.matches(self._path, every_byte=every_byte):
             return True
-        # A log of equal rows starts the same after a rotation.
-        has_new_inode = now.st_ino != self._place.inode
-        moved = has_new_inode and find_moved(self._path, self._place, or_copy=False)
+        # A log of equal rows starts with the same bytes after a rotation.
+        moved = now.st_ino != position.inode and find_moved(self._path, position, or_copy=False)
         return bool(moved and self._is_rotation(moved, now))
 
     def _is_rotation(self, moved: Path, successor: os.stat_result) -> bool:
-        """Or only a backup, made before the log was edited."""
+        """Return whether the log was rotated to `moved`, and not backed up there before an edit."""
         stat = moved.stat()
-        if stat.st_ino == self._place.inode:
-            return not moved.name.lower().endswith(_EDITORS_BACKUPS)
+        if stat.st_ino == self._position.inode:
+            return not moved.name.lower().endswith(_BACKUP_SUFFIXES)
         return moved.suffix[1:].isdigit() or 2 * successor.st_size < stat.st_size
 
-    def _leave_the_old_file(self, successor: os.stat_result) -> None:
-        began_short = successor.st_size < self._place.offset
-        moved = find_moved(self._path, self._place, or_copy=True)
+    def _switch_files(self, successor: os.stat_result) -> None:
+        """Finish the old file and any that were rotated after it, and start the present one."""
+        began_short = successor.st_size < self._position.offset
+        moved = find_moved(self._path, self._position, or_copy=True)
         is_rotation = bool(moved and self._is_rotation(moved, successor))
-        # As one change: after a kill halfway, it could not tell which files it had been through.
-        with self._journal.changing():
-            if moved:
-                self._finish(moved)
-                for unseen in rotated_after(self._path, moved) if is_rotation else ():
-                    self._begin(unseen, after_rotation=True, began_short=False)
-                    self._finish(unseen)
-            self._begin(self._path, after_rotation=is_rotation, began_short=began_short)
+        # One transaction: after a kill halfway, it could not tell which files it had read.
+        with self._journal.transaction():
+            if moved and is_rotation:
+                self._finish_rotated(moved)
+                for missed in rotated_after(self._path, moved):
+                    self._start_file(missed, after_rotation=True)
+                    self._finish_rotated(missed)
+            elif moved:
+                self._copy_lines(moved)
+            self._start_file(self._path, after_rotation=is_rotation, began_short=began_short)
 
-    def _finish(self, path: Path) -> None:
-        self._copy_file(path)
+    def _finish_rotated(self, path: Path) -> None:
+        """Copy the rest of a file that will not grow again, and record any half line at its end."""
+        self._copy_lines(path)
         if self.unfinished:
-            self._tell(f"{path.name} ends in half a line, which was not sent: {self.unfinished!r}")
+            half_line = [path.name, self._position.lines + 1, self.unfinished]
+            self._journal.set("half_lines", [*(self._journal.get("half_lines") or ()), half_line])
 
-    def _begin(self, path: Path, *, after_rotation: bool, began_short: bool) -> None:
-        file = File(self._place.file + 1, path.name, after_rotation, began_short)
-        with self._journal.changing():
+    def _start_file(self, path: Path, *, after_rotation: bool, began_short: bool = False) -> None:
+        file = File(self._position.file + 1, path.name, after_rotation, began_short)
+        with self._journal.transaction():
             self._journal.add_file(file)
-            self._journal.note("place", Place(file.number))
+            self._journal.set("place", Position(file.number))
 
-    def _copy_file(self, path: Path) -> None:
-        with path.open("rb") as stream:
-            self._copy(stream)
-
-    def _copy(self, stream: BinaryIO) -> None:
-        stream.seek(0)
-        beginning = stream.read(64)
+    def _copy_lines(self, path: Path, inode: int | None = None) -> bool:
+        """Copy the lines after the position. Return False if the file was replaced meanwhile."""
         while True:
-            place, stat = self._place, os.fstat(stream.fileno())
-            stream.seek(place.offset)
-            data = stream.read(CHUNK_BYTES)
-            lines = whole_lines(data, beginning)
-            taken = b"".join(lines)
-            offset = place.offset + len(taken)
-            self.unfinished = readable(data[len(taken) :], beginning)
-            if lines or stat.st_ino != place.inode:
-                marks = zlib.crc32(taken, place.checksum), edges_of(stream, offset)
-                moved_on = place.file, offset, place.lines + len(lines), *marks
-                with self._journal.changing():
-                    self._journal.add_lines(place.file, place.lines + 1, lines)
-                    self._journal.note("place", Place(*moved_on, stat.st_ino, stat.st_mtime_ns))
-            if len(data) < CHUNK_BYTES:
-                return
-            if not lines:
-                row = f"Row {place.lines + 1:,} of {self._path.name}"
-                raise TooLarge(
-                    f"{row} has no end. Look for a quote that is never closed.",
-                    code="unclosed_quote",
-                    params={"row": place.lines + 1, "file": self._path.name},
+            old = self._position
+            with open_log(path) as stream:
+                stat, beginning = os.fstat(stream.fileno()), stream.read(HEAD_BYTES)
+                is_same_file = inode is None or inode == path.stat().st_ino
+                if not is_same_file or edges_checksum(stream, old.offset) != old.edges:
+                    return False
+                stream.seek(old.offset)
+                data = stream.read(CHUNK_BYTES)
+                lines = whole_lines(data, beginning)
+                copied = b"".join(lines)
+                edges = edges_checksum(stream, old.offset + len(copied))
+            self.unfinished = excerpt(data[len(copied) :], beginning)
+            if lines or stat.st_ino != old.inode:
+                new = old._replace(
+                    offset=old.offset + len(copied),
+                    lines=old.lines + len(lines),
+                    checksum=zlib.crc32(copied, old.checksum),
+                    edges=edges,
+                    inode=stat.st_ino,
+                    modified=stat.st_mtime_ns,
                 )
-
-
-def version_of(stat: os.stat_result) -> tuple[int, int, int]:
-    return stat.st_ino, stat.st_size, stat.st_mtime_ns
+                with self._journal.transaction():
+                    self._journal.add_lines(old.file, old.lines + 1, lines)
+                    self._journal.set("place", new)
+            if len(data) < CHUNK_BYTES:
+                return True
+            if not lines:
+                raise TooLarge(
+                    f"Row {old.lines + 1:,} of {path.name} has no end. Look for a quote that is "
+                    "never closed.",
+                    code="unclosed_quote",
+                    params={"row": old.lines + 1, "file": path.name},
+                )
