@@ -1,5 +1,6 @@
 """Formats numbers, names and times for messages."""
 
+import re
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
@@ -39,6 +40,12 @@ def list_names(names: list[str]) -> str:
     if len(names) > _MAX_LISTED_NAMES:
         return f"{', '.join(names[:_MAX_LISTED_NAMES])} and others"
     return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
+def natural_order(name: str) -> tuple[list[str | int], str]:
+    """Return a sort key that ignores case and compares numbers by value: A2 before A10."""
+    parts = re.split(r"([0-9]+)", name.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
 
 
 def local_time(timestamp: str, time_zone: str | None) -> datetime:

@@ -48,6 +48,9 @@ class FailureRow(TypedDict):
 
     id: str
     unit: str | None
+    lot: str | None
+    age: float | None
+    """`lot` and `age` are as the event gave them."""
     at: str | None
     operating_time: float
     unit_operating_time: float
@@ -114,6 +117,8 @@ def failure_rows(tx: Transaction, key: int, failures: list[Failure]) -> list[Fai
         {
             "id": source.id,
             "unit": failure.unit or None,
+            "lot": source.event.lot,
+            "age": source.event.age,
             "at": format_instant(failure.instant) if failure.dated else None,
             "operating_time": from_ticks(failure.ticks),
             "unit_operating_time": from_ticks(failure.own_ticks),

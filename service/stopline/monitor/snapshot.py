@@ -1,6 +1,5 @@
 """A consistent view of a campaign at one commit, so that a report's parts agree."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -14,6 +13,7 @@ from stopline.campaign.tally.corrections import EventHistory, histories
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.trajectory import all_trials_failed
 from stopline.campaign.verdict.replies import DecisionRecord
+from stopline.campaign.wording import natural_order
 from stopline.limits import ALL_ROWS
 from stopline.monitor.failures_and_units import FailureRow, UnitRow, failure_rows, unit_rows
 from stopline.monitor.monitor import Monitor
@@ -162,12 +162,6 @@ class Snapshot:
         """Show consecutive failed trials as exact failures, since their positions are known."""
         is_placed = self.campaign.definition.counts_trials and all_trials_failed(failure)
         return failure._replace(found=False) if is_placed else failure
-
-
-def natural_order(name: str) -> tuple[list[str | int], str]:
-    """Return a sort key that ignores case and compares numbers by value: A2 before A10."""
-    parts = re.split(r"([0-9]+)", name.casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
 
 
 @contextmanager

@@ -24,6 +24,8 @@ from stopline.campaign.record.requirement import RequirementFields
 from stopline.campaign.record.ticks import MICROSECONDS_IN, TICK_DIGITS, TICKS_PER_UNIT
 from stopline.errors import InvalidInput
 
+TestType = Literal["demonstration", "spec"]
+
 _AGE_DIGITS = 9
 """Ages are placed to this many decimal digits below the limit MTBF's leading digit."""
 
@@ -152,6 +154,11 @@ class Definition(RequirementFields):
             )
         return self
 
+    @property
+    def test_type(self) -> TestType:
+        """Which sort of test this is. Pages and reports choose their parts by it."""
+        return "spec" if self.spec else "demonstration"
+
     @cached_property
     def counts_trials(self) -> bool:
         return self.kind == "trials"
@@ -183,8 +190,8 @@ class Definition(RequirementFields):
 
     @cached_property
     def has_units_and_start(self) -> bool:
-        """Whether both `units` and `started_at` are given, which limits the possible time."""
-        return self.units is not None and self.started_at is not None
+        """Whether the units and `started_at` are both known, which limits the possible time."""
+        return (self.units or self.spec) is not None and self.started_at is not None
 
     @cached_property
     def start(self) -> int | None:
@@ -214,8 +221,9 @@ class Definition(RequirementFields):
 
     @cached_property
     def ticks_per_age_step(self) -> int:
-        """The ticks of age per step on the axis of instants: about 10⁻⁹ of the limit MTBF."""
-        exponent = math.floor(math.log10(self.limit_mtbf_in_use))
+        """The ticks of age per step on the axis of instants: about 10⁻⁹ of the test's scale."""
+        scale = self.spec.duration * self.factor() if self.spec else self.limit_mtbf_in_use
+        exponent = math.floor(math.log10(scale))
         return int(10 ** (exponent + TICK_DIGITS - _AGE_DIGITS))
 
 

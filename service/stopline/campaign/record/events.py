@@ -31,6 +31,7 @@ EventType = Literal[
     "trials",
     "acknowledge",
     "note",
+    "readout",
 ]
 CORRECTIONS: tuple[EventType, ...] = ("void", "reclassify", "waive")
 """The types that have a `target`."""
@@ -38,7 +39,7 @@ CAMPAIGN_EVENTS: tuple[EventType, ...] = ("acknowledge", "note")
 """The types that concern the whole campaign. They have no entry on the timeline."""
 _UNIT_EVENTS = tuple(t for t in get_args(EventType) if t not in CORRECTIONS + CAMPAIGN_EVENTS)
 """The types that say what a unit did. Only they can replace, or be replaced."""
-FAILURE_TYPES: tuple[EventType, ...] = ("failure", "operating_time", "trials")
+FAILURE_TYPES: tuple[EventType, ...] = ("failure", "operating_time", "trials", "readout")
 """The types that can report failures."""
 _RECORD_TYPES: tuple[EventType, ...] = (*FAILURE_TYPES, "reclassify")
 DESCRIPTIVE_FIELDS = ("mode", "severity", "reference", "action")
@@ -55,6 +56,7 @@ _REQUIRED_FIELDS: dict[EventType, list[tuple[str, ...]]] = {
     "note": [("note",)],
     "waive": [("target",), ("note",)],
     "trials": [("passed", "failed")],
+    "readout": [("age",), ("on_test",)],
 }
 """An event of each type needs at least one field of each tuple."""
 
@@ -92,7 +94,9 @@ class Event(NamedTuple):
     ] = None
     age: Annotated[
         float | None,
-        _Input(_Amount, "The unit's time on test.", ("operating_time", "failure", "stop")),
+        _Input(
+            _Amount, "The unit's time on test.", ("operating_time", "failure", "stop", "readout")
+        ),
     ] = None
     relevant: Annotated[
         bool | None, _Input(bool, "Whether a failure counts.", ("failure", "reclassify"))
@@ -103,7 +107,7 @@ class Event(NamedTuple):
         bool | None, _Input(bool, "Found later, not seen to fail.", ("failure", "reclassify"))
     ] = None
     failures: Annotated[
-        int | None, _Input(_Failures, "Found in this time.", ("operating_time",))
+        int | None, _Input(_Failures, "Found in this time.", ("operating_time", "readout"))
     ] = None
     group: Annotated[
         str | None,
@@ -132,6 +136,17 @@ class Event(NamedTuple):
     pending: Annotated[bool | None, _Input(bool, "A review is still to come.", _RECORD_TYPES)] = (
         None
     )
+    lot: Annotated[
+        str | None,
+        _Input(
+            _Name,
+            "With a `spec`: the lot of the read-out, or of the unit.",
+            ("readout", "operating_time", "failure", "start", "stop", "heartbeat"),
+        ),
+    ] = None
+    on_test: Annotated[
+        int | None, _Input(_Failures, "The parts that were run to `age`.", ("readout",))
+    ] = None
     # Add new fields here, with the default None.
 
     @property
@@ -291,7 +306,7 @@ def _build_event(fields: dict[str, Any]) -> Event:
     at, age = get("at"), get("age")
     times_given = (get("duration") is not None) + (get("meter") is not None) + (age is not None)
     lacks_time = not times_given and kind == "operating_time"
-    if times_given > 1 or lacks_time or (age is not None and at is not None):
+    if times_given > 1 or lacks_time or (age is not None and at is not None and kind != "readout"):
         raise _time_refusal(fields)
 
     unit = get("unit")
@@ -321,6 +336,8 @@ def _build_event(fields: dict[str, Any]) -> Event:
     if kind == "failure":
         fields["relevant"] = get("relevant") is not False
         fields["found"] = get("found") or None
+    elif kind == "readout":
+        fields["failures"] = get("failures") or 0
     return Event(**fields)
 
 

@@ -65,7 +65,7 @@ def append(
         else:
             for check in checks:
                 check(definition, event)
-            if event.group is not None or event.type == "trials":
+            if event.group or event.lot or event.type in ("trials", "readout"):
                 check_rare_fields(definition, event)
             if instant is None:
                 instant = now if on_clock else _place_undated(definition, event, latest)
@@ -83,7 +83,8 @@ def _place_undated(definition: Definition, event: Event, latest: int) -> int:
         return latest + 1
     instant = age_instant(definition, event.age)
     if instant > _MAX_AGE_INSTANT:
-        message = f"age is {event.age}, over 200 million times the limit MTBF. Check its unit."
+        scale = "duration" if definition.spec else "limit MTBF"
+        message = f"age is {event.age}, over 200 million times the {scale}. Check its unit."
         raise RefusedEvent(event, "age", message, code="age_too_large", params={"age": event.age})
     return instant
 

@@ -21,6 +21,7 @@ from stopline.campaign.record.acceleration import (
     stress_warnings,
 )
 from stopline.campaign.record.field_types import Positive, Risk, ShortText, StrictModel, one_line
+from stopline.campaign.record.specification import IMPLIED_BY_SPEC, NOT_WITH_SPEC, Specification
 from stopline.campaign.record.target import Share, Target
 from stopline.errors import InvalidInput
 from stopline.limits import MAX_SEVERITY_LENGTH, MAX_UNITS
@@ -47,6 +48,7 @@ from stopline.stats.requirement import (
     ReportedTime,
     Setup,
 )
+from stopline.stats.specification import reliability_lower_bound
 from stopline.stats.targets import LifeMeasure, Measure, TrialReliabilityMeasure, complement
 from stopline.validation import quote
 
@@ -158,6 +160,9 @@ class RequirementFields(StrictModel):
     acceptable_reliability: Share | None = Field(None, description="A lot this good should pass.")
     limit_reliability: Share | None = Field(None, description="On trials: this bad should fail.")
     predicted_reliability: Share | None = Field(None, description="Instead of predicted_mtbf.")
+    spec: Specification | None = Field(
+        None, description="Instead of a target: so many lots of so many parts, for a set time."
+    )
     ignored_severities: list[_Severity] | None = Field(
         None,
         max_length=20,
@@ -180,7 +185,26 @@ class RequirementFields(StrictModel):
 
     def requirement(self) -> Requirement:
         """Return the requirement as the engine takes it: two MTBFs, in equivalent time in use."""
-        return _requirement_of(self)
+        return _requirement_of(self.as_trials if self.spec else self)
+
+    @cached_property
+    def as_trials(self) -> "RequirementFields":
+        """The fixed plan that a `spec` amounts to, in which each part is one pass/fail trial."""
+        assert self.spec is not None
+        parts, allowed = self.spec.parts, self.spec.allowed_failures
+        shown = reliability_lower_bound(parts, allowed, self.consumer_risk)
+        return RequirementFields.model_validate(
+            {
+                "kind": "trials",
+                "target": {"reliability": shown * (1 - _ROUNDING_MARGIN)},
+                "confidence": complement(self.consumer_risk),
+                "producer_risk": self.producer_risk,
+                "predicted_reliability": self.predicted_reliability,
+                "rule": "truncated_censored",
+                "accept_time": parts,
+                "reject_failures": allowed + 1,
+            }
+        )
 
     def ignores(self, severity: str | None) -> bool:
         """Return whether failures of this severity are left out of the count."""
@@ -190,7 +214,7 @@ class RequirementFields(StrictModel):
     @property
     def setup(self) -> Setup:
         """How the test is run, as far as its true risks and forecasts depend on that."""
-        if self.kind == "trials":
+        if self.kind == "trials" or self.spec:
             return Setup()
         has_groups = len(self.stresses) > 1
         return Setup(self.units, self.replacement, self.reported_time, self.wear_out, has_groups)
@@ -198,7 +222,7 @@ class RequirementFields(StrictModel):
     @cached_property
     def terms(self) -> Terms:
         """The requirement in the user's own measure, such as FIT or B10 life, for display."""
-        return _terms_of(self)
+        return _terms_of(self.as_trials if self.spec else self)
 
     @cached_property
     def wear_out(self) -> WearOut | None:
@@ -250,6 +274,8 @@ class RequirementFields(StrictModel):
 
     def design(self) -> Design:
         """Compute the plan and the rules. This can take seconds for the optimal rule."""
+        if self.spec:
+            return replace(self.as_trials.design(), warnings=())
         design = design_rules(
             self.requirement(),
             rule=self.rule,
@@ -303,6 +329,8 @@ def _with_implied_defaults(given: dict[str, Any]) -> dict[str, Any]:
     for entry in RULES.values():
         if entry.needs in stated:
             implied["rule"] = entry.name
+    if "spec" in stated:
+        implied = dict(IMPLIED_BY_SPEC)
     name = given.get("standard_plan")
     acceptable = stated & {"acceptable_mtbf", "acceptable_rate", "acceptable_reliability"}
     if isinstance(name, str | int) and not acceptable:
@@ -339,7 +367,9 @@ def _check_confidence(confidence: float, risk: object) -> None:
 
 def _check_combinations(fields: RequirementFields) -> None:
     """Refuse fields that are valid alone but not together."""
-    if fields.kind == "trials":
+    if fields.spec:
+        _check_specification_fields(fields)
+    elif fields.kind == "trials":
         _check_trials_fields(fields)
     else:
         _check_time_fields(fields)
@@ -359,6 +389,23 @@ def _check_combinations(fields: RequirementFields) -> None:
             params={"name": "hours_per_year", "needs": "target.afr"},
             field="hours_per_year",
             value=fields.hours_per_year,
+        )
+
+
+def _check_specification_fields(fields: RequirementFields) -> None:
+    """Refuse fields that a specification replaces or contradicts."""
+    reasons = {
+        name: why for name, why in NOT_WITH_SPEC.items() if getattr(fields, name, None) is not None
+    }
+    for name, value in IMPLIED_BY_SPEC.items():
+        if getattr(fields, name) != value:
+            reasons[name] = "each part is run once, for the whole duration"
+    for name, why in reasons.items():
+        raise InvalidInput(
+            f"{name} does not go with spec: {why}. Leave it out.",
+            code="conflicting_fields",
+            params={"names": ["spec", name]},
+            field=name,
         )
 
 

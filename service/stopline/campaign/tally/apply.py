@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
-from stopline.campaign.record.events import RefusedEvent
+from stopline.campaign.record.events import UNNAMED, RefusedEvent
 from stopline.campaign.record.log import LoggedEvent
+from stopline.campaign.spec import tally as spec_tally
+from stopline.campaign.spec.readouts import replay_readouts
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.corrections import CorrectionIndex, EventHistory
 from stopline.campaign.tally.crossings import CrossingLocator, find_crossings
@@ -48,6 +50,8 @@ def apply(
     # Units: work out which entries change, and what that adds to operating time.
     units_before = timeline.units(edits)
     units, changes = _replay_units(definition, state, index, edits, units_before, timeline)
+    if definition.spec:
+        lots = spec_tally.assign_lots(definition, state, units, changes, batch, timeline)
     added_time = [accrual for change in changes for accrual in change.added_time()]
     failure_changes = [
         c for c in changes if (c.new and c.new.event.failures) or (c.old and c.old.event.failures)
@@ -77,14 +81,17 @@ def apply(
         state.test_total = before.test_total.plus(a for c in changes for a in c.added_test_time())
     _count_failures(state, -1, failures_before)
     _count_failures(state, 1, failures.values())
-    if (failures or failures_before) and (state.reviews.pending or before.reviews.pending):
-        outcomes = pending_outcomes(campaign, timeline.failures_after(), index)
-        state.reviews = state.reviews._replace(outcomes=outcomes)
 
     # Decisions, and what keeps them provisional.
     locator = CrossingLocator(state, tree, timeline)
-    if since is not None:
+    if definition.spec:
+        spec_tally.count_and_decide(campaign, state, lots, units, changes, timeline)
+    elif since is not None:
         state.crossings = find_crossings(campaign, state, since, failures.values(), locator)
+    has_pending = state.reviews.pending or before.reviews.pending
+    if has_pending and (failures or failures_before or definition.spec):
+        outcomes = pending_outcomes(campaign, state, timeline.failures_after(), index)
+        state.reviews = state.reviews._replace(outcomes=outcomes)
     update_doubts(campaign, state, index, changes, units_before, units, locator, timeline)
     state.owing = _units_awaited(definition, state, timeline)
     return Applied(state, failures.values(), corrected)
@@ -106,7 +113,10 @@ def _replay_units(
     changes: list[EntryChange] = []
     for name, unit_edits in edits.items():
         before = units_before.get(name)
-        after, unit_changes = replay_unit(definition, name, before, unit_edits, index, timeline)
+        if name == UNNAMED and definition.spec:
+            after, unit_changes = replay_readouts(definition, state, unit_edits, index, timeline)
+        else:
+            after, unit_changes = replay_unit(definition, name, before, unit_edits, index, timeline)
         units[name] = after
         changes += unit_changes
         for sign, unit in ((-1, before), (1, after)):

@@ -55,6 +55,8 @@ class EventHistory(NamedTuple):
         if event.at is not None or self.original.event.at is None:
             return event
         placed = (v.event for v in reversed(self.versions))
+        if event.type == "readout":  # It always gives an age, which does not stand for a date.
+            return event._replace(at=next(e.at for e in placed if e.at is not None))
         return event._replace(at=next(e.at for e in placed if (e.at, e.age) != (None, None)))
 
     @property
@@ -104,6 +106,8 @@ class EventHistory(NamedTuple):
 def _rulings_carry_over(ruled_on: Event, replacement: Event) -> bool:
     """Return whether a ruling on one version also applies to a later version."""
     is_same_unit = replacement.unit == ruled_on.unit
+    if replacement.type == "readout":
+        is_same_unit = is_same_unit and replacement.lot == ruled_on.lot
     return is_same_unit and 0 < replacement.failure_count <= ruled_on.failure_count
 
 

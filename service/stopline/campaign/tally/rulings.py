@@ -4,8 +4,9 @@ from collections.abc import Collection
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.ticks import TICKS_PER_UNIT, from_ticks
+from stopline.campaign.spec.decision import outcome_of_ruling
 from stopline.campaign.tally.corrections import CorrectionIndex
-from stopline.campaign.tally.state import PendingOutcomes, RulingOutcome
+from stopline.campaign.tally.state import PendingOutcomes, RulingOutcome, State
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.trajectory import failure_steps, first_decision
 
@@ -14,7 +15,7 @@ _MAX_NAMED_EVENTS = 3
 
 
 def pending_outcomes(
-    campaign: Campaign, failures: list[Failure], index: CorrectionIndex
+    campaign: Campaign, state: State, failures: list[Failure], index: CorrectionIndex
 ) -> PendingOutcomes | None:
     """Return the outcomes if all the pending failures count, and if all are excused.
 
@@ -26,13 +27,18 @@ def pending_outcomes(
     named = pending if len(pending) <= _MAX_NAMED_EVENTS else []
     return PendingOutcomes(
         events=[index.current_at(seq).id for seq in named],
-        if_counted=outcome_if(campaign, failures, set(pending), counts=True),
-        if_excused=outcome_if(campaign, failures, set(pending), counts=False),
+        if_counted=outcome_if(campaign, state, failures, set(pending), counts=True),
+        if_excused=outcome_if(campaign, state, failures, set(pending), counts=False),
     )
 
 
 def outcome_if(
-    campaign: Campaign, failures: list[Failure], seqs: Collection[int], *, counts: bool
+    campaign: Campaign,
+    state: State,
+    failures: list[Failure],
+    seqs: Collection[int],
+    *,
+    counts: bool,
 ) -> RulingOutcome:
     """Apply the governing rule with some failures counted or excused, and no more to come.
 
@@ -40,6 +46,8 @@ def outcome_if(
         failures: All of the campaign's failures, in order.
         seqs: The sequence numbers of those that are ruled on.
     """
+    if campaign.definition.spec:
+        return outcome_of_ruling(campaign.definition, state.spec, seqs, counts)
     counts_trials = campaign.definition.counts_trials
     ruled, added = [], 0
     for failure in failures:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import CALENDAR_START, ORIGIN
+from stopline.campaign.spec.results import NO_RESULTS, SpecResults
 from stopline.campaign.tally.accrual import Line
 from stopline.campaign.tally.array_format import ArrayFormat
 from stopline.campaign.tally.daily_activity import NO_ACTIVITY, DailyActivity, LastReports
@@ -120,6 +121,8 @@ class State:
     by_current_rules: CurrentRulesResult | None = None
     """Set only if the campaign was closed under earlier rules, and its verdict would differ."""
     reviews: ReviewSummary = NO_REVIEWS
+    spec: SpecResults = NO_RESULTS
+    """The read-outs and named parts of a campaign with a `spec`."""
 
     @property
     def revision(self) -> int:
@@ -154,7 +157,7 @@ class State:
 
     def waits_for_units(self, definition: Definition, crossing: Crossing) -> bool:
         """Return whether a declared unit that has sent nothing could still change the crossing."""
-        if definition.counts_trials:
+        if definition.counts_trials or definition.spec:
             return False
         if crossing.dated:
             return True
@@ -306,6 +309,7 @@ _STORED_FIELDS = (
     _StoredField("filing", "tree_header", _TREE_HEADER.encode, _TREE_HEADER.decode),
     _StoredField("rhythm", "activity", _ACTIVITY.encode, _decode_activity),
     _StoredField("forfeited", "forfeited"),
+    _StoredField("spec", "spec", SpecResults.to_stored, SpecResults.from_stored),
     _StoredField("reviews", "reviews", _encode_reviews, _decode_reviews),
     _StoredField(
         "by_current_rules",

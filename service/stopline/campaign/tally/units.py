@@ -49,6 +49,7 @@ class EffectiveEvent(NamedTuple):
     """Whether a review of its failures is still to come."""
     ignored: bool = False
     """Whether the campaign ignores the severity of its failures."""
+    lot: str | None = None
 
     @classmethod
     def from_log(cls, logged: LoggedEvent, definition: Definition) -> "EffectiveEvent":
@@ -75,6 +76,8 @@ class EffectiveEvent(NamedTuple):
             logged.received_at if not dated and definition.has_units_and_start else None,
             not event.by_service,  # from_sender
         )
+        if event.lot:
+            effective = effective._replace(lot=event.lot)
         if failures:
             return effective.with_record(definition, event, FailureRecord.of(event))
         return effective

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from stopline.campaign.record.campaign import Campaign
-from stopline.campaign.record.events import CORRECTIONS, DESCRIPTIVE_FIELDS
+from stopline.campaign.record.events import CORRECTIONS, DESCRIPTIVE_FIELDS, Event
 from stopline.campaign.record.instants import HOUR, format_instant, parse_instant
 from stopline.campaign.record.log import LoggedEvent
+from stopline.campaign.record.specification import lot_in_sentence
 from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.verdict.alert_types import Alert, AlertType
@@ -107,16 +108,16 @@ class Announcer:
             operating_time = from_ticks(failure.ticks)
             what = "A failure" if failure.relevant else "A failure that does not count"
             what = f"{what} was" if failure.count == 1 else f"{failure.count:,} failures were"
-            where = f" on unit {failure.unit}" if failure.unit else ""
-            when = amount(operating_time, self.status["time_unit"])
+            where = self._place_of(failure, logged.event)
             record = {name: getattr(logged.event, name) for name in DESCRIPTIVE_FIELDS}
             labelled = (f" {n.capitalize()}: {record[n]}." for n in _NAMED_IN_MESSAGE if record[n])
             about = "".join(labelled) + (" A review is pending." if failure.pending else "")
             self._add_alert(
                 "failure.recorded",
-                f"{what} recorded{where} at {when}.{about} {self.status['explanation']}",
+                f"{what} recorded{where}.{about} {self.status['explanation']}",
                 event=logged.id,
                 unit=failure.unit or None,
+                lot=logged.event.lot,
                 relevant=failure.relevant,
                 count=failure.count,
                 found=failure.found,
@@ -127,6 +128,16 @@ class Announcer:
                 ignored=failure.ignored,
                 **record,
             )
+
+    def _place_of(self, failure: Failure, event: Event) -> str:
+        """Say where and when a failure happened, as in " on unit A1 at 1,200 h"."""
+        where, time = f" on unit {failure.unit}" if failure.unit else "", from_ticks(failure.ticks)
+        if self._campaign.definition.spec:
+            where += f" in {lot_in_sentence(event.lot)}" if event.lot else ""
+            # Its parts are compared by their own age, and not by the time of all together.
+            own_time = from_ticks(failure.own_window_end_ticks) / self._campaign.definition.factor()
+            time = own_time if event.age is None else event.age
+        return f"{where} at {amount(time, self.status['time_unit'])}"
 
     def act(self, kind: AlertType, sentence: str, act: Mapping[str, object]) -> None:
         """Announce an administrator's action. `act` is its audit entry."""
@@ -170,9 +181,9 @@ class Announcer:
         elif chance < threshold:
             still_open.append("p_accept")
             sentence = f"The chance of acceptance is down to {percent(chance)}."
-            self._add_alert(
-                "campaign.at_risk", f"{sentence} Review the failures.", reason="p_accept"
-            )
+            short = (w["message"] for w in status["warnings"] if w["code"] == "sample_short")
+            advice = next(short, "Review the failures.")
+            self._add_alert("campaign.at_risk", f"{sentence} {advice}", reason="p_accept")
         deadline_warnings = [
             w["message"] for w in status["warnings"] if w["code"] == "deadline_too_near"
         ]

@@ -1,5 +1,6 @@
 """Writes the explanation of a status: the decision, its reason, and what else matters."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from stopline.campaign.record.campaign import Campaign
@@ -61,19 +62,23 @@ def explain(
     if since := after_decision.since_decision(status):
         sentences.append(after_decision.describe(since, status["time_unit"]))
         reason += f" {sentences[-1]}"
-    if excused := status["excused_failures"] - status["unreviewed_failures"] - reviews.ignored:
-        were = "was excused and does" if excused == 1 else "were excused and do"
-        sentences.append(f"{count_of(excused, 'more failure')} {were} not count.")
-    if ignored := reviews.ignored:
-        does = "does" if ignored == 1 else "do"
-        sentences.append(
-            f"{count_of(ignored, 'more failure')} of an ignored severity {does} not count."
-        )
-    if status["unreviewed_failures"]:
-        sentences.append(describe_unreviewed(status, if_counted))
+    sentences += describe_uncounted(status, if_counted)
     warnings = {warning["code"]: warning["message"] for warning in status["warnings"]}
     sentences += [warnings[code] for code in _WARNINGS_IN_EXPLANATION if code in warnings]
     return Explanation(" ".join(sentences), reason[0].upper() + reason[1:])
+
+
+def describe_uncounted(status: Status, if_counted: IfCounted | None) -> Iterator[str]:
+    """Yield a sentence for the failures that are excused, ignored, and not yet reviewed."""
+    ignored, unreviewed = status["ignored_failures"], status["unreviewed_failures"]
+    if excused := status["excused_failures"] - unreviewed - ignored:
+        were = "was excused and does" if excused == 1 else "were excused and do"
+        yield f"{count_of(excused, 'more failure')} {were} not count."
+    if ignored:
+        does = "does" if ignored == 1 else "do"
+        yield f"{count_of(ignored, 'more failure')} of an ignored severity {does} not count."
+    if unreviewed:
+        yield describe_unreviewed(status, if_counted)
 
 
 def _why_decided(campaign: Campaign, status: Status, crossing: Crossing) -> str:

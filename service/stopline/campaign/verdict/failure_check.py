@@ -71,7 +71,8 @@ def _rising_rate(
     units: Mapping[str, Unit],
     now: int,
 ) -> RisingRate | None:
-    if not _can_test_trend(state):
+    # A specification's verdict does not assume a constant rate.
+    if definition.spec or not _can_test_trend(state):
         return None
     finding = FailureData.of(definition, state, failures, units, now).finding()
     if finding.verdict != "wearing_out":

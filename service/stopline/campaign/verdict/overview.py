@@ -6,6 +6,7 @@ from typing import Any
 from typing_extensions import TypedDict
 
 from stopline.campaign.record.campaign import Campaign
+from stopline.campaign.record.definition import TestType
 from stopline.campaign.record.instants import format_instant
 from stopline.campaign.verdict.replies import Status, WarningDocument
 from stopline.campaign.verdict.warnings import definition_warnings
@@ -118,6 +119,8 @@ class CampaignDocument(TypedDict):
     reported_time: str | None
     time_zone: str | None
     stated: dict[str, Any] | None
+    test_type: TestType
+    spec: dict[str, Any] | None
 
 
 class CampaignRow(TypedDict):
@@ -147,6 +150,7 @@ class CampaignRow(TypedDict):
     open_doubts: int
     held: bool
     """Whether a doubt keeps the decision provisional."""
+    test_type: TestType
 
 
 def describe_rule(name: RuleName, rule: Rule) -> RuleDescription:
@@ -239,6 +243,8 @@ def describe_campaign(campaign: Campaign) -> CampaignDocument:
         "reported_time": definition.reported_time,
         "time_zone": definition.time_zone,
         "stated": definition.stated(),
+        "test_type": definition.test_type,
+        "spec": fields.get("spec"),
     }
 
 
@@ -269,4 +275,5 @@ def campaign_row(campaign: Campaign, status: Status) -> CampaignRow:
         "created_at": format_instant(campaign.created_at),
         "open_doubts": status["open_doubts"],
         "held": bool(status["held_by"]),
+        "test_type": campaign.definition.test_type,
     }

@@ -4,6 +4,7 @@ from typing import Any, Literal, NotRequired
 
 from typing_extensions import TypedDict
 
+from stopline.campaign.spec.replies import SpecStatus
 from stopline.campaign.tally.doubts.doubt import DoubtCode, Side
 from stopline.stats import Decision, RuleName
 
@@ -134,6 +135,8 @@ class Status(TypedDict):
     """Null unless the test is running, and time alone can bring an accept."""
     dated: bool | None
     """Whether most events have timestamps. Null while there is none."""
+    spec: SpecStatus | None
+    """The lots and their results, if the campaign has a `spec`."""
     archived: bool
     digest: str | None
     """The latest digest of the hash chain. Null in a replay, which stores nothing."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import format_instant, format_optional
 from stopline.campaign.record.ticks import from_ticks
+from stopline.campaign.spec.status import add_lots
 from stopline.campaign.tally.state import Crossing, State
 from stopline.campaign.verdict.calendar import expected_end
 from stopline.campaign.verdict.decision import (
@@ -53,11 +54,13 @@ def status_of(
     left = Remaining(campaign, state, now)
     operating_time, units = left.operating_time, left.unit_count
     closed = state.closed_at is not None
+    # A specification's forecast comes from its lots, and is added last.
+    has_forecast = not (closed or definition.spec)
     verdicts = {name: verdict_of(campaign, state, name, now) for name in design.rules}
     forecasts = {
         name: left.forecast(rule)
         for name, rule in design.rules.items()
-        if not (closed or verdicts[name].crossing)
+        if has_forecast and not verdicts[name].crossing
     }
     rules: dict[str, RuleStatus] = {
         name: _running_rule_status(forecasts[name])
@@ -113,12 +116,15 @@ def status_of(
             "max": on_rig.at_most if units else None,
         },
         "to_pass": None
-        if closed or governing["decided_at"]
+        if governing["decided_at"] or not has_forecast
         else _to_pass(campaign, state, left, now),
         "dated": dated >= undated if dated or undated else None,
+        "spec": None,
         "archived": False,
         "digest": None,
     }
+    if definition.spec:
+        return add_lots(campaign, state, status, reasons, findings, now)
     status["warnings"] = status_warnings(
         campaign, state, status, reasons, findings, now, will_run_out=on_rig.will_run_out
     )

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import ORIGIN
+from stopline.campaign.tally.rulings import outcome_if
 from stopline.campaign.tally.state import State
 from stopline.campaign.tally.timeline import Failure, Timeline
 from stopline.campaign.tally.trajectory import failure_steps, first_decision
@@ -42,6 +43,9 @@ def decide_if_counted(
         return None
     doubts = timeline.doubts_in_category("listed", ORIGIN, ALL_ROWS)
     seqs = {doubt.seq for doubt in doubts if doubt.code == _DOUBT_CODE}
+    if campaign.definition.spec:
+        ruled = [seq for seq in seqs if seq is not None]
+        return IfCounted(unreviewed, *outcome_if(campaign, state, failures, ruled, counts=True))
     counted = [each._replace(relevant=True) if each.seq in seqs else each for each in failures]
     steps = failure_steps(counted, campaign.definition.counts_trials)
     point = first_decision(campaign.governing_rule, steps)

@@ -44,7 +44,7 @@ def status_warnings(
     definition = campaign.definition
     warnings = [*verdict_warnings(campaign, state, status, now), *_plan_warnings(campaign)]
     if status["closed"] and any(reasons):
-        warnings.append(_closed_in_doubt(status, reasons))
+        warnings.append(closed_in_doubt(status, reasons))
     declared, named = definition.units, state.units_seen
     if declared and named > declared and not definition.replaces_failures:
         message = (
@@ -57,7 +57,7 @@ def status_warnings(
     if rising := findings.rising_rate:
         shape = definition.weibull_shape
         warnings.append(_warning(rising.code, rising.message, weibull_shape=shape))
-    warnings += _unreviewed_warnings(status, findings.if_counted)
+    warnings += unreviewed_warnings(status, findings.if_counted)
     if status["outcome"] == "running":
         warnings += _progress_warnings(campaign, state, status, now, will_run_out)
     return warnings
@@ -103,7 +103,7 @@ def _can_reject(rule: Rule, max_failures: int) -> bool:
     return False
 
 
-def _closed_in_doubt(status: Status, reasons: ProvisionalReasons) -> WarningDocument:
+def closed_in_doubt(status: Status, reasons: ProvisionalReasons) -> WarningDocument:
     """Warn that the decision was still provisional when the campaign was closed."""
     decision, clauses = status["decision"], []
     if reasons.waiting_for:
@@ -120,7 +120,7 @@ def _closed_in_doubt(status: Status, reasons: ProvisionalReasons) -> WarningDocu
     )
 
 
-def _unreviewed_warnings(status: Status, if_counted: IfCounted | None) -> Iterator[WarningDocument]:
+def unreviewed_warnings(status: Status, if_counted: IfCounted | None) -> Iterator[WarningDocument]:
     """Warn if counting the failures that nobody has reviewed would change the decision."""
     if if_counted is None or if_counted.unreviewed != status["unreviewed_failures"]:
         return
@@ -151,7 +151,7 @@ def _progress_warnings(
         message = "No unit is left on test, so no decision can come. Start a unit, or close."
         yield _warning("no_unit_left", message)
         return
-    if late := _deadline_unreachable(campaign, state, now) or _expected_late(campaign, end):
+    if late := _deadline_unreachable(campaign, state, now) or expected_late(campaign, end):
         yield late
     if units and will_run_out:
         message = (
@@ -161,14 +161,16 @@ def _progress_warnings(
         yield _warning("too_few_units", message, units=units)
 
 
-def _expected_late(campaign: Campaign, end: str | None) -> WarningDocument | None:
+def expected_late(
+    campaign: Campaign, end: str | None, advice: str = _DEADLINE_ADVICE
+) -> WarningDocument | None:
     """Warn if the expected end is after the deadline."""
     deadline, zone = campaign.definition.deadline, campaign.definition.time_zone
     if not (deadline and end and parse_instant(end) > parse_instant(deadline)):
         return None
     message = (
         f"The expected end, {to_the_minute(end, zone)}, is after the deadline, "
-        f"{to_the_minute(deadline, zone)}. {_DEADLINE_ADVICE}"
+        f"{to_the_minute(deadline, zone)}. {advice}"
     )
     return _warning("deadline_too_near", message, deadline=deadline, expected_end=end)
 

@@ -222,3 +222,6 @@ class Estimates(_Section):
     in_terms: InTerms | None = None
     read_outs: ReadOuts | None = None
     weibull: KnownShape | None = None
+    fit: Interval | None = Field(
+        None, description="For a `spec` with an acceleration: failures in 10⁹ hours of use."
+    )

@@ -32,7 +32,7 @@ from stopline.store.transaction import SqlRow
 _EVENT = ArrayFormat(
     EffectiveEvent,
     "type dated duration meter age relevant failures found unreviewed group received_at "
-    "from_sender replacement_seq pending ignored",
+    "from_sender replacement_seq pending ignored lot",
 )
 _REQUIRED_EVENT_FIELDS = _EVENT.names.index("failures")
 _EVENT_DEFAULTS = tuple(

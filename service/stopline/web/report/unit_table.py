@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 from stopline.campaign.record.events import UNNAMED
-from stopline.campaign.wording import unit_label
+from stopline.campaign.wording import natural_order, unit_label
 from stopline.monitor.failures_and_units import UnitRow
-from stopline.monitor.snapshot import natural_order
 
 # More rows than this would take over a printed page.
 _MAX_UNGROUPED_UNITS = 60

@@ -6,6 +6,7 @@ from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import ORIGIN
 from stopline.campaign.record.use_time import earned_ticks
+from stopline.campaign.spec import tally as spec_tally
 from stopline.campaign.tally.accrual import Accrual
 from stopline.campaign.tally.corrections import CorrectionIndex
 from stopline.campaign.tally.crossings import CrossingLocator
@@ -156,6 +157,8 @@ def _recheck_decision(
     crossing = state.crossings.get(campaign.design.governing)
     if crossing is None:
         return RecheckResult()
+    if campaign.definition.spec:
+        return spec_tally.recheck(campaign.definition, state, crossing, timeline)
     categories = [
         category
         for category in open_categories(state, crossing)

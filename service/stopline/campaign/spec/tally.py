@@ -1,0 +1,73 @@
+"""The steps that the ordinary tally calls for a campaign with a `spec`."""
+
+from collections.abc import Mapping
+
+from stopline.campaign.record.campaign import Campaign
+from stopline.campaign.record.definition import Definition
+from stopline.campaign.record.events import UNNAMED
+from stopline.campaign.record.instants import ORIGIN
+from stopline.campaign.record.log import LoggedEvent
+from stopline.campaign.spec.decision import decide, holding_doubts
+from stopline.campaign.spec.parts import check_lots, lot_of_parts, updated_parts
+from stopline.campaign.tally.doubts.categories import open_categories, side_held
+from stopline.campaign.tally.doubts.recheck import RecheckResult
+from stopline.campaign.tally.state import Crossing, State
+from stopline.campaign.tally.timeline import EntryChange, Timeline
+from stopline.campaign.tally.units import Unit
+
+_MAX_DOUBTS = 2_000
+"""With this many doubts of one category, the decision stays provisional without a recheck."""
+
+
+def assign_lots(
+    definition: Definition,
+    state: State,
+    units: Mapping[str, Unit | None],
+    changes: list[EntryChange],
+    batch: list[LoggedEvent],
+    timeline: Timeline,
+) -> dict[str, str]:
+    """Return the lot of each edited part. Call it before anything is saved, since it may refuse."""
+    assert definition.spec is not None
+    lots = lot_of_parts(definition, state.spec, changes, batch, timeline)
+    gone = [name for name, unit in units.items() if unit is None]
+    check_lots(definition.spec, state.spec, lots, gone, batch)
+    return lots
+
+
+def count_and_decide(
+    campaign: Campaign,
+    state: State,
+    lots: Mapping[str, str],
+    units: Mapping[str, Unit | None],
+    changes: list[EntryChange],
+    timeline: Timeline,
+) -> None:
+    """Update the named parts in `state` from the saved changes, and set its crossing."""
+    definition = campaign.definition
+    parts = updated_parts(definition, state.spec.parts, lots, units, changes, timeline)
+    state.spec = state.spec._replace(parts=parts)
+    if UNNAMED in units:
+        # Placement also counts the failures of a read-out's copies, which are not stored.
+        state.latest_failure = max((f.instant for f in timeline.failures_after()), default=None)
+    crossing = decide(definition, state.spec)
+    state.crossings = {campaign.design.governing: crossing} if crossing else {}
+
+
+def recheck(
+    definition: Definition, state: State, crossing: Crossing, timeline: Timeline
+) -> RecheckResult:
+    """Find the doubts that keep the decision provisional."""
+    doubts, pending = [], []
+    for category in open_categories(state, crossing):
+        side = side_held(definition, state, category)
+        found = timeline.doubts_in_category(category, ORIGIN, _MAX_DOUBTS) if side else []
+        if len(found) == _MAX_DOUBTS:
+            return RecheckResult(held_by=tuple(doubt.id for doubt in found))
+        for doubt in found:
+            if doubt.code == "pending_review":
+                pending.append(doubt)
+            elif side == crossing.decision:
+                doubts.append(doubt)
+    holding = holding_doubts(definition, state.spec, crossing.decision, doubts, pending)
+    return RecheckResult(held_by=tuple(doubt.id for doubt in holding))
