@@ -12,7 +12,6 @@ from stopline.importing.columns.roles import ROLES, Role
 from stopline.importing.export import EXPORT_ROLES
 from stopline.importing.formats.sniffing import read_table
 from stopline.importing.formats.table import Progress, Table
-from stopline.importing.layouts.bare_times import check_no_states_are_hidden
 from stopline.importing.layouts.detection import check_needs, detect_layout, fit_columns
 from stopline.importing.layouts.rows import Layout
 from stopline.importing.layouts.table import LAYOUTS
@@ -159,17 +158,20 @@ def _complete(draft: Draft) -> None:
     draft.counts_trials |= bool(named and named.counts_trials)
     cell_formats.check_options(draft)
     if not draft.is_complete:
-        _propose_roles(draft, named)
+        assign_first_roles(draft)
+        refuse_two_tables(draft)
+        choose_outcomes(draft)
+        choose_names(draft, named)
+        choose_time(draft, named)
     cell_formats.refuse_error_cells(draft)
     unit_histories.choose_start_letter(draft)
     layout = named or detect_layout(draft)
     draft.layout = layout.name
     if not draft.is_complete:
         layout.adapt_roles(draft)
-        if layout.time and "type" in layout.roles:
-            check_no_states_are_hidden(draft)
     _propose_options(draft, layout)
     if not draft.is_complete:
+        check_unmapped_columns(draft, layout)
         if not (named or (draft.state and draft.state.asked)):
             with draft.collecting():
                 layout.check_choice(draft)
@@ -177,18 +179,7 @@ def _complete(draft: Draft) -> None:
             layout.check_columns(draft)
         check_rows_are_data(draft, layout)
     fit_columns(draft, layout)
-    if not draft.is_complete:
-        check_unmapped_columns(draft, layout)
     check_needs(draft, layout)
-
-
-def _propose_roles(draft: Draft, named: Layout | None) -> None:
-    assign_first_roles(draft)
-    refuse_two_tables(draft)
-    choose_outcomes(draft)
-    choose_names(draft, named)
-    if not draft.counts_trials:
-        choose_time(draft, named)
 
 
 def _propose_options(draft: Draft, layout: Layout) -> None:
@@ -204,7 +195,7 @@ def _propose_options(draft: Draft, layout: Layout) -> None:
         unit_histories.choose_unit_names(draft, layout)
         unit_histories.choose_repairs(draft, layout)
         layout.choose_options(draft)
-        unit_histories.choose_repeated_failures(draft, layout)
+        unit_histories.check_repeated_failures(draft, layout)
 
 
 def _add_columns(refusal: InvalidInput, table: Table, columns: tuple[Column, ...]) -> None:

@@ -121,9 +121,19 @@ class Records:
 
     def __iter__(self) -> Iterator[tuple[Row, str]]:
         """Yield each row that is not left out, with what happened in it."""
-        states = ((row, self.happened(row)) for row in self.rows())
-        kept = ((row, happened) for row, happened in states if happened)
-        return self._without_repeats(kept) if self.options.repeated_failures == "once" else kept
+        return self._without_repeats() if self.options.repeated_failures == "once" else self._kept()
+
+    def marking_repeats(self) -> Iterator[tuple[Row, str, bool]]:
+        """Yield also whether the row lists a unit as failed again, with no time run since."""
+        down: dict[str | None, tuple[str, float | None]] = {}
+        column = self.time_column
+        for row, happened in self._kept():
+            before, is_repeat = down.pop(unit := self.unit(row), None), False
+            if happened == "failure" and column:
+                word, time = key_of(self.cell(row, "type")), self.time_as_written(row, column)
+                down[unit] = word, 0 if column.role == "duration" else time
+                is_repeat = time is not None and before == (word, time)
+            yield row, happened, is_repeat
 
     def rows(self) -> Iterator[Row]:
         """Yield every row, with its unit named as the options say."""
@@ -307,21 +317,15 @@ class Records:
             else:
                 yield row[0], (*row[1][:position], name or "", *row[1][position + 1 :])
 
-    def _without_repeats(self, rows: Iterator[tuple[Row, str]]) -> Iterator[tuple[Row, str]]:
-        """Leave out a row that lists a unit as failed again, with no time run since."""
-        down: dict[str | None, tuple[str, float | None]] = {}
-        column = self.time_column
-        is_step = column is not None and column.role == "duration"
-        for row, happened in rows:
-            unit = self.unit(row)
-            before = down.pop(unit, None)
-            if happened == "failure" and column:
-                word, time = key_of(self.cell(row, "type")), self.time_as_written(row, column)
-                down[unit] = word, 0 if is_step else time
-                if time is not None and before == (word, time):
-                    self.left_out["failures_repeated"].add(row[0])
-                    continue
-            yield row, happened
+    def _kept(self) -> Iterator[tuple[Row, str]]:
+        return ((row, happened) for row in self.rows() if (happened := self.happened(row)))
+
+    def _without_repeats(self) -> Iterator[tuple[Row, str]]:
+        for row, happened, is_repeat in self.marking_repeats():
+            if is_repeat:
+                self.left_out["failures_repeated"].add(row[0])
+            else:
+                yield row, happened
 
     def _less_start(self, row: Row, end: float) -> float:
         """Subtract the start reading. A unit's later rows may leave it out."""

@@ -1,7 +1,5 @@
 """Decides which columns say what failed: one of states, or counts of failures."""
 
-from itertools import pairwise
-
 from stopline.importing.columns.column import Column
 from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.roles import (
@@ -14,7 +12,6 @@ from stopline.importing.layouts.event_log import has_api_types
 from stopline.importing.values.cells import is_blank, quoted
 from stopline.importing.values.words import END, MEANINGS, key_of
 
-_SMALLEST_LOT = 5
 _OFTEN_THE_MODEL = ("type", "kind", "category")
 
 
@@ -68,23 +65,17 @@ def _tell_codes_from_counts(draft: Draft) -> None:
     if len(counts) != 1 or counts[0].given or not counts[0].are_codes:
         return
     column = counts[0]
+    as_state = "failed" if column.role == "failures" else "survived"
     if column.says("count", "number") or column.name.endswith(("s", "ausfalle")):
         return
     if not draft.options.failure_code:
-        if draft.has("on_test") or (size and (draft.counts_trials or _is_a_lot(size, column))):
+        if draft.has("on_test") or (size and draft.counts_trials):
             return
         pairs = zip(column.numbers, size.numbers, strict=True) if size else ()
-        if size and column.role == "failures" and any(f and items != 1 for f, items in pairs):
-            cause = f"may say that all of {quoted(size.key)} failed, or how many of them did"
-            draft.ask_role(column, "failed_or_count", cause, "failed", "failures")
-    column.role = "failed" if column.role == "failures" else "survived"
-
-
-def _is_a_lot(size: Column, failed: Column) -> bool:
-    """Whether the number of items stays as it is, or falls by the failures, from row to row."""
-    rows = [(n or 0, f or 0) for n, f in zip(size.numbers, failed.numbers, strict=True)]
-    is_steady = all(now in (items, items - lost) for (items, lost), (now, _) in pairwise(rows))
-    return len(rows) > 1 and is_steady and rows[0][0] >= _SMALLEST_LOT
+        if size and any(items != 1 for code, items in pairs if code or "1" not in size.words):
+            cause = f"may be a state of all of {quoted(size.key)}, or a count of some of them"
+            draft.ask_role(column, "failed_or_count", cause, as_state, str(column.role))
+    column.role = as_state
 
 
 def _choose_state(draft: Draft) -> Column | None:

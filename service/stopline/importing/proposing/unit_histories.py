@@ -10,11 +10,11 @@ from itertools import product
 
 from stopline.importing.columns.column import Column
 from stopline.importing.columns.draft import Draft
-from stopline.importing.columns.records import DITTO, spelling_key
+from stopline.importing.columns.records import DITTO, Records, spelling_key
 from stopline.importing.formats.table import DISTINCT_VALUES
 from stopline.importing.layouts.rows import Layout
 from stopline.importing.problems import note, note_on_rows
-from stopline.importing.values.cells import Cell, as_text, listed, quoted
+from stopline.importing.values.cells import Row, as_text, listed, quoted
 from stopline.importing.values.numbers import rough_number
 from stopline.importing.values.words import END, REPAIR_WORDS, key_of, listed_words
 
@@ -34,12 +34,7 @@ def choose_unit_names(draft: Draft, layout: Layout) -> None:
         draft.notes.append(note("blank_units_filled", message))
     if draft.options.unit_spelling is None:
         _choose_spelling(draft, unit)
-        if (
-            layout.time
-            and draft.state
-            and draft.state.words & {"end", "ende", "fin"}
-            and not unit.given
-        ):
+        if layout.time and draft.state and draft.state.words & _END_WORDS and not unit.given:
             _check_none_is_renamed(draft)
 
 
@@ -67,7 +62,7 @@ def _is_named_once_a_block(draft: Draft, unit: Column, layout: Layout) -> bool:
 
 
 def _choose_spelling(draft: Draft, unit: Column) -> None:
-    """Read A1, a1 and A-01 as one unit, unless each has a start or an end of its own."""
+    """Read A1 and a1 as one unit, and ask about A-01, unless each has its own start or end."""
     keys = {spelling_key(as_text(cell), "loose") for cell in unit.values}
     if len(keys) == len(unit.values) < DISTINCT_VALUES:
         return
@@ -77,23 +72,17 @@ def _choose_spelling(draft: Draft, unit: Column) -> None:
         spellings[spelling_key(name, "loose")].append(name)
     if not (alike := [names for names in spellings.values() if len(names) > 1]):
         return
-    did: dict[str | None, set[str]] = defaultdict(set)
-    for row, happened in records:
-        did[records.unit(row)].add(END if happened == "stop" else happened)
-    apart = [g for g in alike if any(all(mark in did[n] for n in g) for mark in (END, "start"))]
+    did = {(records.unit(row), END if state == "stop" else state) for row, state in records}
     by_case = [g for g in alike if len({spelling_key(name, "any_case") for name in g}) == 1]
-    if not (joined := [names for names in alike if names not in apart]):
-        return
-    # Where some unit fails and never ends, two such names may be two items.
-    has_open_ends = any(len(g) == 1 and END not in did[g[0]] for g in spellings.values())
-    is_history = draft.state is not None and (draft.has("meter") or not has_open_ends)
-    if joined == by_case or (joined == alike and is_history):
-        draft.set_option("unit_spelling", "any_case" if joined == by_case else "loose")
+    apart = [g for g in alike if any(all((n, mark) in did for n in g) for mark in (END, "start"))]
+    joined = [names for names in alike if names not in apart]
+    if joined and joined == by_case:
+        draft.set_option("unit_spelling", "any_case")
         for names in joined[:10]:
             message = f"{listed(names[:5])} were taken to be one unit."
             draft.notes.append(note("unit_spellings_joined", message, names=names[:5]))
-    elif by_case or not unit.given:
-        _ask_about_spelling(draft, next((g for g in joined if g not in by_case), joined[0]))
+    elif joined:
+        _ask_about_spelling(draft, joined[0], "set unit_spelling=loose", ("loose", "exact"))
 
 
 def _check_none_is_renamed(draft: Draft) -> None:
@@ -108,17 +97,19 @@ def _check_none_is_renamed(draft: Draft) -> None:
         ours, theirs = (set(_NAME_PARTS.findall(name.casefold())) for name in pair)
         is_within = ours & theirs and (ours < theirs or theirs < ours)
         if is_within and all(part.isalpha() and len(part) > 1 for part in ours ^ theirs):
-            _ask_about_spelling(draft, list(pair))
+            _ask_about_spelling(draft, list(pair), "spell it one way", ("exact",))
             return
 
 
-def _ask_about_spelling(draft: Draft, names: list[str]) -> None:
+def _ask_about_spelling(
+    draft: Draft, names: list[str], if_so: str, choices: tuple[str, ...]
+) -> None:
     draft.ask(
         "unit_names_alike",
         f"{listed(names[:5])} may be one unit.",
-        "If so, spell it one way. If not, set unit_spelling=exact.",
+        f"If so, {if_so}. If not, set unit_spelling=exact.",
         option="unit_spelling",
-        choices=["exact"],
+        choices=choices,
         names=names[:5],
     )
 
@@ -126,14 +117,17 @@ def _ask_about_spelling(draft: Draft, names: list[str]) -> None:
 def choose_start_letter(draft: Draft) -> None:
     """Read S as a start, and not a survivor, if each unit has an S first and an E last."""
     state, unit, time = draft.state, draft.one("unit"), draft.time
-    if not (state and unit and time) or not {"s", "e"} <= state.words - {
-        *listed_words(draft.options)
-    }:
+    if not (state and unit and time) or not {"s", "e"} <= _unlisted_states(draft):
         return
     rows = list(zip(unit.cells, map(key_of, state.cells), time.numbers, strict=True))
     first_states = {name: word for name, word, _ in reversed(rows)}
     if {*first_states.values()} == {"s"} and any(age for _, word, age in rows if word == "s"):
         _list_word(draft, "start_words", "s")
+
+
+def _unlisted_states(draft: Draft) -> set[str]:
+    """Return the words in the column of states to which no option gives a meaning."""
+    return draft.state.words - listed_words(draft.options).keys() if draft.state else set()
 
 
 def _list_word(draft: Draft, option: str, word: str) -> None:
@@ -142,11 +136,7 @@ def _list_word(draft: Draft, option: str, word: str) -> None:
 
 def choose_repairs(draft: Draft, layout: Layout) -> None:
     """Read a repair as a failure, unless every such row follows a row for the failure itself."""
-    words = (
-        (draft.state.words & REPAIR_WORDS) - listed_words(draft.options).keys()
-        if draft.state
-        else set()
-    )
+    words = _unlisted_states(draft) & REPAIR_WORDS
     for word in sorted(words):
         repairs, unclear, is_always_a_repair = _find_repairs(draft, layout, word, words)
         if repairs and is_always_a_repair:
@@ -195,61 +185,41 @@ def _find_repairs(
     return repairs, unclear, len(repairs) == total
 
 
-def choose_repeated_failures(draft: Draft, layout: Layout) -> None:
-    """Count a failure once if a log of states lists it at each round until its repair."""
-    state, options = draft.state, draft.options
-    if not state or state.lists_events or not draft.time or options.repeated_failures:
+def check_repeated_failures(draft: Draft, layout: Layout) -> None:
+    """Ask if a log of states may list one failure at each round until its repair."""
+    state, time = draft.state, draft.time
+    if not state or state.lists_events or not time or draft.options.repeated_failures:
         return
     if draft.is_export or layout.counts_items or "unit" not in layout.roles or draft.has("gap"):
         return
-    date = next((c for c in draft.columns if "at" in (c.role, c.meaning.role)), None)
-    if options.failures_found == "yes" and not draft.given_options.failures_found:
-        _check_none_fails_twice(draft)
-    elif date:
-        _leave_out_repeats(draft, date)
-
-
-def _leave_out_repeats(draft: Draft, date: Column) -> None:
-    draft.set_option("repeated_failures", "once")
-    once = draft.records(whole=True)
-    for _ in once:
-        pass
-    draft.set_option("repeated_failures", None)
-    if not (repeats := once.left_out["failures_repeated"]):
+    records = draft.records(whole=True)
+    if draft.options.failures_found == "yes" and not draft.given_options.failures_found:
+        # The rows are read-outs, at which a failed unit's time may go on rising.
+        repeats = _failures_after_failures(draft.records())
+        if_same, choices = "delete the row", ["each"]
+    elif any("at" in (column.role, column.meaning.role) for column in draft.columns):
+        repeats = (row for row, _, is_repeat in records.marking_repeats() if is_repeat)
+        if_same, choices = "set repeated_failures=once", ["once", "each"]
+    else:
         return
-    records, users_words = draft.records(whole=True), listed_words(draft.options)
-    last_dates: dict[str | None, Cell] = {}
-    on_new_dates = []
-    for row, _ in records:
-        unit, day, word = records.unit(row), row[1][date.position], records.cell(row, "type")
-        if row[0] in repeats and day != last_dates[unit] and key_of(word) not in users_words:
-            on_new_dates.append((row[0], unit, word))
-        last_dates[unit] = day
-    if len(on_new_dates) == len(repeats):
-        draft.set_option("repeated_failures", "once")
-    elif on_new_dates:
-        _ask_about_repeat(draft, *on_new_dates[0], "set repeated_failures=once")
+    unlisted = _unlisted_states(draft)
+    if row := next((r for r in repeats if key_of(r[1][state.position]) in unlisted), None):
+        unit, word = records.unit(row), as_text(row[1][state.position])
+        draft.ask(
+            "failure_repeated",
+            f"{quoted(unit or 'the unit')} is {quoted(word)} again.",
+            f"If that is the same failure, {if_same}; if not, set repeated_failures=each.",
+            option="repeated_failures",
+            choices=choices,
+            row=row[0],
+            unit=unit,
+            value=word,
+        )
 
 
-def _check_none_fails_twice(draft: Draft) -> None:
-    records, users_words = draft.records(), listed_words(draft.options)
-    is_down: dict[str | None, bool] = {}
+def _failures_after_failures(records: Records) -> Iterator[Row]:
+    states: dict[str | None, str] = {}
     for row, happened in sorted(records, key=lambda pair: records.required_time(pair[0])):
-        unit, word = records.unit(row), records.cell(row, "type")
-        if happened == "failure" and is_down.get(unit) and key_of(word) not in users_words:
-            _ask_about_repeat(draft, row[0], unit, word, "delete the row")
-            return
-        is_down[unit] = happened == "failure"
-
-
-def _ask_about_repeat(draft: Draft, row: int, unit: str | None, word: Cell, if_same: str) -> None:
-    draft.ask(
-        "failure_repeated",
-        f"{quoted(unit or 'the unit')} is {quoted(word)} again.",
-        f"If that is the same failure, {if_same}; if it is another, set repeated_failures=each.",
-        option="repeated_failures",
-        choices=("each",) if if_same == "delete the row" else ("once", "each"),
-        row=row,
-        unit=unit,
-        value=as_text(word),
-    )
+        if happened == "failure" == states.get(records.unit(row)):
+            yield row
+        states[records.unit(row)] = happened
