@@ -34,6 +34,9 @@ _COMMANDS = {
         "stopline.cli.rig.status", "print a campaign's verdict; the exit code gives it too"
     ),
     "estimates": _Command("stopline.cli.campaigns.estimates", "print the bound to quote"),
+    "review": _Command(
+        "stopline.cli.campaigns.review", "show the failures that await a ruling, and their modes"
+    ),
     "follow": _Command("stopline.cli.rig.follow", "watch a growing log, and send what is new"),
     "send": _Command(
         "stopline.cli.rig.send", "record one event; it is kept here if the server is down"

@@ -97,6 +97,11 @@ class Status:
         return int(self.document.get("excused_failures", 0))
 
     @property
+    def pending_failures(self) -> int:
+        """The number of failures whose review is still to come."""
+        return int(self.document.get("pending_failures", 0))
+
+    @property
     def open_doubts(self) -> int:
         return int(self.document.get("open_doubts", 0))
 

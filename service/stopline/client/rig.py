@@ -38,6 +38,20 @@ class CommonFields(TypedDict, total=False):
     reason: str | None
 
 
+class FailureFields(CommonFields, total=False):
+    """The fields of a call that reports failures, or rules on them.
+
+    `pending=True` says that a review is still to come. `reference` is a ticket or a URL, and
+    `action` is the corrective action. In `reclassify`, an empty text clears the failure's value.
+    """
+
+    mode: str | None
+    severity: str | None
+    reference: str | None
+    action: str | None
+    pending: bool | None
+
+
 class Rig:
     """Reports to one campaign. Each event is written to the file `spool`, then sent by a thread.
 
@@ -70,7 +84,7 @@ class Rig:
         meter: float | None = None,
         age: float | None = None,
         failures: int | None = None,
-        **common: Unpack[CommonFields],
+        **common: Unpack[FailureFields],
     ) -> Receipt:
         """Record the time run since the unit's last report, or its hour meter, or its age.
 
@@ -88,7 +102,7 @@ class Rig:
         age: float | None = None,
         relevant: bool | None = None,
         found: bool | None = None,
-        **common: Unpack[CommonFields],
+        **common: Unpack[FailureFields],
     ) -> Receipt:
         """Record one failure. Any time given was run just before it.
 
@@ -103,7 +117,7 @@ class Rig:
         *,
         passed: int | None = None,
         failed: int | None = None,
-        **common: Unpack[CommonFields],
+        **common: Unpack[FailureFields],
     ) -> Receipt:
         """Record the pass/fail trials made since the last report."""
         return self._record("trials", common, passed=passed, failed=failed)
@@ -126,6 +140,10 @@ class Rig:
         """Record that the unit is still running."""
         return self._record("heartbeat", common)
 
+    def note(self, text: str, **common: Unpack[CommonFields]) -> Receipt:
+        """Add a note to the logbook, such as "Firmware 4.2 installed". It changes no verdict."""
+        return self._record("note", common, note=text)
+
     def void(self, target: str, **common: Unpack[CommonFields]) -> Receipt:
         """Withdraw the event whose id is `target`. It needs an admin's token."""
         return self._record("void", common, target=target)
@@ -136,9 +154,9 @@ class Rig:
         *,
         relevant: bool | None = None,
         found: bool | None = None,
-        **common: Unpack[CommonFields],
+        **common: Unpack[FailureFields],
     ) -> Receipt:
-        """Change the ruling on the failure whose id is `target`. It needs an admin's token."""
+        """Rule on, or describe, the failure whose id is `target`. It needs an admin's token."""
         return self._record("reclassify", common, target=target, relevant=relevant, found=found)
 
     def waive(self, target: str, **common: Unpack[CommonFields]) -> Receipt:

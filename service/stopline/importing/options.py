@@ -125,6 +125,9 @@ class Destination:
     """The roles that the user gave before, by the key of the file's headings."""
     units: int | None = None
     """The number of units on test, if the campaign states it."""
+    proposes_failure_record: bool = True
+    """False for a campaign of release 1.0 or 1.1. Its files were imported without columns such as
+    the failure's mode, so reading those unasked would make the same file look edited."""
 
     @classmethod
     def of(
@@ -132,6 +135,7 @@ class Destination:
     ) -> "Destination":
         return cls(
             replacement=definition.replacement,
+            proposes_failure_record=definition.stated_names is not None,
             on_clock=definition.accrual == "clock",
             groups=tuple(definition.groups or ()),
             remembered=remembered or {},

@@ -21,6 +21,7 @@ class ListedCampaign(CampaignRow):
 
     attention: AttentionReason | None
     open_doubts: int
+    pending_failures: int
     archived: bool
     updated_at: str
     cursor: str
@@ -61,6 +62,7 @@ def list_campaigns(
                 **campaign_row(campaign, status),
                 "attention": attention_reason(status, alert_state.at_risk_reasons),
                 "open_doubts": status["open_doubts"],
+                "pending_failures": status["pending_failures"],
                 "archived": status["archived"],
                 "updated_at": format_instant(alert_state.updated_at or campaign.created_at),
                 "cursor": campaign_id if selection.sort == "id" else f"{sorted_by}~{campaign_id}",

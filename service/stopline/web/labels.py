@@ -1,8 +1,10 @@
 """Display names and text formatting that the dashboard and the report share."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from stopline.campaign.record.events import DESCRIPTIVE_FIELDS
 from stopline.stats.estimates import Verdict
 
 FINDINGS: dict[Verdict, str] = {
@@ -63,6 +65,21 @@ def format_as_sent(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.15g}"
     return "none" if value is None else str(value)
+
+
+def is_web_address(reference: str) -> bool:
+    """Return whether a failure's reference may be a link: only an http or https URL may."""
+    return re.fullmatch(r"https?://[^\s/?#]\S*", reference, re.IGNORECASE | re.ASCII) is not None
+
+
+def record_changes(review: Mapping[str, Any]) -> list[str]:
+    """List what a `reclassify` changed in a failure's record, as in "severity “minor”"."""
+    changes = [
+        f"{name} “{review[name]}”" if review[name] else f"{name} cleared"
+        for name in DESCRIPTIVE_FIELDS
+        if review[name] is not None
+    ]
+    return [*changes, "kept pending"] if review["pending"] else changes
 
 
 class FieldChange(NamedTuple):

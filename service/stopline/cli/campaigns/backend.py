@@ -38,6 +38,9 @@ class Backend(Protocol):
     def estimates(self, campaign: str, confidence: float | None) -> Document:
         """Return the campaign's estimates."""
 
+    def review(self, campaign: str) -> Document:
+        """Return the campaign's failure review."""
+
     def download_report(self, campaign: str, confidence: float | None, file: IO[bytes]) -> None:
         """Write the HTML report to `file`."""
 
@@ -102,6 +105,12 @@ class ServerBackend:
         if estimates.get("campaign") != campaign:
             raise self._server.unexpected_reply(200)
         return estimates
+
+    def review(self, campaign: str) -> Document:
+        review = self._server.json("GET", _path(campaign, "review"), None, _TIMEOUT_SECONDS)
+        if "awaiting" not in review:
+            raise self._server.unexpected_reply(200)
+        return review
 
     def download_report(self, campaign: str, confidence: float | None, file: IO[bytes]) -> None:
         file.write(self._download(_path(campaign, "report"), {"confidence": confidence}))

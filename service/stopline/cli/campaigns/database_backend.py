@@ -20,6 +20,7 @@ from stopline.monitor.actions.sign import sign_campaign
 from stopline.monitor.campaign_list import list_campaigns
 from stopline.monitor.estimates.query import EstimateOptions, estimate_campaign
 from stopline.monitor.monitor import Monitor
+from stopline.monitor.review import read_review
 from stopline.monitor.verification.customer_archive import write_archive
 from stopline.store.listings import Selection
 from stopline.validation import validate
@@ -70,6 +71,9 @@ class DatabaseBackend:
     def estimates(self, campaign: str, confidence: float | None) -> Document:
         options = validate(EstimateOptions, {"confidence": confidence})
         return estimate_campaign(self._monitor, campaign, options).model_dump(mode="json")
+
+    def review(self, campaign: str) -> Document:
+        return read_review(self._monitor, campaign)
 
     def download_report(self, campaign: str, confidence: float | None, file: IO[bytes]) -> None:
         options = validate(EstimateOptions, {"confidence": confidence})

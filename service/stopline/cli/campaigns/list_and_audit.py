@@ -57,13 +57,15 @@ def _list(arguments: argparse.Namespace) -> None:
 def _table_cells(row: Document) -> tuple[str, ...]:
     """Return a campaign's cells, in the order of `_HEADINGS`."""
     time = f"{row['operating_time']:,.2f}".rstrip("0").rstrip(".")
+    state = "closed" if row["closed"] else (row["attention"] or "open").replace("_", " ")
     return (
         row["id"],
         format_verdict(row),
         f"{time} {row['time_unit']}",
         str(row["failures"]),
         str(row["open_doubts"]),
-        "closed" if row["closed"] else (row["attention"] or "open").replace("_", " "),
+        # A server of release 1.1 does not send this field.
+        f"{state}, review pending" if row.get("pending_failures") else state,
         "" if row["name"] == row["id"] else row["name"],
     )
 

@@ -67,6 +67,7 @@ def register(commands: Commands) -> None:
     add_campaign_arguments(parser)
     help_text = f"{', '.join(TYPES)}; without it, only spooled events are sent"
     parser.add_argument("type", metavar="TYPE", nargs="?", choices=TYPES, help=help_text)
+    parser.add_argument("text", metavar="TEXT", nargs="?", help="the text of a note")
     for name, settings in FIELDS.items():
         parser.add_argument(f"--{name}", **settings)
     parser.add_argument("--undated", action="store_true", help="send no time, for a plain ledger")
@@ -78,6 +79,15 @@ def register(commands: Commands) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Record the event and print its state. With no event type, only send the spooled events."""
     fields = {name: getattr(arguments, name) for name in FIELDS}
+    if arguments.text is not None:
+        if arguments.type != "note" or arguments.note is not None:
+            # A stray value, such as a duration without its flag, must not become a remark.
+            raise InvalidInput(
+                f"{arguments.text!r} needs a flag. Only the text of a note can stand alone.",
+                code="value_without_flag",
+                params={"value": arguments.text},
+            )
+        fields["note"] = arguments.text
     if not arguments.type and any(value is not None for value in fields.values()):
         raise InvalidInput(
             f"Give the event's type after the campaign: {', '.join(TYPES)}.",

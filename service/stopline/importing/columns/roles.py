@@ -106,6 +106,13 @@ ROLE_TABLE: dict[Role, RoleSpec] = {
         "detail",
         "note, notes, comment, comments, remark, remarks, description, bemerkung",
     ),
+    "mode": RoleSpec("The failure's mode", "detail", cell="name", only_on_failures=True),
+    "severity": RoleSpec("The failure's severity", "detail", cell="name", only_on_failures=True),
+    "reference": RoleSpec("The failure's ticket or URL", "detail", only_on_failures=True),
+    "action": RoleSpec("The corrective action", "detail", only_on_failures=True),
+    "pending": RoleSpec(
+        "Is the failure's review still to come?", "detail", cell="flag", only_on_failures=True
+    ),
     "id": RoleSpec("The event's id", "name", "id, event id"),
     "target": RoleSpec("The id that a correction names", "name", "target"),
     "replaces": RoleSpec("The id of the event that this one corrects", "other", "replaces"),

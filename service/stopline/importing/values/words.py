@@ -65,6 +65,7 @@ _SPELLINGS = {
     ),
     "start": _set_of("start, started, begin, debut, beginn, inicio, 开始"),
     "stop": _set_of("stop, stopped"),
+    "note": _set_of("note"),
     "operating_time": _set_of("operating time, operatingtime"),
     **{kind: frozenset({kind}) for kind in LOG_ONLY_TYPES - {"operating_time"}},
 }

@@ -26,6 +26,7 @@ _indexed = _rows.where(campaign_in_index == bindparam("key"))
 _BY_ID = Lookup(_indexed, _e.id)
 _BY_TARGET = Lookup(_indexed, _e.target)
 _CORRECTIONS = Statement(_indexed.where(_e.target.is_not(None)))
+_CAMPAIGN_EVENTS = Statement(_indexed.where(_e.instant.is_(None), _e.target.is_(None)))
 _AT_SEQ = Statement(_logged.where(_e.seq == bindparam("seq")))
 _AFTER = Statement(
     _logged.where(_e.seq > bindparam("seq")).order_by(_e.seq).limit(bindparam("limit"))
@@ -79,6 +80,11 @@ def by_target(tx: Transaction, key: int, targets: Collection[str]) -> list[Logge
 def corrections(tx: Transaction, key: int) -> list[LoggedEvent]:
     """Return every event that has a `target` or `replaces`, oldest first."""
     return sorted(map(_logged_from, tx.rows(_CORRECTIONS, key=key)))
+
+
+def campaign_events(tx: Transaction, key: int) -> list[LoggedEvent]:
+    """Return the events that concern the whole campaign, such as notes, oldest first."""
+    return sorted(map(_logged_from, tx.rows(_CAMPAIGN_EVENTS, key=key)))
 
 
 def at(tx: Transaction, key: int, seq: int) -> LoggedEvent:

@@ -72,6 +72,12 @@ events = Table(
         "target",
         **only_where("target IS NOT NULL"),
     ),
+    Index(
+        "events_of_campaign",
+        text(campaign_in_index.name),
+        "seq",
+        **only_where("instant IS NULL AND target IS NULL"),
+    ),
     sqlite_with_rowid=False,
 )
 

@@ -11,11 +11,13 @@ from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.wording import count_of
 from stopline.errors import InvalidInput
+from stopline.monitor.logbook import NoteRow, notes_in
 from stopline.monitor.snapshot import Snapshot
 from stopline.stats import RULES, Rule, RuleName
 from stopline.web.pictures.axes import Axis
 from stopline.web.pictures.drawing import draw
 from stopline.web.pictures.frame import Frame, Point
+from stopline.web.pictures.notes import note_legend, note_marks
 from stopline.web.pictures.regions import ChartExtent, regions_of, window_for
 from stopline.web.vocabulary import Vocabulary, vocabulary_of
 
@@ -34,6 +36,7 @@ class Chart:
     window: ChartExtent
     failures: list[Failure]
     crossing: Point | None
+    notes: list[NoteRow]
 
 
 class _FailureWindow(NamedTuple):
@@ -72,6 +75,7 @@ def read_chart(snapshot: Snapshot, rule_name: RuleName | None = None) -> Chart:
         window,
         snapshot.first_failures(window.failures + 1),
         decided and (time, count),
+        notes_in(snapshot),
     )
 
 
@@ -121,6 +125,7 @@ def draw_chart(chart: Chart, width: int, height: int | None = None) -> str:
         deciding=deciding,
         afterwards=afterwards,
         marks=marks,
+        notes=note_marks(chart.notes, frame),
     )
 
 
@@ -177,6 +182,7 @@ def _legend(chart: Chart, frame: Frame, shown: set[str]) -> Iterator[tuple[str, 
     present = status["operating_time"], status["failures"]
     if present != chart.crossing:
         yield "present", f"{'End' if status['closed'] else 'Now'}: {describe_point(present)}"
+    yield from note_legend(chart.notes, frame)
     if status["open_doubts"]:
         held = ", holding the decision" if status["held_by"] else ""
         yield "", f"Drawn as logged, with {count_of(status['open_doubts'], 'open doubt')}{held}."

@@ -19,8 +19,10 @@ from stopline.monitor.estimates.reply import EstimateOptions, Estimates
 from stopline.monitor.estimates.sections import estimate
 from stopline.monitor.failures_and_units import FailureRow, UnitRow
 from stopline.monitor.imports import ImportRecord, imports_in
+from stopline.monitor.logbook import NoteRow, notes_in
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.offload import offload
+from stopline.monitor.review import FailureReview, review_of
 from stopline.monitor.snapshot import Correction, Snapshot, snapshot
 from stopline.stats import RULES
 from stopline.store.record import imports
@@ -56,6 +58,8 @@ class Report:
     evidence: Evidence
     units: list[UnitRow]
     failures: list[FailureRow]
+    review: FailureReview
+    notes: list[NoteRow]
     doubts: list[DoubtRow]
     imports: list[ImportRecord]
     replacements: list[ReplacementLine]
@@ -76,6 +80,7 @@ def read_report(taken: Snapshot) -> Report:
     """Read the report's data from one snapshot, so that its parts agree while events arrive."""
     tx, key, campaign, now = taken.tx, taken.key, taken.campaign, taken.now
     voids, waivers = taken.corrections()
+    failures = taken.failures()
     return Report(
         campaign=campaign,
         status=taken.status,
@@ -87,7 +92,9 @@ def read_report(taken: Snapshot) -> Report:
         units_plot=read_units(taken, limit=_MAX_UNITS_DRAWN),
         evidence=load_evidence(tx, key, campaign, now),
         units=taken.units(),
-        failures=taken.failures(),
+        failures=failures,
+        review=review_of(taken, failures),
+        notes=notes_in(taken),
         doubts=doubts_in(tx, key, campaign, now),
         imports=imports_in(tx, key),
         replacements=[

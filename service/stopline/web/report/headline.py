@@ -46,7 +46,9 @@ def headline_of(status: Status, estimates: Estimates, waived: int) -> Headline:
     counts = {
         "open doubt": status["open_doubts"],
         "waived doubt": waived,
-        "excused failure": status["excused_failures"],
+        "pending failure": status["pending_failures"],
+        "ignored failure": status["ignored_failures"],
+        "excused failure": status["excused_failures"] - status["ignored_failures"],
     }
     counted = [count_of(count, noun) for noun, count in counts.items() if count]
     if unreviewed := status["unreviewed_failures"]:

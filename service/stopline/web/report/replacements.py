@@ -72,7 +72,7 @@ def _summary(event: Event, time_unit: str) -> str:
 def _value(name: str, value: object) -> str:
     if name == "at" and isinstance(value, int):
         return to_the_minute(format_instant(value))
-    if name == "found":
+    if name in ("found", "pending"):
         return format_as_sent(bool(value))
     if isinstance(value, str):
         return f"“{value}”" if value else "none"
