@@ -124,7 +124,7 @@ def _awaiting(taken: Snapshot, rows: list[FailureRow]) -> list[AwaitingRow]:
 def _effect(
     taken: Snapshot, failures: list[Failure], ruled_on: Failure, *, counts: bool
 ) -> RulingEffect:
-    outcome = outcome_if(taken.campaign, failures, {ruled_on.seq}, counts=counts)
+    outcome = outcome_if(taken.campaign, taken.state, failures, {ruled_on.seq}, counts=counts)
     decision = outcome.decision_at(taken.status["operating_time"])
     will_accept = decision == "continue" and outcome.decision == "accept"
     return {"decision": decision, "accept_at": outcome.after if will_accept else None}
