@@ -3,13 +3,16 @@
 import { render } from "preact";
 import { useLayoutEffect, useState } from "preact/hooks";
 import { currentAddress, followLink, link } from "./shared/address.js";
-import { needsSignIn, token } from "./shared/api.js";
+import { needsSignIn } from "./shared/api.js";
 import { Refusal } from "./shared/errors.js";
 import { classes, html } from "./shared/html.js";
 import { connectionLost, useFetch } from "./shared/polling.js";
 import { CallerContext, SignIn, signOut } from "./shared/session.js";
 import { Toast } from "./shared/toast.js";
 import { ErrorPage, timestamp } from "./shared/widgets.js";
+
+// The first token changes who the user is. `refreshNow` makes the page ask at once.
+const IDENTITY_CHECK = 60_000;
 
 /** The pages, by the first part of the path. A page's scripts load when it is first shown. */
 const PAGES = {
@@ -60,7 +63,7 @@ const OutageBanner = ({ message, since }) => html`<p id="lost" role="alert">
 function App() {
   const [, section, ...parts] = currentAddress.useValue().path.split("/");
   const [isSignedOut, outage] = [needsSignIn.useValue(), connectionLost.useValue()];
-  const { data, error } = useFetch("/v1/whoami", { showsOutage: true, version: token.useValue() });
+  const { data, error } = useFetch("/v1/whoami", { every: IDENTITY_CHECK });
   const caller = isSignedOut ? null : data;
   function content() {
     if (isSignedOut) return html`<${SignIn} />`;

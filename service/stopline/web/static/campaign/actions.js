@@ -8,6 +8,7 @@ import { html } from "../shared/html.js";
 import { runWithToast, toast } from "../shared/toast.js";
 import { useCampaign } from "./context.js";
 import { Amend, Archive, Close, Reopen, Restore } from "./dialogs/lifecycle.js";
+import { Sign } from "./signatures.js";
 
 /** Download a file. It uses fetch, because a plain link cannot carry the token. */
 function saveFile(path, name) {
@@ -40,7 +41,7 @@ function Menu({ name, children }) {
 
 /** Draw the buttons that suit the campaign's state and the user's role. */
 export function Actions({ logButtons, offersRound }) {
-  const { path, campaign, status, isAdmin, mayLog, tab } = useCampaign();
+  const { path, campaign, status, isAdmin, mayLog, maySign, tab } = useCampaign();
   const button = (words, dialog, kind) =>
     html`<button class=${kind} onClick=${dialogOpener(dialog)}>${words}</button>`;
   const download = (words, part, name) => html`<button
@@ -63,6 +64,7 @@ export function Actions({ logButtons, offersRound }) {
   return html`<div class="buttons">
     ${isDecided && close}
     ${mayLog && logging}
+    ${maySign && button("Sign", Sign)}
     <a class="button" href=${tab("report")} target="_blank">Report</a>
     <${Menu} name="More">
       ${download("Download report", "report", "report.html")}

@@ -14,11 +14,15 @@ import { useCaller } from "../shared/session.js";
 
 export const CampaignContext = createContext(/** @type {View} */ (/** @type {unknown} */ (null)));
 
+const hasFailures = ({ type, failures, failed }) =>
+  Boolean(type === "failure" || failures || failed);
+
 /** Return the campaign, its status, what the user may do, and `tab`, which gives a tab's URL. */
 export function useCampaign() {
   const view = useContext(CampaignContext);
   const { campaign, status } = view;
-  const { isAdmin, maySend } = useCaller();
+  const { id, isAdmin, isTechnician, maySend, maySign } = useCaller();
+  const mayCorrectOwn = (isAdmin || isTechnician) && !status.closed;
   return {
     ...view,
     unit: campaign.time_unit,
@@ -26,6 +30,10 @@ export function useCampaign() {
     isAdmin,
     mayLog: maySend && !status.closed,
     mayCorrect: isAdmin && !status.closed,
+    mayCorrectOwn,
+    /** Tell whether the user may correct or void this event, or undo this import. */
+    mayChange: (row) => mayCorrectOwn && (isAdmin || (row.sent_by === id && !hasFailures(row))),
+    maySign: maySign && status.closed,
     countsTrials: campaign.definition.kind === "trials",
     isOnClock: campaign.accrual === "clock",
     groups: Object.keys(campaign.definition.groups ?? {}),

@@ -26,6 +26,9 @@ const OTHER_FIXES = {
   unit_short: ({ unit }) => ["Log its time", dialogOpener(LogTime, { unit })],
 };
 
+/** The doubts whose further button only logs an event, which a technician may do too. */
+const FIXED_BY_LOGGING = ["time_after_failure", "unobserved_time", "failed_twice", "unit_short"];
+
 function Waiver({ waiver, doubt }) {
   const { mayCorrect } = useCampaign();
   const { id, note, sent_by_name: name, received_at: at } = waiver;
@@ -41,14 +44,15 @@ function Waiver({ waiver, doubt }) {
 }
 
 function Doubt({ doubt, events }) {
-  const { status, mayCorrect, unit } = useCampaign();
+  const { status, mayCorrect, mayCorrectOwn, unit } = useCampaign();
   const isHolding = status.held_by.includes(doubt.id);
   const effect = doubt.holds
     ? `Would hold ${doubt.holds === "accept" ? "an" : "a"} ${doubt.holds}`
     : "To check";
-  const [words, onClick] = OTHER_FIXES[doubt.code]?.(doubt) ?? [];
+  const mayFix = mayCorrect || FIXED_BY_LOGGING.includes(doubt.code);
+  const [words, onClick] = (mayFix && OTHER_FIXES[doubt.code]?.(doubt)) || [];
   const buttonsFor = (event) => html`<${CorrectionButtons} event=${event} offersVoid=${false} />`;
-  const isOpen = !doubt.waived && mayCorrect;
+  const isOpen = !doubt.waived && mayCorrectOwn;
   return html`<li class=${classes("doubt", isHolding && "holding", doubt.waived && "waived")}>
     <p>
       <strong>${doubt.waived ? "Waived" : isHolding ? "Holds the decision" : effect}. </strong>
@@ -66,7 +70,7 @@ function Doubt({ doubt, events }) {
       html`<div class="buttons">
       ${events.length === 1 && buttonsFor(events[0])}
       ${words && html`<button class="small" onClick=${onClick}>${words}</button>`}
-      <button class="small" onClick=${dialogOpener(Waive, { doubt })}>Waive</button>
+      ${mayCorrect && html`<button class="small" onClick=${dialogOpener(Waive, { doubt })}>Waive</button>`}
     </div>`
     }
     ${doubt.waivers?.map((waiver) => html`<${Waiver} waiver=${waiver} doubt=${doubt} />`)}
@@ -86,7 +90,7 @@ export const mostUrgentDoubt = (status) => sortByUrgency(status.doubts, status)[
 /** Draw these doubts, with the events that each one names. */
 export function DoubtList({ doubts }) {
   const idsOf = (doubt) => doubt.events.slice(0, EVENTS_SHOWN);
-  const events = useEvents(useCampaign().mayCorrect ? doubts.flatMap(idsOf) : []);
+  const events = useEvents(useCampaign().mayCorrectOwn ? doubts.flatMap(idsOf) : []);
   const eventsOf = (doubt) => idsOf(doubt).flatMap((id) => events.get(id) ?? []);
   const item = (doubt) =>
     html`<${Doubt} key=${doubt.id} doubt=${doubt} events=${eventsOf(doubt)} />`;

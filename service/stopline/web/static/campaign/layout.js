@@ -4,6 +4,7 @@
 import { LogFailure, LogTime, LogTrials } from "./dialogs/log.js";
 import { Import } from "./import/tab.js";
 import { Round } from "./round/tab.js";
+import { Signatures } from "./signatures.js";
 import { Doubts } from "./tabs/doubts.js";
 import { Estimates } from "./tabs/estimates.js";
 import { Events } from "./tabs/events.js";
@@ -28,7 +29,10 @@ import { Units } from "./tabs/units.js";
 /** @type {Layout} */
 const TIMED = {
   tabs: {
-    overview: { name: "Overview", sections: { overview: Overview, doubts: Doubts } },
+    overview: {
+      name: "Overview",
+      sections: { overview: Overview, doubts: Doubts, signatures: Signatures },
+    },
     round: { name: "Round", sections: { round: Round }, needsLogging: true },
     failures: { name: "Failures and units", sections: { failures: Failures, units: Units } },
     estimates: { name: "Estimates and plan", sections: { estimates: Estimates, plan: Plan } },

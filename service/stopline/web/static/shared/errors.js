@@ -15,7 +15,17 @@ const MESSAGES = {
   // Access
   token_missing: () => "Sign in first.",
   admin_required: () => "Only an admin can do this.",
-  token_needs_campaigns: () => "Tick the campaigns that this token is for.",
+  token_expired: ({ expires_at: time }) =>
+    `This token expired on ${formatDateTime(time)}. Ask an admin for a new one.`,
+  expiry_in_past: ({ server_time: time }) =>
+    `That date has passed. The server's clock says ${formatDateTime(time)}.`,
+  not_own_event: () =>
+    "This would change an entry that somebody else made or corrected. Ask an admin.",
+  correction_changes_failure: () => "This would remove or change a failure. Ask an admin.",
+  correction_undoes_reject: () => "This would undo the reject. Ask an admin.",
+  campaign_open: () => "This campaign is open. An admin must close it first.",
+  record_changed: () =>
+    "The record has changed since you opened this dialog. Cancel, read it again, and then sign.",
   token_not_found: () => "This token no longer exists.",
   route_not_found: () => "There is nothing at this address.",
   invalid_cursor: () => "This page of the list does not exist. Go back to the first page.",

@@ -8,6 +8,7 @@ import { invalid, Refusal } from "./errors.js";
 import { Field } from "./fields.js";
 import { Form, Problem, Submit, useForm } from "./form.js";
 import { html } from "./html.js";
+import { useFetch } from "./polling.js";
 
 export const CallerContext = createContext(/** @type {Api["Identity"] | null} */ (null));
 
@@ -18,9 +19,12 @@ export function useCaller() {
   const caller = useContext(CallerContext);
   return {
     isAdmin: caller?.role === "admin",
+    isTechnician: caller?.role === "technician",
+    maySign: caller?.role !== "rig",
     maySend: caller?.role !== "viewer",
     isLocal: Boolean(caller?.local_mode),
     id: caller?.id,
+    name: caller?.name,
   };
 }
 
@@ -35,6 +39,8 @@ export function signOut() {
 /** Draw the form that asks for a token. */
 export function SignIn() {
   const form = useForm();
+  const { error: reason } = useFetch(token.get() ? "/v1/whoami" : null);
+  const hasExpired = reason instanceof Refusal && reason.code === "token_expired";
   async function signIn() {
     const secret = form.text("token") ?? "";
     if (!/^[ -~]+$/.test(secret)) throw invalid("token", "That is not a token. Paste it again.");
@@ -48,6 +54,7 @@ export function SignIn() {
   }
   return html`<${Form} id="sign-in" class="card narrow" form=${form} onSubmit=${signIn}>
     <h1>Sign in</h1>
+    ${hasExpired && html`<p class="caution" role="alert">${reason.message}</p>`}
     <p class="quiet">
       This server needs a token. An admin makes one on the Tokens page, or
       with <code>stopline token create</code>.

@@ -1,86 +1,32 @@
 // The Tokens page: list, create and revoke access tokens.
 
 import { useLayoutEffect } from "preact/hooks";
-import { nameOf } from "../alerts/add.js";
 import { currentAddress, setQuery, useTitle } from "../shared/address.js";
-import { post, token } from "../shared/api.js";
-import { useCampaignNames } from "../shared/campaign-names.js";
+import { post } from "../shared/api.js";
 import { Dialog, Dialogs, dialogOpener, finishDialog, openDialog } from "../shared/dialog.js";
-import { CheckboxGroup, Choice, Field } from "../shared/fields.js";
-import { useForm } from "../shared/form.js";
 import { capitalised, compareNames } from "../shared/format.js";
 import { html } from "../shared/html.js";
-import { useFetch } from "../shared/polling.js";
 import { useCaller } from "../shared/session.js";
 import { Pager, Table, usePage } from "../shared/table.js";
-import { caution, Snippet, small, tag, timestamp } from "../shared/widgets.js";
-
-const ROLES = [
-  ["rig", "Rig: logs events and reads its campaigns"],
-  ["viewer", "Viewer: only reads"],
-  ["admin", "Admin: everything"],
-];
+import { caution, small, tag, timestamp } from "../shared/widgets.js";
+import { AddToken } from "./add.js";
+import { campaignList } from "./campaign-picker.js";
 
 const LOCAL_MODE =
   "None yet. In local mode this computer needs no token, and other computers are refused.";
-
-const Secret = ({
-  name,
-  token: secret,
-}) => html`<${Dialog} title="The token for ${name}" leave="Done">
-  <p>Copy it and keep it safe. It is shown this once.</p>
-  <${Snippet} name="the token" text=${secret} />
-<//>`;
 
 const LAST_ADMIN =
   "This is the last admin token. Without one, nobody can create or close a campaign or make a " +
   "token here, until someone runs “stopline token create” on the server. Make another first.";
 
-/** Warn of the alerts that stop when local mode ends. */
-const stoppedAlerts = (webhooks) =>
-  caution(
-    `These alerts go to this computer or a private network, and will stop: ${webhooks.map(nameOf).join(", ")}. ` +
-      "To keep them, add their addresses to the server's setting STOPLINE_WEBHOOK_ALLOW, and restart it.",
-  );
-
 /** Compare tokens for the list: those that work come first, each part by name. */
 const byStateAndName = (a, b) =>
-  Number(Boolean(a.revoked_at)) - Number(Boolean(b.revoked_at)) || compareNames(a.name, b.name);
+  Number(b.state === "active") - Number(a.state === "active") || compareNames(a.name, b.name);
 
-function AddToken({ campaign }) {
-  const { isLocal } = useCaller();
-  const form = useForm({ role: "rig", campaigns: campaign ? [campaign] : [] });
-  const campaigns = useCampaignNames();
-  const stopped = useFetch(isLocal ? "/v1/webhooks?local_only=true" : null).data?.items;
-  // The first token ends local mode, so any but an admin's would lock the user out.
-  const role = isLocal ? "admin" : form.values.role;
-  async function add() {
-    const chosen =
-      role !== "admin" && form.values.campaigns.length ? form.values.campaigns : undefined;
-    const made = await post("/v1/tokens", { name: form.text("name"), role, campaigns: chosen });
-    if (isLocal) token.set(made.token);
-    finishDialog("The token is made.");
-    openDialog(Secret, made);
-  }
-  return html`<${Dialog} title=${isLocal ? "Make your own token first" : "Make a token"}
-    verb="Make the token" form=${form} onSubmit=${add}>
-    ${
-      isLocal &&
-      caution(
-        "The first token ends local mode: from then on every person and rig needs one. So it is an " +
-          "admin's, and this browser signs in with it.",
-      )
-    }
-    ${stopped?.length > 0 && stoppedAlerts(stopped)}
-    <${Field} name="name" label="Name" required maxlength="200"
-      hint="A person or a rig. The record names it beside all that it does." />
-    ${!isLocal && html`<${Choice} name="role" label="Role" options=${ROLES} />`}
-    ${
-      role !== "admin" &&
-      html`<${CheckboxGroup} name="campaigns" options=${campaigns}
-      legend=${role === "rig" ? "Its campaigns" : "Its campaigns (all, if none is ticked)"} />`
-    }
-  <//>`;
+/** @param {Api["TokenRow"]} row */
+function stateOf({ state, revoked_at: revokedAt, expires_at: expiresAt }) {
+  if (state === "active") return ["Works", expiresAt && small("until ", timestamp(expiresAt))];
+  return [capitalised(state), small(timestamp(revokedAt ?? expiresAt))];
 }
 
 function Revoke({ row, isLastAdmin }) {
@@ -103,7 +49,7 @@ export function Page() {
   const { id, isLocal } = useCaller();
   const page = usePage("page", "/v1/tokens", { limit: 1000 }, { every: 5000 });
   const rows = page.rows && [...page.rows].sort(byStateAndName);
-  const admins = rows?.filter((row) => row.role === "admin" && !row.revoked_at);
+  const admins = rows?.filter((row) => row.role === "admin" && row.state === "active");
   useLayoutEffect(() => {
     const campaign = currentAddress.get().query.get("campaign");
     if (!campaign) return;
@@ -111,7 +57,7 @@ export function Page() {
     openDialog(AddToken, { campaign });
   }, []);
   const revoke = (row) =>
-    !row.revoked_at &&
+    row.state === "active" &&
     html`<button class="small" aria-label="Revoke ${row.name}"
       onClick=${dialogOpener(Revoke, { row, isLastAdmin: admins.length === 1 && admins[0] === row })}>
       Revoke
@@ -120,9 +66,9 @@ export function Page() {
   const columns = [
     ["Name", (row) => [row.name, row.id === id && tag("You")], "lead"],
     ["Role", (row) => capitalised(row.role)],
-    ["Campaigns", (row) => row.campaigns?.join(", ") ?? "All", "text"],
+    ["Campaigns", (row) => (row.campaigns ? campaignList(row.campaigns) : "All"), "text"],
     ["Made", (row) => timestamp(row.created_at)],
-    ["State", (row) => (row.revoked_at ? ["Revoked", small(timestamp(row.revoked_at))] : "Works")],
+    ["State", stateOf],
     ["Actions", revoke, "actions"],
   ];
   return html`<div class="heading">

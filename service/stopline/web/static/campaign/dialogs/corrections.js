@@ -200,8 +200,8 @@ export function CorrectionButtons({
   relevant = event.relevant !== false,
   offersVoid = true,
 }) {
-  const { mayCorrect, unit } = useCampaign();
-  if (!mayCorrect || event.type === "void" || event.voided) return null;
+  const { mayChange, unit } = useCampaign();
+  if (!mayChange(event) || event.type === "void" || event.voided) return null;
   const name = nameOf(event.id, event, unit);
   const button = (verb, dialog) => html`<button class="small" aria-label="${verb} ${name}"
     onClick=${dialogOpener(dialog, { event, relevant })}>${verb}</button>`;

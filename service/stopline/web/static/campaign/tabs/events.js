@@ -24,7 +24,7 @@ function UnitPicker({ chosen }) {
 
 /** Draw the events of all units, or of the one in `?unit=`. */
 export function Events() {
-  const { path, status, unit, mayCorrect } = useCampaign();
+  const { path, status, unit, mayCorrectOwn } = useCampaign();
   const chosen = currentAddress.useValue().query.get("unit") ?? "";
   // Finding one unit's events may take a pass through the whole log.
   const pace = { version: status.revision, ...(chosen && SLOW_REQUEST) };
@@ -50,7 +50,7 @@ export function Events() {
     ["Unit", (row) => row.unit ?? NONE, "text"],
     ["When", when],
     ["Details", details, "text wide"],
-    mayCorrect && ["Actions", (row) => html`<${CorrectionButtons} event=${row} />`, "actions"],
+    mayCorrectOwn && ["Actions", (row) => html`<${CorrectionButtons} event=${row} />`, "actions"],
   ];
   return html`<${Card} title="Events" tools=${html`<${UnitPicker} chosen=${chosen} />`}>
     <${Table} id="events" name="Events" columns=${columns} rows=${page.rows}
