@@ -71,7 +71,7 @@ def test_the_figure_is_well_formed_and_a_time_unit_stays_text(tmp_path):
         (["--boundary", "{folder}/absent.csv"], "Cannot read"),
         (["--boundary", "{folder}/other.csv"], "No row names the columns failures"),
         (["--boundary", "{folder}/shifted.csv"], "Row 3: there are 4 cells under 3 headings. Save"),
-        (["--boundary", "{folder}/doubtful.csv"], "may part decimals or thousands. Save"),
+        (["--boundary", "{folder}/doubtful.csv"], "may separate decimals or thousands. Save"),
         (["--figure", "{folder}"], "Cannot write"),
     ],
 )

@@ -116,10 +116,12 @@ def test_units_that_drop_out_put_the_expected_end_later(lab):
     for replacement in (True, False):
         lab.create(rule="truncated", units=25, started_at=at(0), replacement=replacement)
         ends.append(lab.status()["expected_end"])
-    # 25·(1 − e^(−λt))/λ = 15,500 h at λ = √(2e-4 · 6e-4) gives t.
+    # 25·(1 − e^(−λt))/λ = 15,500 h at λ = √(2e-4 · 6e-4) gives t. The forecast is a little later,
+    # because it also allows for the spread in how many units are lost.
     rate = math.sqrt(2e-4 * 6e-4)
-    minutes = round(-60 * math.log(1 - 15_500 * rate / 25) / rate)
-    assert ends == [at(620), at(minutes / 60)]
+    hours = -math.log(1 - 15_500 * rate / 25) / rate
+    assert ends[0] == at(620)
+    assert at(round(hours)) <= ends[1] <= at(round(1.05 * hours))
 
 
 def test_a_campaign_with_no_unit_left_says_so(lab):

@@ -165,7 +165,7 @@ def test_reports_of_no_time_do_not_hide_a_stall(days):
 def test_a_test_that_ended_long_before_it_was_entered_is_not_called_stalled():
     found = status(log(daily, 19), 9000, accept_time=4000, deadline=at(2000))
     assert "stalled" not in codes(found)
-    assert (found["expected_end"], found["to_pass"]["at"]) == (None, None)
+    assert hours_of(found["expected_end"]) == pytest.approx(true_end(4000), abs=24)
     assert found["test_time_left_per_unit"] == {"expected": 280, "max": 280}
 
 

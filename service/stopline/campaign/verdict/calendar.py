@@ -68,8 +68,8 @@ makes one week look a third busier than the next."""
 def expected_end(campaign: Campaign, state: State, time_per_unit: float, now: int) -> int | None:
     """Return the instant by which each unit on test will have run `time_per_unit` on the rig.
 
-    It is never before `now`. Returns None if no pace is known, or if the log is of a test that
-    should have ended before it was entered.
+    Returns None if no pace is known. The instant is before `now` only for a test that is entered
+    after it was run, which is forecast on its own calendar.
     """
     week = estimate_pace(campaign, state)
     if week is None:
@@ -83,7 +83,7 @@ def expected_end(campaign: Campaign, state: State, time_per_unit: float, now: in
     return _postpone_if_overdue(campaign, state, round(end / step) * step, now)
 
 
-def _postpone_if_overdue(campaign: Campaign, state: State, end: int, now: int) -> int | None:
+def _postpone_if_overdue(campaign: Campaign, state: State, end: int, now: int) -> int:
     """Move an end that has passed without a report to the next whole minute or hour."""
     if campaign.definition.accrual == "clock":
         return end if end >= now else _next_whole(SECOND, now)
@@ -92,7 +92,7 @@ def _postpone_if_overdue(campaign: Campaign, state: State, end: int, now: int) -
         return end
     log_is_still_to_come = not state.units_seen and end < campaign.created_at
     if log_is_still_to_come or _is_past_test(campaign, state):
-        return None
+        return end
     return _next_whole(HOUR, now) if end < soon - HOUR else soon
 
 
