@@ -117,5 +117,5 @@ def test_it_can_be_put_on_the_path(python, pyz, lot, tmp_path):
 
 def test_its_flags_keep_up_with_the_server():
     assert IMPORT_OPTIONS.keys() == ImportOptions.model_fields.keys()
-    assert {"type", *FIELDS} == EventFields.__annotations__.keys()
+    assert {"type", *FIELDS} == EventFields.__annotations__.keys() - {"by_service"}
     assert set(TYPES) == set(EventType.__args__)
