@@ -9,7 +9,7 @@ import re
 import orjson
 
 from stopline.alerts.channels import discord, slack, teams
-from stopline.alerts.text import campaign_link, one_line
+from stopline.alerts.text import one_line, page_link
 from stopline.store.alerts.webhooks import Format
 
 # Escaping may double the text, and Discord takes 2,000 characters, the link included.
@@ -31,7 +31,7 @@ def render(body_format: Format, payload: str, public_url: str | None) -> bytes:
     if body_format == "standard":
         return payload.encode()
     data = orjson.loads(payload)["data"]
-    link = campaign_link(data, public_url)
+    link = page_link(data, public_url)
     return orjson.dumps(_CHAT_BODIES[body_format](_as_plain_text(data["message"]), link))
 
 

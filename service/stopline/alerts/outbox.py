@@ -37,6 +37,14 @@ def enqueue(tx: Transaction, campaign_id: str, notices: Sequence[Alert], now: in
     return len(new)
 
 
+def qualification_queue(qualification_id: str) -> str:
+    """Return what `enqueue` takes in place of a campaign's id for a qualification's alerts.
+
+    No campaign's id has a slash, so these reach only the webhooks that cover all campaigns.
+    """
+    return f"qualifications/{qualification_id}"
+
+
 def enqueue_test(tx: Transaction, webhook_id: str, now: int) -> str:
     """Queue a test alert, ignoring the webhook's filter, and return the delivery's id."""
     message = "This is a test from Stopline. Alerts will arrive here; there is nothing to do."

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from stopline.alerts.outbox import enqueue
 from stopline.campaign.record.amendment import apply_amendments
+from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.tally.versioned_rebuild import rebuild_record
 from stopline.campaign.verdict import history
 from stopline.campaign.verdict.announcer import Announcer
@@ -16,7 +17,9 @@ from stopline.campaign.verdict.decision import verdict_of
 from stopline.campaign.verdict.status import status_of
 from stopline.errors import InvalidInput
 from stopline.limits import ALL_ROWS
+from stopline.monitor.qualifications.decisions import update_qualifications_of
 from stopline.store import campaigns
+from stopline.store.campaigns import StoredState
 from stopline.store.database import Database
 from stopline.store.record import audit, chain, decisions, events
 from stopline.store.tally import retally
@@ -42,13 +45,9 @@ def upgrade_campaigns(database: Database, now: int) -> None:
 
 def _upgrade(tx: Transaction, stale: StaleCampaign, now: int) -> None:
     key, due_at = stale.key, stale.due_at
-    stored, found = campaigns.load_state(tx, key, lock=True), campaigns.find(tx, stale.id)
-    assert found is not None
+    stored = campaigns.load_state(tx, key, lock=True)
     head, alert_state = stored.head, stored.parse().alert_state
-    definition = apply_amendments(
-        found.campaign.definition, audit.amendments(tx, key, head.edition)
-    )
-    campaign = replace(found.campaign, definition=definition, edition=head.edition)
+    campaign = _load_campaign(tx, stale.id, stored)
     log = list(events.whole_log(tx, key))
     rebuilt = rebuild_record(campaign, log, audit.after(tx, key, 0, ALL_ROWS))
     StoredTimeline(tx, key).replace_with(rebuilt)
@@ -76,3 +75,14 @@ def _upgrade(tx: Transaction, stale: StaleCampaign, now: int) -> None:
     alert_state.doubts = [doubt.id for doubt in state.doubts.shown]
     enqueue(tx, campaign.id, announcer.alerts, now)
     campaigns.save(tx, key, state, alert_state, head, status, due_at)
+    if alert_state.verdict != previous:
+        update_qualifications_of(tx, campaign.id, _load_campaign, now)
+
+
+def _load_campaign(tx: Transaction, campaign_id: str, stored: StoredState) -> Campaign:
+    """Load a campaign with the amendments that `stored` counts."""
+    found, edition = campaigns.find(tx, campaign_id), stored.head.edition
+    assert found is not None
+    amendments = audit.amendments(tx, found.key, edition)
+    definition = apply_amendments(found.campaign.definition, amendments)
+    return replace(found.campaign, definition=definition, edition=edition)

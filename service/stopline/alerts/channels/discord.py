@@ -3,16 +3,18 @@
 import re
 from typing import Any
 
+from stopline.alerts.text import PageLink
+
 _MARKUP = re.compile(r"[\\*_~`|<>\[\]]|:(?=[^\s\d])|^#")
 _SUPPRESS_EMBEDS_FLAG = 4
 _UNVERSIONED = re.compile(r"^([^/]*//[^/?#]*/api)(?=/webhooks/)")
 
 
-def body(message: str, link: str | None) -> dict[str, Any]:
+def body(message: str, link: PageLink | None) -> dict[str, Any]:
     """Return the request body, with Markdown escaped and with mentions and previews off."""
     content = _MARKUP.sub(r"\\\g<0>", message)
     return {
-        "content": f"{content}\n<{link}>" if link else content,
+        "content": f"{content}\n<{link.url}>" if link else content,
         "allowed_mentions": {"parse": []},
         "flags": _SUPPRESS_EMBEDS_FLAG,
     }

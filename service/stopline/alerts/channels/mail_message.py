@@ -11,7 +11,7 @@ from typing import Any
 
 import orjson
 
-from stopline.alerts.text import LINK_LABEL, campaign_link, one_line
+from stopline.alerts.text import one_line, page_link, subject_kind
 from stopline.store.alerts.deliveries import Delivery
 
 _SEVEN_BIT = SMTP.clone(cte_type="7bit")
@@ -45,12 +45,12 @@ def _mailbox(address: str, name: str = "") -> Address:
 
 
 def _subject(alert_type: str, data: dict[str, Any]) -> str:
-    if "campaign" not in data:
+    if not (kind := subject_kind(data)):
         return "A test from Stopline"
     name = one_line(data["name"])
     if len(name) > _MAX_NAME_LENGTH_IN_SUBJECT:
         name = f"{name[:_MAX_NAME_LENGTH_IN_SUBJECT]}…"
-    label = name if name == data["campaign"] else f"{name} ({data['campaign']})"
+    label = name if name == data[kind] else f"{name} ({data[kind]})"
     topic = alert_type.removeprefix("campaign.").replace(".", " ").replace("_", " ")
     return f"{label}: {_verdict(data)} - {topic}"
 
@@ -64,11 +64,11 @@ def _verdict(data: dict[str, Any]) -> str:
 
 
 def _body_text(delivery: Delivery, data: dict[str, Any], public_url: str | None) -> str:
-    link, note = campaign_link(data, public_url), data.get("note")
+    link, note = page_link(data, public_url), data.get("note")
     paragraphs = [
         one_line(data["message"]),
         f"Note: {one_line(note)}" if note else None,
-        link and f"{LINK_LABEL}: {link}",
+        f"{link.label}: {link.url}" if link else None,
         f"Sent by Stopline's webhook {delivery.webhook}. Its admin can change who gets these.",
     ]
     return "\n\n".join(filter(None, paragraphs))

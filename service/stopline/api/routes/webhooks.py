@@ -127,10 +127,11 @@ def _webhook_row(monitor: Monitor, webhook: Webhook) -> WebhookRow:
 
 
 def _delivery_row(delivery: Delivery, next_attempt_at: int | None) -> DeliveryRow:
+    data = orjson.loads(delivery.payload)["data"]
     return {
         "id": delivery.id,
         "webhook": delivery.webhook,
-        "campaign": delivery.campaign or None,
+        "campaign": data.get("campaign"),
         "type": delivery.type,
         "state": delivery.state,
         "attempts": delivery.attempts,
@@ -139,7 +140,7 @@ def _delivery_row(delivery: Delivery, next_attempt_at: int | None) -> DeliveryRo
         "last_status": delivery.last_status,
         "last_error": delivery.last_error,
         "next_attempt_at": format_optional(next_attempt_at),
-        "data": orjson.loads(delivery.payload)["data"],
+        "data": data,
     }
 
 

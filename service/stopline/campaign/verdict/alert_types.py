@@ -19,13 +19,16 @@ AlertType = Literal[
     "campaign.restored",
     "campaign.repaired",
     "doubt.raised",
+    "qualification.decided",
+    "qualification.confirmed",
+    "qualification.revised",
 ]
 
 
 @dataclass(frozen=True, slots=True)
 class Alert:
-    """Something to tell subscribers about a campaign."""
+    """Something to tell subscribers about a campaign or a qualification."""
 
     type: AlertType
     data: dict[str, Any]
-    """Has at least `campaign`, `name` and `message`, which is a sentence for a person."""
+    """Has `campaign` or `qualification`, `name`, and `message`: a sentence for a person."""

@@ -1,0 +1,1 @@
+"""Qualifications: sets of campaigns that must all pass. Nothing here does I/O."""

@@ -1,0 +1,1 @@
+"""Creates, amends, reads and verifies qualifications, and announces their decisions."""
