@@ -1,6 +1,5 @@
-"""Local mode, tokens, and what each role may do on every route."""
+"""Local mode and tokens. What each role may do on every route is in `test_roles.py`."""
 
-import re
 import sqlite3
 from contextlib import closing
 
@@ -11,29 +10,6 @@ from stopline.api.access import Sender
 from stopline.api.routing import DirectRoute, TheMonitor, make_router
 from tests.support.examples import LOT, ROUZET, failure, ok, run
 from tests.support.server import free_port, run_stopline
-
-OPEN = {"none", "revoked", "other rig", "rig", "viewer", "admin"}
-SIGNED_IN = OPEN - {"none", "revoked"}
-READERS = {"rig", "viewer", "admin"}
-SENDERS = {"rig", "admin"}
-
-
-def allowed(method, path):
-    """A route that is not named here is for admins only."""
-    if path in ("/healthz", "/readyz", "/client/stopline-rig.pyz"):
-        return OPEN
-    if (method, path) in [("GET", "/v1/campaigns"), ("GET", "/v1/whoami"), ("POST", "/v1/plans")]:
-        return SIGNED_IN
-    if (method, path) == ("GET", "/v1/rules"):
-        return SIGNED_IN
-    if path == "/metrics":
-        return {"viewer", "admin"}
-    if path.startswith("/v1/campaigns/") and method == "GET":
-        return READERS
-    sending = "/events", "/import", "/import/read", "/sources/claim"
-    if path.startswith("/v1/campaigns/") and path.endswith(sending):
-        return SENDERS
-    return {"admin"}
 
 
 def bearer(made):
@@ -56,22 +32,6 @@ def tokens(client):
     ok(client.get("/v1/whoami", headers=bearer(made["revoked"])))
     ok(client.post(f"/v1/tokens/{made['revoked']['id']}/revoke", headers=bearer(made["admin"])))
     return made
-
-
-def test_every_route_with_every_role_and_with_no_token(client, tokens):
-    paths = client.app.openapi()["paths"]
-    routes = [(method.upper(), path) for path, methods in paths.items() for method in methods]
-    assert len(routes) > 30
-    for method, path in routes:
-        address = re.sub(r"{\w+}", "1", path.replace("{campaign_id}", "lot-42"))
-        for who in sorted(OPEN):
-            headers = bearer(tokens[who]) if who in tokens else {}
-            status = client.request(method, address, json={}, headers=headers).status_code
-            if who in allowed(method, path):
-                assert status < 500, (method, path, who)
-                assert status not in (401, 403), (method, path, who)
-            else:
-                assert status == (403 if who in SIGNED_IN else 401), (method, path, who)
 
 
 def test_a_direct_route_cannot_omit_its_access_check_or_have_a_skipped_dependency():

@@ -5,7 +5,6 @@ from typing import Annotated
 from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
 
-from stopline.campaign.record.events import Event
 from stopline.errors import Forbidden
 from stopline.monitor.access import LOCAL_USER, Access, Caller
 from stopline.validation import quote
@@ -41,7 +40,7 @@ async def require_sender(request: Request) -> Caller:
     caller = await require_reader(request)
     if caller.role == "viewer":
         raise Forbidden(
-            "A viewer token can only read. Use a rig or an admin token.",
+            "A viewer token can only read. Use a rig, technician or admin token.",
             code="read_only_token",
             params={"role": caller.role},
         )
@@ -66,22 +65,5 @@ AnyCaller = Annotated[Caller, Depends(authenticate)]
 Reader = Annotated[Caller, Depends(require_reader)]
 """Any role whose token covers the path's `campaign_id`."""
 Sender = Annotated[Caller, Depends(require_sender)]
-"""An admin, or the rig of the path's `campaign_id`."""
+"""Any role but a viewer's, whose token covers the path's `campaign_id`."""
 Admin = Annotated[Caller, Depends(require_admin)]
-
-
-def check_may_send(caller: Caller, events: list[Event]) -> None:
-    """Refuse the events if any corrects another and the caller is not an admin."""
-    if caller.role == "admin":
-        return
-    for index, event in enumerate(events):
-        if event.corrects is not None:
-            field, what = ("replaces", "replaces") if event.replaces else ("type", event.type)
-            message = f"A rig token may not send {what}. Use an admin token."
-            raise Forbidden(
-                message,
-                code="admin_required",
-                params={"role": caller.role, "type": event.type, "index": index},
-                field=f"[{index}].{field}",
-                value=event.replaces or event.type,
-            )

@@ -1,7 +1,80 @@
-"""What each role may do to a campaign that its token covers."""
+"""What each role may do to a campaign that its token covers.
 
+An admin may do everything, and a viewer only reads and signs. A rig reports, and corrects nothing.
+A technician also corrects their own events, but can never take a failure out of the verdict:
+
+- `check_may_send` refuses rulings, before anything is read from the database.
+- `review_marker` marks a failure that would not count as pending, so that it must be reviewed.
+- `checking_corrections` examines the corrections that a change has written. It therefore covers
+  posted events, imports and their undoing alike.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from stopline.campaign.record.definition import Definition
+from stopline.campaign.record.events import Event, EventType
+from stopline.campaign.record.failure_record import pending_unless_counted
+from stopline.campaign.record.log import LoggedEvent
+from stopline.campaign.verdict.replies import Status
 from stopline.errors import Forbidden
+from stopline.monitor.ingest import Receipt, ingest_locked
+from stopline.monitor.locking import LockedCampaign, lock_campaign
+from stopline.monitor.monitor import Monitor
+from stopline.store.record import events as stored_events
 from stopline.store.tokens import Role
+from stopline.validation import quote
+
+_ADMIN_TYPES: frozenset[EventType] = frozenset(("reclassify", "waive", "acknowledge"))
+
+
+def check_may_send(role: Role, events: list[Event]) -> None:
+    """Refuse the events if the role may never send one of them."""
+    if role == "admin":
+        return
+    is_technician = role == "technician"
+    for index, event in enumerate(events):
+        if event.type in _ADMIN_TYPES:
+            field = "type"
+        elif event.corrects is not None and not is_technician:
+            field = "replaces" if event.replaces else "type"
+        elif is_technician and event.by_service:
+            field = "by_service"
+        else:
+            continue
+        raise Forbidden(
+            f"A {role} token may not send {event.type if field == 'type' else field}. "
+            "Use an admin token.",
+            code="admin_required",
+            params={"role": role, "type": event.type, "index": index},
+            field=f"[{index}].{field}",
+            value=getattr(event, field),
+        )
+
+
+def check_may_correct(
+    role: Role, what: str, field: str | None = None, value: object = None
+) -> None:
+    """Refuse a role that may correct nothing. `what` completes "A rig token may not"."""
+    if role not in ("admin", "technician"):
+        raise Forbidden(
+            f"A {role} token may not {what}. Use an admin token.",
+            code="admin_required",
+            params={"role": role},
+            field=field,
+            value=value,
+        )
+
+
+def check_may_undo(role: Role, token_id: str | None, imported_by: str | None) -> None:
+    """Refuse a technician's undo of somebody else's import."""
+    if role == "technician" and token_id != imported_by:
+        raise Forbidden(
+            "A technician may undo only their own imports. Ask an admin.",
+            code="not_own_import",
+            params={"role": role},
+        )
 
 
 def check_may_sign(role: Role) -> None:
@@ -12,3 +85,87 @@ def check_may_sign(role: Role) -> None:
             code="rig_cannot_sign",
             params={"role": role},
         )
+
+
+def review_marker(role: Role, definition: Definition) -> Callable[[Event], Event] | None:
+    """Return a function that marks the role's excuses as pending, or None if it needs none."""
+    return partial(pending_unless_counted, definition) if role == "technician" else None
+
+
+def ingest_as_technician(
+    monitor: Monitor, campaign_id: str, events: list[Event], token_id: str | None, dry_run: bool
+) -> Receipt:
+    """Do what `ingest` does, within a technician's rights. `check_may_send` must come first."""
+    with lock_campaign(monitor, campaign_id, dry_run=dry_run, size=len(events)) as locked:
+        # This comes before retries are recognised, so that a retry equals the stored event.
+        events = [pending_unless_counted(locked.campaign.definition, e) for e in events]
+        if not any(event.corrects for event in events):
+            return ingest_locked(locked, events, token_id)
+        with checking_corrections("technician", locked):
+            return ingest_locked(locked, events, token_id)
+
+
+@contextmanager
+def checking_corrections(role: Role, locked: LockedCampaign) -> Iterator[None]:
+    """Raise `Forbidden` after the block if it has written a correction that the role may not make.
+
+    The exception rolls back the campaign's transaction, so nothing of the change is stored.
+    """
+    if role != "technician":
+        yield
+        return
+    last_seq, before = locked.state.events, locked.status()
+    yield
+    corrections = stored_events.corrections(locked.tx, locked.key)
+    new = [each for each in corrections if each.seq > last_seq]
+    if not new:
+        return
+    targets = stored_events.by_id(locked.tx, locked.key, {str(e.event.corrects) for e in new})
+    own = new[0].sent_by
+    corrected_by_others = {each.event.corrects for each in corrections if each.sent_by != own}
+    for correction in new:
+        target = targets.get(str(correction.event.corrects))
+        _check_target(correction, target, correction.event.corrects in corrected_by_others)
+    _check_effect(before, locked.status())
+
+
+def _check_target(
+    correction: LoggedEvent, target: LoggedEvent | None, is_corrected_by_others: bool
+) -> None:
+    """Refuse a technician's correction unless it is of their own event, which has no failure."""
+    event, name = correction.event, quote(correction.event.corrects)
+    if target is None or event.type in _ADMIN_TYPES:
+        code, reason = "admin_required", "A technician may not rule on a failure or a doubt."
+    elif target.event.failure_count:
+        code = "correction_changes_failure"
+        reason = f"{name} reports a failure, which a technician may not remove or change."
+    elif target.sent_by != correction.sent_by or is_corrected_by_others:
+        code = "not_own_event"
+        reason = f"Somebody else sent or corrected {name}, so a technician may not change it."
+    else:
+        return
+    raise Forbidden(
+        f"{reason} Ask an admin.",
+        code=code,
+        params={"role": "technician", "target": event.corrects},
+        field="replaces" if event.replaces else "target",
+        value=event.corrects,
+    )
+
+
+def _check_effect(before: Status, after: Status) -> None:
+    """Refuse corrections that undo a reject, or after which fewer failures count.
+
+    An event with no failure can do that too: more time before a failure makes it less serious.
+    """
+    if before["decision"] == "reject" != after["decision"]:
+        code, effect = "correction_undoes_reject", "undo the reject"
+    elif after["failures"] < before["failures"]:
+        code, effect = "correction_changes_failure", "make a failure stop counting"
+    else:
+        return
+    raise Forbidden(
+        f"This correction would {effect}, which a technician may not do. Ask an admin.",
+        code=code,
+        params={"role": "technician"},
+    )

@@ -9,7 +9,7 @@ from stopline.store.statements import Statement
 from stopline.store.tables.core import tokens
 from stopline.store.transaction import SqlRow, Transaction
 
-Role = Literal["admin", "rig", "viewer"]
+Role = Literal["admin", "technician", "rig", "viewer"]
 TokenState = Literal["active", "expired", "revoked"]
 
 

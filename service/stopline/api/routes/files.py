@@ -11,7 +11,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
-from stopline.api.access import Admin, Reader, Sender, check_may_send
+from stopline.api.access import Reader, Sender
 from stopline.api.bodies import (
     MEGABYTE,
     OPTIONAL_NOTE_BODY,
@@ -24,7 +24,7 @@ from stopline.api.paging import DEFAULT_LIMIT, Limit, NameCursor, NumberCursor, 
 from stopline.api.routing import TheMonitor, make_router
 from stopline.campaign.record.audit import Note
 from stopline.campaign.record.field_types import ShortText, StrictModel
-from stopline.errors import Forbidden, Unavailable
+from stopline.errors import Unavailable
 from stopline.importing import MAX_FILE_BYTES, ImportOptions, StreamedReading, count_events, read
 from stopline.monitor.access import Caller
 from stopline.monitor.imports import (
@@ -44,6 +44,7 @@ from stopline.monitor.imports import (
     undo_import,
 )
 from stopline.monitor.monitor import Monitor
+from stopline.monitor.permissions import check_may_correct, check_may_send
 from stopline.validation import validate
 
 router = make_router("files")
@@ -75,7 +76,7 @@ class ImportQuery(ImportOptions):
     on_change: OnChange | None = Field(
         None,
         description="For a file that differs from its source, or repeats another: store the "
-        "difference (apply; an admin's), or take its rows as further data (add).",
+        "difference (apply; not for a rig), or take its rows as further data (add).",
     )
 
 
@@ -120,15 +121,8 @@ async def import_file(
 def _import_body(
     monitor: Monitor, campaign_id: str, body: bytes, query: ImportQuery, caller: Caller
 ) -> ImportReply:
-    if query.on_change == "apply" and caller.role != "admin":
-        message = "A rig token may not apply a corrected file. Use an admin token."
-        raise Forbidden(
-            message,
-            code="admin_required",
-            params={"role": caller.role},
-            field="on_change",
-            value="apply",
-        )
+    if query.on_change == "apply":
+        check_may_correct(caller.role, "apply a corrected file", "on_change", "apply")
     with reading_in_slot(monitor, campaign_id, body, query, query.source) as reading:
         return import_reading(
             monitor,
@@ -136,7 +130,8 @@ def _import_body(
             reading,
             dry_run=query.dry_run,
             sent_by=caller.token_id,
-            permit=partial(check_may_send, caller),
+            role=caller.role,
+            permit=partial(check_may_send, caller.role),
             file_name=query.file_name,
             on_change=query.on_change,
             note=query.note,
@@ -231,11 +226,12 @@ async def undo(
     import_id: Annotated[int, Path(ge=1, lt=2**31)],
     request: Request,
     monitor: TheMonitor,
-    caller: Admin,
+    caller: Sender,
 ) -> Response:
     """Void what an import added, and restore what it changed. Its file can be imported again."""
+    check_may_correct(caller.role, "undo an import")
     arguments = monitor, campaign_id, import_id, caller.token_id, await read_note(request)
-    return json_reply(await run_in_threadpool(undo_import, *arguments))
+    return json_reply(await run_in_threadpool(undo_import, *arguments, role=caller.role))
 
 
 @router.get(

@@ -6,7 +6,7 @@ from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import TypeAdapter
 
-from stopline.api.access import Reader, Sender, check_may_send
+from stopline.api.access import Reader, Sender
 from stopline.api.bodies import json_reply, parse_json, read_body
 from stopline.api.routing import DirectRoute, make_router
 from stopline.campaign.record.events import Event, EventFields, parse_events
@@ -16,6 +16,7 @@ from stopline.monitor.access import Caller
 from stopline.monitor.group_commit import IngestRequest
 from stopline.monitor.ingest import Receipt, ingest
 from stopline.monitor.monitor import Monitor
+from stopline.monitor.permissions import check_may_send, ingest_as_technician
 from stopline.monitor.queries import read_status
 
 # Limits a request's memory, and how long it locks its campaign. Larger logs are imported as files.
@@ -78,7 +79,7 @@ async def post_events(campaign_id: str, request: Request, caller: Sender) -> Res
     sent = parse_json(body) if is_small else await run_in_threadpool(parse_json, body)
     dry_run = bool(request.scope["query_string"]) and _is_dry_run(request)
     try:
-        if is_small and not dry_run:
+        if is_small and not dry_run and caller.role != "technician":
             queued = IngestRequest(campaign_id, _checked_events(sent, caller), caller.token_id)
             receipt = await state.intake.submit(queued)
         else:
@@ -127,15 +128,17 @@ def _as_batch(sent: object) -> list[object]:
 def _checked_events(sent: object, caller: Caller) -> list[Event]:
     """Parse the events, and check that the caller may send their types."""
     events = parse_events(_as_batch(sent))
-    check_may_send(caller, events)
+    check_may_send(caller.role, events)
     return events
 
 
 def _ingest_alone(
     monitor: Monitor, campaign_id: str, sent: object, caller: Caller, dry_run: bool
 ) -> Receipt:
-    """Store a large request or try a dry run, in a transaction of its own."""
+    """Store a large request or a technician's, or try a dry run, in a transaction of its own."""
     events = _checked_events(sent, caller)
+    if caller.role == "technician":
+        return ingest_as_technician(monitor, campaign_id, events, caller.token_id, dry_run)
     return ingest(monitor, campaign_id, events, sent_by=caller.token_id, dry_run=dry_run)
 
 

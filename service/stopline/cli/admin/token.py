@@ -18,7 +18,7 @@ def register(commands: Commands) -> None:
     parser = commands.add_parser("token", description="Create, list and revoke bearer tokens.")
     actions = parser.add_subparsers(metavar="ACTION", required=True)
     create = actions.add_parser("create", help="create a token, and print it once")
-    create.add_argument("--role", choices=["admin", "rig", "viewer"], required=True)
+    create.add_argument("--role", choices=["admin", "technician", "rig", "viewer"], required=True)
     create.add_argument("--name", help="who or what uses it; default: the role")
     create.add_argument(
         "--campaign", action="append", help="a campaign that it covers; may be repeated"

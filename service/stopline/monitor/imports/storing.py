@@ -18,7 +18,9 @@ from stopline.monitor.imports.writing import ImportWriter
 from stopline.monitor.locking import LockedCampaign, lock_campaign
 from stopline.monitor.metrics import EVENTS
 from stopline.monitor.monitor import Monitor
+from stopline.monitor.permissions import checking_corrections, review_marker
 from stopline.store.record import imports
+from stopline.store.tokens import Role
 
 _FILE_TOTALS = ("layout", "summary", "rows", "events", "failures", "operating_time", "units")
 
@@ -60,6 +62,7 @@ def import_reading(
     *,
     dry_run: bool = False,
     sent_by: str | None = None,
+    role: Role = "admin",
     permit: Permit = lambda events: None,
     file_name: str | None = None,
     on_change: OnChange | None = None,
@@ -69,6 +72,7 @@ def import_reading(
     """Reconcile a file with its source, and store all of the result or none of it.
 
     Args:
+        role: The sender's role, which limits what the import may correct or excuse.
         permit: Refuses events that the sender may not send.
         on_change: What to do if the file does more than add rows to its source.
         source: The name of the source that the file is the current version of.
@@ -78,13 +82,15 @@ def import_reading(
     with (
         reading.naming_rows(),
         lock_campaign(monitor, campaign_id, dry_run=dry_run, size=size) as locked,
+        checking_corrections(role, locked),
     ):
         plan = ImportPlan(locked, reading, rows, file_name, source)
         plan.make(on_change)
         is_choice_open = dry_run or not (plan.is_named and plan.sources)
         candidates = plan.candidate_records() if is_choice_open else []
         counts = _count(plan)
-        number, status = _store(locked, plan, {**counts, "sent_by": sent_by, "note": note or None})
+        facts = {**counts, "sent_by": sent_by, "note": note or None}
+        number, status = _store(locked, plan, facts, role)
     return {
         **status,
         **counts,
@@ -123,12 +129,13 @@ def _count(plan: ImportPlan) -> _Counts:
 
 
 def _store(
-    locked: LockedCampaign, plan: ImportPlan, facts: dict[str, Any]
+    locked: LockedCampaign, plan: ImportPlan, facts: dict[str, Any], role: Role
 ) -> tuple[int | None, Status]:
     """Store the plan's events and record the import. Return its number, if any, and the status."""
     file, name = plan.reading.description, plan.file.name
     reason = f"Corrected by the import of {name or 'a later file'}."
-    writer = ImportWriter(plan.result, plan.rows, plan.log, facts["note"] or reason)
+    mark = review_marker(role, locked.campaign.definition)
+    writer = ImportWriter(plan.result, plan.rows, plan.log, facts["note"] or reason, mark)
     if not writer.size and not (_changes_the_source(plan) and locked.state.closed_at is None):
         return None, locked.status()
     doing = "Applied the corrections in" if writer.corrections else "Imported"

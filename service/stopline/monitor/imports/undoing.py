@@ -24,8 +24,10 @@ from stopline.monitor.ingest import check_open
 from stopline.monitor.locking import LockedCampaign, count_events, lock_campaign
 from stopline.monitor.metrics import EVENTS
 from stopline.monitor.monitor import Monitor
+from stopline.monitor.permissions import check_may_undo, checking_corrections
 from stopline.store.record import imports
 from stopline.store.record.imports import StoredImport
+from stopline.store.tokens import Role
 
 _Numbered = TypedDict("_Numbered", {"import": int})
 
@@ -38,17 +40,28 @@ class UndoReply(Status, _Numbered):
 
 
 def undo_import(
-    monitor: Monitor, campaign_id: str, number: int, sent_by: str | None, note: str | None = None
+    monitor: Monitor,
+    campaign_id: str,
+    number: int,
+    sent_by: str | None,
+    note: str | None = None,
+    *,
+    role: Role = "admin",
 ) -> UndoReply:
     """Undo an import, in one transaction.
 
     Raises:
         NotFound: There is no such import.
+        Forbidden: The undo is beyond the rights of the sender's `role`.
         Conflict: It is undone already, or a later import repeats or replaces its rows.
     """
-    with lock_campaign(monitor, campaign_id, size=count_events(monitor, campaign_id)) as locked:
+    with (
+        lock_campaign(monitor, campaign_id, size=count_events(monitor, campaign_id)) as locked,
+        checking_corrections(role, locked),
+    ):
         stored = StoredSources(locked.tx, locked.key)
         made = _find_import(locked, stored, number)
+        check_may_undo(role, sent_by, made.facts["sent_by"])
         _check_nothing_rests_on(made, stored)
         check_open(locked)
         undo = _Undo(locked, made, stored)

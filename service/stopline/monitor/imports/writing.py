@@ -1,7 +1,7 @@
 """Makes the events and the source's rows that carry out a reconciliation."""
 
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, compress, count
 
 from stopline.campaign.record.events import Event
@@ -40,12 +40,21 @@ class CorrectionWriter:
 
 
 class ImportWriter:
-    """Holds an import's corrections, and streams its new events and its rows from the file."""
+    """Holds an import's corrections, and streams its new events and its rows from the file.
+
+    `mark_for_review`, if given, may change each event that is logged. The source keeps the row as
+    the file has it, so that the mark is no difference from its next version.
+    """
 
     def __init__(
-        self, result: Reconciliation, file: Version, log: CampaignLog, reason: str
+        self,
+        result: Reconciliation,
+        file: Version,
+        log: CampaignLog,
+        reason: str,
+        mark_for_review: Callable[[Event], Event] | None,
     ) -> None:
-        self._result, self._file = result, file
+        self._result, self._file, self._mark = result, file, mark_for_review
         self._writer = CorrectionWriter(reason)
         self._moved = {
             c.position: c for c in result.changes if c.is_moved and c.position is not None
@@ -106,7 +115,8 @@ class ImportWriter:
                 event_id = (
                     self._new_id(index, row.event) if row.event.id in used else str(row.event.id)
                 )
-                events.append(writer.replacement(change.history.current.id, change.event, event_id))
+                content = self._marked(change.event)
+                events.append(writer.replacement(change.history.current.id, content, event_id))
                 self._indexes[event_id] = index
             events += [writer.void(ruling.id) for ruling in change.rulings_to_void]
         return events
@@ -133,11 +143,15 @@ class ImportWriter:
                 yield self._event_of(index, event)
 
     def _stored_again(self, change: Change, event_id: str) -> Iterator[Event]:
-        yield (change.event or content_of(change.history.event)).with_id(event_id)
+        yield self._marked(change.event or content_of(change.history.event)).with_id(event_id)
         yield from (self._writer.copy(ruling, event_id) for ruling in change.rulings_kept)
 
+    def _marked(self, event: Event) -> Event:
+        return self._mark(event) if self._mark else event
+
     def _event_of(self, index: int, event: Event) -> Event:
-        """Return an added row's event. It is the row's own, unless an id must be changed."""
+        """Return an added row's event. It is the row's own object, unless it must be changed."""
+        event = self._marked(event)
         if index in self._result.need_new_ids:
             event = event.with_id(self._new_id(index, event))
         if self._targets and (target := self._targets.get(event.corrects or "")):
@@ -148,7 +162,9 @@ class ImportWriter:
 
     def _added_rows(self) -> Iterator[StoredRow]:
         result, file = self._result, self._file
-        if not (result.adopted or result.need_new_ids or self._moved or self._targets):
+        if not (
+            result.adopted or result.need_new_ids or self._moved or self._targets or self._mark
+        ):
             # Each row's event is stored as it is, so the events need not be read.
             return (StoredRow(*key[:4]) for key in compress(file.keys, self._is_stored))
         return (
