@@ -7,7 +7,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.support.examples import failure, ok
+from tests.support.examples import LOT, ROUZET, failure, ok, run
 from tests.support.receiver import Receiver, Reply
 from tests.web.browser.driving import (
     assert_accessible,
@@ -99,6 +99,63 @@ def test_an_admin_makes_tokens_and_connects_a_rig_and_a_viewer_only_reads(visit,
 def lose_the_reply(route):
     route.fetch()
     route.abort()
+
+
+def test_a_technician_gets_a_token_corrects_an_entry_and_signs(visit, serve, sqlite_url):
+    server = serve(sqlite_url)
+    http = server.http
+    for number in range(12):
+        ok(http.post("/v1/campaigns", json=ROUZET | {"id": f"lot-{42 + number}"}))
+    page = visit(server, "/tokens")
+    press(page, "Make a token")
+    fill(page, {"Name": "Lab manager"})
+    page.route("**/v1/tokens", lose_the_reply, times=1)
+    press(page, "Make the token")
+    expect(page.locator("dialog .problem")).to_contain_text("does not answer")
+    press(page, "Make the token")
+    http.headers["Authorization"] = f"Bearer {page.locator('dialog pre').inner_text()}"
+    press(page, "Done")
+    expect(page.locator("#who")).to_have_text("Lab manager (admin)")
+
+    press(page, "Make a token")
+    field(page, "Role").select_option("technician")
+    field(page, "Covers").select_option("chosen")
+    field(page, "Expires").select_option("30")
+    expect(page.get_by_role("checkbox")).to_have_count(8)
+    fill(page, {"Find campaigns": "lot-4"})
+    press(page, "Tick all 8 found")
+    page.get_by_label("lot-49").uncheck()
+    assert_accessible(page)
+    secret = make_token(page, "<b>Ada</b>")
+    expect(page.get_by_role("row", name="Ada")).to_contain_text(re.compile("lot-48.*Worksuntil"))
+    assert len(ok(http.get("/v1/tokens"))["items"]) == 2
+
+    own = [run(1600, id="typo"), failure(10, id="broke")]
+    ok(http.post(f"{LOT}/events", json=own, headers={"Authorization": f"Bearer {secret}"}))
+    ok(http.post(f"{LOT}/events", json=run(5, id="another")))
+    press(page, "Sign out")
+    expect(field(page, "Token")).to_be_visible()
+    page.goto(f"{server.url}/campaigns/lot-42/events")
+    fill(page, {"Token": secret})
+    page.keyboard.press("Enter")
+    expect(page.locator("#events button")).to_have_text(["Correct", "Void"])
+    page.locator("#events").get_by_role("button", name="Void").click()
+    fill(page, {"Reason": "Another lot's"})
+    press(page, "Void the event")
+    expect(page.locator("#events")).to_contain_text("Voided")
+    refused = re.compile("Close|Amend|Review|Waive|Sign$")
+    expect(page.get_by_role("button", name=refused, include_hidden=True)).to_have_count(0)
+
+    ok(http.post(f"{LOT}/close"))
+    open_tab(page, "Overview")
+    press(page, "Sign")
+    fill(page, {"Sign as": "<i>operator</i>"})
+    assert_accessible(page)
+    press(page, "Sign the record")
+    expect(page.locator("#signatures")).to_contain_text(re.compile("<b>Ada</b>.*<i>operator</i>"))
+    ok(http.post(f"{LOT}/reopen", json={"note": "Too soon"}))
+    expect(page.locator("#signatures")).to_contain_text("Superseded")
+    assert_accessible(page)
 
 
 def test_an_alert_is_added_once_tested_and_removed(server, visit):
