@@ -1,8 +1,9 @@
-"""Measures a large import: its rate, its memory, and how long another campaign must wait."""
+"""Measures a large import and its undo: the rate, the memory, and another campaign's wait."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import httpx
 import psutil
@@ -22,15 +23,15 @@ def _traffic(server: Server) -> Traffic:
     return Traffic(server.http, 25, events_per_failure=1999, ratio=1.09)
 
 
-def _import(server: Server, traffic: Traffic, file: bytes) -> float:
-    """Import the file, and return the seconds that it took."""
+def _send(server: Server, path: str, count_name: str, file: bytes = b"") -> float:
+    """Import a file or undo its import, and return the seconds that it took."""
     with httpx.Client(
         base_url=server.url, trust_env=False, timeout=_LONGEST_IMPORT_SECONDS
     ) as http:
         started = time.perf_counter()
-        reply = http.post(f"{traffic.path}/import", content=file)
+        reply = http.post(path, content=file)
         seconds = time.perf_counter() - started
-    assert ok(reply)["added"] == ROWS
+    assert ok(reply)[count_name] == ROWS
     return seconds
 
 
@@ -40,23 +41,33 @@ def _as_csv(traffic: Traffic) -> bytes:
     return "\n".join(map(",".join, lines)).encode()
 
 
-def _during_an_import(server: Server) -> Iterator[Figure]:
+def _import_and_undo(server: Server) -> Iterator[Figure]:
+    large = _traffic(server)
+    file = _as_csv(large)
+    work = f"an import of {ROWS:,} rows and {len(file) / 1e6:.0f} MB"
+    yield from _during(server, work, partial(_send, server, f"{large.path}/import", "added", file))
+    undo = partial(_send, server, f"{large.path}/imports/1/undo", "voided")
+    yield from _during(server, "its undo", undo)
+
+
+def _during(server: Server, work: str, action: Callable[[], float]) -> Iterator[Figure]:
     """Measure another campaign's longest wait, and peak memory. Any refusal stops the run."""
-    large, other = _traffic(server), _traffic(server)
-    file, process = _as_csv(large), psutil.Process(server.process.pid)
+    other, process = _traffic(server), psutil.Process(server.process.pid)
     waits, resident = [0.0], [process.memory_info().rss]
     with ThreadPoolExecutor(1) as pool:
-        importing = pool.submit(_import, server, large, file)
-        while not importing.done():
+        running = pool.submit(action)
+        while not running.done():
             waits.append(1 / rate(server.port, [post(f"{other.path}/events", other.event())]))
             resident.append(process.memory_info().rss)
             time.sleep(_PAUSE_SECONDS)
-    wait, seconds = max(waits), importing.result()
-    work = f"another campaign's longest wait during an import of {ROWS:,} rows"
-    basis = f"{wait:.2f} s of {seconds:.1f} s, and no 503"
-    yield Figure(work, 100 * wait / seconds, "%", basis, at_most=10)
-    basis = f"{resident[0] / 1e6:.0f} MB before; the file has {len(file) / 1e6:.0f} MB"
-    yield Figure("the process at that import's peak", max(resident) / 1e6, "MB", basis, at_most=300)
+    wait, seconds = max(waits), running.result()
+    name, basis = (
+        f"another campaign's longest wait during {work}",
+        f"{wait:.2f} s of {seconds:.1f} s",
+    )
+    yield Figure(name, 100 * wait / seconds, "%", f"{basis}, and no 503", at_most=10)
+    basis = f"{resident[0] / 1e6:.0f} MB before"
+    yield Figure("the process at its peak meanwhile", max(resident) / 1e6, "MB", basis, at_most=300)
 
 
 def measure(databases: Iterator[str]) -> Iterator[Figure]:
@@ -64,7 +75,7 @@ def measure(databases: Iterator[str]) -> Iterator[Figure]:
 
         def as_a_file() -> float:
             traffic = _traffic(server)
-            return ROWS / _import(server, traffic, _as_csv(traffic))
+            return ROWS / _send(server, f"{traffic.path}/import", "added", _as_csv(traffic))
 
         def in_batches() -> float:
             traffic = _traffic(server)
@@ -72,7 +83,7 @@ def measure(databases: Iterator[str]) -> Iterator[Figure]:
             batches = [post(path, traffic.events(BATCH)) for _ in range(ROWS // BATCH)]
             return BATCH * rate(server.port, batches)
 
-        yield from _during_an_import(server)
+        yield from _import_and_undo(server)
         ratio, file_rate, batch_rate = compare(as_a_file, in_batches, ROUNDS, warm_up=False)
         basis = f"{file_rate:,.0f}/s, against {batch_rate:,.0f}/s in batches of {BATCH:,}"
-        yield Figure("that import's rate", ratio, "×", basis, at_least=0.8)
+        yield Figure("the import's rate", ratio, "×", basis, at_least=0.8)

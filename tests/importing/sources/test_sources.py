@@ -148,6 +148,16 @@ def test_a_failure_that_is_put_above_undated_rows_counts_where_it_stands(http):
     ]
 
 
+def test_a_voided_row_that_has_moved_is_restored_at_its_new_position(http):
+    ok(send(http, "gap\n300\n120\n", source="log"))
+    target = ok(http.get(f"{LOT}/events"))["items"][1]["id"]
+    ok(http.post(f"{LOT}/events", json={"type": "void", "target": target}))
+    assert ok(send(http, "gap\n5\n300\n120\n", source="log", on_change="apply"))["failures"] == 2
+    ok(send(http, "gap\n5\n300\n12\n", source="log", on_change="apply"))
+    failures = ok(http.get(f"{LOT}/failures"))["items"]
+    assert [each["operating_time"] for each in failures] == [5, 305, 317]
+
+
 def test_an_edited_comment_does_not_undo_a_correction_made_by_hand(http):
     sheet = HEAD + f"{at(24)},P1,1500,0,\n"
     ok(send(http, sheet, source="log"))
@@ -207,3 +217,12 @@ def test_a_small_file_of_many_events_needs_a_slot_for_large_imports(http):
         refused = send(http, "hours,state,count\n100,F,1\n500,S,99999\n")
         assert (refused.status_code, refused.json()["code"]) == (503, "too_many_imports")
         ok(send(http, LIVES))
+
+
+def test_a_note_that_is_deleted_from_an_export_comes_back_with_the_undo(http):
+    export = "seq,received_at,id,type,duration,note\n1,,a,operating_time,5,\n"
+    ok(send(http, export + "2,,b,note,,Firmware 4.2\n", source="log"))
+    assert counts(ok(send(http, export, source="log", on_change="apply"))) == (0, 0, 1, 0, 1)
+    ok(http.post(f"{LOT}/imports/2/undo"))
+    notes = [each for each in ok(http.get(f"{LOT}/events"))["items"] if each["type"] == "note"]
+    assert [each["voided"] for each in notes] == [True, False]

@@ -86,7 +86,7 @@ def _edited(change: Change, new: SourceRow, row: int) -> ChangedRow:
         message = f"Row {row} has no date, and now comes later in the order: {_describe(now)}."
     else:
         message = f"Row {row}: {_describe(now)}."
-    if history.is_withdrawn:
+    if history.is_withdrawn and not change.stays_void:
         message += " That event was voided by hand, and would count again."
     if change.is_ambiguous and now.failure_count:
         message += " The match is ambiguous, so no ruling carries over."

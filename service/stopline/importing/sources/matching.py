@@ -104,7 +104,7 @@ class Matching:
         groups: dict[Hashable, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
         for side, rows in enumerate((self._old, self._new)):
             for index, row in rows.items():
-                is_excluded = row.event.corrects or (by_id_alone and row.has_own_id)
+                is_excluded = not row.can_be_replaced or (by_id_alone and row.has_own_id)
                 if not is_excluded and (value := key(row)):
                     groups[value][side].append(index)
         for were, are in groups.values():
@@ -124,7 +124,7 @@ class Matching:
                     self._pair(i, j)
 
     def _is_edit(self, old: SourceRow, new: SourceRow, field: str) -> bool:
-        if old.has_own_id and new.has_own_id:
+        if (old.has_own_id and new.has_own_id) or not old.can_be_replaced:
             return False
         if differing_fields(old.event, new.event) != {field}:
             return False

@@ -51,6 +51,11 @@ class Change(NamedTuple):
     """Whether it must be stored again at the end of the log, to count in the file's order."""
 
     @property
+    def stays_void(self) -> bool:
+        """Whether the row was voided by hand. It moves all the same, in case it is restored."""
+        return self.history.is_withdrawn and self.event is None
+
+    @property
     def rulings_kept(self) -> list[LoggedEvent]:
         """The rulings that stand on the row after the change."""
         standing = _rulings_on(self.history, self.event or self.history.event)
@@ -117,8 +122,8 @@ def reconcile(
         if not histories[row.log_id].is_withdrawn:
             result.changes.append(Change("removed", row, histories[row.log_id]))
     for j, (was, now) in edited.items():
-        if was.event.corrects or now.event.corrects:
-            _check_same_correction(was, now, j)
+        if not (was.can_be_replaced and now.can_be_replaced):
+            _check_unedited(was, now, j)
             continue
         change = _compare(was, now, histories[was.log_id], j in matching.ambiguous, options_changed)
         _note_edit(result, j, was, histories[was.log_id], change, is_moved=j in moved)
@@ -185,8 +190,8 @@ def _with_new_rows(
     return result
 
 
-def _check_same_correction(was: SourceRow, now: SourceRow, index: int) -> None:
-    """Refuse an edit of a row that is a void, a ruling or a replacement: those cannot change."""
+def _check_unedited(was: SourceRow, now: SourceRow, index: int) -> None:
+    """Refuse an edit of a row that cannot be replaced, such as a void with an id of its own."""
     if was.event != now.event:
         raise id_conflict(was.event, now.event, index)
 
@@ -203,10 +208,7 @@ def _note_edit(
     """Add to the result a row that the file writes differently, or in another place."""
     if is_moved:
         result.dropped.append(was.log_id)
-        if change or not history.is_withdrawn:
-            change = (change or Change("moved", was, history))._replace(is_moved=True)
-        else:
-            result.adopted[index] = was.log_id
+        change = (change or Change("moved", was, history))._replace(is_moved=True)
     elif index not in result.adopted:
         result.restated[index] = was.log_id
     if change:

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
-from stopline.campaign.record.events import Event
+from stopline.campaign.record.events import CAMPAIGN_EVENTS, Event
 from stopline.importing.spool import CHUNK_SIZE, Spool
 
 
@@ -30,10 +30,15 @@ class SourceRow(NamedTuple):
         return self._replace(log_id=other.log_id, import_number=other.import_number) == other
 
     @property
+    def can_be_replaced(self) -> bool:
+        """Whether it says what a unit did. A correction or a note is matched only as it is."""
+        return not self.event.corrects and self.event.type not in CAMPAIGN_EVENTS
+
+    @property
     def counts_in_order(self) -> bool:
         """Whether only its position in the file says which row it is, and when it happened."""
-        event = self.event
-        return event.at is None and event.age is None and not (self.has_own_id or event.corrects)
+        is_undated = self.event.at is None and self.event.age is None
+        return is_undated and self.can_be_replaced and not self.has_own_id
 
 
 class Version:

@@ -6,7 +6,7 @@ from itertools import chain
 
 from typing_extensions import TypedDict
 
-from stopline.campaign.record.events import Event
+from stopline.campaign.record.events import CAMPAIGN_EVENTS, Event
 from stopline.campaign.record.instants import format_instant
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.corrections import EventHistory, histories
@@ -208,6 +208,9 @@ class _Undo:
 
     def _replace(self, history: EventHistory, content: Event) -> Event:
         replacement = self._writer.replacement(history.current.id, content_of(content))
+        if content.type in CAMPAIGN_EVENTS:
+            # These cannot be replaced, so a note that the import voided is sent again.
+            replacement = replacement._replace(replaces=None, reason=None)
         self._new_ids[history.original.seq] = replacement.id
         self.restoring.append(replacement)
         return replacement

@@ -66,8 +66,8 @@ class ImportWriter:
         self.corrections = self._corrections(log)
         """The voids and replacements of stored events. They go before the new events."""
         self._targets = self._target_ids(log)
-        moved_rulings = sum(len(change.rulings_kept) for change in self._moved.values())
-        self.size = len(self.corrections) + len(result.added) + len(self._moved) + moved_rulings
+        moved = sum(1 + len(each.rulings_kept) + each.stays_void for each in self._moved.values())
+        self.size = len(self.corrections) + len(result.added) + moved
         """The number of events to store."""
 
     def new_events(self) -> Iterable[Event]:
@@ -145,6 +145,8 @@ class ImportWriter:
     def _stored_again(self, change: Change, event_id: str) -> Iterator[Event]:
         yield self._marked(change.event or content_of(change.history.event)).with_id(event_id)
         yield from (self._writer.copy(ruling, event_id) for ruling in change.rulings_kept)
+        if change.stays_void:
+            yield self._writer.void(event_id)
 
     def _marked(self, event: Event) -> Event:
         return self._mark(event) if self._mark else event
