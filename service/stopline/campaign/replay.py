@@ -5,6 +5,7 @@ from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.event_ids import assign_ids, drop_retries, indexing_refusals
 from stopline.campaign.record.events import Event
 from stopline.campaign.record.log import append
+from stopline.campaign.tally.acknowledgement_check import check_acknowledgements
 from stopline.campaign.tally.rebuild import Rebuild
 from stopline.campaign.tally.state import State
 from stopline.campaign.verdict.failure_check import check_failures
@@ -22,7 +23,9 @@ def replay(definition: Definition, events: list[Event], now: int) -> Status:
     with indexing_refusals(events):
         new = drop_retries(events, {})
         log = append(definition, new, after_seq=0, latest=State().latest, now=now, sent_by=None)
-        return status_of_rebuilt(campaign, Rebuild(campaign, log), now)
+        tally = Rebuild(campaign, log)
+        check_acknowledgements(campaign, tally.state, log)
+        return status_of_rebuilt(campaign, tally, now)
 
 
 def status_of_rebuilt(campaign: Campaign, tally: Rebuild, now: int) -> Status:

@@ -25,6 +25,13 @@ def percent(chance: float) -> str:
     return "over 99 %" if 0.99 < chance < 1 else f"{100 * chance:.0f} %"
 
 
+def decision_name(rule: str, decision: str) -> str:
+    """Return what people call a decision. Under monitoring, it is "alarm" or "in control"."""
+    if rule != "cusum":
+        return decision
+    return "alarm" if decision == "reject" else "in control"
+
+
 def unit_label(unit: str) -> str:
     """Return a unit's name, or a label for the unit that has none."""
     return "(unnamed unit)" if unit == UNNAMED else unit

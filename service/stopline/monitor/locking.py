@@ -12,6 +12,7 @@ from stopline.campaign.record.instants import HOUR, MINUTE, format_instant
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.rebuild import Rebuild
 from stopline.campaign.tally.state import State
+from stopline.campaign.tally.stopping import stopping_of
 from stopline.campaign.verdict import history
 from stopline.campaign.verdict.alert_state import AlertState
 from stopline.campaign.verdict.announcer import Announcer
@@ -120,6 +121,9 @@ class LockedCampaign:
         alert_state, status = self.alert_state, announcer.status
         previous, verdict = alert_state.verdict, self.verdict()
         alert_state.verdict = verdict
+        stopping = stopping_of(self.campaign, self.state)
+        if previous.crossing and verdict.crossing and stopping.is_over(previous.crossing):
+            previous = Verdict()
         if always or verdict.as_shown() != previous.as_shown():
             alert_state.history_length += 1
             named_cause = SenderNames(self.tx).add_to_cause(cause(previous, verdict))

@@ -5,13 +5,13 @@ from dataclasses import asdict, replace
 from pydantic import Field
 
 from stopline.campaign.record.field_types import Positive
-from stopline.campaign.record.requirement import RequirementFields
+from stopline.monitor.monitoring_plan import MonitoringRequest
 from stopline.stats.planning import Comparison, Resources, compare_rules
 from stopline.stats.planning.results import PlanWarning
 from stopline.stats.targets import LifeMeasure
 
 
-class PlanRequest(RequirementFields):
+class PlanRequest(MonitoringRequest):
     """A campaign's requirement, and what the laboratory has to test it with."""
 
     max_operating_time: Positive | None = Field(

@@ -10,6 +10,7 @@ from stopline.campaign.record.events import Event
 from stopline.campaign.record.instants import CALENDAR_END, CALENDAR_START
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.corrections import EventHistory, histories
+from stopline.campaign.tally.sum_tree import SumTree
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.trajectory import all_trials_failed
 from stopline.campaign.verdict.replies import DecisionRecord
@@ -73,6 +74,15 @@ class Snapshot:
             return self.state.horizon(self.now)
         last = self._timeline.entries_beside((CALENDAR_END, 0), -1)
         return last[0].instant if last else self.state.latest
+
+    @cached_property
+    def tree(self) -> SumTree:
+        """The operating time at any instant."""
+        return SumTree(self.state.tree_header, self._timeline.node, self._timeline.save_nodes)
+
+    def failures_from(self, instant: int) -> list[Failure]:
+        """Return the failures at and after an instant, excused ones too, in order."""
+        return self._timeline.failures_after((instant, 0))
 
     def first_failures(self, count: int) -> list[Failure]:
         """Return the earliest failures, excused ones too, until at least `count` are counted."""

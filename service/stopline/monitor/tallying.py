@@ -1,10 +1,12 @@
 """Tallies a new batch in a locked campaign: by differences if possible, else by a rebuild."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 
 from stopline.campaign.record.events import CAMPAIGN_EVENTS, RefusedEvent
 from stopline.campaign.record.log import LoggedEvent
+from stopline.campaign.tally.acknowledgement_check import check_acknowledgements
 from stopline.campaign.tally.apply import Applied, apply
 from stopline.campaign.tally.corrections import CorrectionIndex, refusal_of
 from stopline.campaign.tally.placement import OMITTED, NeedsRebuild, omit
@@ -21,6 +23,9 @@ def tally_batch(locked: LockedCampaign, batch: list[LoggedEvent]) -> Applied:
         applied = apply(locked.campaign, locked.state, batch, locked.timeline)
     except NeedsRebuild:
         applied = _rebuild_with(locked, batch)
+    if locked.campaign.design.cusum:
+        earlier = partial(events.after, locked.tx, locked.key, 0, locked.state.events)
+        check_acknowledgements(locked.campaign, applied.state, batch, earlier)
     locked.state = applied.state
     return applied
 

@@ -16,6 +16,7 @@ confidence bounds.
 
 from stopline.stats.acceleration import Stress
 from stopline.stats.arrays import significant
+from stopline.stats.cusum.rule import Cusum
 from stopline.stats.design import Design, design_rules
 from stopline.stats.engine.boundary import Boundary, BoundaryRule
 from stopline.stats.engine.rule import (
@@ -46,6 +47,7 @@ __all__ = [
     "BoundaryRow",
     "BoundaryRule",
     "Censored",
+    "Cusum",
     "Decision",
     "Design",
     "Forecast",

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 from typing import Any, get_args
 
 from stopline.errors import InvalidInput
+from stopline.stats.cusum.rule import Cusum
 from stopline.stats.engine.boundary import Boundary, BoundaryRule
 from stopline.stats.engine.rule import BoundaryRow, Rule
 from stopline.stats.engine.wald_lines import WaldLines
@@ -21,6 +22,7 @@ from stopline.stats.rules.standard import ratio_warning_params
 _shared_boundary = lru_cache(maxsize=256)(Boundary)
 # So that a design stored without these fields is written back as it was read.
 _OMITTED_DEFAULTS = (("allowed_failures", None), ("kind", "time"), ("readout_every", None))
+_STORED_OF_CUSUM = ("slope", "threshold", "false_alarm_every")
 # Read-outs closer than this fraction of L would approach the rounding tolerance of `next_readout`.
 _LEAST_READOUT_FRACTION = 1e-9
 
@@ -38,6 +40,7 @@ class Design:
         reject_failures: R of the three fixed rules.
         boundary: The governing rule's table, if that rule designs one of its own.
         warnings: A (code, message) for each warning about the plan. See `warning_params`.
+        cusum: The rule of a campaign that monitors. It has no other rules, and its L and R are 0.
     """
 
     requirement: Requirement
@@ -48,10 +51,13 @@ class Design:
     boundary: Boundary | None = None
     standard_plan: str | None = None
     warnings: tuple[tuple[str, str], ...] = ()
+    cusum: Cusum | None = None
 
     @cached_property
     def rules(self) -> Mapping[RuleName, Rule]:
         """The rules that every campaign shows, and the governing rule if it is another."""
+        if self.cusum:
+            return {}
         base = BasePlan(self.requirement, self.accept_time, self.reject_failures, self.wald_lines)
         rules: dict[RuleName, Rule] = {
             name: entry.build_rule(base)
@@ -71,7 +77,7 @@ class Design:
     @property
     def current_warnings(self) -> tuple[tuple[str, str], ...]:
         """The stored warnings, with those about true risks computed for the present setup."""
-        if self.requirement.readout_every is None:
+        if self.requirement.readout_every is None or self.cusum:
             return self.warnings
         risks = risk_warnings(self.requirement, self.rules[self.governing].performance)
         return (*risks, *(each for each in self.warnings if each[0] not in RISK_WARNING_CODES))
@@ -90,10 +96,12 @@ class Design:
         """Build the tables that forecasts need, so that the first event does not wait for them."""
         for rule in self.rules.values():
             rule.forecast(0.0, 0)
+        if self.cusum:
+            self.cusum.forecast()
 
     def to_json(self) -> dict[str, Any]:
         """Return the stored form. It is part of the database schema."""
-        return {
+        stored: dict[str, Any] = {
             "requirement": {
                 name: value
                 for name, value in asdict(self.requirement).items()
@@ -111,13 +119,16 @@ class Design:
             "standard_plan": self.standard_plan,
             "warnings": [list(warning) for warning in self.warnings],
         }
+        if self.cusum:
+            stored["cusum"] = {name: getattr(self.cusum, name) for name in _STORED_OF_CUSUM}
+        return stored
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Design":
         """Read the stored form that `to_json` writes."""
-        table = stored["boundary"]
+        table, requirement = stored["boundary"], Requirement(**stored["requirement"])
         return cls(
-            requirement=Requirement(**stored["requirement"]),
+            requirement=requirement,
             governing=stored["governing"],
             accept_time=stored["accept_time"],
             reject_failures=stored["reject_failures"],
@@ -126,6 +137,7 @@ class Design:
             and _shared_boundary(tuple(table["accept_at"]), tuple(table["reject_until"])),
             standard_plan=stored["standard_plan"],
             warnings=tuple((code, message) for code, message in stored["warnings"]),
+            cusum=Cusum(requirement, **stored["cusum"]) if "cusum" in stored else None,
         )
 
 
@@ -140,6 +152,7 @@ def design_rules(
     boundary: Sequence[BoundaryRow] | None = None,
     max_operating_time: float | None = None,
     acceptable_weight: float | None = None,
+    false_alarm_every: float | None = None,
 ) -> Design:
     """Design the governing rule, and the usual rules that are shown beside it.
 
@@ -147,8 +160,8 @@ def design_rules(
         rule: The name of the governing rule, from `RULES`.
         rounding: How the fixed plan is chosen; see `processes.poisson.fixed_plan`.
         accept_time, reject_failures: The user's own L and R. Give both or neither.
-        standard_plan, boundary, max_operating_time, acceptable_weight: Options of single rules; see
-            `RuleOptions`.
+        standard_plan, boundary, max_operating_time, acceptable_weight, false_alarm_every: Options
+            of single rules; see `RuleOptions`.
 
     Raises:
         InvalidInput: An option does not suit the rule, or no plan can meet the requirement.
@@ -156,8 +169,13 @@ def design_rules(
     _check_choice("rule", rule, RULES)
     _check_choice("rounding", rounding, get_args(Rounding))
     entry = RULES[rule]
-    options = RuleOptions(standard_plan, boundary, max_operating_time, acceptable_weight)
+    options = RuleOptions(
+        standard_plan, boundary, max_operating_time, acceptable_weight, false_alarm_every
+    )
     _check_rule(entry, options, requirement)
+    if not entry.tests_a_lot:
+        cusum = Cusum.design(requirement, false_alarm_every)
+        return Design(requirement, rule, 0.0, 0, WaldLines.of(requirement), cusum=cusum)
 
     time, failures = _fixed_plan(requirement, rounding, accept_time, reject_failures)
     lines = WaldLines.of(requirement)

@@ -8,6 +8,7 @@ from typing_extensions import TypedDict
 from stopline.api.access import AnyCaller
 from stopline.api.routing import make_router
 from stopline.campaign.spec.plan import SpecPlan, plan_specification
+from stopline.monitor.monitoring_plan import MonitoringPlan, plan_monitoring
 from stopline.monitor.offload import offload
 from stopline.monitor.planning import PlanRequest, plan
 from stopline.stats import RULES, RuleName
@@ -28,6 +29,13 @@ _EXAMPLES = [
     {"acceptable_mtbf": 120, "limit_mtbf": 60, "standard_plan": "III-D"},
     {"kind": "trials", "target": {"reliability": 0.95}, "confidence": 0.95},
     {"spec": {"lots": 3, "units": 77, "duration": 1000}, "acceleration": {"factor": 77.6}},
+    {
+        "rule": "cusum",
+        "acceptable_mtbf": 2e5,
+        "limit_mtbf": 1e5,
+        "units": 200,
+        "false_alarm_years": 5,
+    },
 ]
 
 
@@ -49,15 +57,17 @@ class RuleList(TypedDict):
 @router.post("/v1/plans")
 def compare_plans(
     request: Annotated[PlanRequest, Body(examples=_EXAMPLES)], _: AnyCaller
-) -> Comparison | SpecPlan:
+) -> Comparison | SpecPlan | MonitoringPlan:
     """Compare the rules for a requirement. Nothing is stored.
 
     The reply has each rule's true risks, times, boundary and curves, whether it fits the available
     units and time, and a recommendation. For a `spec` there is nothing to compare, and the reply
-    says what a pass will show.
+    says what a pass will show. For the `cusum` rule, it says how soon a rise is found.
     """
     if request.spec:
         return plan_specification(request)
+    if request.rule == "cusum":
+        return offload(plan_monitoring, request)
     return offload(plan, request)
 
 

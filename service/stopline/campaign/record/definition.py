@@ -24,7 +24,7 @@ from stopline.campaign.record.requirement import RequirementFields
 from stopline.campaign.record.ticks import MICROSECONDS_IN, TICK_DIGITS, TICKS_PER_UNIT
 from stopline.errors import InvalidInput
 
-TestType = Literal["demonstration", "spec"]
+TestType = Literal["demonstration", "spec", "cusum"]
 
 _AGE_DIGITS = 9
 """Ages are placed to this many decimal digits below the limit MTBF's leading digit."""
@@ -157,7 +157,7 @@ class Definition(RequirementFields):
     @property
     def test_type(self) -> TestType:
         """Which sort of test this is. Pages and reports choose their parts by it."""
-        return "spec" if self.spec else "demonstration"
+        return "spec" if self.spec else "cusum" if self.rule == "cusum" else "demonstration"
 
     @cached_property
     def counts_trials(self) -> bool:

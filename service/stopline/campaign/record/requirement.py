@@ -21,6 +21,7 @@ from stopline.campaign.record.acceleration import (
     stress_warnings,
 )
 from stopline.campaign.record.field_types import Positive, Risk, ShortText, StrictModel, one_line
+from stopline.campaign.record.monitoring_fields import check_monitoring_fields
 from stopline.campaign.record.specification import IMPLIED_BY_SPEC, NOT_WITH_SPEC, Specification
 from stopline.campaign.record.target import Share, Target
 from stopline.errors import InvalidInput
@@ -120,6 +121,11 @@ class RequirementFields(StrictModel):
         ge=0,
         le=1,
         description="For `optimal`: the weight of the time at the acceptable rate.",
+    )
+    false_alarm_every: Positive | None = Field(
+        None,
+        description="For `cusum`: the mean operating time between false alarms, summed over all "
+        "units. By default 100 acceptable MTBFs.",
     )
     units: int | None = Field(None, ge=1, le=MAX_UNITS, description="How many are put on test.")
     replacement: bool = Field(True, description="Whether a failed unit is repaired or replaced.")
@@ -286,6 +292,7 @@ class RequirementFields(StrictModel):
             boundary=self.boundary_rows(),
             max_operating_time=self.max_operating_time,
             acceptable_weight=self.acceptable_weight,
+            false_alarm_every=self.false_alarm_every,
         )
         warnings = tuple((warning.code, warning.message) for warning in self.input_warnings)
         return replace(design, warnings=design.warnings + warnings)
@@ -373,6 +380,8 @@ def _check_combinations(fields: RequirementFields) -> None:
         _check_trials_fields(fields)
     else:
         _check_time_fields(fields)
+    if fields.rule == "cusum":
+        check_monitoring_fields(fields)
     for one, other, why in _CONFLICTING_FIELDS:
         if getattr(fields, one) is not None and getattr(fields, other) is not None:
             raise InvalidInput(
@@ -574,6 +583,8 @@ def _allowed_failures(fields: RequirementFields, acceptable: float | None) -> in
     """Return the number of failures allowed, or None if the two risks determine it."""
     if fields.allowed_failures is not None or fields.standard_plan is not None:
         return fields.allowed_failures
+    if fields.rule == "cusum":
+        return None
     if fields.target or (fields.confidence and acceptable is None):
         return (fields.reject_failures or 1) - 1
     return None

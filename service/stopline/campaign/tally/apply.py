@@ -10,13 +10,15 @@ from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.spec import tally as spec_tally
 from stopline.campaign.spec.readouts import replay_readouts
 from stopline.campaign.tally.accrual import Accrual
+from stopline.campaign.tally.acknowledgements import place_acknowledgements
 from stopline.campaign.tally.corrections import CorrectionIndex, EventHistory
-from stopline.campaign.tally.crossings import CrossingLocator, find_crossings
+from stopline.campaign.tally.crossings import CrossingLocator
 from stopline.campaign.tally.doubts.update import update_doubts
 from stopline.campaign.tally.failures import edit_failures, first_affected_instant, shift_failures
 from stopline.campaign.tally.placement import Placement
 from stopline.campaign.tally.rulings import pending_outcomes
 from stopline.campaign.tally.state import MAX_NAMED_UNITS, State
+from stopline.campaign.tally.stopping import Change, stopping_of
 from stopline.campaign.tally.sum_tree import SumTree
 from stopline.campaign.tally.timeline import EntryChange, Failure, Timeline
 from stopline.campaign.tally.unit_replay import UnitEdits, replay_unit
@@ -52,6 +54,7 @@ def apply(
     units, changes = _replay_units(definition, state, index, edits, units_before, timeline)
     if definition.spec:
         lots = spec_tally.assign_lots(definition, state, units, changes, batch, timeline)
+    acknowledged = place_acknowledgements(definition, before, index, changes, timeline)
     added_time = [accrual for change in changes for accrual in change.added_time()]
     failure_changes = [
         c for c in changes if (c.new and c.new.event.failures) or (c.old and c.old.event.failures)
@@ -83,14 +86,19 @@ def apply(
     _count_failures(state, 1, failures.values())
 
     # Decisions, and what keeps them provisional.
-    locator = CrossingLocator(state, tree, timeline)
+    locator, stopping = CrossingLocator(state, tree, timeline), stopping_of(campaign, state)
+    touches_failures = bool(failures or failures_before)
     if definition.spec:
         spec_tally.count_and_decide(campaign, state, lots, units, changes, timeline)
-    elif since is not None:
-        state.crossings = find_crossings(campaign, state, since, failures.values(), locator)
+    else:
+        change = Change(since, failures.values(), touches_failures, acknowledged)
+        stopping.update(change, locator, timeline)
     has_pending = state.reviews.pending or before.reviews.pending
-    if has_pending and (failures or failures_before or definition.spec):
-        outcomes = pending_outcomes(campaign, state, timeline.failures_after(), index)
+    if has_pending and (
+        touches_failures or definition.spec or state.monitoring != before.monitoring
+    ):
+        to_rule_on = stopping.failures_to_rule_on(locator, timeline)
+        outcomes = pending_outcomes(campaign, state, to_rule_on, index)
         state.reviews = state.reviews._replace(outcomes=outcomes)
     update_doubts(campaign, state, index, changes, units_before, units, locator, timeline)
     state.owing = _units_awaited(definition, state, timeline)

@@ -73,6 +73,10 @@ class Rebuild:
         start = bisect_right(self.failures, place, key=_place)
         return self.failures[start : start + limit]
 
+    def failures_before(self, place: Place, limit: int) -> list[Failure]:
+        end = bisect_left(self.failures, place, key=_place)
+        return self.failures[max(0, end - limit) : end][::-1]
+
     def units_behind(self, instant: int, limit: int) -> list[tuple[str, int]]:
         behind = sorted(
             (unit.unreported_since, name)

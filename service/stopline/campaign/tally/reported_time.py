@@ -1,6 +1,7 @@
 """Builds entries for a campaign whose units report their time: how much, and over what period."""
 
 from stopline.campaign.record.definition import Definition
+from stopline.campaign.record.events import UNNAMED
 from stopline.campaign.record.instants import CALENDAR_START, DAY
 from stopline.campaign.record.ticks import to_ticks
 from stopline.campaign.record.use_time import age_instant
@@ -151,14 +152,18 @@ def _first_report_start(
 ) -> int:
     """Return the instant from which a unit's first dated report is spread.
 
-    That is the campaign's `started_at`. Without it, the unit is taken to have run non-stop.
+    That is the campaign's `started_at`. Without it, the unit is taken to have run non-stop. So is
+    a named unit under monitoring, which may have joined years after the start.
     """
     start, is_baseline = definition.start, not ticks and event.duration is None
+    earliest = CALENDAR_START
     if start is not None and start < instant and not is_baseline:
-        return start
+        if definition.rule != "cusum" or unit == UNNAMED:
+            return start
+        earliest = start
     if definition.placed_as_in_1_0 or not definition.non_stop_pace:
         return instant
-    return max(CALENDAR_START, instant - ticks // max_pace(definition, unit))
+    return max(earliest, instant - ticks // max_pace(definition, unit))
 
 
 def _add_recent_run(recent: RecentRun | None, start: int, end: int, ticks: int) -> RecentRun | None:

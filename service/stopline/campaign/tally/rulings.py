@@ -7,8 +7,8 @@ from stopline.campaign.record.ticks import TICKS_PER_UNIT, from_ticks
 from stopline.campaign.spec.decision import outcome_of_ruling
 from stopline.campaign.tally.corrections import CorrectionIndex
 from stopline.campaign.tally.state import PendingOutcomes, RulingOutcome, State
+from stopline.campaign.tally.stopping import stopping_of
 from stopline.campaign.tally.timeline import Failure
-from stopline.campaign.tally.trajectory import failure_steps, first_decision
 
 _MAX_NAMED_EVENTS = 3
 """The explanation names this many pending events. With more, it gives their number."""
@@ -19,7 +19,7 @@ def pending_outcomes(
 ) -> PendingOutcomes | None:
     """Return the outcomes if all the pending failures count, and if all are excused.
 
-    Return None if none is pending. `failures` are all of the campaign's.
+    Return None if none is pending. `failures` are those on which the decision depends.
     """
     pending = [failure.seq for failure in failures if failure.pending]
     if not pending:
@@ -60,7 +60,7 @@ def outcome_if(
             start = failure.window_start_ticks + before
             failure = failure._replace(ticks=failure.ticks + added, window_start_ticks=start)
         ruled.append(failure)
-    point = first_decision(campaign.governing_rule, failure_steps(ruled, counts_trials))
+    point = stopping_of(campaign, state).decide(ruled)
     if point is None:
         return RulingOutcome("continue", 0.0)
     after = 0.0 if point.step else point.operating_time - from_ticks(added)

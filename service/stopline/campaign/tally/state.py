@@ -18,6 +18,7 @@ from stopline.campaign.tally.daily_activity import NO_ACTIVITY, DailyActivity, L
 from stopline.campaign.tally.doubts.doubt import NO_DOUBTS, DoubtSummary, DoubtWarning, ShownDoubt
 from stopline.campaign.tally.fleet import Fleet
 from stopline.campaign.tally.log_counts import LogCounts
+from stopline.campaign.tally.monitoring_state import NOT_MONITORING, Monitoring
 from stopline.campaign.tally.sum_tree import TreeHeader
 from stopline.stats import Decision
 
@@ -123,6 +124,8 @@ class State:
     reviews: ReviewSummary = NO_REVIEWS
     spec: SpecResults = NO_RESULTS
     """The read-outs and named parts of a campaign with a `spec`."""
+    monitoring: Monitoring = NOT_MONITORING
+    """The sum and the past alarms, under the `cusum` rule. It grows with acknowledgements."""
 
     @property
     def revision(self) -> int:
@@ -309,6 +312,7 @@ _STORED_FIELDS = (
     _StoredField("filing", "tree_header", _TREE_HEADER.encode, _TREE_HEADER.decode),
     _StoredField("rhythm", "activity", _ACTIVITY.encode, _decode_activity),
     _StoredField("forfeited", "forfeited"),
+    _StoredField("monitoring", "monitoring", Monitoring.to_stored, Monitoring.from_stored),
     _StoredField("spec", "spec", SpecResults.to_stored, SpecResults.from_stored),
     _StoredField("reviews", "reviews", _encode_reviews, _decode_reviews),
     _StoredField(

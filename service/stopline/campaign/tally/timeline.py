@@ -118,6 +118,9 @@ class Timeline(Protocol):
     def failures_after(self, place: Place = ..., limit: int = ...) -> list[Failure]:
         """Return the failures after a place, relevant or not, in order. By default, all."""
 
+    def failures_before(self, place: Place, limit: int) -> list[Failure]:
+        """Return the failures before a place, relevant or not, nearest first."""
+
     def units_behind(self, instant: int, limit: int) -> list[tuple[str, int]]:
         """List the running units whose time is not known up to an instant, furthest behind first.
 

@@ -31,12 +31,13 @@ def since_decision(status: Status) -> SinceDecision | None:
     return SinceDecision(status["failures"] - decided["failures"], time)
 
 
-def describe(since: SinceDecision, time_unit: str) -> str:
+def describe(since: SinceDecision, status: Status) -> str:
     """Return the explanation's sentence about the failures since the decision."""
     have = "has" if since.failures == 1 else "have"
+    decision = "alarm" if status["cusum"] else "decision"
     return (
-        f"Since the decision, {count_of(since.failures, 'more failure')} {have} been logged, in "
-        f"{amount(since.operating_time, time_unit)}."
+        f"Since the {decision}, {count_of(since.failures, 'more failure')} {have} been logged, in "
+        f"{amount(since.operating_time, status['time_unit'])}."
     )
 
 

@@ -52,6 +52,7 @@ _REPEATED_FROM_STATUS = (
     "excused_failures",
     "pending_failures",
     "warnings",
+    "cusum",
 )
 """The status fields that every alert carries."""
 
@@ -75,13 +76,22 @@ class Announcer:
         kind, explanation = record["kind"], record["explanation"]
         details = {"previous_decision": previous.decision, "cause": record["cause"]}
         advice = "Keep the test running." if record["provisional"] else "The test can stop."
+        if self.status["cusum"]:
+            advice = "Find the cause, and then acknowledge the alarm."
         is_upgrade = record["cause"]["type"] == "upgrade"
         if is_upgrade and kind != "revised":
             explanation = f"The upgrade to the current rules changed the verdict. {explanation}"
         if kind == "reached":
             self._add_alert("decision.reached", f"{explanation} {advice}", **details)
         elif kind == "confirmed":
-            self._add_alert("decision.confirmed", f"{explanation} This is now final.", **details)
+            final = (
+                f"It is now confirmed. {advice}" if self.status["cusum"] else "This is now final."
+            )
+            self._add_alert("decision.confirmed", f"{explanation} {final}", **details)
+        elif kind == "acknowledged":
+            who, note = record["cause"].get("sent_by_name"), record["cause"]["note"]
+            sentence = f"The alarm was acknowledged{f' by {who}' if who else ''}. {explanation}"
+            self._add_alert("decision.revised", sentence, note=note, **details)
         # Each unit's report moves a provisional crossing a little, which is not worth an alert.
         elif kind == "revised" and (
             previous.decision != record["decision"] or not previous.provisional or is_upgrade
@@ -91,7 +101,8 @@ class Announcer:
             if cause["target"] and cause["type"] not in CORRECTIONS:
                 why = f"a correction of the event {cause['target']}"
             why = why or f"{'a late' if cause['late'] else 'the'} {cause['type']} event"
-            sentence = f"The {previous.decision} decision was revised by {why}. {explanation}"
+            what = "alarm" if self.status["cusum"] else f"{previous.decision} decision"
+            sentence = f"The {what} was revised by {why}. {explanation}"
             self._add_alert("decision.revised", sentence, **details)
 
     def contradiction(self, was_sent: bool) -> bool:

@@ -43,7 +43,27 @@ def explain(
         decision = status["decision"]
         heading = f"Provisional {decision}" if status["provisional"] else decision.capitalize()
         cause = _why_decided(campaign, status, crossing)
+    requirement = None
+    if campaign.definition.target is not None:
+        shortfall = _confidence_shortfall(campaign, status)
+        requirement = Explanation(
+            shortfall or _requirement_sentence(campaign, status), shortfall or ""
+        )
+    return explanation_of(status, heading, cause, if_counted, reviews, requirement)
 
+
+def explanation_of(
+    status: Status,
+    heading: str,
+    cause: str,
+    if_counted: IfCounted | None,
+    reviews: ReviewSummary,
+    requirement: Explanation | None = None,
+) -> Explanation:
+    """Join a heading and its cause with the doubts, reviews and warnings that bear on them.
+
+    `requirement` is what to add about the requirement, to each of the two texts.
+    """
     if held_by := status["held_by"]:
         sentences = [
             f"{heading}: {cause}; held by {describe_holding_doubts(status['doubts'], held_by)}"
@@ -55,12 +75,11 @@ def explain(
     if reviews.outcomes:
         sentences.append(describe_pending(status, reviews.outcomes))
         reason += f" {sentences[-1]}"
-    if campaign.definition.target is not None:
-        if shortfall := _confidence_shortfall(campaign, status):
-            reason += f" {shortfall}"
-        sentences.append(shortfall or _requirement_sentence(campaign, status))
+    if requirement:
+        sentences.append(requirement.full)
+        reason = f"{reason} {requirement.reason}".rstrip()
     if since := after_decision.since_decision(status):
-        sentences.append(after_decision.describe(since, status["time_unit"]))
+        sentences.append(after_decision.describe(since, status))
         reason += f" {sentences[-1]}"
     sentences += describe_uncounted(status, if_counted)
     warnings = {warning["code"]: warning["message"] for warning in status["warnings"]}

@@ -44,9 +44,9 @@ class FailureCheck(NamedTuple):
     """A label of the decision, and of whether it was final or closed. A change forces a check."""
 
 
-def needs_check(state: State) -> bool:
+def needs_check(definition: Definition, state: State) -> bool:
     """Return whether the checks could find anything."""
-    return _can_test_trend(state) or count_unreviewed(state) > 0
+    return _can_test_trend(definition, state) or count_unreviewed(state) > 0
 
 
 def check_failures(
@@ -60,8 +60,10 @@ def check_failures(
     )
 
 
-def _can_test_trend(state: State) -> bool:
-    return FEWEST_FAILURES <= state.failures <= MAX_ESTIMATED_FAILURES
+def _can_test_trend(definition: Definition, state: State) -> bool:
+    # A specification does not assume a constant rate, and a CUSUM looks for a rise itself.
+    assumes_constant_rate = definition.test_type == "demonstration"
+    return assumes_constant_rate and FEWEST_FAILURES <= state.failures <= MAX_ESTIMATED_FAILURES
 
 
 def _rising_rate(
@@ -71,8 +73,7 @@ def _rising_rate(
     units: Mapping[str, Unit],
     now: int,
 ) -> RisingRate | None:
-    # A specification's verdict does not assume a constant rate.
-    if definition.spec or not _can_test_trend(state):
+    if not _can_test_trend(definition, state):
         return None
     finding = FailureData.of(definition, state, failures, units, now).finding()
     if finding.verdict != "wearing_out":

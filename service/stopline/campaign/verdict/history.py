@@ -10,7 +10,9 @@ from stopline.campaign.verdict.replies import Cause, ChangeKind, DecisionRecord,
 NonEventCause = Literal["clock", "close", "amend", "reopen", "repair", "upgrade"]
 
 
-def _kind_of_change(before: Verdict, after: Verdict, closed: bool) -> ChangeKind:
+def _kind_of_change(before: Verdict, after: Verdict, closed: bool, cause: Cause) -> ChangeKind:
+    if cause["type"] == "acknowledge" and after.crossing is None:
+        return "acknowledged"
     if before.crossing is None:
         return "reached" if after.crossing else "closed" if closed else "reopened"
     if before.decision == after.decision and before.provisional and not after.provisional:
@@ -24,7 +26,7 @@ def build_record(
     """Return the record of a change from `previous` to `verdict`, whose status is `status`."""
     return {
         "number": number,
-        "kind": _kind_of_change(previous, verdict, status["closed"]),
+        "kind": _kind_of_change(previous, verdict, status["closed"], cause),
         "rule": status["rule"],
         "decision": status["decision"],
         "previous_decision": previous.decision,
@@ -77,6 +79,9 @@ def _deciding_event(batch: list[LoggedEvent], before: Verdict, after: Verdict) -
     batch = [logged for logged in batch if logged.event.type != "note"] or batch
     placed = sorted((e.instant, e.seq, e) for e in batch if e.instant is not None)
     corrections = [logged for logged in batch if logged.instant is None]
+    acknowledgements = [logged for logged in batch if logged.event.type == "acknowledge"]
+    if acknowledgements and after.crossing is None:
+        return acknowledgements[-1]
     if before.crossing and before.crossing != after.crossing:
         earlier = [logged for instant, _, logged in placed if instant <= before.crossing.instant]
         failures = [logged for logged in earlier if logged.event.relevant]

@@ -8,9 +8,10 @@ from typing_extensions import TypedDict
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import TestType
 from stopline.campaign.record.instants import format_instant
-from stopline.campaign.verdict.replies import Status, WarningDocument
+from stopline.campaign.verdict.replies import CusumStatus, Status, WarningDocument
 from stopline.campaign.verdict.warnings import definition_warnings
-from stopline.stats import RULES, Decision, Rule, RuleName, Wald
+from stopline.campaign.wording import rough_amount
+from stopline.stats import RULES, Cusum, Decision, Rule, RuleName, Wald
 from stopline.stats.requirement import Kind
 from stopline.stats.risks import risk_basis
 from stopline.stats.targets import complement
@@ -34,8 +35,9 @@ class ExpectedTime(TypedDict):
 class RuleDescription(TypedDict):
     """A rule's true risks and boundary. Except in Wald's test, more failures than listed reject."""
 
-    producer_risk: float
-    consumer_risk: float
+    producer_risk: float | None
+    consumer_risk: float | None
+    """Both are null for `cusum`, which accepts no lot."""
     exact: bool
     """Whether the two risks are exact. `risk_basis` says what they assume."""
     risk_basis: str
@@ -51,12 +53,20 @@ class RuleDescription(TypedDict):
 class PlanDocument(TypedDict):
     """The fixed plan's time and failure count, and the true risks of the governing rule."""
 
-    accept_time: float
-    reject_failures: int
-    producer_risk: float
-    consumer_risk: float
+    accept_time: float | None
+    reject_failures: int | None
+    producer_risk: float | None
+    consumer_risk: float | None
+    """All four are null for `cusum`."""
     exact: bool
     risk_basis: str
+
+
+class CusumDocument(TypedDict):
+    """The numbers of the `cusum` rule. Its mean times to an alarm are in `rules.cusum`."""
+
+    slope: float
+    threshold: float
 
 
 class CampaignDocument(TypedDict):
@@ -80,8 +90,8 @@ class CampaignDocument(TypedDict):
     predicted_mtbf: float | None
     rule: RuleName
     rounding: str
-    accept_time: float
-    reject_failures: int
+    accept_time: float | None
+    reject_failures: int | None
     standard_plan: str | None
     units: int | None
     replacement: bool
@@ -121,6 +131,8 @@ class CampaignDocument(TypedDict):
     stated: dict[str, Any] | None
     test_type: TestType
     spec: dict[str, Any] | None
+    false_alarm_every: float | None
+    cusum: CusumDocument | None
 
 
 class CampaignRow(TypedDict):
@@ -150,6 +162,7 @@ class CampaignRow(TypedDict):
     open_doubts: int
     held: bool
     """Whether a doubt keeps the decision provisional."""
+    cusum: CusumStatus | None
     test_type: TestType
 
 
@@ -177,12 +190,48 @@ def describe_rule(name: RuleName, rule: Rule) -> RuleDescription:
     }
 
 
+def describe_cusum(cusum: Cusum) -> RuleDescription:
+    """Return the `cusum` rule as a rule is described. Its expected times are those to an alarm."""
+    at_acceptable, at_limit = cusum.forecast()
+    return {
+        "producer_risk": None,
+        "consumer_risk": None,
+        "exact": True,
+        "risk_basis": cusum.basis,
+        "expected_time": {"at_acceptable": at_acceptable, "at_limit": at_limit},
+        "max_time": None,
+        "boundary": [],
+        "lines": None,
+        "label": RULES["cusum"].label,
+        "summary": RULES["cusum"].summary,
+        "boundary_rows": [],
+    }
+
+
+def _terms(campaign: Campaign) -> dict[str, Any]:
+    """Return the requirement in the user's measure, with what the rule promises about it."""
+    terms, cusum = campaign.definition.terms, campaign.design.cusum
+    if cusum is None:
+        return asdict(terms.summary(campaign.governing_rule))
+    summary, unit = terms.summary(), campaign.definition.time_unit
+    false_alarm, delay = (rough_amount(time, unit) for time in cusum.forecast())
+    return asdict(summary) | {
+        "demand": f"no change from {terms.name(cusum.requirement.acceptable_mtbf)} towards "
+        f"{summary.limit_text}",
+        "odds": f"At {summary.limit_text} the alarm comes after {delay}, on average. At "
+        f"{summary.acceptable_text} a false alarm comes once in {false_alarm}.",
+    }
+
+
 def describe_campaign(campaign: Campaign) -> CampaignDocument:
     """Return the document of `GET /v1/campaigns/{id}`. It does not depend on the events."""
     definition, design = campaign.definition, campaign.design
     requirement = design.requirement
     rules: dict[str, RuleDescription] = {n: describe_rule(n, r) for n, r in design.rules.items()}
+    if cusum := design.cusum:
+        rules[design.governing] = describe_cusum(cusum)
     governing = rules[design.governing]
+    accept_time, reject_failures = design.accept_time or None, design.reject_failures or None
     # The consumer's risk follows from a confidence. Leave it out, so that a copy can change either.
     derived = {"consumer_risk"} if definition.confidence else None
     fields = definition.model_dump(exclude_none=True, exclude=derived)
@@ -199,8 +248,8 @@ def describe_campaign(campaign: Campaign) -> CampaignDocument:
         "predicted_mtbf": requirement.predicted_mtbf,
         "rule": design.governing,
         "rounding": definition.rounding,
-        "accept_time": design.accept_time,
-        "reject_failures": design.reject_failures,
+        "accept_time": accept_time,
+        "reject_failures": reject_failures,
         "standard_plan": design.standard_plan,
         "units": definition.units,
         "replacement": definition.replacement,
@@ -211,8 +260,8 @@ def describe_campaign(campaign: Campaign) -> CampaignDocument:
         "deadline": definition.deadline,
         "created_at": format_instant(campaign.created_at),
         "plan": {
-            "accept_time": design.accept_time,
-            "reject_failures": design.reject_failures,
+            "accept_time": accept_time,
+            "reject_failures": reject_failures,
             "producer_risk": governing["producer_risk"],
             "consumer_risk": governing["consumer_risk"],
             "exact": governing["exact"],
@@ -230,7 +279,7 @@ def describe_campaign(campaign: Campaign) -> CampaignDocument:
         "acceptable_reliability": definition.acceptable_reliability,
         "limit_reliability": definition.limit_reliability,
         "predicted_reliability": definition.predicted_reliability,
-        "terms": asdict(definition.terms.summary(campaign.governing_rule)),
+        "terms": _terms(campaign),
         "acceleration": fields.get("acceleration"),
         "groups": fields.get("groups"),
         "acceleration_factor": None if definition.groups else definition.factor(),
@@ -245,12 +294,16 @@ def describe_campaign(campaign: Campaign) -> CampaignDocument:
         "stated": definition.stated(),
         "test_type": definition.test_type,
         "spec": fields.get("spec"),
+        "false_alarm_every": cusum.false_alarm_every if cusum else None,
+        "cusum": {"slope": cusum.slope, "threshold": cusum.threshold} if cusum else None,
     }
 
 
 def campaign_row(campaign: Campaign, status: Status) -> CampaignRow:
     """Return a campaign's row in the list of campaigns."""
     done, remaining = status["operating_time"], status["expected_remaining"]
+    # Monitoring has no end to make progress towards.
+    to_go = None if status["cusum"] else remaining
     return {
         "id": campaign.id,
         "name": campaign.name,
@@ -262,7 +315,7 @@ def campaign_row(campaign: Campaign, status: Status) -> CampaignRow:
         "time_unit": status["time_unit"],
         "operating_time": done,
         "failures": status["failures"],
-        "progress": None if remaining is None else done / (done + remaining) if remaining else 1.0,
+        "progress": None if to_go is None else done / (done + to_go) if to_go else 1.0,
         "p_accept": status["p_accept"],
         "expected_remaining": remaining,
         "max_remaining": status["max_remaining"],
@@ -275,5 +328,6 @@ def campaign_row(campaign: Campaign, status: Status) -> CampaignRow:
         "created_at": format_instant(campaign.created_at),
         "open_doubts": status["open_doubts"],
         "held": bool(status["held_by"]),
+        "cusum": status["cusum"],
         "test_type": campaign.definition.test_type,
     }

@@ -2,7 +2,7 @@
 
 from stopline.campaign.tally.state import PendingOutcomes, State
 from stopline.campaign.verdict.replies import PendingReview, Status
-from stopline.campaign.wording import amount, list_names
+from stopline.campaign.wording import amount, decision_name, list_names
 from stopline.stats import Decision
 
 
@@ -25,7 +25,10 @@ def describe_pending(status: Status, outcomes: PendingOutcomes) -> str:
     excused = f"{'it is' if count == 1 or len(outcomes.events) == 1 else 'they are'} excused"
     counted, not_counted = outcomes.if_counted, outcomes.if_excused
     decision: Decision = counted.decision_at(time)
-    sentence = f"{decision.capitalize()} if {counts}; {not_counted.decision_at(time)} if {excused}."
+    one, other = (
+        decision_name(status["rule"], o.decision_at(time)) for o in (counted, not_counted)
+    )
+    sentence = f"{one.capitalize()} if {counts}; {other} if {excused}."
     if decision == "continue" and counted.decision == "accept" and counted != not_counted:
         needed = amount(counted.after, status["time_unit"])
         sentence += f" If {counts}, the lot cannot be accepted before {needed}."

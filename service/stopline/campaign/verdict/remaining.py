@@ -38,7 +38,7 @@ class Remaining:
             state,
             state.horizon(now),
         )
-        self._rule = campaign.governing_rule
+        self._campaign = campaign
         self.operating_time = from_ticks(state.total.at(self._instant))
         self.unit_count = units_on_test(campaign.definition, state)
         self.units = running_units(campaign.definition, state, self.unit_count or 1)
@@ -52,7 +52,7 @@ class Remaining:
 
     def rig_time(self, forecast: Forecast) -> RigTime:
         """Return the time on the rig that is left, given the governing rule's forecast."""
-        units, rule, k = self._units_to_follow, self._rule, self._state.failures
+        units, rule, k = self._units_to_follow, self._campaign.governing_rule, self._state.failures
         x, least = rule.whole(self.operating_time), self.time_to_minimum()
         if units.replacement and not (units.wear_out or units.readout_interval or least):
             expected, p_undecided = units.time_to_earn(forecast.expected_remaining), 0.0

@@ -9,7 +9,7 @@ from stopline.campaign.tally.doubts.doubt import DoubtCode, Side
 from stopline.stats import Decision, RuleName
 
 CampaignOutcome = Literal["accepted", "rejected", "running", "undecided"]
-ChangeKind = Literal["reached", "confirmed", "revised", "closed", "reopened"]
+ChangeKind = Literal["reached", "confirmed", "revised", "closed", "reopened", "acknowledged"]
 """How a verdict changed, in the decision history."""
 
 
@@ -87,6 +87,31 @@ class PendingReview(TypedDict):
     if_excused: Decision
 
 
+class Rising(TypedDict):
+    """The failures since a CUSUM's sum last left 0, which is when a rise probably began."""
+
+    since: float
+    """The operating time at which it left 0."""
+    at: str | None
+    failures: int
+    operating_time: float
+    """From then to the alarm or, with no alarm, to now."""
+    expected_failures: float
+    """In that time, at the acceptable MTBF."""
+
+
+class CusumStatus(TypedDict):
+    """The sum of the `cusum` rule. From an alarm to its acknowledgement, it does not change."""
+
+    sum: float
+    threshold: float
+    alarms: int
+    """How many there have been, the present one included."""
+    rising_since: float | None
+    """The operating time at which the sum last left 0. Null while it is 0, as is `rising`."""
+    rising: Rising | None
+
+
 class Status(TypedDict):
     """A campaign's totals and verdict. The top level repeats the governing rule's entry."""
 
@@ -137,6 +162,8 @@ class Status(TypedDict):
     """Whether most events have timestamps. Null while there is none."""
     spec: SpecStatus | None
     """The lots and their results, if the campaign has a `spec`."""
+    cusum: CusumStatus | None
+    """Null under any other rule."""
     archived: bool
     digest: str | None
     """The latest digest of the hash chain. Null in a replay, which stores nothing."""

@@ -16,6 +16,7 @@ from stopline.campaign.verdict.decision import (
 from stopline.campaign.verdict.doubts import open_doubts
 from stopline.campaign.verdict.explanation import explain
 from stopline.campaign.verdict.failure_check import NO_FINDINGS, Findings
+from stopline.campaign.verdict.monitoring import add_sum
 from stopline.campaign.verdict.pending import pending_review
 from stopline.campaign.verdict.remaining import Remaining, RigTime
 from stopline.campaign.verdict.replies import (
@@ -30,6 +31,9 @@ from stopline.campaign.verdict.unreviewed import count_unreviewed
 from stopline.campaign.verdict.warnings import status_warnings
 from stopline.campaign.wording import unit_label
 from stopline.stats import Decision, Forecast
+
+_COMPLETE_STATUS = {"spec": add_lots, "cusum": add_sum}
+"""These sorts of test add their own forecasts, warnings and explanation to the common fields."""
 
 
 def status_of(
@@ -54,9 +58,10 @@ def status_of(
     left = Remaining(campaign, state, now)
     operating_time, units = left.operating_time, left.unit_count
     closed = state.closed_at is not None
-    # A specification's forecast comes from its lots, and is added last.
-    has_forecast = not (closed or definition.spec)
-    verdicts = {name: verdict_of(campaign, state, name, now) for name in design.rules}
+    complete = _COMPLETE_STATUS.get(definition.test_type)
+    has_forecast = not (closed or complete)
+    names = design.rules or [design.governing]
+    verdicts = {name: verdict_of(campaign, state, name, now) for name in names}
     forecasts = {
         name: left.forecast(rule)
         for name, rule in design.rules.items()
@@ -120,11 +125,12 @@ def status_of(
         else _to_pass(campaign, state, left, now),
         "dated": dated >= undated if dated or undated else None,
         "spec": None,
+        "cusum": None,
         "archived": False,
         "digest": None,
     }
-    if definition.spec:
-        return add_lots(campaign, state, status, reasons, findings, now)
+    if complete:
+        return complete(campaign, state, status, reasons, findings, now)
     status["warnings"] = status_warnings(
         campaign, state, status, reasons, findings, now, will_run_out=on_rig.will_run_out
     )

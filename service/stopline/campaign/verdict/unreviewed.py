@@ -6,8 +6,8 @@ from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.instants import ORIGIN
 from stopline.campaign.tally.rulings import outcome_if
 from stopline.campaign.tally.state import State
+from stopline.campaign.tally.stopping import stopping_of
 from stopline.campaign.tally.timeline import Failure, Timeline
-from stopline.campaign.tally.trajectory import failure_steps, first_decision
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.wording import amount, count_of
 from stopline.limits import ALL_ROWS
@@ -47,8 +47,7 @@ def decide_if_counted(
         ruled = [seq for seq in seqs if seq is not None]
         return IfCounted(unreviewed, *outcome_if(campaign, state, failures, ruled, counts=True))
     counted = [each._replace(relevant=True) if each.seq in seqs else each for each in failures]
-    steps = failure_steps(counted, campaign.definition.counts_trials)
-    point = first_decision(campaign.governing_rule, steps)
+    point = stopping_of(campaign, state).decide(counted)
     if point is None:
         return IfCounted(unreviewed, "continue", 0.0)
     return IfCounted(unreviewed, point.decision, 0.0 if point.step else point.operating_time)
@@ -67,5 +66,7 @@ def describe_unreviewed(status: Status, if_counted: IfCounted | None) -> str:
         return f"{sentence} If {they_count}, the lot cannot be accepted before {needed}."
     if decision == status["decision"]:
         return f"{sentence} Counting {them} would not change the decision."
+    if status["cusum"]:
+        return f"{sentence} If {they_count}, there is an alarm."
     outcome = "there is no decision yet" if decision == "continue" else f"the lot is {decision}ed"
     return f"{sentence} If {they_count}, {outcome}."

@@ -19,7 +19,13 @@ from stopline.campaign.verdict.remaining import running_units
 from stopline.campaign.verdict.replies import Status, WarningDocument
 from stopline.campaign.verdict.rule_warnings import verdict_warnings
 from stopline.campaign.verdict.unreviewed import IfCounted, describe_unreviewed
-from stopline.campaign.wording import count_of, list_names, rough_amount, to_the_minute
+from stopline.campaign.wording import (
+    count_of,
+    decision_name,
+    list_names,
+    rough_amount,
+    to_the_minute,
+)
 from stopline.stats import MAX_FAILURES, Rule
 
 _DEADLINE_ADVICE = "Put more units on test, or allow more time."
@@ -65,6 +71,8 @@ def status_warnings(
 
 def definition_warnings(campaign: Campaign) -> list[WarningDocument]:
     """Return the warnings that follow from the definition alone, before any event."""
+    if campaign.design.cusum:
+        return [_warning(w.code, w.message, **w.params) for w in campaign.definition.input_warnings]
     unreachable = _deadline_unreachable(campaign, State(), campaign.created_at)
     return [*_plan_warnings(campaign), *([unreachable] if unreachable else [])]
 
@@ -110,7 +118,8 @@ def closed_in_doubt(status: Status, reasons: ProvisionalReasons) -> WarningDocum
         clauses.append(f"waited for {list_names(reasons.waiting_for)}")
     if reasons.held_by:
         clauses.append(f"was held by {describe_holding_doubts(status['doubts'], reasons.held_by)}")
-    sentence = f"The campaign was closed in doubt: the {decision} {' and '.join(clauses)}"
+    name = decision_name(status["rule"], decision)
+    sentence = f"The campaign was closed in doubt: the {name} {' and '.join(clauses)}"
     return _warning(
         "closed_in_doubt",
         sentence.removesuffix(".") + ".",
@@ -134,19 +143,26 @@ def unreviewed_warnings(status: Status, if_counted: IfCounted | None) -> Iterato
         )
 
 
-def _progress_warnings(
-    campaign: Campaign, state: State, status: Status, now: int, will_run_out: bool
+def stalled(
+    campaign: Campaign, state: State, status: Status, now: int
 ) -> Iterator[WarningDocument]:
-    """Yield what keeps a running test from ending, or from ending by its deadline."""
-    units, end = status["units_on_test"], status["expected_end"]
+    """Warn if a running test has had no time reported for unusually long."""
     if (instant := calendar.stalled_since(campaign, state, now)) is not None:
-        since = format_instant(instant)[:10]
+        since, end = format_instant(instant)[:10], status["expected_end"]
         assumption = " The expected end assumes that it resumes now." if end else ""
         message = (
             f"The test has not advanced since {since}.{assumption} "
             "Send the missing reports, or close the campaign if the test is over."
         )
         yield _warning("stalled", message, since=since)
+
+
+def _progress_warnings(
+    campaign: Campaign, state: State, status: Status, now: int, will_run_out: bool
+) -> Iterator[WarningDocument]:
+    """Yield what keeps a running test from ending, or from ending by its deadline."""
+    units, end = status["units_on_test"], status["expected_end"]
+    yield from stalled(campaign, state, status, now)
     if units == 0 and state.units_seen and not calendar.works_shifts(state):
         message = "No unit is left on test, so no decision can come. Start a unit, or close."
         yield _warning("no_unit_left", message)

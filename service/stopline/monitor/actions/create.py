@@ -36,7 +36,10 @@ def create_campaign(
     with suppress(NotFound):
         return _existing_campaign(monitor, campaign_id, definition), False
 
-    design = offload(definition.design) if definition.rule == "optimal" else definition.design()
+    is_slow = definition.rule == "optimal" or (
+        definition.rule == "cusum" and (definition.readout_every or definition.counts_trials)
+    )
+    design = offload(definition.design) if is_slow else definition.design()
     campaign = Campaign(campaign_id, definition, design, monitor.clock())
     design.warm()
     with monitor.database.write() as tx:

@@ -26,7 +26,7 @@ def update_check(
     tx: Transaction, key: int, campaign: Campaign, state: State, last: FailureCheck | None, now: int
 ) -> FailureCheck | None:
     """Return the check to store after a change: `last` if it is still current, or a new one."""
-    if not needs_check(state):
+    if not needs_check(campaign.definition, state):
         return None
     verdict = verdict_of(campaign, state, campaign.design.governing, now)
     stage = "closed" if state.closed_at else f"{verdict.decision} {verdict.is_final}"

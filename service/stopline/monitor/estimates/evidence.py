@@ -68,7 +68,8 @@ def build_evidence(
         definition,
         design,
         state.revision,
-        verdict.crossing,
+        # An alarm does not end the data, so no bound has to allow for stopping at it.
+        None if design.cusum else verdict.crossing,
         verdict.provisional,
         state.closed_at is not None,
         state.units_seen,

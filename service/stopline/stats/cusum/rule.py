@@ -58,6 +58,17 @@ class Cusum:
         )
         return cls(requirement, slope, _least_threshold(requirement, slope, every), every)
 
+    @property
+    def basis(self) -> str:
+        """A sentence that says what the mean times to an alarm assume."""
+        if self.requirement.readout_every:
+            case = "for read-outs of all units together, with this operating time between them"
+        elif self.requirement.kind == "trials":
+            case = "if each trial is reported by itself. Batches make alarms rarer, and later"
+        else:
+            case = "if each failure is seen when it happens. Read-outs make alarms rarer, and later"
+        return f"The mean times to an alarm are exact {case}."
+
     def forecast(self, start: float = 0.0) -> tuple[float, float]:
         """Return the mean time to an alarm from a sum: at the acceptable MTBF, and at the limit."""
         below_threshold = min(start, math.nextafter(self.threshold, 0))

@@ -94,7 +94,8 @@ def compare_rules(
     unavailable: dict[RuleName, str] = {}
     for name, entry in RULES.items():
         has_required_option = entry.needs is None or given[entry.needs] is not None
-        if name != rule and not (has_required_option and requirement.kind in entry.kinds):
+        is_comparable = entry.tests_a_lot and requirement.kind in entry.kinds
+        if name != rule and not (has_required_option and is_comparable):
             continue
         if "max_operating_time" in entry.options:
             try:

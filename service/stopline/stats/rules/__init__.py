@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal
 from stopline.stats.rules import (
     censored,
     custom,
+    cusum,
     optimal,
     standard,
     truncated,
@@ -26,6 +27,7 @@ RULES: Mapping[str, RuleEntry] = {
         standard.ENTRY,
         custom.ENTRY,
         optimal.ENTRY,
+        cusum.ENTRY,
     )
 }
 """The rules by name, in display order. Of two equally short rules, the first is recommended."""

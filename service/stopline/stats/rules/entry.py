@@ -37,17 +37,19 @@ class RuleOptions:
         boundary: For `custom`, the user's table.
         max_operating_time: For `optimal`, the longest that the test may run.
         acceptable_weight: For `optimal`, the weight of good lots in the expected time to minimise.
+        false_alarm_every: For `cusum`, the least mean operating time between false alarms.
     """
 
     standard_plan: str | int | None = None
     boundary: Sequence[BoundaryRow] | None = None
     max_operating_time: float | None = None
     acceptable_weight: float | None = None
+    false_alarm_every: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class RuleEntry:
-    """Describes one rule. It has either `build_rule` or `design_boundary`.
+    """Describes one rule. A rule that tests a lot has either `build_rule` or `design_boundary`.
 
     Attributes:
         name: The name in the API.
@@ -68,3 +70,8 @@ class RuleEntry:
     options: tuple[str, ...] = ()
     needs: str | None = None
     kinds: tuple[Kind, ...] = ("time", "trials")
+
+    @property
+    def tests_a_lot(self) -> bool:
+        """Whether the rule ends in an accept or a reject, and so can be compared with others."""
+        return bool(self.build_rule or self.design_boundary)

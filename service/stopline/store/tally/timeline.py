@@ -63,6 +63,12 @@ _FAILURES = Statement(
     .order_by(_f.instant, _f.seq)
     .limit(_limit)
 )
+_EARLIER_FAILURES = Statement(
+    select(tables.failures)
+    .where(_f.campaign == _key, tuple_(_f.instant, _f.seq) < _place)
+    .order_by(_f.instant.desc(), _f.seq.desc())
+    .limit(_limit)
+)
 _UNITS = Lookup(select(_u.unit, _u.body).where(_u.campaign == _key), _u.unit)
 _UNITS_BEHIND = Statement(
     select(_u.unit, _u.owes_from)
@@ -133,6 +139,13 @@ class StoredTimeline:
 
     def failures_after(self, place: Place = BEFORE_ALL, limit: int = ALL_ROWS) -> list[Failure]:
         found = self._tx.rows(_FAILURES, key=self._key, instant=place[0], seq=place[1], limit=limit)
+        return list(map(rows.decode_failure, found))
+
+    def failures_before(self, place: Place, limit: int) -> list[Failure]:
+        instant, seq = place
+        found = self._tx.rows(
+            _EARLIER_FAILURES, key=self._key, instant=instant, seq=seq, limit=limit
+        )
         return list(map(rows.decode_failure, found))
 
     def units_behind(self, instant: int, limit: int) -> list[tuple[str, int]]:

@@ -39,10 +39,11 @@ def build_doubt(
     is_accept = crossing.decision == "accept"
     line = amount(crossing.operating_time, time_unit)
     consequence = f"did not pass at {line}" if is_accept else "is not rejected"
+    subject = "there is no alarm" if definition.rule == "cusum" else f"the lot {consequence}"
     finding = (
         f"Nothing says when {count_of(count, 'failure')}, counted from "
         f"{amount(counted_from, time_unit)}, happened: if {'it' if count == 1 else 'they'} fell "
-        f"{explanation.where}, the lot {consequence}."
+        f"{explanation.where}, {subject}."
     )
     return Doubt(
         id=doubt_id("failure_time_unknown", crossing.decision, str(count), *sorted(event_ids)),

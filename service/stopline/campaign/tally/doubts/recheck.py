@@ -29,8 +29,9 @@ from stopline.campaign.tally.doubts.failure_placement import (
     move_later,
 )
 from stopline.campaign.tally.state import Crossing, State
-from stopline.campaign.tally.timeline import BEFORE_ALL, Failure, Timeline
-from stopline.campaign.tally.trajectory import failure_steps, first_decision
+from stopline.campaign.tally.stopping import stopping_of
+from stopline.campaign.tally.timeline import Failure, Timeline
+from stopline.campaign.tally.trajectory import failure_steps
 
 # The first two limits keep the cost of an event the same, however long the log is.
 _MAX_DOUBTS = 200
@@ -89,7 +90,9 @@ class DecisionRecheck:
         store: DoubtStore,
         timeline: Timeline,
     ) -> None:
-        self._campaign, self._state, self._crossing = campaign, state, crossing
+        self._state, self._crossing = state, crossing
+        self._stopping = stopping_of(campaign, state)
+        self._grounds = self._stopping.grounds(crossing)
         self._locator, self._store, self._timeline = locator, store, timeline
         self._definition = campaign.definition
         self._context = PlacementContext(self._definition, state, crossing, locator.tree, timeline)
@@ -100,7 +103,7 @@ class DecisionRecheck:
         quick_limit = self._failure_limit(_QUICK_LATER_FAILURES)
         if self._crossing.decision == "reject" and self._state.failures > quick_limit:
             # A reject that stands on its first failures stands on them all.
-            self._loaded_failures = self._timeline.failures_after(BEFORE_ALL, quick_limit)
+            self._loaded_failures = self._timeline.failures_after(self._grounds.start, quick_limit)
             result = self._recheck(categories)
             if not (result.doubts or result.held_by):
                 return result
@@ -148,7 +151,7 @@ class DecisionRecheck:
             for category in categories
             for doubt in [
                 each
-                for each in self._timeline.doubts_in_category(category, ORIGIN, limit)
+                for each in self._timeline.doubts_in_category(category, self._grounds.opened, limit)
                 if each.code not in _RAISED_HERE
             ][:_MAX_DOUBTS]
         ]
@@ -239,7 +242,7 @@ class DecisionRecheck:
 
         Return None if it is not reached, or not yet.
         """
-        design, decision = self._campaign.design, self._crossing.decision
+        decision = self._crossing.decision
         doubtful = [doubt.doubtful_time for doubt in doubts if doubt.doubtful_time]
         moves, doubtful = supposed.moves, [*doubtful, *supposed.lost_time]
         doubtful_curve = Curve(Line(), doubtful)
@@ -249,8 +252,7 @@ class DecisionRecheck:
             for each in self._failures()
             if each.seq not in doubted_failures and (moved := moves.get(each.place, each))
         ]
-        steps = failure_steps(failures, self._definition.counts_trials)
-        point = first_decision(design.rules[design.governing], steps)
+        point = self._stopping.decide(failures)
         if point is None or point.decision != decision:
             return None
         if point.step:
@@ -258,6 +260,7 @@ class DecisionRecheck:
         else:
             # The log must make up for the doubtful time, or have a failure beyond the point.
             needed = to_ticks(point.operating_time) + sum(accrual.ticks for accrual in doubtful)
+            steps = failure_steps(failures, self._definition.counts_trials)
             beyond = (s.instant for s in steps if s.operating_time >= point.operating_time)
             instants = (self._locator.instant_of(from_ticks(needed)), next(beyond, None))
             instant = min((each for each in instants if each is not None), default=None)
@@ -270,14 +273,14 @@ class DecisionRecheck:
         return None if has_unknown_size or self._may_follow_unread_failures(instant) else instant
 
     def _failures(self) -> list[Failure]:
-        """Return the campaign's first failures, as many as the recheck reads."""
+        """Return the first failures that the decision rests on, as many as the recheck reads."""
         if self._loaded_failures is None:
             limit = self._failure_limit(_MAX_LATER_FAILURES)
-            self._loaded_failures = self._timeline.failures_after(BEFORE_ALL, limit)
+            self._loaded_failures = self._timeline.failures_after(self._grounds.start, limit)
         return self._loaded_failures
 
     def _failure_limit(self, beyond_crossing: int) -> int:
-        return self._crossing.failures + self._state.excused + beyond_crossing
+        return self._grounds.failures + self._state.excused + beyond_crossing
 
     def _may_follow_unread_failures(self, instant: int) -> bool:
         read, state = self._failures(), self._state
