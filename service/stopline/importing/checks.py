@@ -170,7 +170,8 @@ def notes_on_remarks(proposal: Proposal, events: Iterable[tuple[int, Event]]) ->
 
 
 def _unread_text(proposal: Proposal) -> list[Column]:
-    unread = (c for c in proposal.columns if c.role in (None, "ignore", "note") and not c.given)
+    roles = None, "ignore", "note", "mode"
+    unread = (c for c in proposal.columns if c.role in roles and not c.given)
     return [column for column in unread if not (column.are_numbers or column.is_empty)]
 
 

@@ -19,6 +19,7 @@ from stopline.importing.mapping import FileMapping, headings_key, named_headings
 from stopline.importing.options import Destination, ImportOptions
 from stopline.importing.problems import Note, Question, bad_file, bad_option, note, unanswered
 from stopline.importing.proposing import cell_formats, unit_histories
+from stopline.importing.proposing.failure_record import choose_record_columns
 from stopline.importing.proposing.first_roles import assign_first_roles
 from stopline.importing.proposing.names import choose_names, refuse_two_tables
 from stopline.importing.proposing.odd_rows import check_rows_are_data
@@ -171,6 +172,8 @@ def _complete(draft: Draft) -> None:
         layout.adapt_roles(draft)
     _propose_options(draft, layout)
     if not draft.is_complete:
+        # Grades and yes or no would be asked about. The texts come later, as they may hide states.
+        choose_record_columns(draft, layout, "severity", "pending")
         check_unmapped_columns(draft, layout)
         if not (named or (draft.state and draft.state.asked)):
             with draft.collecting():
@@ -178,6 +181,7 @@ def _complete(draft: Draft) -> None:
         with draft.collecting():
             layout.check_columns(draft)
         check_rows_are_data(draft, layout)
+        choose_record_columns(draft, layout, "mode", "reference", "action")
     fit_columns(draft, layout)
     check_needs(draft, layout)
 
