@@ -4,9 +4,6 @@ import hashlib
 
 from stopline.importing.layouts.rows import ID_PREFIX, Event
 
-# A note or a ruling edited in the file keeps its id, so it shows as a change of that event.
-_IDENTIFYING_FIELDS = ("type", "unit", "at", "duration", "meter", "age", "target")
-
 
 class IdMaker:
     """An id is a digest of the event's content, and how often that content has occurred."""
@@ -15,14 +12,21 @@ class IdMaker:
         self._occurrences: dict[int, int] = {}
 
     def next_id(self, event: Event, label: str | None) -> str:
-        content = list(map(event.get, _IDENTIFYING_FIELDS))
+        """Return the event's id. The hashed text is that of a list, and must never change.
+
+        A note or a ruling is left out, so that editing it shows as a change of the same event.
+        """
+        get = event.get
+        content = (
+            f"[{get('type')!a}, {get('unit')!a}, {get('at')!a}, {get('duration')!a}, "
+            f"{get('meter')!a}, {get('age')!a}, {get('target')!a}"
+        )
         if event["type"] == "trials":
-            content += event.get("passed"), event.get("failed")
+            content += f", {get('passed')!a}, {get('failed')!a}"
         if "replaces" in event:
-            content.append(event["replaces"])
-        if label:
-            content.append(label)
-        digest = hashlib.sha256(ascii(content).encode()).hexdigest()[:20]
+            content += f", {get('replaces')!a}"
+        content += f", {label!a}]" if label else "]"
+        digest = hashlib.sha256(content.encode()).hexdigest()[:20]
         key = int(digest, 16)  # half the memory of the text
         self._occurrences[key] = count = self._occurrences.get(key, 0) + 1
         return f"{ID_PREFIX}{digest}-{count}"

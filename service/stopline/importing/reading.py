@@ -32,7 +32,8 @@ _INDEXED_FIELD = re.compile(r"\[(\d+)\]\.?(.*)")
 _PREVIEW_EVENTS = 5
 
 Events = TypeVar("Events", list[Event], Spool[Event], default=list[Event])
-# A row's date as written and its label, or None if the row has an id of its own.
+# A row's date as written, if that differs from its event's `at`, and its label. It is None if the
+# row has an id of its own.
 _RowKey = tuple[str | None, str | None] | None
 
 
@@ -83,10 +84,11 @@ class Reading(Generic[Events]):
     def source_events(self) -> Iterator[SourceEvent]:
         keys = self.row_keys or repeat(None)
         for row, event, key in zip(self.rows, self.events, keys, strict=False):
-            date, label = key or (None, None)
-            yield SourceEvent(
-                row, event, None if key else event.get("id"), event.get("unit"), date, label
-            )
+            if key:
+                date, label = key[0] or event.get("at"), key[1]
+                yield SourceEvent(row, event, None, event.get("unit"), date, label)
+            else:
+                yield SourceEvent(row, event, event.get("id"), event.get("unit"), None, None)
 
     def describe(self) -> dict[str, Any]:
         return asdict(self.description)
@@ -191,7 +193,7 @@ def _read_rows(
     events: Spool[Event] = Spool()
     keys: Spool[_RowKey] = Spool()
     rows: list[int] = []
-    ids = IdMaker()
+    ids, dates = IdMaker(), records.columns.get("at")
     numbered = layout.read(records)
     while chunk := list(islice(numbered, CHUNK_SIZE)):
         chunk_keys: list[_RowKey] = []
@@ -202,12 +204,13 @@ def _read_rows(
             else:
                 # Ids are made from the times as they are written, whatever the campaign's unit.
                 event["id"] = ids.next_id(event, label)
-                chunk_keys.append((records.date_as_written(row), label))
+                is_as_written = not dates or row[1][dates.position] == event.get("at")
+                chunk_keys.append((None if is_as_written else records.date_as_written(row), label))
             if factor:
                 _convert_times(row[0], event, factor)
-            totals.add(event)
         keys.extend(chunk_keys)
-        events.extend([event for _, event in chunk])
+        events.extend(chunk_events := [event for _, event in chunk])
+        totals.add(chunk_events)
         rows += [row[0] for row, _ in chunk]
         if len(rows) > MAX_EVENTS:
             raise too_many(MAX_EVENTS, "events")

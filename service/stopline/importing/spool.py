@@ -19,18 +19,21 @@ class Spool(Generic[Item]):
     """A list that keeps all but its last items in compressed chunks.
 
     As Python objects, rows take about 50 times the memory. Items must be built of plain tuples,
-    lists, dicts, text and numbers, and must not be changed after they are added.
+    lists, dicts, text and numbers, and must not be changed after they are added. `level` is
+    zlib's level of compression.
     """
 
-    def __init__(self, items: Iterable[Item] = (), chunk_size: int = CHUNK_SIZE) -> None:
-        self._chunk_size = chunk_size
+    def __init__(
+        self, items: Iterable[Item] = (), chunk_size: int = CHUNK_SIZE, level: int = 1
+    ) -> None:
+        self._chunk_size, self._level = chunk_size, level
         self._packed: list[bytes] = []
         self._last: list[Item] = []
         self.extend(items)
 
     def append(self, item: Item) -> None:
         if len(self._last) == self._chunk_size:
-            self._packed.append(zlib.compress(marshal.dumps(self._last), 1))
+            self._packed.append(zlib.compress(marshal.dumps(self._last), self._level))
             self._last = []
         self._last.append(item)
 
@@ -65,7 +68,8 @@ def sort_in_runs(items: Iterable[Item], key: Callable[[Item], Any]) -> Iterator[
     """Sort as `sorted` does, keeping the order of equal items, without holding them all."""
     rest, runs = iter(items), []
     while run := sorted(islice(rest, _RUN_SIZE), key=key):
-        runs.append(Spool(run, _RUN_CHUNK_SIZE))
+        # The runs are read once and dropped, so compressing them would not repay its time.
+        runs.append(Spool(run, _RUN_CHUNK_SIZE, level=0))
     return heapq.merge(*runs, key=key)
 
 

@@ -32,25 +32,30 @@ class Totals:
         time = math.fsum(parts) if max(parts, default=0) < 1e300 else max(parts)
         return float(f"{time:.15g}")
 
-    def add(self, event: Event) -> None:
-        get, kind = event.get, event["type"]
-        self.units.add(unit := get("unit"))
-        self.types.add(kind)
-        if kind == "operating_time" and "duration" in event and "failures" not in event:
-            self._steps.append(event["duration"])  # the bulk of a long log
-            return
-        is_lost = False
+    def add(self, events: list[Event]) -> None:
+        self.units.update([event.get("unit") for event in events])
+        self.types.update([event["type"] for event in events])
+        for event in events:
+            kind = event["type"]
+            if kind == "operating_time" and "duration" in event and "failures" not in event:
+                self._steps.append(event["duration"])  # the bulk of a long log
+            else:
+                self._add_event(event, kind)
+
+    def _add_event(self, event: Event, kind: str) -> None:
+        get, unit, is_lost = event.get, event.get("unit"), False
         if failures := 1 if kind == "failure" else get("failures") or get("failed") or 0:
             self.failures += failures
             self.excused += get("relevant") is False
-            is_lost = bool(unit and not self._replacement and (kind != "failure" or get("found")))
-            self.has_lost_time |= is_lost
+            if not self._replacement and unit and (kind != "failure" or get("found")):
+                is_lost = self.has_lost_time = True
         if "duration" in event:
             self._steps.append(0 if is_lost else event["duration"])
         elif "age" in event:
             if is_lost:
                 self._last_good_ages.setdefault(unit, self.ages.get(unit, 0))
-            self.ages[unit] = max(event["age"], self.ages.get(unit, 0))
+            if event["age"] >= self.ages.get(unit, 0):
+                self.ages[unit] = event["age"]
         elif "meter" in event:
             self._add_reading(unit, event["meter"], is_start=kind == "start")
         elif kind == "trials":

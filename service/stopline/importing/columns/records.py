@@ -33,6 +33,7 @@ from stopline.importing.values.words import (
     RULINGS,
     TICKS,
     Vocabulary,
+    is_found_failure,
     key_of,
     read_flag,
 )
@@ -98,6 +99,7 @@ class Records:
         self._progress = progress
         self._blanks: dict[str, set[int]] = defaultdict(set)
         self._unit_of_cell: dict[Cell, str | None] = {}
+        self._fields_of_state: dict[Cell, dict[str, object]] = {}
         self._starts: dict[str | None, float] = {}
         self._telling = self.having(*TIME_ROLES, *COUNT_ROLES, "note", "target", "relevant")
 
@@ -231,6 +233,19 @@ class Records:
             return not EXCUSE.search(word)  # "corrective" counts, beside "preventive"
         return self.flag(row, "relevant")
 
+    def failure_fields(self, row: Row) -> dict[str, object]:
+        """Read `relevant` and `found`. Without columns of their own, the state gives them."""
+        state = self.cell(row, "type")
+        if (fields := self._fields_of_state.get(state)) is None:
+            is_found = self.options.failures_found == "yes" or is_found_failure(state)
+            read = {"relevant": self.relevant(row), "found": is_found or self.flag(row, "found")}
+            fields = {name: value for name, value in read.items() if value is not None}
+            if (state in self._states or not state) and not self.has(
+                "relevant", "excused", "found"
+            ):
+                self._fields_of_state[state] = fields
+        return fields
+
     def flag(self, row: Row, role: Role) -> bool | None:
         column = self.columns.get(role)
         return read_flag(row[0], column.heading, row[1][column.position]) if column else None
@@ -247,7 +262,8 @@ class Records:
         return f"{as_text(cell).removesuffix('T00:00:00')} {as_text(self.cell(row, 'time_of_day'))}"
 
     def unit(self, row: Row) -> str | None:
-        if (cell := self.cell(row, "unit")) not in self._unit_of_cell:
+        column = self.columns.get("unit")
+        if (cell := row[1][column.position] if column else "") not in self._unit_of_cell:
             name = self.name(row, "unit")
             if name and not self.is_export:
                 # A space pasted from a web page, or 7907 saved as 7907.0, must not make a new unit.

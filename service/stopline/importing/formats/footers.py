@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import islice
 
 from stopline.importing.columns.keywords import keywords_in
-from stopline.importing.spool import Spool
-from stopline.importing.values.cells import Cell, Row, as_text, fold, is_blank, shape
+from stopline.importing.formats.row_store import RowStore
+from stopline.importing.values.cells import Cell, as_text, fold, is_blank, shape
 from stopline.importing.values.instants import is_date
 from stopline.importing.values.numbers import rough_number
 from stopline.importing.values.words import MEANINGS, key_of
@@ -50,7 +50,7 @@ def is_total(cells: Sequence[Cell]) -> bool:
     )
 
 
-def count_footers(body: Spool[Row], last_total: int | None) -> int:
+def count_footers(body: RowStore, last_total: int | None) -> int:
     """Count the last rows that are not data. `last_total` is the row number of the last total."""
     above = list(islice(body, _MOST_ROWS))
     count = 0
@@ -107,7 +107,7 @@ def _is_like(cells: Sequence[Cell], others: list[Sequence[Cell]]) -> bool:
     )
 
 
-def _is_bare_statistic(body: Spool[Row], place: int) -> bool:
+def _is_bare_statistic(body: RowStore, place: int) -> bool:
     """Whether the row holds sums or means, under no name or one that is not of the series above."""
     cells = body[place][1]
     names = [row[1][0] for row in islice(body, min(place, _MOST_ROWS))]
@@ -118,7 +118,7 @@ def _is_bare_statistic(body: Spool[Row], place: int) -> bool:
         return False
     filled = [(i, rough_number(c)) for i, c in enumerate(cells) if i and not is_blank(c)]
     for index, number in filled:
-        column = [rough_number(row[1][index]) or 0 for row in islice(body, place)]
+        column = [rough_number(cell) or 0 for cell in islice(body.columns[index], place)]
         if number is None or not math.isclose(number, sum(column), rel_tol=1e-4):
             return len(filled) == 1 and number is not None and _is_mean_under_sum(number, column)
     return any(number for _, number in filled) or (bool(filled) and not is_apart)

@@ -7,6 +7,7 @@ from typing import Any
 
 import orjson
 
+from stopline.importing.formats.row_store import RowStore
 from stopline.importing.formats.table import Source, Table, check_table_size
 from stopline.importing.limits import MAX_CELLS, MAX_EVENTS, too_many
 from stopline.importing.problems import bad_file, bad_row
@@ -81,10 +82,8 @@ def _tabulate(source: Source, records: Iterable[tuple[int, Any]]) -> Table:
         }
         sparse.append((number, [values.get(index, "") for index in range(len(positions))]))
     check_table_size(len(sparse), len(positions))
-    rows: Spool[Row] = Spool(
-        (number, [*cells, *[""] * (len(positions) - len(cells))]) for number, cells in sparse
-    )
-    return Table(source, None, list(positions), rows)
+    rows = ((number, [*cells, *[""] * (len(positions) - len(cells))]) for number, cells in sparse)
+    return Table(source, None, list(positions), RowStore(len(positions), rows))
 
 
 def _cell(value: object) -> Cell:

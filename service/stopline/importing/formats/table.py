@@ -10,9 +10,9 @@ from typing import Any
 
 from stopline.importing.formats.footers import count_footers, is_total
 from stopline.importing.formats.header import HEADER_SEARCH_ROWS, likely_header
+from stopline.importing.formats.row_store import RowStore
 from stopline.importing.limits import MAX_CELLS, MAX_COLUMNS, MAX_EVENTS, too_many
 from stopline.importing.problems import Note, bad_file, note, note_on_rows, question, unanswered
-from stopline.importing.spool import Spool
 from stopline.importing.values.cells import Cell, Row, as_text, fold, is_blank, quoted
 from stopline.importing.values.time_units import UNIT_OF_WORD
 
@@ -51,7 +51,7 @@ class Table:
     source: Source
     header_row: int | None
     headings: list[str]
-    rows: Spool[Row]
+    rows: RowStore
     notes: list[Note] = field(default_factory=list)
     free_text: list[Row] = field(default_factory=list)
     """The titles, remarks and footers that were left out."""
@@ -59,7 +59,7 @@ class Table:
     """The workbook's sheets, as `SheetEntry`."""
 
     def column(self, index: int) -> Iterator[tuple[int, Cell]]:
-        return ((number, cells[index]) for number, cells in self.rows)
+        return zip(self.rows.numbers, self.rows.columns[index], strict=True)
 
     @cached_property
     def keys(self) -> list[str]:
@@ -75,10 +75,11 @@ class Table:
     def values(self) -> list[dict[Cell, int]]:
         """For each column, its first distinct values that are not blank, with their counts."""
         tallies: list[Counter[Cell]] = [Counter() for _ in self.headings]
-        for chunk in self.rows.chunks():
-            for index, tally in enumerate(tallies):
-                if len(tally) <= DISTINCT_VALUES:
-                    tally.update([cells[index] for _, cells in chunk])
+        for tally, column in zip(tallies, self.rows.columns, strict=True):
+            for chunk in column.chunks():
+                tally.update(chunk)
+                if len(tally) > DISTINCT_VALUES:
+                    break
         filled = ((pair for pair in tally.items() if not is_blank(pair[0])) for tally in tallies)
         return [dict(islice(pairs, DISTINCT_VALUES)) for pairs in filled]
 
@@ -128,7 +129,7 @@ def table_below(
     remarks: list[Row] = []
     totals: list[int] = []
     data = _data_rows(source, header, chain(first, rows), remarks, totals)
-    body: Spool[Row] = Spool()
+    body = RowStore(len(headings))
     for chunk in iter(lambda: list(islice(data, SAMPLE_ROWS)), []):
         body.extend(chunk)
         check_table_size(len(body), len(headings))

@@ -1,7 +1,9 @@
 """The layout `ages`: each row is a failure, or the end of observation, at a unit's own age."""
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import pairwise
+from operator import itemgetter
 
 from stopline.errors import InvalidInput
 from stopline.importing.columns.column import Column
@@ -10,6 +12,7 @@ from stopline.importing.columns.records import Records
 from stopline.importing.layouts.bare_times import check_all_rows_are_failures
 from stopline.importing.layouts.rows import (
     ROLES_OF_STATES,
+    Event,
     Layout,
     RowEvents,
     is_failure,
@@ -72,7 +75,7 @@ class Ages(Layout):
             return
         self.check_size(draft.records(whole=True))
         if _has_ends(draft):
-            _check_no_unit_ends_twice(draft)
+            _check_no_unit_ends_twice(draft, draft.state)
         elif unit and unit.repeats and unit.name in _NOT_REPAIRED and not unit.given:
             draft.ask_layout(
                 "units_unclear",
@@ -110,7 +113,9 @@ class Ages(Layout):
     def read(self, records: Records) -> RowEvents:
         """Yield the events in order of age, which is the order in which they happened."""
         self.check_size(records)
-        return sort_in_runs(_events(records), lambda e: (e[1]["age"], e[1]["type"] == "stop"))
+        in_order = sort_in_runs(_events(records), itemgetter(0, 1))
+        # The cells are not needed again, as this layout reads no dates.
+        return (((number, ()), event) for _, _, number, event in in_order)
 
 
 def _has_ends(draft: Draft) -> bool:
@@ -118,14 +123,16 @@ def _has_ends(draft: Draft) -> bool:
     return bool(state and {END, "stop"} & {*map(draft.vocabulary(state).get, ("", *state.values))})
 
 
-def _check_no_unit_ends_twice(draft: Draft) -> None:
+def _check_no_unit_ends_twice(draft: Draft, state: Column) -> None:
     records = draft.records(whole=True)
+    failures = {cell for cell in state.values if records.vocabulary.get(cell) == "failure"}
     ended: dict[str | None, float] = {}
-    for row in (row for row, happened in records if happened in (END, "stop")):
-        name, age = records.unit(row), records.required_time(row)
-        if name and age <= ended.get(name, -1):
-            raise _impossible_end(row, name, "ends again, and is no older than it was above")
-        ended[name] = age
+    for row in records.rows():
+        if row[1][state.position] not in failures and records.happened(row) in (END, "stop"):
+            name, age = records.unit(row), records.required_time(row)
+            if name and age <= ended.get(name, -1):
+                raise _impossible_end(row, name, "ends again, and is no older than it was above")
+            ended[name] = age
 
 
 def has_end_rows(state: Column) -> bool:
@@ -205,30 +212,30 @@ def _is_a_table_of_rounds(draft: Draft) -> bool:
     return bool(ages["failure"]) and ages["failure"] <= ages[END] and max(passes.values()) > 1
 
 
-def _events(records: Records) -> RowEvents:
+def _events(records: Records) -> Iterator[tuple[float, bool, int, Event]]:
+    """Yield each event after what it is sorted by: its age, whether it is an end, and its row."""
     oldest_failure: dict[str, float] = {}
     for row, happened in records:
-        unit, age = _unit(records, row), records.required_time(row)
+        unit, age = records.unit(row) or _unnamed_unit(records, row), records.required_time(row)
         if happened == "start" and age == 0:
             continue
         count = records.count(row)
         if is_failure(records, row, happened):
-            oldest_failure[unit] = max(age, oldest_failure.get(unit, age))
-            failure = make_event(records, row, "failure", unit=unit, age=age)
-            yield from ((row, dict(failure)) for _ in range(count))
+            if age > oldest_failure.get(unit, 0):
+                oldest_failure[unit] = age
+            for _ in range(count):
+                yield age, False, row[0], make_event(records, row, "failure", unit=unit, age=age)
         elif count > 1:
             raise _impossible_end(row, unit, f"ends {count} times")
         elif age < oldest_failure.get(unit, age):
             raise _impossible_end(row, unit, "ends at a lower age than it failed at above")
         else:
-            yield row, make_event(records, row, "stop", unit=unit, age=age)
+            yield age, True, row[0], make_event(records, row, "stop", unit=unit, age=age)
 
 
-def _unit(records: Records, row: Row) -> str:
+def _unnamed_unit(records: Records, row: Row) -> str:
     if "unit" not in records.columns:
         return _LONE_UNIT
-    if (unit := records.unit(row)) is not None:
-        return unit
     heading = records.columns["unit"].heading
     asked = question(
         "unit_missing",

@@ -16,7 +16,7 @@ from stopline.importing.limits import MAX_EVENTS, too_many
 from stopline.importing.options import LayoutName
 from stopline.importing.problems import question, unanswered
 from stopline.importing.values.cells import Row, as_text
-from stopline.importing.values.words import END, is_found_failure
+from stopline.importing.values.words import END
 
 Event = dict[str, Any]
 RowEvents = Iterator[tuple[Row, Event]]
@@ -103,18 +103,18 @@ def make_event(records: Records, row: Row, kind: str, **fields: object) -> Event
     """Build an event from these fields and the row's ruling, group and details."""
     is_about_failure = kind in ("failure", "reclassify")
     if is_about_failure:
-        fields["relevant"] = records.relevant(row)
-        if "found" not in fields:
-            is_found = records.options.failures_found == "yes"
-            is_found = is_found or is_found_failure(records.cell(row, "type"))
-            fields["found"] = is_found or records.flag(row, "found")
+        fields = records.failure_fields(row) | fields
     if "group" in records.columns:
         fields["group"] = records.group(row)
     for role in records.details:
         gives_failures = is_about_failure or fields.get("failures") or fields.get("failed")
         if role not in fields and (gives_failures or not ROLE_TABLE[role].only_on_failures):
             fields[role] = records.detail(row, role)
-    return {"type": kind} | {name: value for name, value in fields.items() if value is not None}
+    event: Event = {"type": kind}
+    for name, value in fields.items():
+        if value is not None:
+            event[name] = value
+    return event
 
 
 def is_failure(records: Records, row: Row, happened: str) -> bool:

@@ -7,7 +7,6 @@ from stopline.errors import InvalidInput
 from stopline.importing.columns.column import Column
 from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.roles import COUNT_ROLES, TIME_ROLES
-from stopline.importing.formats.table import DISTINCT_VALUES
 from stopline.importing.free_text import stated_time_unit
 from stopline.importing.layouts.rows import Layout
 from stopline.importing.problems import bad_row, note, question, unanswered
@@ -108,12 +107,7 @@ def _check_converts(draft: Draft, theirs: str, ours: str, source: Column | None)
 def choose_decimal(draft: Draft) -> None:
     if draft.options.decimal:
         return
-    columns = [
-        column
-        for column in draft.having(*TIME_ROLES, *COUNT_ROLES)
-        if len(column.values) == DISTINCT_VALUES
-        or not all(as_text(c).isdigit() for c in column.values)
-    ]
+    columns = draft.having(*TIME_ROLES, *COUNT_ROLES)
     cells = chain.from_iterable(draft.table.column(column.position) for column in columns)
     usual = draft.table.source.has_decimal_points
     draft.set_option("decimal", shown_decimal_mark(cells, usual=usual))

@@ -11,7 +11,6 @@ from itertools import product
 from stopline.importing.columns.column import Column
 from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.records import DITTO, Records, spelling_key
-from stopline.importing.formats.table import DISTINCT_VALUES
 from stopline.importing.layouts.rows import Layout
 from stopline.importing.problems import note, note_on_rows
 from stopline.importing.values.cells import Row, as_text, listed, quoted
@@ -63,8 +62,8 @@ def _is_named_once_a_block(draft: Draft, unit: Column, layout: Layout) -> bool:
 
 def _choose_spelling(draft: Draft, unit: Column) -> None:
     """Read A1 and a1 as one unit, and ask about A-01, unless each has its own start or end."""
-    keys = {spelling_key(as_text(cell), "loose") for cell in unit.values}
-    if len(keys) == len(unit.values) < DISTINCT_VALUES:
+    cells = set(draft.table.rows.columns[unit.position])
+    if len({spelling_key(as_text(cell), "loose") for cell in cells}) == len(cells):
         return
     records = draft.records(whole=True)
     spellings: dict[tuple[str, ...], list[str]] = defaultdict(list)

@@ -56,8 +56,9 @@ def shown_decimal_mark(cells: Iterable[tuple[int, Cell]], *, usual: bool) -> str
     """
     doubtful = None
     for row, cell in cells:
-        if not isinstance(cell, str) or (text := _plain(cell)).isdigit():
+        if not isinstance(cell, str) or cell.isdigit():
             continue
+        text = _plain(cell)
         if written := _WITH_UNIT.fullmatch(text):
             text = written[1]
         marks = [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(text)]
