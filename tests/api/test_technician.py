@@ -36,13 +36,13 @@ class Person:
 
 
 class Laboratory:
-    def __init__(self, client):
+    def __init__(self, client, plan=PLAN):
         self.client, self.admin = client, Person(client, "admin", "QA")
         client.headers.update(self.admin.headers)
         self.ada, self.bo = (Person(client, "technician", name) for name in ("Ada", "Bo"))
         self.rig = Person(client, "rig", "Oven")
         # It is created after the technicians' tokens, which must cover it all the same.
-        ok(client.post("/v1/campaigns", json=PLAN))
+        ok(client.post("/v1/campaigns", json=plan))
 
     def get(self, route):
         return ok(self.client.get(f"{LOT}/{route}"))
@@ -195,6 +195,37 @@ def test_an_imported_excuse_awaits_review_and_is_no_change_to_the_source(lab):
     ok(lab.ada.imports(rows.replace("t,operating_time,5,", "t,failure,5,false"), on_change="apply"))
     ok(lab.ada.imports("c,failure,10,false\n", on_change="add"))
     assert [row["pending"] for row in lab.get("failures")["items"]] == [False, True, True, True]
+
+
+@pytest.mark.parametrize("is_claimed", [False, True])
+def test_a_posted_excuse_agrees_with_the_file_that_it_came_from(lab, is_claimed):
+    ok(lab.ada.post(failure(10, id="f", relevant=False)))
+    if is_claimed:
+        ok(lab.ada.call("sources/claim", json={"source": "bench", "ids": ["f"]}))
+    assert ok(lab.ada.imports("f,failure,10,false\n"))["unchanged"] == 1
+    assert [row["pending"] for row in lab.get("failures")["items"]] == [True]
+
+
+def test_a_corrected_readout_cannot_move_a_failure_out_of_the_test(sqlite_client):
+    spec = {"units": 77, "duration": 1000, "allowed_failures": 1}
+    lab = Laboratory(sqlite_client, {"id": "lot-42", "spec": spec})
+
+    def readout(age, failures, **fields):
+        return {"type": "readout", "age": age, "on_test": 77, "failures": failures, **fields}
+
+    assert ok(lab.ada.post(readout(500, 0, id="good"), readout(1008, 1, id="bad")))["failures"] == 1
+    for event in (readout(1000, 0, replaces="good"), readout(1008, 0, replaces="bad")):
+        assert lab.refusal(lab.ada.post, event) == "correction_changes_failure"
+    ok(lab.ada.post(readout(504, 0, replaces="good")))
+
+
+def test_a_correction_cannot_erase_an_acknowledged_alarm(sqlite_client):
+    plan = {"id": "lot-42", "rule": "cusum", "acceptable_mtbf": 2000, "limit_mtbf": 1000}
+    lab = Laboratory(sqlite_client, plan)
+    before_alarm = [failure(1)] * int(lab.get("status")["cusum"]["threshold"])
+    assert ok(lab.ada.post(*before_alarm, run(1, id="t"), failure(1)))["decision"] == "reject"
+    assert ok(lab.admin.post({"type": "acknowledge", "note": "Seen"}))["decision"] == "continue"
+    assert lab.refusal(lab.ada.post, run(1e5, replaces="t")) == "correction_undoes_reject"
 
 
 def test_claiming_events_for_a_source_gives_no_right_over_them(lab):

@@ -22,6 +22,7 @@ from stopline.errors import Forbidden
 from stopline.monitor.ingest import Receipt, ingest_locked
 from stopline.monitor.locking import LockedCampaign, lock_campaign
 from stopline.monitor.monitor import Monitor
+from stopline.store import tokens
 from stopline.store.record import events as stored_events
 from stopline.store.tokens import Role
 from stopline.validation import quote
@@ -87,9 +88,21 @@ def check_may_sign(role: Role) -> None:
         )
 
 
-def review_marker(role: Role, definition: Definition) -> Callable[[Event], Event] | None:
+def review_marker(role: Role | None, definition: Definition) -> Callable[[Event], Event] | None:
     """Return a function that marks the role's excuses as pending, or None if it needs none."""
     return partial(pending_unless_counted, definition) if role == "technician" else None
+
+
+def without_review_mark(locked: LockedCampaign, logged: LoggedEvent) -> LoggedEvent:
+    """Return an event without the `pending` that every excuse by a technician gets.
+
+    A file's row is compared with this, since the file that the event came from has no such mark.
+    """
+    if not (logged.event.pending and logged.sent_by):
+        return logged
+    unmarked = logged.event._replace(pending=None)
+    mark = review_marker(tokens.role_of(locked.tx, logged.sent_by), locked.campaign.definition)
+    return logged._replace(event=unmarked) if mark and mark(unmarked).pending else logged
 
 
 def ingest_as_technician(
@@ -156,9 +169,10 @@ def _check_target(
 def _check_effect(before: Status, after: Status) -> None:
     """Refuse corrections that undo a reject, or after which fewer failures count.
 
-    An event with no failure can do that too: more time before a failure makes it less serious.
+    Correcting an event with no failure can do that: with more time before the failures, the test
+    may never have met its reject line.
     """
-    if before["decision"] == "reject" != after["decision"]:
+    if before["decision"] == "reject" != after["decision"] or _alarms(after) < _alarms(before):
         code, effect = "correction_undoes_reject", "undo the reject"
     elif after["failures"] < before["failures"]:
         code, effect = "correction_changes_failure", "make a failure stop counting"
@@ -169,3 +183,8 @@ def _check_effect(before: Status, after: Status) -> None:
         code=code,
         params={"role": "technician"},
     )
+
+
+def _alarms(status: Status) -> int:
+    """Count the alarms of a monitoring campaign. Each is a reject, even once it is acknowledged."""
+    return status["cusum"]["alarms"] if status["cusum"] else 0

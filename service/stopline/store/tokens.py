@@ -37,6 +37,7 @@ _ANY = Statement(select(_t.id).limit(1))
 _ADMINS = Statement(_token.where(_t.role == "admin", _t.revoked_at.is_(None)))
 _BY_DIGEST = Statement(_token.where(_t.digest == bindparam("digest")))
 _NAME = Statement(select(_t.name).where(_t.id == bindparam("token")))
+_ROLE = Statement(select(_t.role).where(_t.id == bindparam("token")))
 _PAGE = Statement(
     _token.where(_t.id > bindparam("after")).order_by(_t.id).limit(bindparam("limit"))
 )
@@ -78,6 +79,12 @@ def by_digest(tx: Transaction, digest: str) -> Token | None:
 
 def name_of(tx: Transaction, token_id: str) -> str | None:
     row = tx.first(_NAME, token=token_id)
+    return row[0] if row else None
+
+
+def role_of(tx: Transaction, token_id: str) -> Role | None:
+    """Return the token's role, or None if there is no such token."""
+    row = tx.first(_ROLE, token=token_id)
     return row[0] if row else None
 
 

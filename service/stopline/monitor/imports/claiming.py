@@ -11,6 +11,7 @@ from stopline.monitor.imports.stored_sources import StoredSources
 from stopline.monitor.ingest import check_open
 from stopline.monitor.locking import lock_campaign
 from stopline.monitor.monitor import Monitor
+from stopline.monitor.permissions import without_review_mark
 from stopline.slices import slices
 from stopline.store.record.import_rows import StoredRow
 
@@ -33,12 +34,14 @@ def claim_events(
     with lock_campaign(monitor, campaign_id, size=len(ids)) as locked:
         stored = StoredSources(locked.tx, locked.key)
         log = CampaignLog(locked, stored)
-        claimed: dict[int, str] = {}
+        claimed: dict[int, StoredRow] = {}
         failures = 0
         for some in slices(list(dict.fromkeys(ids)), _IDS_AT_ONCE):
             found = {id_: e for id_, e in log.events(some).items() if not e.event.corrects}
             for logged in map(found.__getitem__, log.without_source(found.values())):
-                claimed[logged.seq] = logged.id
+                sent = without_review_mark(locked, logged)
+                text = None if sent is logged else sent.event.to_stored()
+                claimed[logged.seq] = StoredRow(logged.id, event=text)
                 failures += logged.event.failure_count
         if not claimed:
             return {"source": source, "claimed": 0, "import": None}
@@ -53,7 +56,7 @@ def claim_events(
             "is_stated": True,
             "sent_by": sent_by,
         }
-        rows = (StoredRow(claimed[seq]) for seq in sorted(claimed))
+        rows = (claimed[seq] for seq in sorted(claimed))
         number = record_import(
             locked,
             stored,

@@ -9,6 +9,7 @@ from stopline.campaign.tally.corrections import EventHistory, histories
 from stopline.monitor.imports.earlier_releases import is_from_1_1_undo, was_undone_by_1_1
 from stopline.monitor.imports.stored_sources import StoredSources
 from stopline.monitor.locking import LockedCampaign
+from stopline.monitor.permissions import without_review_mark
 from stopline.store.record import events
 from stopline.store.record.imports import StoredImport
 
@@ -83,7 +84,10 @@ class CampaignLog:
         free = self.without_source(found.values())
         if self._export_targets is not None and found:
             free |= self._exported([e for e in sent if e.id in found], found)
-        return {id_: logged if id_ in free else None for id_, logged in found.items()}
+        return {
+            id_: without_review_mark(self._locked, logged) if id_ in free else None
+            for id_, logged in found.items()
+        }
 
     def without_source(self, logged: Iterable[LoggedEvent]) -> set[str]:
         """Return the ids of the events that no source has, and that no import has withdrawn.

@@ -36,7 +36,7 @@ function SheetChoice({ sheets, read, onChoose }) {
 
 /** Draw the form. `sources` are the campaign's. */
 export function ImportForm({ sources }) {
-  const { path, isAdmin, countsTrials } = useCampaign();
+  const { path, mayCorrectOwn, countsTrials } = useCampaign();
   const form = useForm();
   const { values } = form;
   /** What the last check showed. It has a `reply` if the file was not refused. */
@@ -52,7 +52,7 @@ export function ImportForm({ sources }) {
     const options = optionsOf(form, seen);
     const run = (query) => dryRun(path, bytes, values, query);
     const runAs = (source) =>
-      run({ ...options, ...sourceQuery({ ...values, source }, sheet, sources, isAdmin) });
+      run({ ...options, ...sourceQuery({ ...values, source }, sheet, sources, mayCorrectOwn) });
     const first = await runAs(values.source);
     if (values.source) return { ...first, source: values.source };
     let source = likelySource(first, sources);
@@ -98,7 +98,7 @@ export function ImportForm({ sources }) {
   async function store() {
     const bytes = await readBytes(values, seen.bytes);
     // Differences are applied only if the check has shown them.
-    const mayApply = isAdmin && Boolean(checked.changes);
+    const mayApply = mayCorrectOwn && Boolean(checked.changes);
     const query = { ...checked.file.options, ...sourceQuery(values, sheet, sources, mayApply) };
     toast(storedText(await send(path, bytes, values, query)));
     refreshNow();

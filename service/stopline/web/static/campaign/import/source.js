@@ -22,10 +22,10 @@ function defaultName(values, sheet, sources) {
 }
 
 /** Return the query parameters that name the file's source. With no choice yet, there are none. */
-export function sourceQuery(values, sheet, sources, isAdmin) {
+export function sourceQuery(values, sheet, sources, mayApply) {
   if (!values.source) return {};
   if (values.source !== NEW_DATA) {
-    return { source: values.source, on_change: isAdmin ? "apply" : undefined };
+    return { source: values.source, on_change: mayApply ? "apply" : undefined };
   }
   const name = values.new_name?.trim() || defaultName(values, sheet, sources);
   if (sources.some((each) => each.name === name)) {

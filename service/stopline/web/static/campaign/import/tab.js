@@ -63,11 +63,13 @@ const undoneOf = ({ at, by_name: name, note }) =>
   );
 
 export function Import() {
-  const { path, version, mayLog, mayCorrect } = useCampaign();
+  const { path, version, mayLog, mayCorrectOwn, mayChange } = useCampaign();
   const page = usePage("page", `${path}/imports`, { order: "desc" }, { version });
   const sources = useFetch(`${path}/sources?limit=${MAX_SOURCES}`, { version }).data?.items;
   const undo = (row) =>
     !row.undone &&
+    // `failures` are the whole file's, so they matter only if the import added rows.
+    mayChange({ ...row, failures: row.added && row.failures }) &&
     html`<button class="small" aria-label="Undo import ${row.id}, ${nameOf(row)}"
       onClick=${dialogOpener(Undo, { row })}>Undo</button>`;
   /** @type {Column<Api["ImportRecord"]>[]} */
@@ -88,7 +90,7 @@ export function Import() {
       "text wide",
     ],
     ["Stored", (row) => countsText(row) || "No events", "text"],
-    mayCorrect && ["Actions", undo, "actions"],
+    mayCorrectOwn && ["Actions", undo, "actions"],
   ];
   return html`${mayLog && html`<${ImportForm} sources=${sources ?? []} />`}
     ${
