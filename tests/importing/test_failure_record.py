@@ -66,10 +66,10 @@ def test_other_layouts_read_them_too(lot, text):
 
 
 def test_an_excuse_under_failure_mode_is_still_asked_about(lot):
-    text = "Unit,Age,State,Failure mode\nA,100,failed,externally induced\nB,200,failed,fan\n"
+    text = "Unit,Age,State,Failure mode\nA,100,failed,preventive swap\nB,200,failed,fan\n"
     assert lot.send_file(text).json()["questions"][0]["column"] == "Failure mode"
     lot.load(text, columns="Failure mode=mode")
-    assert lot.records()[0][0] == "externally induced"
+    assert lot.records()[0][0] == "preventive swap"
 
 
 def test_a_severity_that_is_too_long_is_refused_with_its_row(lot):
@@ -92,3 +92,49 @@ def test_an_export_is_safe_in_a_spreadsheet_and_imports_back(lot):
     copy.load(exported)
     assert copy.records() == lot.records() == [("=1+1", None, "@x", "-a\nb", True, True)]
     assert [note["note"] for note in copy.get("notes")] == ["+Firmware"]
+
+
+def test_an_edited_cell_is_one_replacement_that_keeps_the_ruling(lot):
+    lot.load(SHEET, source="log")
+    lot.post({"type": "reclassify", "target": lot.get("failures")[0]["id"], "relevant": False})
+    edited = SHEET.replace("Fan stall", "Fan seized")
+    (change,) = lot.send_file(edited, source="log").json()["changes"]["rows"]
+    assert change["message"] == (
+        "Row 2: A failed at 100 (review pending), mode Fan seized; "
+        "before, A failed at 100 (review pending), mode Fan stall."
+    )
+    lot.load(edited, source="log", on_change="apply")
+    assert lot.records()[0] == ("Fan seized", "Major", "FR-1", "New bearing", False, False)
+    assert len(lot.get("events")) == 5
+
+
+def test_an_edited_severity_changes_the_count_and_its_undo_changes_it_back(lot):
+    lot.load(SHEET, source="log")
+    lot.load(SHEET.replace("Minor", "Major"), source="log", on_change="apply")
+    assert [counts for *_, counts in lot.records()] == [True, True]
+    assert lot.client.post(f"{lot.path}/imports/2/undo", json={"note": "Typo"}).status_code == 200
+    assert [counts for *_, counts in lot.records()] == [True, False]
+
+
+def test_a_sheet_that_catches_up_with_a_review_is_no_difference(lot):
+    lot.load(SHEET, source="log")
+    target = lot.get("failures")[0]["id"]
+    lot.post({"type": "reclassify", "target": target, "relevant": True, "mode": "Bearing"})
+    lot.load(SHEET.replace("Fan stall", "Bearing").replace("yes", "no"), source="log")
+    assert len(lot.get("events")) == 4
+
+
+def test_an_edited_figure_keeps_a_record_that_was_entered_by_hand(lot):
+    sheet = "Unit,Age,State\nA,100,failed\nB,200,survived\n"
+    lot.load(sheet, source="log")
+    by_hand = {"type": "failure", "unit": "A", "age": 100, "mode": "Fan", "pending": True}
+    lot.post(by_hand | {"replaces": lot.get("failures")[0]["id"]})
+    lot.load(sheet.replace("100", "110"), source="log", on_change="apply")
+    assert lot.records() == [("Fan", None, None, None, True, True)]
+
+
+def test_an_edited_mode_does_not_bring_back_a_voided_failure(lot):
+    lot.load(SHEET, source="log")
+    lot.post({"type": "void", "target": lot.get("failures")[0]["id"]})
+    lot.load(SHEET.replace("Fan stall", "Fan seized"), source="log")
+    assert len(lot.records()) == 1

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from typing_extensions import TypedDict
 
-from stopline.campaign.record.events import Event
+from stopline.campaign.record.events import DESCRIPTIVE_FIELDS, Event
 from stopline.campaign.record.instants import format_instant
 from stopline.campaign.wording import count_of, number, to_the_minute
 from stopline.importing.sources.reconcile import Change, Reconciliation
@@ -78,8 +78,13 @@ def _edited(change: Change, new: SourceRow, row: int) -> ChangedRow:
     was, now = history.event, (change.event or content_of(history.event))._replace(id=new.event.id)
     drops_ruling = not set(history.rulings) <= set(change.rulings_kept)
     if change.event:
-        with_notes = _describe(was) == _describe(now)
-        message = f"Row {row}: {_describe(now, with_notes)}; before, {_describe(was, with_notes)}."
+        edited = [name for name in DESCRIPTIVE_FIELDS if getattr(was, name) != getattr(now, name)]
+        with_notes = _describe(was) == _describe(now) and not edited
+        after, before = (_describe(e, with_notes) + _describe_record(e, edited) for e in (now, was))
+        message = f"Row {row}: {after}; before, {before}."
+        rulings = [each.event for each in change.rulings_kept]
+        if ruled := [name for name in edited if any(getattr(r, name) is not None for r in rulings)]:
+            message += f" A review gave its {' and '.join(ruled)}, and the review still applies."
     elif change.old.label != new.label and change.kind == "changed":
         message = f"Row {row}: {_describe(now)} is under {new.label}; before, {change.old.label}."
     elif change.is_moved:
@@ -103,6 +108,12 @@ def _edited(change: Change, new: SourceRow, row: int) -> ChangedRow:
     }
 
 
+def _describe_record(event: Event, names: list[str]) -> str:
+    """Give the named parts of a failure's record, as in ", mode fan stall, no severity"."""
+    texts = ((name, getattr(event, name)) for name in names)
+    return "".join(f", {n} {text[:_MAX_NOTE_SHOWN]}" if text else f", no {n}" for n, text in texts)
+
+
 def _describe(event: Event, with_note: bool = False) -> str:
     """Say what an event reports, as in "A failed at 190"."""
     if event.type == "trials":
@@ -120,6 +131,8 @@ def _describe(event: Event, with_note: bool = False) -> str:
         words.append(f"on {to_the_minute(format_instant(event.at))}")
     if event.relevant is False:
         words.append("(excused)")
+    if event.pending:
+        words.append("(review pending)")
     if with_note:
         remarks = ", ".join(filter(None, (event.group, event.note)))
         words.append(f"({remarks[:_MAX_NOTE_SHOWN] or 'no note'})")

@@ -4,10 +4,11 @@ from array import array
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from stopline.campaign.record.event_ids import id_conflict
-from stopline.campaign.record.events import Event
+from stopline.campaign.record.events import DESCRIPTIVE_FIELDS, Event
+from stopline.campaign.record.failure_record import FailureRecord
 from stopline.campaign.record.instants import DAY
 from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.tally.corrections import EventHistory
@@ -17,6 +18,9 @@ from stopline.importing.sources.versions import SourceRow, Version, content_of, 
 from stopline.importing.spool import CHUNK_SIZE
 
 _RULING_FIELDS = {"relevant", "found"}
+_RECORD_FIELDS = {*DESCRIPTIVE_FIELDS, "pending"}
+_REMARKS = {"note", *_RECORD_FIELDS}
+"""An edit of these neither overrides a correction made by hand, nor restores a voided event."""
 
 
 class Log(Protocol):
@@ -221,7 +225,7 @@ def _compare(
     """Return the change that an edited row makes to its event, if it makes any."""
     edited = differing_fields(was.event, now.event)
     is_same_date = _is_same_written_date(was, now) or options_changed
-    figures_are_edited = bool(edited - ({"note", "at"} if is_same_date else {"note"}))
+    figures_are_edited = bool(edited - _REMARKS - ({"at"} if is_same_date else set()))
     if history.is_withdrawn and (options_changed or not figures_are_edited):
         return None
     event = _new_content(was, now, history, edited, figures_are_edited)
@@ -255,24 +259,39 @@ def _new_content(
     as_ruled = _as_ruled(current, history.rulings)
     if not edited or wanted in (current, as_ruled):
         return None
+    if wanted.failure_count:
+        # The file may have no column for a part of the record that was entered by hand.
+        wanted = _with_values_of(current, wanted, _RECORD_FIELDS - edited)
+        as_ruled = _with_values_of(current, as_ruled, _RECORD_FIELDS - edited)
+        if wanted in (current, as_ruled):
+            return None
     if current == content_of(was.event):
         return wanted
     # The event was corrected by hand. Only an edit of the row's figures overrides that.
     if any(differing_fields(each, wanted) == {"note"} for each in (current, as_ruled)):
         return None
-    return (
-        wanted if figures else current._replace(**{name: getattr(wanted, name) for name in edited})
-    )
+    if figures:
+        return wanted
+    # A failure that was corrected away by hand has no record to edit.
+    applicable = edited if current.failure_count else edited - _RECORD_FIELDS
+    return _with_values_of(wanted, current, applicable) if applicable else None
+
+
+def _with_values_of(source: Event, event: Event, names: Iterable[str]) -> Event:
+    """Return `event` with the named fields taken from `source`."""
+    return event._replace(**{name: getattr(source, name) for name in names})
 
 
 def _as_ruled(event: Event, rulings: Iterable[LoggedEvent]) -> Event:
     """Return a failure as a file would give it that agrees with the rulings on it."""
-    for ruling in (each.event for each in rulings if event.type == "failure"):
-        if ruling.relevant is not None:
-            event = event._replace(relevant=ruling.relevant)
-        if ruling.found is not None:
+    record = FailureRecord.of(event)
+    for ruling in (each.event for each in rulings):
+        record = record.after(ruling)
+        if ruling.found is not None and event.type == "failure":
             event = event._replace(found=ruling.found or None)
-    return event
+    values: dict[str, Any] = {name: getattr(record, name) or None for name in _RECORD_FIELDS}
+    event = event._replace(**values)
+    return event._replace(relevant=record.relevant) if event.type == "failure" else event
 
 
 def _is_overruled(ruling: Event, was: SourceRow, now: SourceRow) -> bool:
