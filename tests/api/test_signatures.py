@@ -12,13 +12,13 @@ from stopline.campaign.record.signatures import signature_differences
 from stopline.cli import main
 from stopline.monitor.verification.database_check import verify
 from stopline.store.record import chain
-from stopline.web.report import document
+from stopline.web.report import analysis
 from tests.support.examples import LOT, ROUZET, ok, run
 
 
 @pytest.fixture(autouse=True)
 def _report_in_this_process(monkeypatch):
-    monkeypatch.setattr(document, "offload", lambda function, *arguments: function(*arguments))
+    monkeypatch.setattr(analysis, "offload", lambda function, *arguments: function(*arguments))
 
 
 def close(client):

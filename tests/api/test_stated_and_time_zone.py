@@ -7,7 +7,7 @@ from stopline.campaign.record.amendment import apply_amendments
 from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.instants import parse_instant
 from stopline.web.pictures.axes import CalendarAxis
-from stopline.web.report import document
+from stopline.web.report import analysis
 from tests.support.examples import LOT, ROUZET, ok
 
 
@@ -49,7 +49,7 @@ def test_an_older_campaign_has_no_stated_fields_even_when_amended(release_fields
 
 
 def test_the_report_prints_dates_in_the_campaigns_time_zone(client, monkeypatch):
-    monkeypatch.setattr(document, "offload", lambda function, *arguments: function(*arguments))
+    monkeypatch.setattr(analysis, "offload", lambda function, *arguments: function(*arguments))
     dates = {"started_at": "2026-03-02T00:00+01:00", "deadline": "2026-07-01T00:00+02:00"}
     ok(client.post("/v1/campaigns", json={"id": "lot-42"} | ROUZET | dates))
     assert "2026-03-01 23:00 UTC" in client.get(f"{LOT}/report").text

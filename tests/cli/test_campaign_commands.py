@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from stopline import cli
-from stopline.web.report import document
+from stopline.web.report import analysis
 from tests.support.examples import at
 
 CREATE = ["create", "lot-42", "--acceptable-mtbf", "5000", "--limit-mtbf", "1667"]
@@ -22,7 +22,7 @@ def stopline(request, sqlite_url, serve, tmp_path, monkeypatch, capsys):
     else:
         monkeypatch.setenv("STOPLINE_DATABASE_URL", sqlite_url)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(document, "offload", lambda function, *arguments: function(*arguments))
+    monkeypatch.setattr(analysis, "offload", lambda function, *arguments: function(*arguments))
 
     def run(*arguments, code=0):
         assert cli.main(arguments) == code, capsys.readouterr()

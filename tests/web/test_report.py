@@ -11,7 +11,7 @@ from stopline.campaign.record.events import parse_events
 from stopline.monitor.estimates import query
 from stopline.monitor.ingest import ingest
 from stopline.monitor.snapshot import Snapshot
-from stopline.web.report import document
+from stopline.web.report import analysis
 from stopline.web.report.boundary_table import boundary_table
 from tests.support.examples import LOT, ROUZET, at, failure, ok, run
 
@@ -19,7 +19,7 @@ from tests.support.examples import LOT, ROUZET, at, failure, ok, run
 @pytest.fixture(autouse=True)
 def _estimates_in_this_process(monkeypatch):
     """Starting a worker for each test would take longer than all of them."""
-    for module in document, query:
+    for module in analysis, query:
         monkeypatch.setattr(module, "offload", lambda function, *arguments: function(*arguments))
 
 

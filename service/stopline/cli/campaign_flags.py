@@ -19,6 +19,8 @@ class _Flag(NamedTuple):
     """None for a switch, which takes no value."""
     help: str
     metavar: str | None = None
+    several: bool = False
+    """Whether it takes a list, separated by spaces."""
 
 
 class _Group(NamedTuple):
@@ -77,6 +79,15 @@ _GROUPS = (
             "limit_rate": _Flag(float, "a failure rate, in place of --limit-mtbf"),
             "acceptable_reliability": _Flag(float, "for trials: a lot this good should pass"),
             "limit_reliability": _Flag(float, "for trials: a lot this bad should fail"),
+        },
+    ),
+    _Group(
+        "or a specification: lots of parts that each run for a set time",
+        "For example: --lots 3 --units 77 --duration 1000 --readouts 168 500",
+        {
+            "duration": _Flag(float, "each part's time on test; --units is then for one lot"),
+            "lots": _Flag(int, "how many lots are tested; default: 1"),
+            "readouts": _Flag(float, "the ages at which the lots are read out", several=True),
         },
     ),
     _Group(
@@ -165,14 +176,16 @@ _GROUPS = (
     ),
 )
 
-# The API takes these inside `target` and `acceleration`.
+# The API takes these inside `target`, `spec` and `acceleration`.
 _TARGET_FLAGS = "mtbf", "rate", "fit", "afr", "reliability", "at", "b10"
+_SPEC_FLAGS = "duration", "lots", "readouts"
 _MODEL_FLAGS = (
     *("factor", "activation_energy", "use_temperature", "test_temperature"),
     *("use_humidity", "test_humidity", "use_stress", "test_stress", "exponent"),
 )
 REQUIREMENT_FLAGS = (
     *_TARGET_FLAGS,
+    *_SPEC_FLAGS,
     *("confidence", "allowed_failures", "hours_per_year"),
     *("acceptable_mtbf", "acceptable_rate", "acceptable_reliability", "producer_risk"),
     *("limit_mtbf", "limit_rate", "limit_reliability", "consumer_risk"),
@@ -202,7 +215,11 @@ def add_campaign_flags(
             else:
                 shown = flag.metavar or ("TEXT" if flag.parse is str else "N")
                 section.add_argument(
-                    flag_name(name), type=flag.parse, metavar=shown, help=help_text
+                    flag_name(name),
+                    type=flag.parse,
+                    metavar=shown,
+                    help=help_text,
+                    nargs="+" if flag.several else None,
                 )
 
 
@@ -215,6 +232,10 @@ def campaign_fields(arguments: argparse.Namespace, names: Collection[str]) -> di
     """Convert the flags to the API's fields. `names` must include `REQUIREMENT_FLAGS`."""
     fields = given_flags(arguments, names)
     fields["replacement"] = not fields.pop("no_replacement")
+    if fields.keys() & _SPEC_FLAGS:
+        names = (*_SPEC_FLAGS, "units", "allowed_failures")
+        fields["spec"] = {name: fields.pop(name) for name in names if name in fields}
+        del fields["replacement"]
     if target := {name: fields.pop(name) for name in _TARGET_FLAGS if name in fields}:
         fields["target"] = target
     if inputs := {name: fields.pop(name) for name in _MODEL_FLAGS if name in fields}:

@@ -10,7 +10,20 @@ _MAX_DOUBTS_SHOWN = 10
 def format_status(status: Status) -> str:
     """Format a status. The first line is only `CAMPAIGN: VERDICT`, for scripts."""
     headline = f"{status.document['campaign']}: {status.verdict}"
-    return "\n".join([headline, status.explanation, *format_remarks(status)])
+    return "\n".join([headline, status.explanation, *_format_lots(status), *format_remarks(status)])
+
+
+def _format_lots(status: Status) -> list[str]:
+    """Return a line for each lot of a specification test, as in "Lot A: 0/77 at 168 h"."""
+    return [
+        f"{lot['label']}: "
+        + ", ".join(
+            f"{each['failures']}/{each['on_test']} at {each['age']:,.12g} {status.time_unit}"
+            for each in lot["results"]
+        )
+        for lot in (status.spec["lots"] if status.spec else ())
+        if lot["results"]
+    ]
 
 
 def format_remarks(status: Status) -> list[str]:

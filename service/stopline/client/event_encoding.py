@@ -39,12 +39,13 @@ def encode_event(event: Mapping[str, object], *, timestamps: bool) -> EncodedEve
     """Encode an event, leaving out the fields that are None.
 
     It gets a random id unless it has one. With `timestamps`, it gets the current time unless it has
-    `at`, `age` or `replaces`.
+    `at`, `age` or `replaces`. A readout gets it in spite of its age.
     """
     fields = {name: value for name, value in event.items() if value is not None}
     # An age places an event by itself, and the server refuses it together with `at`. A
     # replacement keeps the date of the event that it corrects.
-    has_automatic_timestamp = timestamps and not fields.keys() & {"at", "age", "replaces"}
+    placing = {"at", "replaces"} if fields.get("type") == "readout" else {"at", "age", "replaces"}
+    has_automatic_timestamp = timestamps and not fields.keys() & placing
     at = datetime.now(timezone.utc) if has_automatic_timestamp else fields.get("at")
     if isinstance(at, datetime):
         if at.utcoffset() is None:

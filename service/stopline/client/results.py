@@ -92,6 +92,11 @@ class Status:
         return str(self.document["time_unit"])
 
     @property
+    def spec(self) -> Mapping[str, Any] | None:
+        """The lots and their results in a test to a specification, and otherwise None."""
+        return self.document.get("spec")
+
+    @property
     def excused_failures(self) -> int:
         """The number of failures ruled not relevant, which `failures` does not include."""
         return int(self.document.get("excused_failures", 0))

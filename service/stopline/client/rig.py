@@ -34,6 +34,7 @@ class CommonFields(TypedDict, total=False):
     at: datetime | str | None
     note: str | None
     group: str | None
+    lot: str | None
     replaces: str | None
     reason: str | None
 
@@ -121,6 +122,12 @@ class Rig:
     ) -> Receipt:
         """Record the pass/fail trials made since the last report."""
         return self._record("trials", common, passed=passed, failed=failed)
+
+    def readout(
+        self, *, age: float, on_test: int, failures: int, **common: Unpack[FailureFields]
+    ) -> Receipt:
+        """Record that `on_test` parts of a `lot` ran to `age`, and `failures` were newly found."""
+        return self._record("readout", common, age=age, on_test=on_test, failures=failures)
 
     def start(self, *, meter: float | None = None, **common: Unpack[CommonFields]) -> Receipt:
         """Record that the unit goes on test. `meter` sets a new baseline for its hour meter."""

@@ -50,7 +50,7 @@ class FailureRow(TypedDict):
     unit: str | None
     lot: str | None
     age: float | None
-    """`lot` and `age` are as the event gave them."""
+    """With a `spec`: the lot, and the age on test at which the failure was seen or found."""
     at: str | None
     operating_time: float
     unit_operating_time: float
@@ -104,6 +104,9 @@ def failure_rows(tx: Transaction, key: int, failures: list[Failure]) -> list[Fai
     """Build the API's rows for these failures, with their events' details and their reviews."""
     originals = [events.at(tx, key, failure.seq) for failure in failures]
     found = histories(originals, StoredTimeline(tx, key))
+    parts = campaigns.load_state(tx, key).parse().state.spec.parts if failures else {}
+    lots = {name: part.lot for name, part in parts.items()}
+    ages = {each.seq: each.age for part in parts.values() for each in part.failures}
     logged, reviews, records, names = [], {}, [], SenderNames(tx)
     for original in originals:
         history = found[original.id]
@@ -117,8 +120,8 @@ def failure_rows(tx: Transaction, key: int, failures: list[Failure]) -> list[Fai
         {
             "id": source.id,
             "unit": failure.unit or None,
-            "lot": source.event.lot,
-            "age": source.event.age,
+            "lot": lots.get(failure.unit) or source.event.lot,
+            "age": ages.get(failure.seq, source.event.age),
             "at": format_instant(failure.instant) if failure.dated else None,
             "operating_time": from_ticks(failure.ticks),
             "unit_operating_time": from_ticks(failure.own_ticks),

@@ -26,6 +26,7 @@ EVENT_NAMES = {
     "waive": "Waiver",
     "acknowledge": "Acknowledgement",
     "note": "Note",
+    "readout": "Read-out",
 }
 
 CAUSES = EVENT_NAMES | {

@@ -9,14 +9,14 @@ from zipfile import ZipFile
 import pytest
 
 from stopline.cli import main
-from stopline.web.report import document
+from stopline.web.report import analysis
 from tests.support.examples import LOT, ROUZET, failure, ok, run
 
 
 @pytest.fixture
 def exported(sqlite_client, tmp_path, monkeypatch):
     """The archive's files by name, and the status. The working folder has no database."""
-    monkeypatch.setattr(document, "offload", lambda function, *arguments: function(*arguments))
+    monkeypatch.setattr(analysis, "offload", lambda function, *arguments: function(*arguments))
     ok(sqlite_client.post("/v1/campaigns", json=ROUZET))
     ok(sqlite_client.post(f"{LOT}/events", json=[failure(10, id="f", note="=leak"), run(16_000)]))
     ok(sqlite_client.post(f"{LOT}/amend", json={"changes": {"name": "Lot Ω"}, "note": "typo"}))

@@ -13,9 +13,10 @@ from stopline.monitor.estimates.query import estimate_campaign
 from stopline.monitor.estimates.reply import EstimateOptions, Fraction
 from stopline.monitor.snapshot import snapshot
 from stopline.stats import RuleName
-from stopline.web.pictures.chart import draw_chart, read_chart
+from stopline.web.pictures.drawing import draw_notice
 from stopline.web.pictures.estimate import draw_estimate, read_estimate
 from stopline.web.pictures.lifetimes import draw_lifetimes
+from stopline.web.pictures.main_chart import read_main_chart
 from stopline.web.pictures.units import DEFAULT_UNIT_LIMIT, draw_units, read_units
 from stopline.web.rendering import DOCUMENT_POLICY
 from stopline.web.report.document import write_report
@@ -55,10 +56,13 @@ def get_chart(
         int | None, Query(ge=150, le=1200, description="The height within the axes, in pixels.")
     ] = None,
 ) -> SvgResponse:
-    """Draw failures against operating time, with the accept and reject regions."""
+    """Draw failures against operating time, with the accept and reject regions.
+
+    For a `spec` it draws each lot's time on test and its results instead.
+    """
     with snapshot(monitor, campaign_id) as view:
-        chart = read_chart(view, rule)
-    return _svg_response(draw_chart(chart, width, height))
+        draw = read_main_chart(view, rule)
+    return _svg_response(draw(width, height))
 
 
 @router.get("/v1/campaigns/{campaign_id}/plots/lifetimes.svg", response_class=SvgResponse)
@@ -86,6 +90,9 @@ def get_estimate_plot(
 ) -> SvgResponse:
     """Draw the estimate and its anytime bounds against time, in the terms of the requirement."""
     with snapshot(monitor, campaign_id) as view:
+        if view.campaign.definition.spec:
+            message = "A specification test has one estimate, at its duration."
+            return _svg_response(draw_notice(width, "The estimate as the test went on", message))
         plot = read_estimate(view)
     return _svg_response(draw_estimate(plot, confidence, width))
 

@@ -13,7 +13,7 @@ from stopline.cli.campaign_flags import (
 from stopline.cli.campaigns.backend import add_command, open_backend
 from stopline.cli.flags import Commands, add_json_flag
 from stopline.cli.importing.input_file import read_file
-from stopline.cli.output import print_campaign_state
+from stopline.cli.output import Document, print_campaign_state
 from stopline.errors import InvalidInput
 
 _AMEND_FLAGS = (
@@ -63,16 +63,23 @@ def _create(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print(json.dumps(campaign, indent=2))
         return
+    print(f"{campaign['id']}: {'created' if is_new else 'exists already, as given'}")
+    if campaign.get("spec"):
+        print(f"A pass shows {campaign['terms']['demand']}, over the duration.")
+    else:
+        _print_rule(campaign)
+    for warning in campaign["warnings"]:
+        print(f"! {warning['message']}")
+
+
+def _print_rule(campaign: Document) -> None:
     plan = campaign["plan"]
     print(
-        f"{campaign['id']}: {'created' if is_new else 'exists already, as given'}\n"
         f"Rule {campaign['rule']}, with true risks of {plan['producer_risk']:.1%} for the "
         f"producer and {plan['consumer_risk']:.1%} for the consumer."
     )
     if accept_time := campaign["boundary"][0]["accept_at"]:
         print(f"With no failure, it accepts at {accept_time:,.7g} {campaign['time_unit']}.")
-    for warning in campaign["warnings"]:
-        print(f"! {warning['message']}")
 
 
 def _amend(arguments: argparse.Namespace) -> None:

@@ -33,6 +33,9 @@ def _estimates(arguments: argparse.Namespace) -> None:
         return
     shown, rate = estimates["in_terms"], estimates["constant_rate"]["summary"]
     print(shown["summary"])
+    if estimates.get("test_type") == "spec":
+        print(*(note["message"] + "\n" for note in estimates["notes"]), sep="", end="")
+        return
     print(f"Two-sided intervals, at {percentage(estimates['confidence'])} confidence:")
     for name, label in _INTERVALS.items():
         if shown[name]:

@@ -51,7 +51,7 @@ def run(arguments: argparse.Namespace) -> None:
     definition = validate(Definition, fields)
     # A boundary table and a rate in FIT or a year are in hours, whatever the log is in.
     has_time_unit = arguments.time_unit or arguments.boundary or arguments.fit or arguments.afr
-    has_time_unit = has_time_unit or definition.kind == "trials"
+    has_time_unit = has_time_unit or definition.kind == "trials" or definition.spec
     with input_file.refusals_with_flag_names(), input_file.showing_progress() as progress:
         reading = read_events(
             input_file.read_file(arguments.file),
@@ -73,6 +73,8 @@ def run(arguments: argparse.Namespace) -> None:
     name = f"{arguments.file} ({source})" if source else arguments.file
     print(f"Read {name} in the {file.layout} layout: {file.summary}.")
     print_totals_and_verdict(status)
+    if status["spec"]:
+        return
     print()
     for name, rule in status["rules"].items():
         role = "governs" if name == status["rule"] else ""

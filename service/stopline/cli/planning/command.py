@@ -4,10 +4,14 @@ import argparse
 import json
 from dataclasses import asdict
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from stopline.cli.campaign_flags import REQUIREMENT_FLAGS, add_campaign_flags, campaign_fields
 from stopline.cli.flags import Commands
 from stopline.errors import InvalidInput
+
+if TYPE_CHECKING:
+    from stopline.campaign.spec.plan import SpecPlan
 
 _FLAGS = (*REQUIREMENT_FLAGS, "available_time", "repair_time")
 
@@ -27,12 +31,17 @@ def register(commands: Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Print the comparison of rules, and save its figure if asked."""
+    from stopline.campaign.spec.plan import plan_specification
     from stopline.cli.planning.comparison_text import format_comparison
     from stopline.monitor.planning import PlanRequest, plan
     from stopline.validation import validate
     from stopline.web.pictures.plan_figure import draw_plans
 
-    comparison = plan(validate(PlanRequest, campaign_fields(arguments, _FLAGS)))
+    request = validate(PlanRequest, campaign_fields(arguments, _FLAGS))
+    if request.spec:
+        _print_specification(arguments, plan_specification(request))
+        return
+    comparison = plan(request)
     if arguments.figure:
         try:
             arguments.figure.write_text(draw_plans(comparison), encoding="utf-8")
@@ -46,3 +55,18 @@ def run(arguments: argparse.Namespace) -> None:
         print(json.dumps(asdict(comparison), indent=2, allow_nan=False))
     else:
         print(format_comparison(comparison))
+
+
+def _print_specification(arguments: argparse.Namespace, plan: "SpecPlan") -> None:
+    """Print what passing a specification test will show."""
+    if arguments.figure:
+        raise InvalidInput(
+            "A specification has no rules to compare, so there is no figure. Leave --figure out.",
+            code="conflicting_fields",
+            params={"names": ["spec", "figure"]},
+        )
+    if arguments.json:
+        print(json.dumps(asdict(plan), indent=2, allow_nan=False))
+        return
+    warnings = (f"! {warning['message']}" for warning in plan.warnings)
+    print(f"{plan.summary}.", *plan.shows, plan.odds, *warnings, sep="\n")

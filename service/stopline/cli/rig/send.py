@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from stopline.client import Rig
 
 TYPES = (
-    *("operating_time", "failure", "start", "stop", "heartbeat", "trials"),
+    *("operating_time", "failure", "start", "stop", "heartbeat", "trials", "readout"),
     *("void", "reclassify", "waive", "acknowledge", "note"),
 )
 
@@ -39,7 +39,7 @@ FIELDS: dict[str, dict[str, Any]] = {
     "age": {"type": float, "help": "the unit's whole time on test"},
     "at": {"help": "when, such as 2026-03-02T08:00:00+01:00; default: now"},
     "found": {**_YES_OR_NO_FLAG, "help": "the failure was found later, not seen to happen"},
-    "failures": {"type": int, "help": "failures found in this operating time"},
+    "failures": {"type": int, "help": "failures found in this operating time, or at this readout"},
     "relevant": {**_YES_OR_NO_FLAG, "help": "whether the failure counts"},
     "pending": {**_YES_OR_NO_FLAG, "help": "a review of the failure is still to come"},
     "mode": {"help": "what failed, and how, such as 'fan stall'"},
@@ -48,6 +48,8 @@ FIELDS: dict[str, dict[str, Any]] = {
     "action": {"help": "the corrective action"},
     "passed": {"type": int, "help": "trials that passed"},
     "failed": {"type": int, "help": "trials that failed"},
+    "lot": {"help": "the lot of a readout, or of the unit"},
+    "on_test": {"type": int, "help": "the parts that a readout's lot ran to --age"},
     "group": {"help": "the unit's stress group"},
     "target": {"help": "the id of the event or doubt to correct"},
     "replaces": {"help": "the id of the event that this one corrects; its date is kept"},
@@ -69,7 +71,7 @@ def register(commands: Commands) -> None:
     parser.add_argument("type", metavar="TYPE", nargs="?", choices=TYPES, help=help_text)
     parser.add_argument("text", metavar="TEXT", nargs="?", help="the text of a note")
     for name, settings in FIELDS.items():
-        parser.add_argument(f"--{name}", **settings)
+        parser.add_argument(f"--{name.replace('_', '-')}", **settings)
     parser.add_argument("--undated", action="store_true", help="send no time, for a plain ledger")
     parser.add_argument("--spool", metavar="FILE", help="default: ~/.stopline/CAMPAIGN.spool")
     parser.add_argument("--dismiss", metavar="ID", help="drop a refused event from the spool")

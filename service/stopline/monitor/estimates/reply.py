@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
+from stopline.campaign.record.definition import TestType
 from stopline.stats import Decision, RuleName
 from stopline.stats.estimates import (
     Bounds,
@@ -222,6 +223,7 @@ class Estimates(_Section):
     in_terms: InTerms | None = None
     read_outs: ReadOuts | None = None
     weibull: KnownShape | None = None
+    test_type: TestType = "demonstration"
     fit: Interval | None = Field(
         None, description="For a `spec` with an acceleration: failures in 10⁹ hours of use."
     )

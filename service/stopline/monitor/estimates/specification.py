@@ -94,6 +94,7 @@ def estimate_specification(
     return trials.model_copy(
         update={
             "revision": state.revision,
+            "test_type": definition.test_type,
             "in_terms": in_terms,
             "fit": _fit(hours, failures, confidence) if hours else None,
             "notes": list(_notes(sample, has_fit=bool(hours))),

@@ -16,6 +16,7 @@ _SERIOUS_WARNINGS = {
     "wear_out": "wear-out found",
     "rate_rising": "failure rate rising",
     "unreviewed_failures": "depends on unreviewed failures",
+    "sample_short": "sample short",
     "cannot_reject": "the plan could not reject",
 }
 
@@ -38,9 +39,10 @@ class Headline(NamedTuple):
 def headline_of(status: Status, estimates: Estimates, waived: int) -> Headline:
     """Build the headline. `waived` is the number of waived doubts."""
     outcome = status["outcome"]
-    title = f"{'Provisionally' if status['provisional'] else 'The lot is'} {outcome}"
+    subject = "The lots are" if status["spec"] and status["spec"]["lot_count"] > 1 else "The lot is"
+    title = f"{'Provisionally' if status['provisional'] else subject} {outcome}"
     warnings = [(_SERIOUS_WARNINGS.get(w["code"]), w["message"]) for w in status["warnings"]]
-    serious = dict(_model_caveats(estimates)) | {
+    serious = dict(() if status["spec"] else _model_caveats(estimates)) | {
         caveat: text for caveat, text in warnings if caveat
     }
     counts = {

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from stopline.campaign.record.events import TIME_FIELDS, Event
 from stopline.campaign.record.instants import format_instant
+from stopline.campaign.record.specification import lot_label
 from stopline.campaign.wording import count_of, to_the_minute
 from stopline.monitor.snapshot import Replacement
 from stopline.web.labels import EVENT_NAMES, format_as_sent
 
 _NOT_COMPARED = ("id", "replaces", "reason")
-_SUMMARISED = ("type", *TIME_FIELDS, "failures", "passed", "failed")
+_SUMMARISED = ("type", *TIME_FIELDS, "failures", "passed", "failed", "on_test")
 """The fields that `_summary` shows."""
 
 
@@ -43,7 +44,8 @@ def replacement_line(replacement: Replacement, time_unit: str) -> ReplacementLin
             label = "date" if name == "at" else name
             changes.append(f"{label} {_value(name, was)} corrected to {_value(name, now)}")
 
-    subject = ", ".join(filter(None, (old.unit, None if old.at is None else _day(old.at))))
+    who = old.unit or (old.lot and lot_label(old.lot))
+    subject = ", ".join(filter(None, (who, None if old.at is None else _day(old.at))))
     text = "; ".join(changes) or f"{before} unchanged"
     return ReplacementLine(
         f"{subject or old.id}: {text}",
@@ -58,6 +60,8 @@ def _summary(event: Event, time_unit: str) -> str:
     """Return an event's figures, as in "161.3 h with 2 failures" or "failure at age 500 h"."""
     if event.type == "trials":
         return f"{event.passed or 0:,} passed and {event.failed or 0:,} failed"
+    if event.type == "readout":
+        return f"{event.failures}/{event.on_test} at {event.age:,.15g} {time_unit}"
     name = next((each for each in TIME_FIELDS if getattr(event, each) is not None), None)
     kind = EVENT_NAMES[event.type].lower()
     if name is None:

@@ -36,9 +36,11 @@ export const isCorrection = (event) => Boolean(event.target);
 /** Describe an event's values in a few words. */
 export const contentOf = (/** @type {Logged} */ event, unit) =>
   joined([
+    event.lot && `lot ${event.lot}`,
     event.duration != null && `ran ${amount(event.duration, unit)}`,
     event.meter != null && `meter ${amount(event.meter, unit)}`,
     event.age != null && `age ${amount(event.age, unit)}`,
+    event.on_test != null && `${number(event.on_test)} on test`,
     event.passed != null && `${number(event.passed)} passed`,
     event.failed != null && `${number(event.failed)} failed`,
     event.failures && `${countOf(event.failures, "failure")} found`,

@@ -5,6 +5,9 @@ import { LogFailure, LogTime, LogTrials } from "./dialogs/log.js";
 import { Import } from "./import/tab.js";
 import { Round } from "./round/tab.js";
 import { Signatures } from "./signatures.js";
+import { SpecEstimates } from "./spec/estimates.js";
+import { SpecOverview } from "./spec/overview.js";
+import { LotRound } from "./spec/round.js";
 import { Doubts } from "./tabs/doubts.js";
 import { Estimates } from "./tabs/estimates.js";
 import { Events } from "./tabs/events.js";
@@ -22,8 +25,9 @@ import { Units } from "./tabs/units.js";
  */
 
 /**
- * `logButtons` are [label, dialog] pairs. A tab that is null is left out.
- * @typedef {{tabs: Record<string, Tab | null>, logButtons: [string, Function][]}} Layout
+ * `logButtons` are [label, dialog] pairs. A tab that is null is left out. `about` is the line under
+ * the name, if it is not the requirement and the rule.
+ * @typedef {{tabs: Record<string, Tab | null>, logButtons: [string, Function][], about?: string}} Layout
  */
 
 /** @type {Layout} */
@@ -56,10 +60,34 @@ const TRIALS = {
 };
 
 /**
+ * Return the layout of a specification test. Only one with named parts offers to log for a part.
+ * @param {Api["SpecStatus"]} spec
+ * @returns {Layout}
+ */
+function specLayout({ lots, summary }, isOnClock) {
+  const { overview, round, failures } = /** @type {Record<string, Tab>} */ (TIMED.tabs);
+  const byName = lots.filter(({ reports }) => isOnClock || reports === "units").length;
+  const { units, ...withoutUnits } = failures.sections;
+  return {
+    tabs: {
+      ...TIMED.tabs,
+      overview: { ...overview, sections: { ...overview.sections, overview: SpecOverview } },
+      round: byName === lots.length ? round : { ...round, sections: { round: LotRound } },
+      failures: byName ? failures : { name: "Failures", sections: withoutUnits },
+      estimates: { name: "Estimates and plan", sections: { estimates: SpecEstimates } },
+    },
+    logButtons: byName ? TIMED.logButtons : [],
+    about: summary,
+  };
+}
+
+/**
  * Return the layout for this kind of campaign.
  * @param {Api["CampaignDocument"]} campaign
+ * @param {Api["Status"]} status
  */
-export function layoutOf({ definition }) {
+export function layoutOf({ definition }, { spec }) {
+  if (spec) return specLayout(spec, definition.accrual === "clock");
   if (definition.kind === "trials") return TRIALS;
   return TIMED;
 }

@@ -18,7 +18,7 @@ const zoneOf = ({ definition }) => definition.time_zone ?? BROWSER_ZONE;
 /** Draw the heading, the tabs, and the tab that has the section `asked` (else the overview). */
 function Campaign({ asked }) {
   const { campaign, status, mayLog, tab: addressOf } = useCampaign();
-  const layout = layoutOf(campaign);
+  const layout = layoutOf(campaign, status);
   const tabs = Object.values(layout.tabs).flatMap((tab) =>
     tab && (mayLog || !tab.needsLogging) ? [tab] : [],
   );
@@ -28,8 +28,8 @@ function Campaign({ asked }) {
 
   const state = status.archived ? "archived" : status.closed && "closed";
   const about = [
-    capitalised(campaign.terms.demand),
-    campaign.rules[campaign.rule].label,
+    layout.about ??
+      `${capitalised(campaign.terms.demand)} · ${campaign.rules[campaign.rule].label}`,
     state,
     `dates in ${zoneOf(campaign)}`,
   ];

@@ -24,6 +24,7 @@ const QUALIFIERS = {
   closed_in_doubt: "closed in doubt",
   wear_out: "signs of wear-out",
   contradicted: "contradicted by later failures",
+  sample_short: "sample short",
   rate_rising: "failure rate rising",
   unreviewed_failures: "depends on unreviewed failures",
 };
@@ -54,7 +55,7 @@ const qualifiersOf = ({ excused_failures: excused, unreviewed_failures: unreview
  * @param {View} view
  */
 function summaryOf({ status, unit, countsTrials }) {
-  if (!status.to_pass) return explanationOf(status);
+  if (!status.to_pass || status.spec) return explanationOf(status);
   const {
     test_time_per_unit: each,
     operating_time: total,

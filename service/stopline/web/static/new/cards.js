@@ -2,6 +2,7 @@
 // and add its row to CARDS.
 
 import { DEMONSTRATION_CARDS } from "./demonstration/card.js";
+import { SPECIFICATION_CARD } from "./specification.js";
 
 /**
  * One kind of contract, with its own fields and its own answer.
@@ -27,6 +28,7 @@ import { DEMONSTRATION_CARDS } from "./demonstration/card.js";
 /** @type {Record<string, Card>} */
 export const CARDS = {
   ...DEMONSTRATION_CARDS,
+  spec: SPECIFICATION_CARD,
 };
 
 const LAB_DEFAULTS = { time_unit: "h", stresses: [1] };

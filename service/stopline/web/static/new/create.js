@@ -32,7 +32,7 @@ export function Create({ form, fields, unit, note }) {
   // The same on every try from this page, so that a retry finds the campaign it made.
   const [suffix] = useState(() => randomHex(2));
   const unanswered = useRef(new Set());
-  const mayUseClock = Boolean(secondsIn(unit)) && !fields.weibull_shape;
+  const mayUseClock = Boolean(secondsIn(unit)) && !fields.weibull_shape && !fields.spec;
   async function create() {
     // This form does not show the first two: the requirement's form does.
     const { units, reported_time, details, ...settings } = settingsOf(form, unit);
@@ -41,6 +41,7 @@ export function Create({ form, fields, unit, note }) {
       id,
       ...settings,
       ...fields,
+      ...(fields.spec && { min_time_per_unit: undefined }),
       accrual: mayUseClock ? form.text("accrual") : undefined,
       details: Object.values(details).some(Boolean) ? details : undefined,
     });
@@ -62,7 +63,7 @@ export function Create({ form, fields, unit, note }) {
   }
   return html`<${Form} id="create" class="card" form=${form} onSubmit=${create}>
     <h2>3. Create the campaign</h2>
-    <${SettingFields} unit=${unit} countsTrials=${unit === "trials"}>
+    <${SettingFields} unit=${unit} countsTrials=${unit === "trials"} hasSpec=${Boolean(fields.spec)}>
       <${Field} name="id" label="Id (optional)" maxlength="100" hint="Letters, digits and . _ : -" />
       ${
         mayUseClock &&

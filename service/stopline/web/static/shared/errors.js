@@ -61,6 +61,17 @@ const MESSAGES = {
     "Name the unit. In this campaign the value of a unit's time depends on its age.",
   target_already_replaced: () =>
     "This entry has been corrected in the meantime. Look at the log again.",
+  readout_conflict: ({
+    lot,
+    age,
+    time_unit: unit,
+    earlier_failures: failed,
+    earlier_on_test: of,
+  }) =>
+    `${lot ? `Lot ${lot}` : "The lot"} already has the result ${failed}/${of} at ${number(age)} ` +
+    `${unit}. Check the lot and the age. To change that result, correct it in the log.`,
+  lot_missing: ({ unit }) => `Name the lot${ofUnit(unit)}.`,
+  unit_required_for_spec: () => "Name the part. For a whole lot's result, enter a round.",
   unknown_doubt: () => "This doubt has been resolved in the meantime.",
   too_many_events: ({ limit }) => `At most ${number(limit)} entries can be saved at once.`,
 

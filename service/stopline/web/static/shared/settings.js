@@ -102,7 +102,14 @@ function Folded({ title, names, open, children, ...attributes }) {
 }
 
 /** Draw the settings. A closed campaign shows only those that cannot change its decision. */
-export const SettingFields = ({ unit, countsTrials, isClosed, withUnits, children }) => html`
+export const SettingFields = ({
+  unit,
+  countsTrials,
+  isClosed,
+  withUnits,
+  hasSpec,
+  children,
+}) => html`
   <div class="fields">
     <${Field} name="name" label="Name" required maxlength="200" placeholder="e.g. Meter lot 42" />
     ${
@@ -125,6 +132,7 @@ export const SettingFields = ({ unit, countsTrials, isClosed, withUnits, childre
     <${Choice} name="checks" label="A doubt about the log" options=${CHECKS} />
     ${
       !countsTrials &&
+      !hasSpec &&
       html`<${NumberField} name="min_time_per_unit" label="Least time for each unit" unit=${unit}
       decimal=${BROWSER_DECIMAL} hint="No final accept before each has run this." />`
     }

@@ -10,6 +10,7 @@ import { toInputText } from "../../shared/numbers.js";
 import { useCampaign } from "../context.js";
 import { useEntry } from "../entry.js";
 import { failuresIn, findingOf, isCorrection, nameOf, summaryOf, TIME_FIELDS } from "../events.js";
+import { CorrectReadout } from "../spec/correct.js";
 import { useUnits } from "../unit-names.js";
 import { EntryDialog } from "./entry-dialog.js";
 import { EventFields, eventOf } from "./event-fields.js";
@@ -54,7 +55,7 @@ function Review({ event, relevant }) {
     <${Subject} event=${event} />
     <${Choice} name="relevant" label="Ruling" options=${RULINGS}
       hint="${several || ""}The decision is calculated again." />
-    ${!countsTrials && html`<${Choice} name="found" label="When it failed" options=${FOUND_OPTIONS} />`}
+    ${!countsTrials && event.type !== "readout" && html`<${Choice} name="found" label="When it failed" options=${FOUND_OPTIONS} />`}
     <${Reason} />
   <//>`;
 }
@@ -80,10 +81,10 @@ export function Void({ event }) {
 /** Return the form's values for an event. */
 function valuesOf(event, at) {
   const reading = TIME_FIELDS.find((name) => event[name] != null);
-  const { type, unit, group } = event;
+  const { type, unit, group, lot } = event;
   const counts = ["failures", "passed", "failed"].map((name) => [name, toInputText(event[name])]);
   return {
-    ...{ type, unit, group, reading, ...Object.fromEntries(counts) },
+    ...{ type, unit, group, lot, reading, ...Object.fromEntries(counts) },
     amount: toInputText(reading && event[reading]),
     found: event.found ? "found" : "seen",
     at: toDateInput(at),
@@ -207,7 +208,7 @@ export function CorrectionButtons({
     onClick=${dialogOpener(dialog, { event, relevant })}>${verb}</button>`;
   return [
     failuresIn(event) > 0 && button("Review", Review),
-    !isCorrection(event) && button("Correct", Correct),
+    !isCorrection(event) && button("Correct", event.type === "readout" ? CorrectReadout : Correct),
     offersVoid && button("Void", Void),
   ];
 }

@@ -87,6 +87,7 @@ export function EventFields({ units, timeFirst, children }) {
       type === "operating_time" &&
       html`<${NumberField} name="failures" label="Failures found in it" whole hint="Optional." />`
     }
+    ${view.campaign.spec && html`<${Field} name="lot" label="Lot" maxlength="200" hint="Needed once for each part, if there are several lots." />`}
     ${view.groups.length > 0 && html`<${Choice} name="group" label="Group" options=${groups} />`}
   </div>`;
 }
@@ -114,6 +115,7 @@ export function eventOf(form, view) {
     ...(time !== undefined && { [reading]: time }),
     ...(reading === "age" && { at: undefined }),
     group: form.text("group"),
+    lot: form.text("lot"),
     found: (type === "failure" && found === "found") || undefined,
     failures: (type === "operating_time" && count("failures")) || undefined,
   };

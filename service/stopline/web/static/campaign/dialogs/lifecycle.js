@@ -149,7 +149,7 @@ export function Amend() {
     verb=${effect ? "Confirm and save" : "Save the amendment"}>
     <p class="quiet">The requirement and the rule never change. For another, clone the campaign.</p>
     <${SettingFields} unit=${unit} countsTrials=${countsTrials} isClosed=${status.closed}
-      withUnits=${!countsTrials} />
+      withUnits=${!countsTrials && !campaign.spec} hasSpec=${Boolean(campaign.spec)} />
     <${ReportDetailFields} open=${status.closed} />
     <${NoteField} label="Reason" required />
     <${Effect} effect=${effect} />

@@ -8,7 +8,7 @@ import { alarm, CATALOGUE, Card, Facts, footnote, small } from "../../shared/wid
 import { useCampaign } from "../context.js";
 import { Picture } from "../picture.js";
 
-const CONFIDENCES = [0.6, 0.8, 0.9, 0.95, 0.99];
+export const CONFIDENCES = [0.6, 0.8, 0.9, 0.95, 0.99];
 const DIGITS = 4;
 
 /** Format a value of the quantity. `round` is floor or ceil for a bound, so it never claims too much. */
@@ -86,7 +86,7 @@ function Bounds({ confidence }) {
 }
 
 /** Draw the choice of confidence. The default is the campaign's own. */
-function ConfidencePicker({ chosen }) {
+export function ConfidencePicker({ chosen }) {
   const option = (value) => html`<option value=${value}>${percent(value)}</option>`;
   return html`<label class="inline">Confidence
     <select value=${chosen ?? ""} onInput=${(event) => setQuery({ confidence: event.currentTarget.value })}>

@@ -21,25 +21,29 @@ const reviewLine = ({ relevant, withdrawn, received_at: at, note, sent_by_name: 
 
 /** Draw one page of the failures. */
 export function Failures() {
-  const { path, version, unit, timeName, mayCorrect, countsTrials } = useCampaign();
+  const { campaign, path, version, unit, timeName, mayCorrect, countsTrials } = useCampaign();
   const page = usePage("page", `${path}/failures`, {}, { version });
   const events = useEvents((mayCorrect && page.rows?.map((row) => row.id)) || []);
   const place = (row) => [
-    amount(row.operating_time, unit),
+    amount(campaign.spec ? row.age : row.operating_time, unit),
     row.count > 1 && tag(countOf(row.count, "failure")),
     small(
-      joined([readableId(row.id), row.found && `found, after ${amount(row.window_start, unit)}`]),
+      joined([
+        readableId(row.id),
+        row.found && !campaign.spec && `found, after ${amount(row.window_start, unit)}`,
+      ]),
     ),
   ];
   const unitCell = (row) => [
     row.unit,
-    !countsTrials && small(`at ${amount(row.unit_operating_time, unit)}`),
+    !countsTrials && !campaign.spec && small(`at ${amount(row.unit_operating_time, unit)}`),
   ];
   const actions = ({ id, relevant }) =>
     events.has(id) && html`<${CorrectionButtons} event=${events.get(id)} relevant=${relevant} />`;
   /** @type {Column<Api["FailureRow"]>[]} */
   const columns = [
-    [`Place in ${timeName}`, place, "lead"],
+    [campaign.spec ? "Age" : `Place in ${timeName}`, place, "lead"],
+    Boolean(campaign.spec) && ["Lot", (row) => row.lot ?? NONE, "text"],
     ["Unit", (row) => (row.unit ? unitCell(row) : NONE), "text"],
     ["When", (row) => timestamp(row.at)],
     ["Ruling", (row) => (row.relevant ? "Counted" : html`<strong>Excused</strong>`)],

@@ -11,9 +11,11 @@ const python = (value) => JSON.stringify(value);
 const shellWord = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
 
 /** Return an example event that this campaign accepts. */
-function exampleFor({ countsTrials, isOnClock, groups }) {
+function exampleFor({ campaign: { spec }, countsTrials, isOnClock, groups }) {
   if (countsTrials) return { type: "trials", passed: 1 };
-  const group = groups.length ? { group: groups[0] } : {};
+  if (spec && !isOnClock)
+    return { type: "readout", lot: "A", age: 168, on_test: spec.units, failures: 0 };
+  const group = spec ? { lot: "A" } : groups.length ? { group: groups[0] } : {};
   return isOnClock
     ? { type: "start", unit: "A1", ...group }
     : { type: "operating_time", unit: "A1", duration: 1, ...group };
