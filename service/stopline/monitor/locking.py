@@ -21,9 +21,11 @@ from stopline.campaign.verdict.replies import Cause, Status
 from stopline.campaign.verdict.status import status_of
 from stopline.monitor.estimates.check_schedule import next_check_due, update_check
 from stopline.monitor.monitor import Monitor
+from stopline.monitor.qualifications.decisions import update_qualifications_of
 from stopline.monitor.sender_names import SenderNames
 from stopline.slices import slices
 from stopline.store import campaigns
+from stopline.store.campaigns import StoredState
 from stopline.store.record import audit, chain, decisions, events
 from stopline.store.tally.timeline import StoredTimeline
 from stopline.store.transaction import Transaction
@@ -53,7 +55,8 @@ class LockedCampaign:
         self.tx, self.key, self.campaign = tx, key, campaign
         self.state, self.alert_state, self.head = stored
         self.timeline = StoredTimeline(tx, key)
-        self._on_alerts_queued = monitor.on_alerts_queued
+        self._monitor = monitor
+        self._has_new_decision = False
         now = monitor.clock()
         # A replica whose clock is a little behind must not undo what another has recorded.
         self.now = (
@@ -121,6 +124,11 @@ class LockedCampaign:
         alert_state, status = self.alert_state, announcer.status
         previous, verdict = alert_state.verdict, self.verdict()
         alert_state.verdict = verdict
+        self._has_new_decision |= (
+            always
+            or verdict.decision != previous.decision
+            or verdict.provisional != previous.provisional
+        )
         stopping = stopping_of(self.campaign, self.state)
         if previous.crossing and verdict.crossing and stopping.is_over(previous.crossing):
             previous = Verdict()
@@ -139,14 +147,25 @@ class LockedCampaign:
         alert_state.doubts = announcer.doubts(alert_state.doubts)
 
     def save(self, announcer: Announcer) -> None:
-        """Queue the announcer's alerts, and store the campaign's state."""
-        if enqueue(self.tx, self.campaign.id, announcer.alerts, self.now):
-            self.tx.after_commit(self._on_alerts_queued)
+        """Queue the alerts, store the campaign's state, and update its qualifications."""
+        queued = enqueue(self.tx, self.campaign.id, announcer.alerts, self.now)
         self.alert_state.updated_at = self.now
         status = campaigns.add_record_fields(announcer.status, self.state, self.head)
         campaigns.save(
             self.tx, self.key, self.state, self.alert_state, self.head, status, self._due_at()
         )
+        if self._has_new_decision:
+            self._has_new_decision = False
+            queued += update_qualifications_of(self.tx, self.campaign.id, self._load, self.now)
+        if queued:
+            self.tx.after_commit(self._monitor.on_alerts_queued)
+
+    def _load(self, tx: Transaction, campaign_id: str, stored: StoredState) -> Campaign:
+        """Return any campaign with its amendments."""
+        # This one's amendment may yet be rolled back, so it must not enter the monitor's cache.
+        if campaign_id == self.campaign.id:
+            return self.campaign
+        return self._monitor.with_amendments(tx, campaign_id, stored)
 
     def catch_up_with_clock(self) -> None:
         """Record a verdict or risk that has changed only because time has passed.

@@ -94,12 +94,11 @@ def combine(verdicts: Iterable[tuple[Decision, bool]]) -> CombinedVerdict:
 
 def qualification_row(campaign: Campaign, status: Status) -> QualificationRow:
     """Return a campaign's row in a qualification."""
-    spec = status["spec"]
     return {
         **campaign_row(campaign, status),
         "condition": _condition(campaign),
-        "requirement": spec["summary"] if spec else campaign.definition.terms.demand,
-        "spec": spec,
+        "requirement": _requirement(campaign, status),
+        "spec": status["spec"],
         "test_time": status["test_time"],
         "excused_failures": status["excused_failures"],
         "warnings": status["warnings"],
@@ -168,7 +167,7 @@ def _explain(verdict: CombinedVerdict, rows: list[QualificationRow]) -> Iterator
             yield f"Still running: {_names(running)}."
         if closed := [row for row in deciding if row["closed"]]:
             yield f"Closed without a decision (reopen or replace): {_names(closed)}."
-        if endless := [row for row in deciding if str(row["test_type"]) == "cusum"]:
+        if endless := [row for row in deciding if row["rule"] == "cusum"]:
             yield f"Continuous monitoring can raise an alarm, but never passes: {_names(endless)}."
     if verdict.provisional:
         yield f"Not yet final: {_names([row for row in deciding if row['provisional']])}."
@@ -189,6 +188,14 @@ def _explain_removals(removed: list[RemovedCampaign]) -> Iterator[str]:
 
 def _names(rows: list[QualificationRow]) -> str:
     return list_names([row["name"] for row in rows])
+
+
+def _requirement(campaign: Campaign, status: Status) -> str:
+    if status["spec"]:
+        return status["spec"]["summary"]
+    if status["rule"] == "cusum":
+        return "continuous monitoring for a rise in the failure rate"
+    return campaign.definition.terms.demand
 
 
 def _condition(campaign: Campaign) -> str | None:
