@@ -90,6 +90,13 @@ def test_the_review_lists_pending_failures_first_and_counts_modes_in_any_case(cl
     assert client.get("/v1/campaigns").json()["items"][0]["pending_failures"] == 1
 
 
+def test_a_failure_is_found_by_the_id_of_any_of_its_versions(api):
+    post(api, failure(id="other"), failure(id="old"), failure(id="new", replaces="old", mode="Fan"))
+    for asked, modes in (("old", ["Fan"]), ("new", ["Fan"]), ("unknown", [])):
+        rows = api.get(f"{PATH}/failures", params={"id": asked}).json()["items"]
+        assert [row["mode"] for row in rows] == modes
+
+
 def _placed_notes(client):
     notes = client.get(f"{PATH}/notes").json()["items"]
     return [(note["number"], note["note"], note["operating_time"]) for note in notes]

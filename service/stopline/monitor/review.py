@@ -6,10 +6,11 @@ from collections.abc import Iterable
 from typing_extensions import TypedDict
 
 from stopline.campaign.record.instants import ORIGIN
+from stopline.campaign.tally.corrections import histories
 from stopline.campaign.tally.rulings import outcome_if
 from stopline.campaign.tally.timeline import Failure
 from stopline.limits import ALL_ROWS
-from stopline.monitor.failures_and_units import FailureRow
+from stopline.monitor.failures_and_units import FailureRow, failure_rows
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.snapshot import Snapshot, snapshot
 from stopline.stats import Decision
@@ -64,6 +65,18 @@ def read_review(monitor: Monitor, campaign_id: str) -> FailureReview:
     """Read every failure of a campaign, and return its review."""
     with snapshot(monitor, campaign_id) as taken:
         return review_of(taken, taken.failures())
+
+
+def failures_of_event(monitor: Monitor, campaign_id: str, event_id: str) -> list[FailureRow]:
+    """Return the row of the failures that an event now reports, or no row if it reports none."""
+    key, _ = monitor.find(campaign_id)
+    with monitor.database.snapshot() as tx:
+        timeline = StoredTimeline(tx, key)
+        history = histories(timeline.events([event_id]).values(), timeline).get(event_id)
+        if history is None:
+            return []
+        own = [each for each in timeline.failures_after() if each.seq == history.original.seq]
+        return failure_rows(tx, key, own)
 
 
 def review_of(taken: Snapshot, rows: list[FailureRow]) -> FailureReview:

@@ -98,6 +98,14 @@ def test_a_pending_trial_that_does_not_count_is_a_trial_if_it_does(lab, passed, 
     assert status["pending_review"]["if_counted"] == ("continue" if is_held else "accept")
 
 
+def test_an_accept_that_needs_a_pending_trial_waits_for_one_more(lab):
+    lab.create(**TRIALS)
+    status = lab.post({"type": "trials", "passed": 37, "failed": 1, "pending": True})
+    assert verdict(status) == ("accept", True)
+    assert status["pending_review"] == {"if_counted": "accept", "if_excused": "continue"}
+    assert verdict(lab.post({"type": "trials", "passed": 1})) == ("accept", False)
+
+
 def test_an_ignored_severity_does_not_count_whatever_the_ruling_on_relevance(lab):
     lab.create(**ONE_ALLOWED, ignored_severities=["Minor"])
     status = lab.post(ran(100, id="r", failures=2, severity=" minor ", pending=True))

@@ -23,6 +23,7 @@ from stopline.errors import InvalidInput
 from stopline.monitor.doubts import FIRST_CURSOR, DoubtRow, list_doubts
 from stopline.monitor.failures_and_units import FailureRow, UnitRow, list_failures, list_units
 from stopline.monitor.queries import list_decisions, list_events
+from stopline.monitor.review import failures_of_event
 
 router = make_router("campaigns")
 
@@ -85,8 +86,13 @@ def get_failures(
     _: Reader,
     cursor: Annotated[str | None, Query(pattern=r"^-?[0-9]{1,19}_[0-9]{1,9}$")] = None,
     limit: Limit = DEFAULT_LIMIT,
+    event_id: Annotated[
+        ShortText | None, Query(alias="id", description="Only the failure of this event.")
+    ] = None,
 ) -> Page[FailureRow]:
-    """List the failures, each with its operating time and its reviews."""
+    """List the failures, each with its operating time, its record and its reviews."""
+    if event_id is not None:
+        return {"items": failures_of_event(monitor, campaign_id, event_id), "next_cursor": None}
     after = (_cursor_instant(cursor), int(cursor.partition("_")[2])) if cursor else None
     rows = list_failures(monitor, campaign_id, after, limit + 1)
     return paged(rows, limit, lambda row: row["cursor"])

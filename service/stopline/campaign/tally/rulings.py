@@ -32,6 +32,14 @@ def pending_outcomes(
     )
 
 
+def with_ruling(failure: Failure, counts: bool, counts_trials: bool) -> Failure:
+    """Return the failure as counted or as excused. Its operating time stays as it is."""
+    if counts_trials and failure.window_start < failure.instant:
+        # Its report had no trial that counted, so it was given the window of an earlier report.
+        failure = failure._replace(window_start=failure.instant, window_start_ticks=failure.ticks)
+    return failure._replace(relevant=counts)
+
+
 def outcome_if(
     campaign: Campaign,
     state: State,
@@ -53,7 +61,7 @@ def outcome_if(
     for failure in failures:
         before = added
         if failure.seq in seqs and failure.relevant != counts:
-            failure = failure._replace(relevant=counts)
+            failure = with_ruling(failure, counts, counts_trials)
             # An excused trial is not among the trials run, so the ruling changes their number.
             added += counts_trials * (1 if counts else -1) * failure.count * TICKS_PER_UNIT
         if added or before:

@@ -28,6 +28,7 @@ from stopline.campaign.tally.doubts.failure_placement import (
     move_earlier,
     move_later,
 )
+from stopline.campaign.tally.rulings import with_ruling
 from stopline.campaign.tally.state import Crossing, State
 from stopline.campaign.tally.stopping import stopping_of
 from stopline.campaign.tally.timeline import Failure, Timeline
@@ -127,17 +128,23 @@ class DecisionRecheck:
                     suspected.append(doubt)
                     supposed = supposed.plus(more)
         doubts = suspected + self._stored_doubts(categories)
+        scenarios = [supposed]
         if pending := {doubt.seq for doubt in doubts if doubt.code == "pending_review"}:
-            other_ruling, moved_back = self._suppose_other_ruling(pending)
-            supposed = supposed.plus(other_ruling)
+            counts = self._crossing.decision == "accept"
+            other_ruling, moved_back = self._suppose_ruling(pending, counts=counts)
+            scenarios = [supposed.plus(other_ruling)]
             doubts = [d._replace(instant=ORIGIN) if d.seq in moved_back else d for d in doubts]
+        if needed_trials := self._pending_trials_in_accept():
+            excuses, _ = self._suppose_ruling({d.seq for d in needed_trials}, counts=False)
+            scenarios.append(supposed.plus(excuses))
+            doubts += needed_trials
         causes = [doubt.id for doubt in doubts if doubt.instant <= self._crossing.instant]
         result = RecheckResult(tuple(raised), warning=warning)
         if placement and unplaced:
             return result._replace(held_by=(placement.id, *causes))
         if not (unplaced or causes):
             return result
-        confirmed_at = self._confirmed_at(supposed, doubts) if len(doubts) < _MAX_DOUBTS else None
+        confirmed_at = self._confirmed_in_all(scenarios, doubts)
         if confirmed_at is None and not causes:
             # The moves delay the decision into time that later doubts question.
             causes = [doubt.id for doubt in doubts]
@@ -207,14 +214,27 @@ class DecisionRecheck:
         ids = self._event_ids([each.failure for each in causes])
         return _Suspicion(time_while_failed.build_doubt(context, causes, ids), supposed), None
 
-    def _suppose_other_ruling(self, seqs: set[int | None]) -> tuple[_Supposed, set[int]]:
-        """Suppose that these pending failures count (for an accept) or are excused (for a reject).
+    def _pending_trials_in_accept(self) -> list[Doubt]:
+        """Return the doubts of pending trials that count, if the decision is an accept.
+
+        A plan may need every trial that was run, and an excused one would not be among them.
+        """
+        is_accept = self._crossing.decision == "accept"
+        if not (is_accept and self._definition.counts_trials and self._state.reviews.pending):
+            return []
+        return [each for each in self._stored_doubts(["reject"]) if each.code == "pending_review"]
+
+    def _suppose_ruling(self, seqs: set[int | None], *, counts: bool) -> tuple[_Supposed, set[int]]:
+        """Suppose that these pending failures count, or that they are excused.
 
         Also return the sequence numbers of those that lie after an accept, but that would be moved
         before it if they counted.
         """
-        context, counts = self._context, self._crossing.decision == "accept"
-        failures = [f._replace(relevant=counts) if f.seq in seqs else f for f in self._failures()]
+        context, counts_trials = self._context, self._definition.counts_trials
+        failures = [
+            with_ruling(each, counts, counts_trials) if each.seq in seqs else each
+            for each in self._failures()
+        ]
         ruled = {failure.place: failure for failure in failures if failure.seq in seqs}
         moved: Moves = {}
         if counts and self._has_later_failures:
@@ -225,7 +245,7 @@ class DecisionRecheck:
             moved = {place: failure for place, failure in moved.items() if place in ruled}
         # An excused trial is not among the trials run, so the ruling changes their number.
         per_trial = -TICKS_PER_UNIT if counts else TICKS_PER_UNIT
-        trials = ruled.values() if self._definition.counts_trials else ()
+        trials = ruled.values() if counts_trials else ()
         lost = tuple(Accrual(f.instant, f.instant, f.count * per_trial, 0) for f in trials)
         return _Supposed(ruled | moved, lost), {seq for _, seq in moved}
 
@@ -236,6 +256,13 @@ class DecisionRecheck:
     def _has_later_failures(self) -> bool:
         latest = self._state.latest_failure
         return latest is not None and latest >= self._crossing.instant
+
+    def _confirmed_in_all(self, scenarios: list[_Supposed], doubts: list[Doubt]) -> int | None:
+        """Return when the same decision has been reached in every scenario, or None."""
+        if len(doubts) >= _MAX_DOUBTS:
+            return None
+        instants = [self._confirmed_at(supposed, doubts) for supposed in scenarios]
+        return None if None in instants else max(each for each in instants if each is not None)
 
     def _confirmed_at(self, supposed: _Supposed, doubts: list[Doubt]) -> int | None:
         """Return when the same decision is reached with these changes and without what is doubted.
