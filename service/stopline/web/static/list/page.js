@@ -50,6 +50,16 @@ const ATTENTION_LABELS = {
   waiting: () => "Waiting for reports",
 };
 
+function attention(row) {
+  const { attention: reason, pending_failures: pending } = row;
+  if (!pending) return reason ? ATTENTION_LABELS[reason](row) : NONE;
+  const words = `${countOf(pending, "failure")} ${pending === 1 ? "awaits" : "await"} review`;
+  const review = html`<a href=${link(`/campaigns/${row.id}/review`)}>${words}</a>`;
+  // Each pending failure is a doubt too, which need not be said twice.
+  const isCovered = !reason || (reason === "doubts" && row.open_doubts <= pending);
+  return isCovered ? review : [ATTENTION_LABELS[reason](row), small(review)];
+}
+
 const isRunning = (row) => row.outcome === "running";
 
 const name = (row) => [
@@ -86,7 +96,7 @@ function end(row) {
 const COLUMNS = [
   ["Campaign", name, "lead"],
   ["Decision", (row) => decisionBadge(row, row.closed)],
-  ["Attention", (row) => (row.attention ? ATTENTION_LABELS[row.attention](row) : NONE)],
+  ["Attention", attention],
   ["Progress", progress],
   ["Chance of acceptance", (row) => (isRunning(row) ? chance(row.p_accept) : NONE)],
   ["Expected end", end],

@@ -13,6 +13,7 @@ import { caution, ErrorPage } from "../shared/widgets.js";
 import { CARDS, copyOf, emptyValues, withCard } from "./cards.js";
 import { Create } from "./create.js";
 import { loadDraft, saveDraft, useDraftKey } from "./draft.js";
+import { IgnoredSeverities, ignoredSeverities } from "./severities.js";
 
 /**
  * Return the settings for a clone. It tests another lot, so dates and the report number are
@@ -56,7 +57,9 @@ function isUpToDate(form, { card, request }) {
 function Planner({ source, copy, draftKey }) {
   const { isAdmin } = useCaller();
   const [draft] = useState(() => loadDraft(draftKey));
-  const form = useForm(draft?.values ?? copy?.values ?? emptyValues("mtbf"));
+  const ignored = source?.definition.ignored_severities?.join(", ");
+  const cloned = copy && { ...copy.values, ignored_severities: ignored };
+  const form = useForm(draft?.values ?? cloned ?? emptyValues("mtbf"));
   const settings = useForm(
     () => draft?.settings ?? (source ? clonedSettings(source) : { time_zone: BROWSER_ZONE }),
   );
@@ -97,6 +100,8 @@ function Planner({ source, copy, draftKey }) {
       </p>`;
     }
     const current = { request: planned.request, answer: planned.answer, values: form.values };
+    const campaign = card.campaignOf(current);
+    const fields = { ...campaign.fields, ignored_severities: ignoredSeverities(form) };
     return html`<div id="outcome">
       <section class="card">
         <h2 tabindex="-1" ref=${heading}>2. The plan</h2>
@@ -104,7 +109,7 @@ function Planner({ source, copy, draftKey }) {
       </section>
       ${
         isAdmin
-          ? html`<${Create} form=${settings} ...${card.campaignOf(current)} />`
+          ? html`<${Create} form=${settings} ...${campaign} fields=${fields} />`
           : html`<p class="quiet">Creating a campaign needs an admin token.</p>`
       }
     </div>`;
@@ -120,6 +125,7 @@ function Planner({ source, copy, draftKey }) {
     <${Form} id="requirement" class="card" form=${form} onSubmit=${() => plan()}>
       <${CardChoice} form=${form} />
       <${card.Fields} key=${form.values.card} />
+      <${IgnoredSeverities} />
       <${Problem} />
       <div><${Submit}>Plan the test<//></div>
     <//>

@@ -94,6 +94,7 @@ export function Plan() {
     ["Governing rule", joined([governing.label, campaign.standard_plan], " ")],
     ["Longest test", amount(governing.max_time, unit, "No limit")],
     ...campaign.stresses.map(stressFact),
+    ["Severities not counted", definition.ignored_severities?.join(", ")],
     ["Weibull shape", definition.weibull_shape],
     ["Read-outs", definition.readout_every && `every ${amount(definition.readout_every, unit)}`],
     ["Units", units && `${units}, ${onFailure} on failure`],
