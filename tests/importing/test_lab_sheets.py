@@ -39,6 +39,12 @@ def sheet(rows):
         ("Unit,Hours,Failures|A,1000,0|B,640,1|C,700,1|Fleet,2340,2", (2, 2340)),
         ("Unit,Hours,Failures|A,1000,0|B,640,1|Target,15000,5", (1, 1640)),
         ("Unit,Hours,Failures|Relay,100,0|Valve,700,0|Limit switch,200,1", (1, 1000)),
+        (
+            f"Date,Unit,Hours today,Status|{MON},A,24,Running|{TUE},A,10,Failed|{WED},A,0,Failed"
+            f"|{THU},A,20,Running",
+            (1, 54),
+        ),
+        ("Unit,Age,Event|A-01,300,failure|A1,900,end|B1,900,end", (1, 1800)),
         ("Gerät;Betriebsstunden;Anzahl Ausfälle|P1;1000;0|P2;640,5;2", (2, 1640.5)),
         ("N° de série;Durée (jours);Défaillant|P1;10;non|P2;5;oui", (1, 360)),
         ("Unit,Time （min）,Status|A,120,OK|B,60,F", (1, 3)),
@@ -170,17 +176,10 @@ def test_what_a_sheet_only_hints_at_is_refused(rows, named):
     ("rows", "code", "answer", "right"),
     [
         (
-            f"Date,Unit,Hours today,Status|{MON},A,24,Running|{TUE},A,10,Failed|{WED},A,0,Failed"
-            f"|{THU},A,20,Running",
-            "failure_repeated",
-            {"repeated_failures": "once"},
-            (1, 54),
-        ),
-        (
-            "Unit,Age,Event|A-01,300,failure|A1,900,end|B1,900,end",
+            "Unit,Age,Event|A-01,300,failure|A1,900,end|B1,900,failure",
             "unit_names_alike",
             {"unit_spelling": "loose"},
-            (1, 1800),
+            (2, 1800),
         ),
         (
             "Unit,Hours,State,Zeta|A,300,F,1100|B,900,S,7",
@@ -200,12 +199,6 @@ def test_what_a_sheet_only_hints_at_is_refused(rows, named):
             "second_time",
             {"columns": "Test hours=ignore"},
             (1, 1200),
-        ),
-        (
-            "Hours,Qty,Failed|168,20,0|500,20,1|1000,19,0",
-            "failed_or_count",
-            {"columns": "Failed=failures"},
-            (1, 19_500),
         ),
     ],
 )

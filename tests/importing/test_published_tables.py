@@ -1,6 +1,8 @@
 """Tables in the forms that books and statistics packages use. Totals are failures, then time."""
 
 import io
+import struct
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -160,3 +162,14 @@ def test_hidden_rows_and_a_formula_over_its_own_column_in_ods():
         ("totals_left_out", [5]),
         ("hidden_rows", [4]),
     ]
+
+
+def test_hidden_rows_in_xls_are_read_and_noted():
+    data = (Path(__file__).with_name("cases") / "ordinary_old_workbook.xls").read_bytes()
+    # A ROW record (0x0208) has 16 bytes: the row's index, and at offset 12 its flags.
+    flags = data.index(struct.pack("<3H", 0x0208, 16, 2)) + 4 + 12
+    hidden = data[:flags] + bytes([data[flags] | 0x20]) + data[flags + 1 :]
+    plain, file = read(data).description, read(hidden).description
+    assert (file.operating_time, file.failures) == (4500, 1)
+    assert [(n["code"], n["params"]["rows"]) for n in file.note_details] == [("hidden_rows", [3])]
+    assert plain.note_details == []

@@ -72,7 +72,8 @@ def _question_no_failures(proposal: Proposal, records: Records) -> Iterator[Ques
         is_only_place = column.says("fail") or not _can_fail(records)
         if is_only_place and any(_tells_of_a_failure(column, c) for c in column.values):
             cause = f"The column {column} speaks of failures, but no other column gives one."
-            yield _ask_role(column, "failures_only_in_text", cause, "failed", "ignore")
+            role = "failed" if column.says("fail") else "note"
+            yield _ask_role(column, "failures_only_in_text", cause, role, "ignore")
 
 
 def _question_no_time(proposal: Proposal, records: Records, totals: Totals) -> Iterator[Question]:

@@ -89,25 +89,19 @@ def _role_of(keywords: Keywords) -> Role | None:
         return "at" if keywords.kinds <= {"date", "time", "filler"} else "ignore"
     if has("label") and keywords.kinds <= {"label", "number", "filler"} and not keywords.unknown:
         return "label" if keywords.time_unit in (None, "d") else "time"
-    if keywords.time_unit or has(*_OF_TIME):
-        return _time_role(keywords)
-    if has("relevant", "excused"):
-        return "excused" if has("excused") != has("not") else "relevant"
-    if has("mishap") and not has("fail"):
-        return None
-    if has("measure", "detail"):
-        return None if keywords.kinds & {"count", "measure", "fail"} == {"count"} else "ignore"
-    return _outcome_role(keywords) or _name_role(keywords)
+    return _time_role(keywords) if keywords.time_unit or has(*_OF_TIME) else _other_role(keywords)
 
 
-def _time_role(keywords: Keywords) -> Role:
+def _first_that_fits(*rules: tuple[bool, Role | None]) -> Role | None:
+    return next((role for fits, role in rules if fits), None)
+
+
+def _time_role(keywords: Keywords) -> Role | None:
     has = keywords.has
-    if has("not_running") and not has("age", "gap", "meter"):
-        return "ignore"
-    if has("measure") and not (has("time", "age") or keywords.time_unit in ("h", "cycles")):
-        return "ignore"
-    # The first that fits.
-    ladder: tuple[tuple[bool, Role], ...] = (
+    is_of_time = has("time", "age") or keywords.time_unit in ("h", "cycles")
+    return _first_that_fits(
+        (has("not_running") and not has("age", "gap", "meter"), "ignore"),
+        (has("measure") and not is_of_time, "ignore"),
         (has("lower"), "last_good"),
         (has("upper"), "time"),
         (has("gap"), "gap"),
@@ -117,40 +111,34 @@ def _time_role(keywords: Keywords) -> Role:
         (has("end") and not has("age"), "end"),
         (has("meter"), "meter"),
         (has("age", "so_far"), "age"),
+        (True, "time"),
     )
-    return next((role for fits, role in ladder if fits), "time")
 
 
-def _outcome_role(keywords: Keywords) -> Role | None:
-    """Return the role of states or counts. "Failed" may head either, and its values will tell."""
-    has = keywords.has
-    if has("state") or (has("fail") and has("pass", "censored")):
-        return "count" if has("count") else "type"
-    if has("fail"):
-        return "passed" if has("not") else "failures_so_far" if has("so_far") else "failures"
-    if has("not") and has("pass", "censored"):
-        return "failures"
-    if has("censored"):
-        return "removed"
-    if has("pass") or (has("not_running") and has("items")):
-        return "passed"
-    if has("on_test") or (has("items", "count", "number") and has("start")):
-        return "on_test"
-    if has("items") and has("filler") and not has("count"):
-        return "on_test"
-    return "count" if has("count", "items") else None
-
-
-def _name_role(keywords: Keywords) -> Role | None:
-    has = keywords.has
-    ladder: tuple[tuple[bool, Role], ...] = (
+def _other_role(keywords: Keywords) -> Role | None:
+    """Return a role that is no time. "Failed" may head states or counts: its values will tell."""
+    has, is_all_known = keywords.has, not keywords.unknown
+    is_state = has("state") or (has("fail") and has("pass", "censored"))
+    return _first_that_fits(
+        (has("relevant", "excused"), "excused" if has("excused") != has("not") else "relevant"),
+        (has("mishap") and not has("fail"), None),
+        (has("detail") and has("count") and not has("measure", "fail"), None),
+        (has("measure", "detail"), "ignore"),
+        (is_state, "count" if has("count") else "type"),
+        (has("fail") and has("not"), "passed"),
+        (has("fail"), "failures_so_far" if has("so_far") else "failures"),
+        (has("not") and has("pass", "censored"), "failures"),
+        (has("censored"), "removed"),
+        (has("pass") or (has("not_running") and has("items")), "passed"),
+        (has("on_test") or (has("items", "count", "number") and has("start")), "on_test"),
+        (has("items") and has("filler") and not has("count"), "on_test"),
+        (has("count", "items"), "count"),
         (has("note"), "note"),
         (has("lot"), "lot"),
         (has("unit"), "unit"),
         (has("not_running"), "ignore"),
-        (has("start", "from") and not keywords.unknown, "start"),
-        (has("end") and not keywords.unknown, "end"),
-        (has("so_far", "total") and not keywords.unknown, "age" if has("so_far") else "time"),
-        (has("number") and not keywords.unknown, "label"),
+        (has("start", "from") and is_all_known, "start"),
+        (has("end") and is_all_known, "end"),
+        (has("so_far", "total") and is_all_known, "age" if has("so_far") else "time"),
+        (has("number") and is_all_known, "label"),
     )
-    return next((role for fits, role in ladder if fits), None)

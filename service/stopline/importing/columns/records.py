@@ -125,17 +125,21 @@ class Records:
         """Yield each row that is not left out, with what happened in it."""
         return self._without_repeats() if self.options.repeated_failures == "once" else self._kept()
 
-    def marking_repeats(self) -> Iterator[tuple[Row, str, bool]]:
-        """Yield also whether the row lists a unit as failed again, with no time run since."""
-        down: dict[str | None, tuple[str, float | None]] = {}
+    def marking_repeats(self) -> Iterator[tuple[Row, str, Row | None]]:
+        """Yield each row and its state, with the earlier row whose failure it repeats, if any.
+
+        A row repeats a failure if it lists the unit as failed again, with no time run since.
+        """
+        down: dict[str | None, tuple[Row, object]] = {}
         column = self.time_column
         for row, happened in self._kept():
-            before, is_repeat = down.pop(unit := self.unit(row), None), False
+            before, failure = down.pop(unit := self.unit(row), (None, None))
+            is_repeat = False
             if happened == "failure" and column:
                 word, time = key_of(self.cell(row, "type")), self.time_as_written(row, column)
-                down[unit] = word, 0 if column.role == "duration" else time
-                is_repeat = time is not None and before == (word, time)
-            yield row, happened, is_repeat
+                down[unit] = row, (word, 0 if column.role == "duration" else time)
+                is_repeat = time is not None and failure == (word, time)
+            yield row, happened, before if is_repeat else None
 
     def rows(self) -> Iterator[Row]:
         """Yield every row, with its unit named as the options say."""
@@ -337,8 +341,8 @@ class Records:
         return ((row, happened) for row in self.rows() if (happened := self.happened(row)))
 
     def _without_repeats(self) -> Iterator[tuple[Row, str]]:
-        for row, happened, is_repeat in self.marking_repeats():
-            if is_repeat:
+        for row, happened, repeated in self.marking_repeats():
+            if repeated:
                 self.left_out["failures_repeated"].add(row[0])
             else:
                 yield row, happened

@@ -19,10 +19,9 @@ from stopline.importing.layouts.rows import (
     make_event,
 )
 from stopline.importing.layouts.running_totals import (
-    all_equal,
     by_group,
+    check_units_end_together,
     in_label_order,
-    times_of_ended_units,
 )
 from stopline.importing.problems import note, question, unanswered
 from stopline.importing.spool import sort_in_runs
@@ -69,7 +68,7 @@ class Ages(Layout):
             draft.notes.append(note("failures_found", message))
 
     def check_choice(self, draft: Draft) -> None:
-        time, count, unit = draft.time, draft.one("count"), draft.one("unit")
+        count, unit = draft.one("count"), draft.one("unit")
         if not draft.state:
             check_all_rows_are_failures(draft)
             return
@@ -89,15 +88,7 @@ class Ages(Layout):
             cause = "a row with a quantity may be several items, or several failures of one unit."
             choices = {"life_table": "it counts items", "ages": "it counts one unit's failures"}
             draft.ask_layout("count_unclear", cause, draft.table.sample[0][0], **choices)
-        if time and time.role == "time" and not time.given:
-            series = times_of_ended_units(draft)
-            if (
-                series
-                and all_equal(list(map(sum, series)))
-                and not all_equal([s[-1] for s in series])
-            ):
-                cause = "adds up to the same for every unit, so it may hold times between failures"
-                draft.ask_role(time, "time_may_be_gaps", cause, "gap", "age")
+        check_units_end_together(draft, as_ages=True)
 
     def check_columns(self, draft: Draft) -> None:
         check_ages_are_in_order(draft)

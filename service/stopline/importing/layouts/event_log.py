@@ -18,7 +18,7 @@ from stopline.importing.layouts.rows import (
     make_event,
     require_count_of_one,
 )
-from stopline.importing.layouts.running_totals import by_group, check_steps_are_no_ages, only_rise
+from stopline.importing.layouts.running_totals import by_group, check_units_end_together, only_rise
 from stopline.importing.problems import bad_row
 from stopline.importing.values.cells import Cell, Row, as_text
 from stopline.importing.values.words import END, LOG_ONLY_TYPES
@@ -71,7 +71,7 @@ class EventLog(Layout):
                 draft.ask_role(time, "time_unclear", cause, *_TIMES, "ignore")
 
     def check_columns(self, draft: Draft) -> None:
-        check_steps_are_no_ages(draft)
+        check_units_end_together(draft)
 
     def follows_units(self, draft: Draft) -> bool:
         return draft.has("meter", "age")
@@ -149,6 +149,8 @@ def _counts(records: Records, row: Row, happened: str) -> Event:
     failed = next((number for number in numbers if number is not None), None)
     if happened == "trials":
         return {"passed": records.number(row, records.columns.get("passed")), "failed": failed}
+    if happened == "readout":
+        return {"on_test": records.number(row, records.columns.get("on_test")), "failures": failed}
     if happened == "operating_time":
         return {"failures": failed if records.is_export else failed or None}
     if failed not in (None, int(happened == "failure")):

@@ -14,7 +14,7 @@ from stopline.importing.layouts.rows import (
 )
 from stopline.importing.layouts.running_totals import (
     by_group,
-    check_steps_are_no_ages,
+    check_units_end_together,
     in_label_order,
     only_rise,
 )
@@ -35,7 +35,7 @@ class Gaps(Layout):
     def check_choice(self, draft: Draft) -> None:
         time = draft.time
         if draft.state:
-            check_steps_are_no_ages(draft)
+            check_units_end_together(draft)
         elif time and check_all_rows_are_failures(draft) and _only_rises(draft, time):
             draft.ask_layout(
                 "time_may_be_running_total",
@@ -60,21 +60,15 @@ def _only_rises(draft: Draft, time: Column) -> bool:
         return False
     records = draft.records()
     rows = list(records.rows())
-    if draft.has("unit"):
-        groupings = [[str(records.unit(row)) for row in rows]]
-    else:
-        spare = [
-            c for c in draft.having(None, "ignore", "lot") if not c.says("not_running", "measure")
-        ]
-        groupings = [[""] * len(rows)] + [
-            list(map(str, column.cells))
-            for column in spare
-            if column.repeats and (2 * len(column.words) < len(rows) or not column.has_blanks)
-        ]
-    times = {row[0]: records.time(row, records.time_column) for row in rows}
-    for names in groupings:
-        name_of = dict(zip(times, names, strict=True))
-        for order in (rows, in_label_order(draft, rows)):
-            if only_rise(by_group((name_of[number], times[number]) for number, _ in order)):
-                return True
-    return False
+    spare = [column for column in draft.having(None, "ignore", "lot") if column.repeats]
+    names: list[Column | None] = [*draft.having("unit")] or [None, *spare]
+    return any(
+        only_rise(
+            by_group(
+                (row[1][name.position] if name else "", records.time(row, records.time_column))
+                for row in order
+            )
+        )
+        for name in names
+        for order in (rows, in_label_order(draft, rows))
+    )

@@ -18,7 +18,6 @@ class Intervals(ItemLayout):
     roles = (*ROLES_OF_STATES, "unit", "last_good")
     needs = (("the time last seen working", ("last_good",)),)
     time = "time"
-    size_role = "count"
     has_row_per_unit = True
 
     def fits(self, draft: Draft) -> bool:

@@ -37,10 +37,6 @@ def only_rise(series: Iterable[Sequence[float]]) -> bool:
     return any(steps) and min(steps) >= 0
 
 
-def all_equal(numbers: list[float]) -> bool:
-    return math.isclose(min(numbers), max(numbers))
-
-
 def in_label_order(draft: Draft, rows: Iterable[Row]) -> list[Row]:
     """Sort rows by their own numbers, such as their weeks, if they have any."""
     label = draft.one("label")
@@ -49,27 +45,32 @@ def in_label_order(draft: Draft, rows: Iterable[Row]) -> list[Row]:
     return sorted(rows, key=lambda row: rough_number(row[1][label.position]) or 0)
 
 
-def times_of_ended_units(draft: Draft) -> Series:
-    """Return each unit's times, if there are several units and each has one end; else none."""
-    records = draft.records()
-    if not records.time_column or records.has("start") or not records.has("type"):
-        return []
+def check_units_end_together(draft: Draft, *, as_ages: bool = False) -> None:
+    """Ask about times under which the units end together only if they are read the other way.
+
+    `as_ages` says that the layout reads them as ages, and not as the steps from row to row.
+    """
+    time, records = draft.time, draft.records()
+    roles = ("time",) if as_ages else ("duration", "gap")
+    if not time or time.given or time.role not in roles or draft.has("start") or not draft.state:
+        return
     rows = [(row, happened) for row, happened in records if happened != "start"]
     series = by_group((records.unit(r), records.time(r, records.time_column)) for r, _ in rows)
     ended = [records.unit(row) for row, happened in rows if happened in (END, "stop")]
-    return series if 1 < len(series) == len(ended) == len(set(ended)) else []
-
-
-def check_steps_are_no_ages(draft: Draft) -> None:
-    """Ask about steps under which the units end together only if they are read as ages."""
-    time = draft.time
-    if not time or time.given or time.role not in ("duration", "gap"):
+    if not 1 < len(series) == len(ended) == len(set(ended)):
         return
-    series = times_of_ended_units(draft)
-    ends_agree = only_rise(series) and all_equal([times[-1] for times in series])
-    if ends_agree and not all_equal([sum(times) for times in series]):
+    ends_agree = _all_equal([times[-1] for times in series])
+    sums_agree = _all_equal([sum(times) for times in series])
+    if as_ages and sums_agree and not ends_agree:
+        cause = "adds up to the same for every unit, so it may hold times between failures"
+        draft.ask_role(time, "time_may_be_gaps", cause, "gap", "age")
+    elif not as_ages and ends_agree and not sums_agree and only_rise(series):
         cause = "rises to the same end for every unit, so it may hold running totals"
         draft.ask_role(time, "time_may_be_running_total", cause, "age", str(time.role))
+
+
+def _all_equal(numbers: list[float]) -> bool:
+    return math.isclose(min(numbers), max(numbers))
 
 
 def check_times_are_each_rows(draft: Draft, times: list[Column]) -> None:
@@ -93,8 +94,9 @@ def check_times_are_each_rows(draft: Draft, times: list[Column]) -> None:
         how = how if rises else "is more than the time between its dates"
         cause = f"{how}, so it may hold running totals, or each row's own time"
         choices = ("total", "age") if times[0].role == "total" else ("duration", "age")
+        others = () if rises else ("ignore",)
         for column in times:
-            draft.ask_role(column, "time_may_be_running_total", cause, *choices, "meter")
+            draft.ask_role(column, "time_may_be_running_total", cause, *choices, "meter", *others)
 
 
 def check_failures_are_each_rows(draft: Draft, *, beside_ages: bool) -> None:

@@ -114,11 +114,9 @@ def choose_decimal(draft: Draft) -> None:
 
 
 def choose_date_order(draft: Draft) -> None:
-    dates = draft.one("at")
-    if dates and not draft.options.date_order:
-        cells = (cell for _, cell in draft.table.column(dates.position))
-        if any(not as_text(cell)[:4].isdigit() for cell in dates.values):
-            draft.set_option("date_order", shown_date_order(cells))
+    dates = None if draft.options.date_order else draft.one("at")
+    if dates and any(not as_text(cell)[:4].isdigit() for cell in dates.values):
+        draft.set_option("date_order", shown_date_order(draft.table.rows.columns[dates.position]))
 
 
 def check_dates(draft: Draft, layout: Layout) -> None:

@@ -2,7 +2,6 @@
 
 import math
 import re
-from itertools import takewhile
 
 from stopline.importing.columns.column import Column
 from stopline.importing.columns.draft import Draft
@@ -59,26 +58,24 @@ def _several_units(names: list[str]) -> str | None:
 
 
 def _named_sum(draft: Draft, name: Column) -> Row | None:
-    """Find a row that sums others and is named unlike them: first, last or after a first block."""
-    rows = draft.table.sample
-    if draft.state or len(rows) < 3:
-        return None
-    series = shape(name.cells[0])
-    block = list(takewhile(lambda row: shape(row[1][name.position]) == series, rows))
-    candidates = [(rows[0], rows[1:]), (rows[-1], rows[:-1])]
-    candidates += [(rows[len(block)], block)] if 1 < len(block) < len(rows) else []
-    for row, others in candidates:
-        is_unlike = shape(row[1][name.position]) not in {shape(o[1][name.position]) for o in others}
-        amounts = [_is_sum(c, row, others) for c in draft.having(*RUNNING_TIMES, "on_test")]
-        counts = [_is_sum(c, row, others) for c in draft.having(*FAILURE_COUNTS)]
-        if is_unlike and any(amounts) and all(counts):
-            return row
+    """Find a row that is named unlike others and sums them: those above it, or all the rest."""
+    rows, shapes = draft.table.sample, list(map(shape, name.cells))
+    amounts = draft.having(*RUNNING_TIMES, "on_test") if not draft.state else []
+    first_unlike = next((n for n, each in enumerate(shapes) if each != shapes[0]), 0)
+    for place in (0, first_unlike, len(rows) - 1):
+        others = slice(place) if place else slice(1, None)
+        if len(shapes[others]) < 2 or shapes[place] in shapes[others]:
+            continue
+        if any(_is_sum(column, place, others) for column in amounts) and all(
+            _is_sum(column, place, others) for column in draft.having(*FAILURE_COUNTS)
+        ):
+            return rows[place]
     return None
 
 
-def _is_sum(column: Column, row: Row, others: list[Row]) -> bool:
-    total = sum(rough_number(cells[column.position]) or 0 for _, cells in others)
-    return math.isclose(rough_number(row[1][column.position]) or 0, total, rel_tol=_TOLERANCE)
+def _is_sum(column: Column, place: int, others: slice) -> bool:
+    total = sum(filter(None, column.numbers[others]))
+    return math.isclose(column.numbers[place] or 0, total, rel_tol=_TOLERANCE)
 
 
 def _check_last_row(draft: Draft) -> None:

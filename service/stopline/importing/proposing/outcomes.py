@@ -1,5 +1,7 @@
 """Decides which columns say what failed: one of states, or counts of failures."""
 
+from itertools import pairwise
+
 from stopline.importing.columns.column import Column
 from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.roles import (
@@ -9,9 +11,10 @@ from stopline.importing.columns.roles import (
     STATE_ROLES,
 )
 from stopline.importing.layouts.event_log import has_api_types
-from stopline.importing.values.cells import is_blank, quoted
+from stopline.importing.values.cells import quoted
 from stopline.importing.values.words import END, MEANINGS, key_of
 
+_SMALLEST_LOT = 5
 _OFTEN_THE_MODEL = ("type", "kind", "category")
 
 
@@ -65,17 +68,23 @@ def _tell_codes_from_counts(draft: Draft) -> None:
     if len(counts) != 1 or counts[0].given or not counts[0].are_codes:
         return
     column = counts[0]
-    as_state = "failed" if column.role == "failures" else "survived"
     if column.says("count", "number") or column.name.endswith(("s", "ausfalle")):
         return
     if not draft.options.failure_code:
-        if draft.has("on_test") or (size and draft.counts_trials):
+        if draft.has("on_test") or (size and (draft.counts_trials or _is_a_lot(size, column))):
             return
         pairs = zip(column.numbers, size.numbers, strict=True) if size else ()
-        if size and any(items != 1 for code, items in pairs if code or "1" not in size.words):
-            cause = f"may be a state of all of {quoted(size.key)}, or a count of some of them"
-            draft.ask_role(column, "failed_or_count", cause, as_state, str(column.role))
-    column.role = as_state
+        if size and column.role == "failures" and any(f and items != 1 for f, items in pairs):
+            cause = f"may say that all of {quoted(size.key)} failed, or how many of them did"
+            draft.ask_role(column, "failed_or_count", cause, "failed", "failures")
+    column.role = "failed" if column.role == "failures" else "survived"
+
+
+def _is_a_lot(size: Column, failed: Column) -> bool:
+    """Whether the number of items stays as it is, or falls by the failures, from row to row."""
+    rows = [(n or 0, f or 0) for n, f in zip(size.numbers, failed.numbers, strict=True)]
+    is_steady = all(now in (items, items - lost) for (items, lost), (now, _) in pairwise(rows))
+    return len(rows) > 1 and is_steady and rows[0][0] >= _SMALLEST_LOT
 
 
 def _choose_state(draft: Draft) -> Column | None:
@@ -123,25 +132,25 @@ def _states_under_other_headings(draft: Draft, headed: list[Column]) -> list[Col
 
 def _failed_rows(column: Column, draft: Draft) -> list[bool | None]:
     """Return, for each of the first rows, whether it is a failure; None for an unknown word."""
-    known = draft.vocabulary(column).meanings
+    vocabulary = draft.vocabulary(column)
+    if column.has_unclear_codes and not draft.options.failure_code:
+        return [None] * len(column.cells)
     if column.given or (column.role == "failed" and column.are_flags):
         meanings = draft.meanings(column)
     else:
-        meanings = [None if is_blank(cell) else known.get(key_of(cell)) for cell in column.cells]
-    if column.has_unclear_codes and not draft.options.failure_code:
-        return [None] * len(meanings)
+        meanings = [vocabulary.meanings.get(key_of(cell)) for cell in column.cells]
     return [None if meaning is None else meaning == "failure" for meaning in meanings]
 
 
 def _disagrees(column: Column, best: Column, told: dict[Column, list[bool | None]]) -> bool:
-    pairs = list(zip(told[column], told[best], strict=True))
-    says_more = any(ours and theirs is False for ours, theirs in pairs)
+    """Whether a second column of states contradicts the best one, or cannot be compared."""
+    if all(each is None for each in told[column]):
+        may_hide = not any(told[best]) and column.name not in _OFTEN_THE_MODEL
+        return column.are_flags or (may_hide and len(column.words) > 1)
     # A repaired unit is "Running" again, so only a column that has failures can deny one.
     can_deny = column.role != "type" or any(told[column])
-    denies = can_deny and any(ours is False and theirs for ours, theirs in pairs)
-    is_unread = not column.is_empty and all(each is None for each in told[column])
-    may_hide = not any(told[best]) and len(column.words) > 1 and column.name not in _OFTEN_THE_MODEL
-    return says_more or denies or (is_unread and (column.are_flags or may_hide))
+    pairs = set(zip(told[column], told[best], strict=True))
+    return (True, False) in pairs or (can_deny and (False, True) in pairs)
 
 
 def _compare_count_with_state(count: Column, state: Column, draft: Draft) -> None:

@@ -61,7 +61,7 @@ def _is_named_once_a_block(draft: Draft, unit: Column, layout: Layout) -> bool:
 
 
 def _choose_spelling(draft: Draft, unit: Column) -> None:
-    """Read A1 and a1 as one unit, and ask about A-01, unless each has its own start or end."""
+    """Read A1, a1 and A-01 as one unit, unless each has a start or an end of its own."""
     cells = set(draft.table.rows.columns[unit.position])
     if len({spelling_key(as_text(cell), "loose") for cell in cells}) == len(cells):
         return
@@ -75,8 +75,11 @@ def _choose_spelling(draft: Draft, unit: Column) -> None:
     by_case = [g for g in alike if len({spelling_key(name, "any_case") for name in g}) == 1]
     apart = [g for g in alike if any(all((n, mark) in did for n in g) for mark in (END, "start"))]
     joined = [names for names in alike if names not in apart]
-    if joined and joined == by_case:
-        draft.set_option("unit_spelling", "any_case")
+    # Where some unit fails and never ends, two such names may be two items.
+    all_end = all((names[0], END) in did for names in spellings.values() if len(names) == 1)
+    is_history = draft.state is not None and (draft.has("meter") or all_end)
+    if joined and (joined == by_case or (joined == alike and is_history)):
+        draft.set_option("unit_spelling", "any_case" if joined == by_case else "loose")
         for names in joined[:10]:
             message = f"{listed(names[:5])} were taken to be one unit."
             draft.notes.append(note("unit_spellings_joined", message, names=names[:5]))
@@ -185,24 +188,33 @@ def _find_repairs(
 
 
 def check_repeated_failures(draft: Draft, layout: Layout) -> None:
-    """Ask if a log of states may list one failure at each round until its repair."""
+    """Count a failure once if a log of states lists it on each date until its repair, or ask."""
     state, time = draft.state, draft.time
     if not state or state.lists_events or not time or draft.options.repeated_failures:
         return
     if draft.is_export or layout.counts_items or "unit" not in layout.roles or draft.has("gap"):
         return
-    records = draft.records(whole=True)
+    records, unlisted = draft.records(whole=True), _unlisted_states(draft)
     if draft.options.failures_found == "yes" and not draft.given_options.failures_found:
         # The rows are read-outs, at which a failed unit's time may go on rising.
-        repeats = _failures_after_failures(draft.records())
         if_same, choices = "delete the row", ["each"]
-    elif any("at" in (column.role, column.meaning.role) for column in draft.columns):
-        repeats = (row for row, _, is_repeat in records.marking_repeats() if is_repeat)
+        rows = _failures_after_failures(draft.records())
+        unclear = [row for row in rows if key_of(row[1][state.position]) in unlisted]
+    elif date := next((c for c in draft.columns if "at" in (c.role, c.meaning.role)), None):
         if_same, choices = "set repeated_failures=once", ["once", "each"]
+        repeats = [(row, before) for row, _, before in records.marking_repeats() if before]
+        unclear = [
+            row
+            for row, before in repeats
+            if row[1][date.position] != before[1][date.position]
+            and key_of(row[1][state.position]) in unlisted
+        ]
+        if repeats and len(unclear) == len(repeats):
+            draft.set_option("repeated_failures", "once")
+            return
     else:
         return
-    unlisted = _unlisted_states(draft)
-    if row := next((r for r in repeats if key_of(r[1][state.position]) in unlisted), None):
+    for row in unclear[:1]:
         unit, word = records.unit(row), as_text(row[1][state.position])
         draft.ask(
             "failure_repeated",

@@ -1,5 +1,7 @@
 """Asks about each column that is not read, unless it plainly cannot change the totals."""
 
+import re
+
 from stopline.importing.columns.column import Column
 from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.roles import (
@@ -15,6 +17,8 @@ from stopline.importing.values.cells import is_blank
 from stopline.importing.values.time_units import SOMETIMES_UNITS, UNIT_OF_WORD
 from stopline.importing.values.words import END, EXCUSE, FLAGS, MEANINGS, RULINGS, key_of
 
+_NUMBER_FIRST = re.compile(r"(ca |about |approx )?\d")
+_RULING_WORDS = RULINGS.keys() | {word for word in FLAGS if len(word) > 1}
 _SPELT_UNITS = {word for word in UNIT_OF_WORD if len(word) > 1} - SOMETIMES_UNITS
 _SURVIVOR_WORDS = {word for word, meaning in MEANINGS.items() if meaning == END and len(word) > 1}
 # The question's code and cause, by the likeliest role.
@@ -52,10 +56,11 @@ def _roles_of_unknown(column: Column, draft: Draft, layout: Layout) -> tuple[Rol
     """Return the roles that the values could have, likeliest first. Free text has none."""
     has_outcomes = _has_outcomes(draft)
     # For example "1000+" under "Test hours", or "2 (fans)" under "Failures".
-    is_untidy = column.meaning.role in (*RUNNING_TIMES, *COUNT_ROLES) and not column.are_dates
-    if column.are_numbers or (is_untidy and any(map(str.isdigit, "".join(column.words)))):
+    is_headed_so = column.meaning.role in (*RUNNING_TIMES, *COUNT_ROLES)
+    is_untidy = not column.are_dates and any(map(_NUMBER_FIRST.match, column.words))
+    if column.are_numbers or (is_untidy and (is_headed_so or not draft.time)):
         return _roles_of_numbers(column, draft, layout)
-    if column.are_flags or column.words & RULINGS.keys():
+    if column.are_flags or column.words & _RULING_WORDS:
         return RELEVANCE_ROLES if has_outcomes else ("failed", "survived")
     if column.words & _SPELT_UNITS:
         return ("time_unit",)
@@ -87,8 +92,9 @@ def _roles_despite_heading(column: Column, draft: Draft, layout: Layout) -> tupl
         has_room = layout.counts_items and "count" in layout.roles and not draft.has("count")
         is_number = column.says("number") and not column.says("detail", "fail", "lot")
         numbers = [number or 0 for number in column.numbers]
-        is_uneven = min(numbers) <= 2 < max(numbers) and not column.are_row_numbers
-        return ("count",) if has_room and is_number and is_uneven else ()
+        is_uneven = column.repeats or max(numbers) > 2 * len(draft.table.rows)
+        could_be_counts = column.are_counts and is_uneven and min(numbers) <= 2 < max(numbers)
+        return ("count",) if has_room and is_number and could_be_counts else ()
     if layout.time and not _has_outcomes(draft):
         if column.says("fail") and column.has_blanks and not draft.has("gap"):
             return ("failed", "survived")
@@ -99,5 +105,5 @@ def _roles_despite_heading(column: Column, draft: Draft, layout: Layout) -> tupl
     words = {key_of(cell) for meaning, cell in rows if meaning == "failure"}
     is_only_on_failures = {is_blank(cell) for state, cell in rows if state != "failure"} == {True}
     has_excuse = any(EXCUSE.search(w) and (len(w) > 2 or is_only_on_failures) for w in words)
-    has_yes_and_no = is_only_on_failures and {*map(FLAGS.get, words)} == {True, False}
+    has_yes_and_no = is_only_on_failures and {*map(FLAGS.get, words)} >= {True, False}
     return RELEVANCE_ROLES if has_excuse or has_yes_and_no else ()
