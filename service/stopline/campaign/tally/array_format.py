@@ -23,8 +23,12 @@ class ArrayFormat(Generic[T]):
         self._type, self._missing = type_, missing
         self.names = names.split()
         self.encode: Callable[[T], tuple[Any, ...]] = attrgetter(*self.names)
+        # Arguments by position are several times faster, and every request decodes a dozen arrays.
+        self._is_in_field_order = tuple(self.names) == getattr(type_, "_fields", None)
 
     def decode(self, stored: Sequence[Any]) -> T:
         """Build the value from a stored array. Raise `ValueError` if the array is too long."""
+        if self._is_in_field_order and len(stored) == len(self.names):
+            return self._type(*stored)
         fields = dict(zip(self.names[: len(stored)], stored, strict=True))
         return self._type(**self._missing | fields)

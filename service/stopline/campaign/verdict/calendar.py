@@ -1,6 +1,6 @@
 """The calendar forecast: on what date the remaining time on the rig will have been run.
 
-`expected_end` is the entry point. It takes two steps, and this file has a section for each:
+`Calendar` is the entry point. It takes two steps, and this file has a section for each:
 
 1. Estimate the pace: how much time the rig runs on each weekday.
 2. Find the instant to count from, which depends on whether the test has stalled.
@@ -9,7 +9,7 @@ With reported time, the result depends on `now` only to the minute, so that poll
 """
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from statistics import fmean, median
 from typing import NamedTuple
@@ -65,22 +65,35 @@ _WEEKLY = _ReportingStyle(min_days=3, unusual_factor=1.6)
 makes one week look a third busier than the next."""
 
 
-def expected_end(campaign: Campaign, state: State, time_per_unit: float, now: int) -> int | None:
-    """Return the instant by which each unit on test will have run `time_per_unit` on the rig.
+class Calendar:
+    """Turns times on the rig into dates, for one campaign at one instant."""
 
-    Returns None if no pace is known. The instant is before `now` only for a test that is entered
-    after it was run, which is forecast on its own calendar.
-    """
-    week = estimate_pace(campaign, state)
-    if week is None:
-        return None
-    ticks = (units_on_test(campaign.definition, state) or 1) * time_per_unit * TICKS_PER_UNIT
-    start = forecast_start(campaign, state, now)
-    end = week.instant_after(start, ticks) if ticks < math.inf else math.inf
-    if not end < CALENDAR_END:
-        return None
-    step = MINUTE if end - start > HOUR else SECOND
-    return _postpone_if_overdue(campaign, state, round(end / step) * step, now)
+    def __init__(self, campaign: Campaign, state: State, now: int) -> None:
+        self._campaign, self._state, self._now = campaign, state, now
+
+    def expected_end(self, time_per_unit: float) -> int | None:
+        """Return the instant by which each unit on test will have run `time_per_unit` on the rig.
+
+        Returns None if no pace is known. The instant is before `now` only for a test that is
+        entered after it was run, which is forecast on its own calendar.
+        """
+        campaign, state, week = self._campaign, self._state, self._week
+        if week is None:
+            return None
+        ticks = (units_on_test(campaign.definition, state) or 1) * time_per_unit * TICKS_PER_UNIT
+        end = week.instant_after(self._start, ticks) if ticks < math.inf else math.inf
+        if not end < CALENDAR_END:
+            return None
+        step = MINUTE if end - self._start > HOUR else SECOND
+        return _postpone_if_overdue(campaign, state, round(end / step) * step, self._now)
+
+    @cached_property
+    def _week(self) -> "WeeklyPace | None":
+        return estimate_pace(self._campaign, self._state)
+
+    @cached_property
+    def _start(self) -> int:
+        return forecast_start(self._campaign, self._state, self._now)
 
 
 def _postpone_if_overdue(campaign: Campaign, state: State, end: int, now: int) -> int:
@@ -159,7 +172,7 @@ def _pace_by_weekday(
 
     If failed units are not replaced, each day is scaled to the number of `survivors` left now.
     """
-    run = [float(max(grains, 0) * TICKS_PER_GRAIN) for grains in activity.run]
+    run = [float(grains * TICKS_PER_GRAIN) if grains > 0 else 0.0 for grains in activity.run]
     if survivors and any(activity.failures):
         lost = 0
         for index in reversed(range(len(run))):

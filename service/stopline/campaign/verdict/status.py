@@ -7,7 +7,7 @@ from stopline.campaign.record.instants import format_instant, format_optional
 from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.spec.status import add_lots
 from stopline.campaign.tally.state import Crossing, State
-from stopline.campaign.verdict.calendar import expected_end
+from stopline.campaign.verdict.calendar import Calendar
 from stopline.campaign.verdict.decision import (
     Verdict,
     provisional_reasons,
@@ -76,7 +76,8 @@ def status_of(
     governing = rules[design.governing]
     decision, remaining = governing["decision"], governing["expected_remaining"]
     max_remaining, reasons = governing["max_remaining"], provisional_reasons(campaign, state, now)
-    on_rig, end = _time_left(campaign, state, left, governing, forecasts.get(design.governing), now)
+    calendar = Calendar(campaign, state, now)
+    on_rig, end = _time_left(left, calendar, governing, forecasts.get(design.governing))
     doubts, doubt_count = open_doubts(campaign, state, now)
     dated, undated = state.log_counts.dated, state.log_counts.undated
     status: Status = {
@@ -122,7 +123,7 @@ def status_of(
         },
         "to_pass": None
         if governing["decided_at"] or not has_forecast
-        else _to_pass(campaign, state, left, now),
+        else _to_pass(campaign, state, left, calendar),
         "dated": dated >= undated if dated or undated else None,
         "spec": None,
         "cusum": None,
@@ -157,12 +158,7 @@ def _outcome(decision: Decision, closed: bool) -> CampaignOutcome:
 
 
 def _time_left(
-    campaign: Campaign,
-    state: State,
-    left: Remaining,
-    governing: RuleStatus,
-    forecast: Forecast | None,
-    now: int,
+    left: Remaining, calendar: Calendar, governing: RuleStatus, forecast: Forecast | None
 ) -> tuple[RigTime, str | None]:
     """Return the time on the rig that is left, and the date on which the test ends or ended."""
     if forecast:
@@ -179,10 +175,12 @@ def _time_left(
         return RigTime(0.0, 0.0), governing["decided_at"]["at"]
     if on_rig.expected is None or on_rig.will_run_out:
         return on_rig, None
-    return on_rig, format_optional(expected_end(campaign, state, on_rig.expected, now))
+    return on_rig, format_optional(calendar.expected_end(on_rig.expected))
 
 
-def _to_pass(campaign: Campaign, state: State, left: Remaining, now: int) -> ToPass | None:
+def _to_pass(
+    campaign: Campaign, state: State, left: Remaining, calendar: Calendar
+) -> ToPass | None:
     """Return what is left to the accept line, or None if time alone cannot reach one."""
     rule = campaign.governing_rule
     line = rule.on_time(state.failures)
@@ -193,7 +191,7 @@ def _to_pass(campaign: Campaign, state: State, left: Remaining, now: int) -> ToP
     return {
         "operating_time": line[0] - position,
         "test_time_per_unit": on_rig if left.unit_count else None,
-        "at": format_optional(expected_end(campaign, state, on_rig, now)),
+        "at": format_optional(calendar.expected_end(on_rig)),
         "failure_rejects": rule.on_failure(state.failures + 1, position + rule.process.step)
         == "reject",
     }
