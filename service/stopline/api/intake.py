@@ -3,13 +3,21 @@
 Every request starts in the common queue. If its campaign is locked by another transaction, it moves
 to a queue for that campaign. That queue waits for the lock on one connection, while the common
 queue continues.
+
+A request that needs a transaction of its own takes turns with the others for its campaign. A locked
+campaign therefore takes at most two threads and two connections, however many rigs post to it.
 """
 
 import asyncio
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
+from fastapi.concurrency import run_in_threadpool
+
+from stopline.errors import Unavailable
 from stopline.monitor.group_commit import IngestRequest, IngestResult, ingest_group
 from stopline.monitor.ingest import Receipt
 from stopline.monitor.monitor import Monitor
@@ -21,6 +29,8 @@ _THREADS = 12
 # A group that runs longer than this has a slow ingest in it. On PostgreSQL, the common queue then
 # starts its next group without waiting.
 _SLOW_GROUP_SECONDS = 0.1
+# As long as a request may wait for a connection. It then gets 503, and can be sent again.
+_MAX_TURN_SECONDS = 10
 
 
 class _Pending(NamedTuple):
@@ -47,6 +57,7 @@ class Intake:
         self._threads = ThreadPoolExecutor(_THREADS, "intake")
         self._common = _Queue(None)
         self._campaign_queues: dict[str, _Queue] = {}
+        self._turns: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
     def submit(self, request: IngestRequest) -> "asyncio.Future[Receipt]":
         """Queue a request. The future gets its receipt after the commit, or its error."""
@@ -55,6 +66,23 @@ class Intake:
         queue.waiting.append(_Pending(request, receipt))
         self._advance(queue)
         return receipt
+
+    async def run_alone(self, campaign_id: str, ingest: Callable[[], Receipt]) -> Receipt:
+        """Call `ingest` in a thread, once the earlier calls for this campaign have ended."""
+        turn = self._turns.setdefault(campaign_id, asyncio.Lock())
+        try:
+            async with asyncio.timeout(_MAX_TURN_SECONDS):
+                await turn.acquire()
+        except TimeoutError:
+            raise Unavailable(
+                "The database is not available (it is busy). Try again shortly.",
+                code="database_unavailable",
+                params={"cause": "it is busy"},
+            ) from None
+        try:
+            return await run_in_threadpool(ingest)
+        finally:
+            turn.release()
 
     def _advance(self, queue: _Queue) -> None:
         """Start the next group if the queue is idle, or else set the timer for a slow group."""

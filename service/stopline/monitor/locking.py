@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from stopline.alerts.outbox import enqueue
 from stopline.campaign.record.audit import Action, AuditEntry
@@ -29,6 +29,8 @@ from stopline.store.campaigns import StoredState
 from stopline.store.record import audit, chain, decisions, events
 from stopline.store.tally.timeline import StoredTimeline
 from stopline.store.transaction import Transaction
+
+Result = TypeVar("Result")
 
 LONG_CHANGE = 20_000
 """The number of events from which SQLite stages a change. That many take about a second."""
@@ -57,6 +59,8 @@ class LockedCampaign:
         self.timeline = StoredTimeline(tx, key)
         self._monitor = monitor
         self._has_new_decision = False
+        self.may_restart_staged = False
+        """Whether the transaction blocks all writers, and `change_campaign` could run it again."""
         now = monitor.clock()
         # A replica whose clock is a little behind must not undo what another has recorded.
         self.now = (
@@ -220,6 +224,29 @@ def lock_campaign(
                 raise _RollBack
     except _RollBack:
         pass
+
+
+class NeedsStaging(Exception):
+    """Raised to roll back a change that turns out to be long, and run it again as a staged one."""
+
+
+def change_campaign(
+    monitor: Monitor,
+    campaign_id: str,
+    change: Callable[[LockedCampaign], Result],
+    *,
+    dry_run: bool = False,
+    size: int = 0,
+) -> Result:
+    """Call `change` within `lock_campaign`, and call it again if it raises `NeedsStaging`."""
+    try:
+        with lock_campaign(monitor, campaign_id, dry_run=dry_run, size=size) as locked:
+            locked.may_restart_staged = monitor.database.has_one_writer and size < LONG_CHANGE
+            result = change(locked)
+    except NeedsStaging:
+        with lock_campaign(monitor, campaign_id, dry_run=dry_run, size=LONG_CHANGE) as locked:
+            result = change(locked)
+    return result
 
 
 def count_events(monitor: Monitor, campaign_id: str) -> int:

@@ -20,8 +20,7 @@ from stopline.campaign.record.log import LoggedEvent
 from stopline.campaign.verdict.replies import Status
 from stopline.errors import Forbidden
 from stopline.monitor.ingest import Receipt, ingest_locked
-from stopline.monitor.locking import LockedCampaign, lock_campaign
-from stopline.monitor.monitor import Monitor
+from stopline.monitor.locking import LockedCampaign
 from stopline.store import tokens
 from stopline.store.record import events as stored_events
 from stopline.store.tokens import Role
@@ -106,16 +105,15 @@ def without_review_mark(locked: LockedCampaign, logged: LoggedEvent) -> LoggedEv
 
 
 def ingest_as_technician(
-    monitor: Monitor, campaign_id: str, events: list[Event], token_id: str | None, dry_run: bool
+    locked: LockedCampaign, events: list[Event], sent_by: str | None
 ) -> Receipt:
-    """Do what `ingest` does, within a technician's rights. `check_may_send` must come first."""
-    with lock_campaign(monitor, campaign_id, dry_run=dry_run, size=len(events)) as locked:
-        # This comes before retries are recognised, so that a retry equals the stored event.
-        events = [pending_unless_counted(locked.campaign.definition, e) for e in events]
-        if not any(event.corrects for event in events):
-            return ingest_locked(locked, events, token_id)
-        with checking_corrections("technician", locked):
-            return ingest_locked(locked, events, token_id)
+    """Do what `ingest_locked` does, within a technician's rights. Call `check_may_send` first."""
+    # This comes before retries are recognised, so that a retry equals the stored event.
+    events = [pending_unless_counted(locked.campaign.definition, e) for e in events]
+    if not any(event.corrects for event in events):
+        return ingest_locked(locked, events, sent_by)
+    with checking_corrections("technician", locked):
+        return ingest_locked(locked, events, sent_by)
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from stopline.campaign.tally.placement import OMITTED, NeedsRebuild, omit
 from stopline.campaign.tally.rebuild import Rebuild
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.unit_replay import first_withdrawal
-from stopline.monitor.locking import LockedCampaign
+from stopline.monitor.locking import LONG_CHANGE, LockedCampaign, NeedsStaging
 from stopline.store.record import events
 
 
@@ -22,6 +22,8 @@ def tally_batch(locked: LockedCampaign, batch: list[LoggedEvent]) -> Applied:
     try:
         applied = apply(locked.campaign, locked.state, batch, locked.timeline)
     except NeedsRebuild:
+        if locked.may_restart_staged and locked.state.events >= LONG_CHANGE:
+            raise NeedsStaging from None
         applied = _rebuild_with(locked, batch)
     if locked.campaign.design.cusum:
         earlier = partial(events.after, locked.tx, locked.key, 0, locked.state.events)

@@ -1,6 +1,7 @@
 """The two routes that carry most of the traffic: posting events and polling the status."""
 
 import hashlib
+from functools import partial
 
 from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -14,7 +15,8 @@ from stopline.campaign.verdict.replies import Status
 from stopline.errors import InvalidInput, Refusal, TooLarge
 from stopline.monitor.access import Caller
 from stopline.monitor.group_commit import IngestRequest
-from stopline.monitor.ingest import Receipt, ingest
+from stopline.monitor.ingest import Receipt, ingest_locked
+from stopline.monitor.locking import change_campaign
 from stopline.monitor.monitor import Monitor
 from stopline.monitor.permissions import check_may_send, ingest_as_technician
 from stopline.monitor.queries import read_status
@@ -79,13 +81,14 @@ async def post_events(campaign_id: str, request: Request, caller: Sender) -> Res
     sent = parse_json(body) if is_small else await run_in_threadpool(parse_json, body)
     dry_run = bool(request.scope["query_string"]) and _is_dry_run(request)
     try:
-        if is_small and not dry_run and caller.role != "technician":
-            queued = IngestRequest(campaign_id, _checked_events(sent, caller), caller.token_id)
-            receipt = await state.intake.submit(queued)
+        may_share = is_small and not dry_run and caller.role != "technician"
+        events = _checked_events(sent, caller) if may_share else []
+        # A void or a replacement may have to tally the whole log again, which would delay a group.
+        if may_share and not any(event.type == "void" or event.replaces for event in events):
+            receipt = await state.intake.submit(IngestRequest(campaign_id, events, caller.token_id))
         else:
-            receipt = await run_in_threadpool(
-                _ingest_alone, state.monitor, campaign_id, sent, caller, dry_run
-            )
+            ingest = partial(_ingest_alone, state.monitor, campaign_id, sent, caller, dry_run)
+            receipt = await state.intake.run_alone(campaign_id, ingest)
     except Refusal as refusal:
         if isinstance(sent, dict) and refusal.field:
             refusal.field = refusal.field.removeprefix("[0].")
@@ -135,11 +138,11 @@ def _checked_events(sent: object, caller: Caller) -> list[Event]:
 def _ingest_alone(
     monitor: Monitor, campaign_id: str, sent: object, caller: Caller, dry_run: bool
 ) -> Receipt:
-    """Store a large request or a technician's, or try a dry run, in a transaction of its own."""
+    """Store a request, or try a dry run, in a transaction of its own."""
     events = _checked_events(sent, caller)
-    if caller.role == "technician":
-        return ingest_as_technician(monitor, campaign_id, events, caller.token_id, dry_run)
-    return ingest(monitor, campaign_id, events, sent_by=caller.token_id, dry_run=dry_run)
+    ingest = ingest_as_technician if caller.role == "technician" else ingest_locked
+    change = partial(ingest, events=events, sent_by=caller.token_id)
+    return change_campaign(monitor, campaign_id, change, dry_run=dry_run, size=len(events))
 
 
 @router.get(

@@ -1,19 +1,25 @@
 """Routes that list the rules and compare them before a test."""
 
-from typing import Annotated
+import asyncio
+import threading
+from collections.abc import Callable
+from typing import Annotated, TypeVar
 
-from fastapi import Body
+from fastapi import Body, Request
+from fastapi.concurrency import run_in_threadpool
 from typing_extensions import TypedDict
 
 from stopline.api.access import AnyCaller
 from stopline.api.routing import make_router
 from stopline.campaign.spec.plan import SpecPlan, plan_specification
 from stopline.monitor.monitoring_plan import MonitoringPlan, plan_monitoring
-from stopline.monitor.offload import offload
+from stopline.monitor.offload import offload_plan
 from stopline.monitor.planning import PlanRequest, plan
 from stopline.stats import RULES, RuleName
 from stopline.stats.planning import Comparison
 from stopline.stats.requirement import Kind
+
+Plan = TypeVar("Plan")
 
 router = make_router("plans")
 
@@ -55,8 +61,8 @@ class RuleList(TypedDict):
 
 
 @router.post("/v1/plans")
-def compare_plans(
-    request: Annotated[PlanRequest, Body(examples=_EXAMPLES)], _: AnyCaller
+async def compare_plans(
+    request: Annotated[PlanRequest, Body(examples=_EXAMPLES)], http: Request, _: AnyCaller
 ) -> Comparison | SpecPlan | MonitoringPlan:
     """Compare the rules for a requirement. Nothing is stored.
 
@@ -65,10 +71,24 @@ def compare_plans(
     says what a pass will show. For the `cusum` rule, it says how soon a rise is found.
     """
     if request.spec:
-        return plan_specification(request)
+        return await run_in_threadpool(plan_specification, request)
     if request.rule == "cusum":
-        return offload(plan_monitoring, request)
-    return offload(plan, request)
+        return await _while_connected(http, plan_monitoring, request)
+    return await _while_connected(http, plan, request)
+
+
+async def _while_connected(
+    http: Request, compute: Callable[[PlanRequest], Plan], request: PlanRequest
+) -> Plan:
+    """Compute a plan in a worker process, and stop that if the caller disconnects."""
+    cancelled = threading.Event()
+    # The body has been read, so the next message is the disconnect.
+    disconnect = asyncio.ensure_future(http.receive())
+    disconnect.add_done_callback(lambda _: cancelled.set())
+    try:
+        return await run_in_threadpool(offload_plan, compute, request, cancelled=cancelled)
+    finally:
+        disconnect.cancel()
 
 
 @router.get("/v1/rules")

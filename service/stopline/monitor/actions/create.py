@@ -13,7 +13,7 @@ from stopline.campaign.verdict.announcer import Announcer
 from stopline.errors import Conflict, NotFound
 from stopline.monitor.locking import LockedCampaign
 from stopline.monitor.monitor import Monitor
-from stopline.monitor.offload import offload
+from stopline.monitor.offload import offload_plan
 from stopline.store import campaigns, listings
 from stopline.validation import quote
 
@@ -39,7 +39,7 @@ def create_campaign(
     is_slow = definition.rule == "optimal" or (
         definition.rule == "cusum" and (definition.readout_every or definition.counts_trials)
     )
-    design = offload(definition.design) if is_slow else definition.design()
+    design = offload_plan(definition.design) if is_slow else definition.design()
     campaign = Campaign(campaign_id, definition, design, monitor.clock())
     design.warm()
     with monitor.database.write() as tx:
