@@ -24,7 +24,13 @@ _LIBRARIES = {
     "preact": "preact/preact.module.js",
     "preact/hooks": "preact/hooks.module.js",
 }
-_STYLE_SHEETS = ("shared/*.css", "list/*.css", "new/*.css", "campaign/*.css")
+_STYLE_SHEETS = (
+    "shared/*.css",
+    "list/*.css",
+    "new/*.css",
+    "campaign/*.css",
+    "qualifications/*.css",
+)
 
 
 class Page(NamedTuple):

@@ -24,8 +24,9 @@ def _page(request: Request, script: Script) -> HTMLResponse:
 
 
 @router.get("/campaigns/{campaign_id}/report", include_in_schema=False)
+@router.get("/qualifications/{qualification_id}/report", include_in_schema=False)
 async def report_page(request: Request) -> HTMLResponse:
-    """Serve the page that fetches and shows a campaign's report."""
+    """Serve the page that fetches and shows a report."""
     return _page(request, "report/page.js")
 
 
@@ -35,6 +36,7 @@ async def report_page(request: Request) -> HTMLResponse:
 @router.get("/tokens", include_in_schema=False)
 @router.get("/campaigns/{campaign_id}", include_in_schema=False)
 @router.get("/campaigns/{campaign_id}/{tab}", include_in_schema=False)
+@router.get("/qualifications/{qualification_id}", include_in_schema=False)
 async def dashboard(request: Request) -> HTMLResponse:
     """Serve the dashboard.
 

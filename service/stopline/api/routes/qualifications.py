@@ -3,11 +3,12 @@
 from typing import Annotated
 
 from fastapi import Query, Response
+from fastapi.responses import HTMLResponse
 
 from stopline.api.access import Admin, AnyCaller
 from stopline.api.bodies import json_reply
 from stopline.api.paging import DEFAULT_LIMIT, Limit, NameCursor, NumberCursor, Page, paged
-from stopline.api.routing import TheMonitor, make_router
+from stopline.api.routing import TheMonitor, make_router, page_headers
 from stopline.campaign.qualification.definition import (
     AmendQualificationRequest,
     QualificationDefinition,
@@ -15,6 +16,8 @@ from stopline.campaign.qualification.definition import (
 from stopline.campaign.qualification.record import QualificationEntry
 from stopline.campaign.qualification.verdict import QualificationDocument
 from stopline.monitor.qualifications import actions, queries
+from stopline.web.rendering import DOCUMENT_POLICY
+from stopline.web.report.qualification import write_qualification_report
 
 router = make_router("qualifications")
 
@@ -78,3 +81,15 @@ def get_qualification_audit(
     """List the creation, each amendment and each change of decision. No entry is ever edited."""
     entries = queries.read_qualification_audit(monitor, qualification_id, caller.campaigns)
     return paged(entries[cursor or 0 :], limit, lambda entry: entry["number"])
+
+
+@router.get("/v1/qualifications/{qualification_id}/report", response_class=HTMLResponse)
+def get_qualification_report(
+    qualification_id: str, monitor: TheMonitor, caller: AnyCaller
+) -> HTMLResponse:
+    """Get the report: one HTML file to print and sign. It is interim until every test is closed."""
+    report = write_qualification_report(monitor, qualification_id, caller.campaigns)
+    disposition = f'inline; filename="{qualification_id}-qualification.html"'
+    return HTMLResponse(
+        report, headers=page_headers(DOCUMENT_POLICY) | {"Content-Disposition": disposition}
+    )

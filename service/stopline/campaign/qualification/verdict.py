@@ -1,7 +1,7 @@
 """Combines the campaigns' verdicts into a qualification's, and builds its API document."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Literal, NamedTuple, cast
+from typing import NamedTuple, cast
 
 from typing_extensions import TypedDict
 
@@ -13,9 +13,7 @@ from stopline.campaign.verdict.replies import CampaignOutcome, Status, WarningDo
 from stopline.campaign.wording import count_of, list_names, number
 from stopline.stats import Decision
 
-QualificationOutcome = Literal["accepted", "rejected", "running"]
-
-_OUTCOMES: dict[Decision, QualificationOutcome] = {
+_OUTCOMES: dict[Decision, CampaignOutcome] = {
     "accept": "accepted",
     "reject": "rejected",
     "continue": "running",
@@ -50,6 +48,7 @@ class QualificationRow(CampaignRow):
     """As in the campaign's status."""
     test_time: float
     excused_failures: int
+    pending_failures: int
     warnings: list[WarningDocument]
     digest: str | None
 
@@ -67,7 +66,8 @@ class QualificationDocument(TypedDict):
     name: str
     details: dict[str, str]
     decision: Decision
-    outcome: QualificationOutcome
+    outcome: CampaignOutcome
+    """`undecided` if every campaign is closed and there is no decision."""
     provisional: bool
     explanation: str
     campaigns: list[QualificationRow]
@@ -101,6 +101,7 @@ def qualification_row(campaign: Campaign, status: Status) -> QualificationRow:
         "spec": status["spec"],
         "test_time": status["test_time"],
         "excused_failures": status["excused_failures"],
+        "pending_failures": status["pending_failures"],
         "warnings": status["warnings"],
         "digest": status["digest"],
     }
@@ -134,13 +135,14 @@ def describe_qualification(
         for each in qualification.removed
     ]
     verdict = combine((row["decision"], row["provisional"]) for row in rows)
+    has_ended = verdict.decision == "continue" and all(row["closed"] for row in rows)
     left_out = [each for each in removed if each["id"] not in qualification.campaigns]
     return {
         "id": qualification.id,
         "name": qualification.name or qualification.id,
         "details": qualification.details,
         "decision": verdict.decision,
-        "outcome": _OUTCOMES[verdict.decision],
+        "outcome": "undecided" if has_ended else _OUTCOMES[verdict.decision],
         "provisional": verdict.provisional,
         "explanation": " ".join((*_explain(verdict, rows), *_explain_removals(left_out))),
         "campaigns": rows,

@@ -1,4 +1,4 @@
-"""`stopline verify`: checks that stored campaigns or exported archives have not been changed."""
+"""`stopline verify`: checks that campaigns, qualifications or archives have not been changed."""
 
 import argparse
 import os
@@ -14,6 +14,7 @@ from stopline.cli.campaigns.sign import describe_signature
 from stopline.cli.flags import Commands
 from stopline.cli.local_database import local_user, open_monitor
 from stopline.cli.output import print_campaign_state
+from stopline.cli.qualifications.verify import check_qualifications
 from stopline.errors import Conflict, InvalidInput, NotFound
 from stopline.monitor.actions.sign import list_signatures
 from stopline.monitor.monitor import Monitor
@@ -24,6 +25,7 @@ from stopline.monitor.verification.database_check import (
     removed_campaigns,
     verify,
 )
+from stopline.monitor.verification.qualification_check import qualification_ids
 from stopline.monitor.verification.repair import repair
 
 _MAX_DIFFERENCES_SHOWN = 10
@@ -44,6 +46,9 @@ def register(commands: Commands) -> None:
         "names", nargs="*", metavar="CAMPAIGN|FILE", help="ids, or exported files; default: all ids"
     )
     parser.add_argument("--campaign", action="append", default=[], help="an id, never a file")
+    parser.add_argument(
+        "--qualification", action="append", default=[], help="an id, even if a campaign has it too"
+    )
     parser.add_argument(
         "--digest", type=_parse_digest, help="check that this digest is in the chain"
     )
@@ -66,7 +71,7 @@ def run(arguments: argparse.Namespace) -> int:
     """Check the named files and campaigns, or all campaigns. Return 1 on any difference."""
     files = [name for name in arguments.names if _is_file(name)]
     ids = [name for name in arguments.names if name not in files] + arguments.campaign
-    if arguments.digest and len(files + ids) != 1:
+    if arguments.digest and len(files + ids + arguments.qualification) != 1:
         raise InvalidInput(
             "--digest needs one campaign or one file to look in.", code="digest_needs_one_target"
         )
@@ -77,11 +82,11 @@ def run(arguments: argparse.Namespace) -> int:
             params={"path": files[0]},
         )
     results = [_check_file(name, arguments) for name in files]
-    if ids or not files:
+    if ids or arguments.qualification or not files:
         with open_monitor() as monitor:
             if os.environ.get("STOPLINE_URL"):
                 print(_LOCAL_DATABASE_NOTICE.format(database=monitor.database), file=sys.stderr)
-            results.append(_check_database(monitor, ids, arguments))
+            results += _check_stored(monitor, ids, arguments)
     return 0 if all(results) else 1
 
 
@@ -111,6 +116,24 @@ def _check_file(name: str, arguments: argparse.Namespace) -> bool:
         print(describe_signature(signature))
     print(checked.caveat)
     return not arguments.digest or _print_digest_result(name, checked.coverage)
+
+
+def _check_stored(monitor: Monitor, ids: list[str], arguments: argparse.Namespace) -> list[bool]:
+    """Check the named campaigns and qualifications, or all of both. Return a result for each kind.
+
+    An id means a qualification only if no campaign has it.
+    """
+    checks_all = not (ids or arguments.qualification)
+    qualifications = qualification_ids(monitor)
+    if not checks_all:
+        named = set(ids).intersection(qualifications).difference(arguments.campaign)
+        named = named and named.difference(campaign_ids(monitor))
+        ids = [each for each in ids if each not in named]
+        qualifications = sorted(named) + arguments.qualification
+    results = [_check_database(monitor, ids, arguments)] if ids or checks_all else []
+    if qualifications:
+        results.append(check_qualifications(monitor, qualifications, arguments))
+    return results
 
 
 def _check_database(monitor: Monitor, ids: list[str], arguments: argparse.Namespace) -> bool:

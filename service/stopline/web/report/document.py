@@ -104,7 +104,7 @@ def render_report(report: Report, options: EstimateOptions) -> str:
         campaign=campaign,
         definition=campaign.definition,
         status=status,
-        stated_details=_details_to_print(campaign.definition.details or Details()),
+        stated_details=details_to_print(campaign.definition.details or Details()),
         title=title,
         vocabulary=vocabulary_of(campaign.definition),
         headline=headline_of(status, estimates, waived),
@@ -115,7 +115,7 @@ def render_report(report: Report, options: EstimateOptions) -> str:
     )
 
 
-def _details_to_print(details: Details) -> list[tuple[str, str | None]]:
+def details_to_print(details: Details) -> list[tuple[str, str | None]]:
     """List the required details and any others given. Remarks have their own section."""
     return [
         (name, text)

@@ -8,7 +8,7 @@ from stopline.campaign.wording import count_of
 from stopline.monitor.estimates.reply import Estimates
 
 _TITLES = {"running": "No decision yet", "undecided": "Closed without a decision"}
-_SERIOUS_WARNINGS = {
+SERIOUS_WARNINGS = {
     "contradicted": "contradicted by later failures",
     "closed_in_doubt": "closed in doubt",
     "earlier_rules": "the current rules would differ",
@@ -41,7 +41,7 @@ def headline_of(status: Status, estimates: Estimates, waived: int) -> Headline:
     outcome = status["outcome"]
     subject = "The lots are" if status["spec"] and status["spec"]["lot_count"] > 1 else "The lot is"
     title = f"{'Provisionally' if status['provisional'] else subject} {outcome}"
-    warnings = [(_SERIOUS_WARNINGS.get(w["code"]), w["message"]) for w in status["warnings"]]
+    warnings = [(SERIOUS_WARNINGS.get(w["code"]), w["message"]) for w in status["warnings"]]
     serious = dict(() if status["spec"] else _model_caveats(estimates)) | {
         caveat: text for caveat, text in warnings if caveat
     }
@@ -68,6 +68,6 @@ def _model_caveats(estimates: Estimates) -> Iterator[tuple[str, str]]:
     """Yield a caveat and its reason wherever the failures contradict the assumed model."""
     if estimates.finding == "wearing_out":
         code = "wear_out" if estimates.constant_rate.rises_with_age else "rate_rising"
-        yield _SERIOUS_WARNINGS[code], estimates.constant_rate.summary
+        yield SERIOUS_WARNINGS[code], estimates.constant_rate.summary
     if estimates.weibull and estimates.weibull.agrees is False:
         yield "the failures contradict the assumed shape", estimates.weibull.summary

@@ -21,6 +21,7 @@ const PAGES = {
   alerts: { load: () => import("./alerts/page.js"), name: "Alerts", forAdmins: true },
   tokens: { load: () => import("./tokens/page.js"), name: "Tokens", forAdmins: true },
   campaigns: { load: () => import("./campaign/page.js") },
+  qualifications: { load: () => import("./qualifications/page.js") },
 };
 
 /** Load a page's scripts, then show it. */

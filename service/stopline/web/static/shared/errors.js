@@ -40,6 +40,11 @@ const MESSAGES = {
   amendment_conflicts_with_log: ({ cause, cause_params: params }) =>
     `An entry in the log would no longer fit. ${MESSAGES[cause]?.(params ?? {}) ?? ""}`,
 
+  // Qualifications
+  qualification_not_found: ({ qualification }) => `There is no qualification “${qualification}”.`,
+  qualification_not_covered: () => "Your token does not cover every test of this qualification.",
+  qualification_exists: () => "It was already created, with other values. Find it in the list.",
+
   // Plans
   acceptable_not_better_than_limit: () =>
     "The acceptable MTBF must be greater than the limit MTBF. Are the two swapped?",

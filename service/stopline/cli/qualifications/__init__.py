@@ -1,0 +1,1 @@
+"""`stopline qualification`, on a server or on the local database."""
