@@ -21,6 +21,7 @@ SIGNED_IN = READERS | {"other rig", "other technician", "other viewer"}
 ANYONE = SIGNED_IN | {"no token", "revoked", "expired"}
 
 C = "/v1/campaigns/{campaign_id}"
+QUALIFICATION = "/v1/qualifications/{qualification_id}"
 HOOK = "/v1/webhooks/{webhook_id}"
 
 
@@ -41,6 +42,9 @@ ROUTES = [
     (SENDERS, each("POST", C, "events import import/read import/known sources/claim")),
     (CORRECTORS, [f"POST {C}/imports/{{import_id}}/undo"]),
     (ADMINS, ["POST /v1/campaigns", *each("POST", C, "close amend reopen archive restore")]),
+    (SIGNED_IN, ["GET /v1/qualifications"]),
+    (READERS, [f"GET {QUALIFICATION}", *each("GET", QUALIFICATION, "audit")]),
+    (ADMINS, ["POST /v1/qualifications", f"POST {QUALIFICATION}/amend"]),
     (ADMINS, ["GET /v1/tokens", *each("POST", "/v1", "tokens tokens/{token_id}/revoke")]),
     (ADMINS, ["GET /v1/webhooks", "POST /v1/webhooks", f"GET {HOOK}", f"DELETE {HOOK}"]),
     (ADMINS, each("GET", HOOK, "deliveries deliveries/{delivery_id}")),
@@ -76,6 +80,7 @@ def headers(client):
     monitor = client.app.state.monitor
     for campaign in ("lot-42", "other"):
         ok(client.post("/v1/campaigns", json=ROUZET | {"id": campaign}))
+    ok(client.post("/v1/qualifications", json={"id": "1", "campaigns": ["lot-42"]}))
     now = monitor.clock()
     tokens = {
         "admin": {"role": "admin"},
