@@ -67,6 +67,9 @@ _COMMANDS = {
         "stopline.cli.campaigns.report_and_export",
         "save a campaign's whole record and report, for the customer",
     ),
+    "qualification": _Command(
+        "stopline.cli.qualifications.command", "group campaigns that must all pass, and report them"
+    ),
     "verify": _Command(
         "stopline.cli.admin.verify",
         "check campaigns, or an exported file; exit 1 on any difference",

@@ -1,7 +1,7 @@
 """Prints a campaign's status, as the API returns it, after a command has changed or read it."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from stopline.cli.status_text import format_remarks, format_status
@@ -29,6 +29,14 @@ def print_campaign_state(status: Document, *, as_json: bool) -> None:
 def format_verdict(status: Document) -> str:
     """Return a short verdict, such as "accepted" or "provisional reject"."""
     return f"provisional {status['decision']}" if status["provisional"] else str(status["outcome"])
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print the rows under their headings, in aligned columns."""
+    table = [headings, *rows]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for cells in table:
+        print("  ".join(map(str.ljust, cells, widths)).rstrip())
 
 
 def print_totals_and_verdict(status: Document) -> None:

@@ -2,6 +2,7 @@
 
 `Rig` records events on the local disk and sends them in the background. `Connection` makes single
 requests, for a program that only reads the status.
+`Qualifications` does that for sets of campaigns.
 """
 
 from importlib import import_module
@@ -12,6 +13,7 @@ from stopline.client.results import Backlog, Caution, Doubt, Receipt, Status, Ve
 from stopline.client.transport import WrongSetting
 
 if TYPE_CHECKING:
+    from stopline.client.qualifications import Qualifications, QualificationStatus
     from stopline.client.rig import Rig
     from stopline.client.spool import SpoolError
 
@@ -20,6 +22,8 @@ __all__ = [
     "Caution",
     "Connection",
     "Doubt",
+    "QualificationStatus",
+    "Qualifications",
     "Receipt",
     "Rig",
     "SpoolError",
@@ -29,7 +33,12 @@ __all__ = [
 ]
 
 # A program that only asks for the status need not load SQLite and logging.
-_LOADED_ON_USE = {"Rig": "rig", "SpoolError": "spool"}
+_LOADED_ON_USE = {
+    "Rig": "rig",
+    "SpoolError": "spool",
+    "Qualifications": "qualifications",
+    "QualificationStatus": "qualifications",
+}
 
 
 def __getattr__(name: str) -> object:

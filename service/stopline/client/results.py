@@ -9,7 +9,7 @@ from typing import Any, Literal
 ReceiptState = Literal["spooled", "acknowledged", "refused"]
 Verdict = Literal["accept", "reject", "continue", "provisional", "undecided"]
 
-_VERDICTS: dict[str, Verdict] = {
+VERDICT_OF_OUTCOME: dict[str, Verdict] = {
     "accepted": "accept",
     "rejected": "reject",
     "running": "continue",
@@ -139,7 +139,7 @@ class Status:
     @classmethod
     def read(cls, document: Mapping[str, Any], backlog: Backlog) -> Status:
         """Build a status from the server's reply and from the events that it has not received."""
-        verdict = _VERDICTS[document["outcome"]]
+        verdict = VERDICT_OF_OUTCOME[document["outcome"]]
         # The server cannot know of a failure that is still on this rig's disk.
         may_be_revised = document["provisional"] or not (backlog.is_empty or document["closed"])
         return cls(

@@ -4,7 +4,7 @@ import argparse
 import json
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from typing import IO, TYPE_CHECKING, Protocol
+from typing import IO, TYPE_CHECKING, Any, Protocol
 from urllib.parse import quote
 
 from stopline.cli.flags import Commands, add_server_flags, server_url
@@ -48,9 +48,11 @@ class Backend(Protocol):
         """Write the ZIP archive for the customer to `file`."""
 
 
-def add_command(commands: Commands, name: str, description: str) -> argparse.ArgumentParser:
+def add_command(
+    commands: Commands, name: str, description: str, **options: Any
+) -> argparse.ArgumentParser:
     """Add a command that works on either backend, and return its parser."""
-    parser = commands.add_parser(name, description=description)
+    parser = commands.add_parser(name, description=description, **options)
     add_server_flags(parser)
     return parser
 

@@ -44,11 +44,16 @@ def register(commands: Commands) -> None:
     amend.set_defaults(run=_amend)
 
     for parser in (create, amend):
-        help_text = "text for the report, such as customer=ACME; may be repeated"
-        parser.add_argument(
-            "--detail", action="append", default=[], metavar="NAME=TEXT", help=help_text
-        )
+        add_detail_flag(parser)
         add_json_flag(parser)
+
+
+def add_detail_flag(parser: argparse.ArgumentParser) -> None:
+    """Add `--detail`, which `detail_fields` reads."""
+    help_text = "text for the report, such as customer=ACME; may be repeated"
+    parser.add_argument(
+        "--detail", action="append", default=[], metavar="NAME=TEXT", help=help_text
+    )
 
 
 def _create(arguments: argparse.Namespace) -> None:
@@ -57,7 +62,7 @@ def _create(arguments: argparse.Namespace) -> None:
     flags = campaign_fields(arguments, _CREATE_FLAGS)
     if not arguments.no_replacement:
         flags.pop("replacement", None)
-    fields |= flags | _detail_fields(arguments) | ({"id": arguments.id} if arguments.id else {})
+    fields |= flags | detail_fields(arguments) | ({"id": arguments.id} if arguments.id else {})
     with open_backend(arguments, create=True) as backend:
         campaign, is_new = backend.create(fields)
     if arguments.json:
@@ -83,7 +88,7 @@ def _print_rule(campaign: Document) -> None:
 
 
 def _amend(arguments: argparse.Namespace) -> None:
-    changes = dict.fromkeys(name.replace("-", "_") for name in arguments.clear) | _detail_fields(
+    changes = dict.fromkeys(name.replace("-", "_") for name in arguments.clear) | detail_fields(
         arguments
     )
     changes |= given_flags(arguments, _AMEND_FLAGS)
@@ -95,7 +100,7 @@ def _amend(arguments: argparse.Namespace) -> None:
     print_campaign_state(status, as_json=arguments.json)
 
 
-def _detail_fields(arguments: argparse.Namespace) -> dict[str, Any]:
+def detail_fields(arguments: argparse.Namespace) -> dict[str, Any]:
     """Convert `--detail NAME=TEXT` flags to the `details` field. Empty text unsets a detail."""
     details = {}
     for pair in arguments.detail:

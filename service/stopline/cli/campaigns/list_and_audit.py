@@ -2,10 +2,11 @@
 
 import argparse
 import json
+from collections.abc import Sequence
 
 from stopline.cli.campaigns.backend import add_command, open_backend
 from stopline.cli.flags import Commands, add_json_flag
-from stopline.cli.output import Document, format_verdict
+from stopline.cli.output import Document, format_verdict, print_table
 
 _SORTS = "attention", "id", "name", "created", "updated", "deadline"
 _OUTCOMES = "running", "accepted", "rejected", "undecided"
@@ -46,10 +47,7 @@ def _list(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print(json.dumps(rows, indent=2))
     elif rows:
-        table = [_HEADINGS, *map(_table_cells, rows)]
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        for cells in table:
-            print("  ".join(map(str.ljust, cells, widths)).rstrip())
+        print_table(_HEADINGS, map(_table_cells, rows))
     else:
         print("No campaign to list.")
 
@@ -72,8 +70,12 @@ def _table_cells(row: Document) -> tuple[str, ...]:
 
 def _audit(arguments: argparse.Namespace) -> None:
     with open_backend(arguments) as backend:
-        entries = [*backend.list_audit(arguments.campaign)]
-    if arguments.json:
+        print_audit([*backend.list_audit(arguments.campaign)], as_json=arguments.json)
+
+
+def print_audit(entries: Sequence[Document], *, as_json: bool) -> None:
+    """Print each audit entry's time, action, author, summary and note."""
+    if as_json:
         print(json.dumps(entries, indent=2))
         return
     for entry in entries:

@@ -26,28 +26,36 @@ def register(commands: Commands) -> None:
     export.set_defaults(run=_export)
     for parser in (report, export):
         parser.add_argument("campaign", metavar="CAMPAIGN")
-        help_text = "- for standard output; default: a new file named after the campaign"
-        parser.add_argument("-o", "--output", metavar="FILE", help=help_text)
+        add_output_flag(parser)
+
+
+def add_output_flag(parser: argparse.ArgumentParser) -> None:
+    """Add `--output`, whose value `output_file` takes."""
+    help_text = "- for standard output; default: a new file named after the id"
+    parser.add_argument("-o", "--output", metavar="FILE", help=help_text)
 
 
 def _report(arguments: argparse.Namespace) -> None:
-    with _output_file(arguments, "-report.html") as file, open_backend(arguments) as backend:
+    target = output_file(arguments.output, arguments.campaign, "-report.html")
+    with target as file, open_backend(arguments) as backend:
         backend.download_report(arguments.campaign, arguments.confidence, file)
 
 
 def _export(arguments: argparse.Namespace) -> None:
-    with _output_file(arguments, ".zip") as file, open_backend(arguments) as backend:
+    target = output_file(arguments.output, arguments.campaign, ".zip")
+    with target as file, open_backend(arguments) as backend:
         backend.download_archive(arguments.campaign, file)
 
 
 @contextmanager
-def _output_file(arguments: argparse.Namespace, suffix: str) -> Iterator[IO[bytes]]:
+def output_file(output: str | None, name: str, suffix: str) -> Iterator[IO[bytes]]:
     """Yield a temporary file, and copy it to the output once it is complete.
 
-    An existing file is overwritten only if the user named it with `--output`.
+    The default file is `name` plus `suffix`. An existing file is overwritten only if the user
+    named it as `output`.
     """
-    path = Path(arguments.output or re.sub(r"[^\w.-]", "_", arguments.campaign) + suffix)
-    if not arguments.output and path.exists():
+    path = Path(output or re.sub(r"[^\w.-]", "_", name) + suffix)
+    if not output and path.exists():
         raise Conflict(
             f"{path} exists already. Give -o {path} to overwrite it, or another name.",
             code="file_exists",
@@ -56,7 +64,7 @@ def _output_file(arguments: argparse.Namespace, suffix: str) -> Iterator[IO[byte
     with tempfile.TemporaryFile() as buffer:
         yield buffer
         buffer.seek(0)
-        if arguments.output == "-":
+        if output == "-":
             shutil.copyfileobj(buffer, sys.stdout.buffer)
             return
         try:

@@ -9,7 +9,7 @@ import os
 import time
 from collections.abc import Callable
 from contextlib import closing
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from stopline.cli.rig.arguments import add_campaign_arguments, open_rig, spool_path
 from stopline.cli.runner import print_error
@@ -17,7 +17,9 @@ from stopline.errors import InvalidInput, Unavailable
 
 if TYPE_CHECKING:
     from stopline.cli.flags import Commands
-    from stopline.client import Status
+    from stopline.client import QualificationStatus, Status
+
+AnyStatus = TypeVar("AnyStatus", "Status", "QualificationStatus")
 
 # These avoid 1 (a crash), 2 (a refusal or bad usage) and 3 (an abort on Windows).
 EXIT_CODES = {"accept": 0, "reject": 10, "continue": 11, "provisional": 12, "undecided": 13}
@@ -38,12 +40,7 @@ def register(commands: Commands) -> None:
     )
     add_campaign_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print the whole status as JSON")
-    parser.add_argument(
-        "--wait", action="store_true", help="wait for a final verdict, even through outages"
-    )
-    parser.add_argument(
-        "--timeout", type=float, metavar="SECONDS", help="the longest time to --wait"
-    )
+    add_wait_flags(parser)
     parser.add_argument("--spool", metavar="FILE", help="the spool that `send` was given, if any")
     parser.set_defaults(run=run)
 
@@ -53,16 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
     from stopline import client
     from stopline.cli.status_text import format_status
 
-    timeout, spool = arguments.timeout, spool_path(arguments)
-    if timeout is not None and not (arguments.wait and timeout >= 0):
-        message = f"--timeout goes with --wait, and must be 0 or more; got {timeout:g}."
-        raise InvalidInput(
-            message,
-            code="invalid_timeout",
-            params={"value": timeout},
-            field="--timeout",
-            value=timeout,
-        )
+    seconds, spool = seconds_to_wait(arguments), spool_path(arguments)
     server = {"url": arguments.url, "token": arguments.token}
     source: client.Rig | client.Connection
     if os.access(spool, os.F_OK):
@@ -78,10 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         source = client.Connection(arguments.campaign, **server)
     with closing(source):
-        if arguments.wait:
-            status = _wait_until_final(source.status, math.inf if timeout is None else timeout)
-        else:
-            status = source.status()
+        status = wait_until_final(source.status, seconds)
     if arguments.json:
         print(json.dumps({"verdict": status.verdict, **status.document}, indent=2))
     else:
@@ -89,7 +74,34 @@ def run(arguments: argparse.Namespace) -> int:
     return EXIT_CODES[status.verdict]
 
 
-def _wait_until_final(fetch_status: Callable[[], Status], timeout: float) -> Status:
+def add_wait_flags(parser: argparse.ArgumentParser) -> None:
+    """Add `--wait` and `--timeout`, which `seconds_to_wait` reads."""
+    parser.add_argument(
+        "--wait", action="store_true", help="wait for a final verdict, even through outages"
+    )
+    parser.add_argument(
+        "--timeout", type=float, metavar="SECONDS", help="the longest time to --wait"
+    )
+
+
+def seconds_to_wait(arguments: argparse.Namespace) -> float:
+    """Return how long to wait for a final verdict: 0 without `--wait`."""
+    timeout: float | None = arguments.timeout
+    if timeout is not None and not (arguments.wait and timeout >= 0):
+        message = f"--timeout goes with --wait, and must be 0 or more; got {timeout:g}."
+        raise InvalidInput(
+            message,
+            code="invalid_timeout",
+            params={"value": timeout},
+            field="--timeout",
+            value=timeout,
+        )
+    if timeout is None:
+        return math.inf if arguments.wait else 0
+    return timeout
+
+
+def wait_until_final(fetch_status: Callable[[], AnyStatus], timeout: float) -> AnyStatus:
     """Poll until the verdict is final or the time is up, and return the last status.
 
     If the last attempt fails, it raises rather than return an older status.
