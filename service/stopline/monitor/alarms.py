@@ -1,7 +1,6 @@
 """Lists the alarms of a campaign under the `cusum` rule, and traces its sum for the chart."""
 
 from bisect import bisect_right
-from collections import Counter
 from collections.abc import Iterator
 from operator import attrgetter
 from typing import NamedTuple
@@ -16,16 +15,10 @@ from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.verdict.monitoring import describe_climb
 from stopline.campaign.verdict.replies import Rising
 from stopline.monitor.failures_and_units import failure_rows
+from stopline.monitor.review import ModeRow, count_by_mode
 from stopline.monitor.sender_names import SenderNames
 from stopline.monitor.snapshot import Snapshot
 from stopline.store.record import events
-
-
-class ModeCount(TypedDict):
-    """The counted failures of one mode. `mode` is null for those that have none."""
-
-    mode: str | None
-    failures: int
 
 
 class Acknowledgement(TypedDict):
@@ -40,7 +33,7 @@ class Acknowledgement(TypedDict):
 class Rise(Rising):
     """When the sum last left 0, which is when the rise probably began, and the failures since."""
 
-    modes: list[ModeCount]
+    modes: list[ModeRow]
 
 
 class Alarm(TypedDict):
@@ -134,13 +127,10 @@ def _rise(snapshot: Snapshot, run: Run) -> Rise:
         and (each.instant, each.ticks) <= (last.instant, last.ticks)
         and scale.enters_at(each, run.start_ticks) >= climb.began_at
     ]
-    modes: Counter[str | None] = Counter()
-    for row in failure_rows(snapshot.tx, snapshot.key, in_climb):
-        modes[row["mode"]] += row["count"]
     end = from_ticks(last.ticks) if run.has_alarm else snapshot.status["operating_time"]
     return {
         **describe_climb(cusum, climb, run.start, end),
-        "modes": [{"mode": mode, "failures": count} for mode, count in modes.most_common()],
+        "modes": count_by_mode(failure_rows(snapshot.tx, snapshot.key, in_climb)),
     }
 
 

@@ -26,7 +26,8 @@ def attention_reason(status: Status, at_risk: Sequence[str]) -> AttentionReason 
     is_running = status["decision"] == "continue"
     applies: dict[AttentionReason, object] = {
         "held": status["held_by"],
-        "decided": not is_running and not status["provisional"],
+        # An alarm needs somebody to look, even while units have still to report.
+        "decided": not is_running and (status["cusum"] or not status["provisional"]),
         "silent": status["silent_units"],
         "at_risk": at_risk and is_running,
         "doubts": status["open_doubts"],
