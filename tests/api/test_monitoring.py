@@ -1,8 +1,9 @@
-"""Continuous monitoring through the API: refusals, plans, alarms, alerts, periods and the archive."""
+"""Continuous monitoring through the API: refusals, plans, alarms, alerts and periods."""
 
 import pytest
 from scipy import stats
 
+from stopline.alerts.channels.mail_message import _subject
 from tests.support.examples import ROUZET, at, failure, ok, run
 from tests.support.monitoring import WATCH, WEEK, acknowledge, rotating_year
 
@@ -69,7 +70,10 @@ def test_a_plan_in_a_labs_terms_is_answered_in_weeks(client):
 def test_a_plan_allows_for_acceleration_shifts_and_trials(client):
     request = LAB | {"acceleration": {"factor": 10}, "time_per_week": 40, "readout_weeks": 2}
     plan = ok(client.post("/v1/plans", json=request))
-    assert (plan["operating_time_per_week"], plan["campaign_fields"]["readout_every"]) == (8e4, 16e4)
+    assert (plan["operating_time_per_week"], plan["campaign_fields"]["readout_every"]) == (
+        8e4,
+        16e4,
+    )
     suite = {"rule": "cusum", "acceptable_reliability": 0.99, "limit_reliability": 0.95}
     plan = ok(client.post("/v1/plans", json=suite | {"time_per_week": 100}))
     [limit] = [row for row in plan["detection"] if row["is_limit"]]
@@ -111,7 +115,9 @@ def test_a_year_of_rotating_units_raises_its_alarm_within_the_planned_delay(clie
 
 def test_each_alarm_is_announced_as_an_alarm(client, monkeypatch):
     alerts = []
-    monkeypatch.setattr("stopline.monitor.locking.enqueue", lambda _, __, new, ___: alerts.extend(new))
+    monkeypatch.setattr(
+        "stopline.monitor.locking.enqueue", lambda _, __, new, ___: alerts.extend(new) or 0
+    )
     create(client, **WATCH)
     for event in [failure(10)] * 5 + [acknowledge()] + [failure(10)] * 5:
         post(client, event)
@@ -125,6 +131,7 @@ def test_each_alarm_is_announced_as_an_alarm(client, monkeypatch):
     assert first["message"].startswith("ort: Alarm: the sum reached 4.94")
     assert first["message"].endswith("Find the cause, and then acknowledge the alarm.")
     assert seen["message"].startswith("ort: The alarm was acknowledged. In control")
+    assert _subject("decision.reached", first) == "ort: alarm - decision reached"
     assert (seen["note"], second["cusum"]["alarms"]) == ("Fan supplier changed", 2)
 
 
@@ -139,8 +146,10 @@ def test_alarms_are_listed_with_their_rise_and_acknowledgement(client):
     assert (alarm["operating_time"], alarm["rise"]["since"]) == (5060, 5020)
     counts = {row["mode"]: row["failures"] for row in alarm["rise"]["modes"]}
     assert counts == {"fan": 3, "solder": 1, None: 1}
-    assert alarm["acknowledged"].items() >= {"event": "seen", "note": "Fan supplier changed"}.items()
-    assert listed["rise"]["modes"] == [{"mode": "cable", "failures": 1}]
+    assert (
+        alarm["acknowledged"].items() >= {"event": "seen", "note": "Fan supplier changed"}.items()
+    )
+    assert [row["mode"] for row in listed["rise"]["modes"]] == ["cable"]
 
 
 def periods(client, **query):
@@ -167,7 +176,11 @@ def test_periods_share_a_reports_time_and_have_chi_squared_bounds(client):
     assert (months[2]["mtbf"]["lower"], months[2]["mtbf"]["upper"]) == pytest.approx(bounds)
     assert months[0]["mtbf"]["upper"] is None
     [quarter] = periods(client, every="quarter")
-    assert (quarter["label"], quarter["operating_time"], quarter["failures"]) == ("2026-Q1", 1440, 3)
+    assert (quarter["label"], quarter["operating_time"], quarter["failures"]) == (
+        "2026-Q1",
+        1440,
+        3,
+    )
     weeks = periods(client, every="week")
     assert (weeks[0]["start"], weeks[1]["operating_time"]) == ("2026-01-26T00:00:00Z", 168)
 

@@ -162,6 +162,18 @@ _GROUPS = (
         },
     ),
     _Group(
+        "continuous monitoring",
+        "With --rule cusum, and a good and a bad level: an alarm when the failure rate rises.",
+        {
+            "false_alarm_years": _Flag(float, "with --units: one false alarm in this many years"),
+            "false_alarm_every": _Flag(
+                float, "operating time between false alarms; default: 100 acceptable MTBFs"
+            ),
+            "readout_weeks": _Flag(float, "with --units: the weeks between read-outs"),
+            "time_per_week": _Flag(float, "each unit's time or trials a week; default: non-stop"),
+        },
+    ),
+    _Group(
         "checks and alerts",
         None,
         {
@@ -194,7 +206,7 @@ REQUIREMENT_FLAGS = (
     *_MODEL_FLAGS,
     *("acceleration", "groups", "weibull_shape"),
     *("standard_plan", "accept_time", "reject_failures", "boundary"),
-    *("max_operating_time", "acceptable_weight", "rounding"),
+    *("max_operating_time", "acceptable_weight", "rounding", "false_alarm_every"),
 )
 """The flags that `create`, `plan` and `replay` all take."""
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from stopline.cli.status_text import format_remarks, format_status
+from stopline.cli.status_text import format_remarks, format_status, monitoring_state
 from stopline.client import Backlog, Status
 
 Document = Mapping[str, Any]
@@ -28,6 +28,8 @@ def print_campaign_state(status: Document, *, as_json: bool) -> None:
 
 def format_verdict(status: Document) -> str:
     """Return a short verdict, such as "accepted" or "provisional reject"."""
+    if status.get("cusum"):
+        return monitoring_state(status["decision"], is_provisional=status["provisional"])
     return f"provisional {status['decision']}" if status["provisional"] else str(status["outcome"])
 
 

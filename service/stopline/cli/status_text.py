@@ -9,8 +9,18 @@ _MAX_DOUBTS_SHOWN = 10
 
 def format_status(status: Status) -> str:
     """Format a status. The first line is only `CAMPAIGN: VERDICT`, for scripts."""
-    headline = f"{status.document['campaign']}: {status.verdict}"
+    verdict: str = status.verdict
+    if status.cusum:
+        verdict = monitoring_state(status.document["decision"], verdict == "provisional")
+    headline = f"{status.document['campaign']}: {verdict}"
     return "\n".join([headline, status.explanation, *_format_lots(status), *format_remarks(status)])
+
+
+def monitoring_state(decision: str, is_provisional: bool) -> str:
+    """Return the verdict of the `cusum` rule as people read it."""
+    if decision != "reject":
+        return "in control"
+    return "provisional alarm" if is_provisional else "alarm"
 
 
 def _format_lots(status: Status) -> list[str]:

@@ -88,6 +88,16 @@ class Status:
         return self.verdict not in ("continue", "provisional")
 
     @property
+    def cusum(self) -> Mapping[str, Any] | None:
+        """Under continuous monitoring, the `sum`, its `threshold` and the number of `alarms`."""
+        return self.document.get("cusum")
+
+    @property
+    def is_alarm(self) -> bool:
+        """Whether continuous monitoring has an alarm, provisional or not, to be acknowledged."""
+        return self.cusum is not None and self.document["decision"] == "reject"
+
+    @property
     def time_unit(self) -> str:
         return str(self.document["time_unit"])
 

@@ -170,6 +170,10 @@ class Rig:
         """Waive the doubt whose id is `target`. It needs a `note` and an admin's token."""
         return self._record("waive", common, target=target)
 
+    def acknowledge(self, **common: Unpack[CommonFields]) -> Receipt:
+        """End the present alarm, and set the sum to 0. It needs an admin's token."""
+        return self._record("acknowledge", common)
+
     def send(self, event: Mapping[str, object]) -> Receipt:
         """Record any event, given by the API's field names. If this returns, it is on disk."""
         self._check_open()

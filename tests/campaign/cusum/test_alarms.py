@@ -14,7 +14,9 @@ def burst(count, start=0, **fields):
 
 
 def dated_burst(first_hour, count=5):
-    return [failure(10, id=f"f{first_hour + 10 * n}", at=at(first_hour + 10 * n)) for n in range(count)]
+    return [
+        failure(10, id=f"f{first_hour + 10 * n}", at=at(first_hour + 10 * n)) for n in range(count)
+    ]
 
 
 @pytest.fixture
@@ -46,7 +48,11 @@ def test_an_alarm_stays_until_it_is_acknowledged_and_then_the_next_can_come(lab)
     lab.create(**IN_LAB)
     assert lab.post_each(*burst(4))["decision"] == "continue"
     status = lab.post_each(*burst(2, start=4), run(1e5))
-    assert (status["decision"], status["provisional"], status["p_accept"]) == ("reject", False, None)
+    assert (status["decision"], status["provisional"], status["p_accept"]) == (
+        "reject",
+        False,
+        None,
+    )
     assert status["decided_at"] == {"operating_time": 50, "failures": 5, "at": None}
     assert status["cusum"]["sum"] == pytest.approx(5 - 40 * SLOPE)
     assert status["explanation"].startswith("Alarm: the sum reached 4.94 at 50 h")

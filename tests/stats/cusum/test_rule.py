@@ -35,7 +35,8 @@ def test_the_design_has_the_reference_values(mtbf, ratio, every, slope, threshol
 
 
 @pytest.mark.parametrize(
-    ("start", "times"), [(1, (99.0, 6.24071)), (2.5, (90.4436, 4.38191)), (4.5, (42.10511, 1.22146))]
+    ("start", "times"),
+    [(1, (99.0, 6.24071)), (2.5, (90.4436, 4.38191)), (4.5, (42.10511, 1.22146))],
 )
 def test_forecasts_have_the_reference_values(start, times):
     assert Cusum.design(DOUBLING).forecast(start) == pytest.approx(times, abs=6e-6)

@@ -12,6 +12,7 @@ from typing import Any
 import orjson
 
 from stopline.alerts.text import one_line, page_link, subject_kind
+from stopline.campaign.wording import decision_name
 from stopline.store.alerts.deliveries import Delivery
 
 _SEVEN_BIT = SMTP.clone(cte_type="7bit")
@@ -58,6 +59,8 @@ def _subject(alert_type: str, data: dict[str, Any]) -> str:
 def _verdict(data: dict[str, Any]) -> str:
     """Return the verdict for the subject, qualified, because many people read only the subject."""
     verdict: str = "undecided" if data["outcome"] == "undecided" else data["decision"]
+    if data.get("cusum"):
+        verdict = decision_name(data["rule"], data["decision"])
     if any(warning["code"] == "closed_in_doubt" for warning in data["warnings"]):
         return f"{verdict} in doubt"
     return f"provisional {verdict}" if data["provisional"] else verdict

@@ -71,6 +71,9 @@ def _create(arguments: argparse.Namespace) -> None:
     print(f"{campaign['id']}: {'created' if is_new else 'exists already, as given'}")
     if campaign.get("spec"):
         print(f"A pass shows {campaign['terms']['demand']}, over the duration.")
+    elif cusum := campaign.get("cusum"):
+        print(f"The alarm comes when the sum reaches {cusum['threshold']:.3f}.")
+        print(campaign["terms"]["odds"])
     else:
         _print_rule(campaign)
     for warning in campaign["warnings"]:

@@ -78,16 +78,19 @@ def run(arguments: argparse.Namespace) -> None:
     print()
     for name, rule in status["rules"].items():
         role = "governs" if name == status["rule"] else ""
-        print(f"{name:19} {role:8} {_format_rule_outcome(rule, status['time_unit'])}")
+        print(f"{name:19} {role:8} {_format_rule_outcome(name, rule, status['time_unit'])}")
 
 
-def _format_rule_outcome(rule: Mapping[str, Any], time_unit: str) -> str:
+def _format_rule_outcome(name: str, rule: Mapping[str, Any], time_unit: str) -> str:
     """Format one rule's decision and where it was reached, or the time that it still needs."""
-    from stopline.campaign.wording import amount, count_of, rough_amount
+    from stopline.campaign.wording import amount, count_of, decision_name, rough_amount
 
+    if name == "cusum" and not rule["decided_at"]:
+        return "in control"
     if not (crossing := rule["decided_at"]):
         return f"continue, for about {rough_amount(rule['expected_remaining'], time_unit)}"
+    decision = decision_name(name, rule["decision"])
     return (
-        f"{rule['decision']} at {amount(crossing['operating_time'], time_unit)} with "
+        f"{decision} at {amount(crossing['operating_time'], time_unit)} with "
         f"{count_of(crossing['failures'], 'failure')}{' (provisional)' * rule['provisional']}"
     )

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from stopline.stats.planning import Comparison, RulePlan
 from stopline.stats.wording import count_of, number, percentage
 
-_TEXT_WIDTH = 100
+TEXT_WIDTH = 100
 
 
 def format_comparison(comparison: Comparison) -> str:
@@ -16,7 +16,7 @@ def format_comparison(comparison: Comparison) -> str:
     if comparison.allowed_failures is not None:
         parts.append(_allowed_failures_table(comparison))
     notes = [
-        textwrap.fill(note, _TEXT_WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+        textwrap.fill(note, TEXT_WIDTH, subsequent_indent="  ", break_on_hyphens=False)
         for note in _notes(comparison)
     ]
     return "\n\n".join([*parts, "\n".join(notes)])
@@ -40,7 +40,7 @@ def _rules_table(comparison: Comparison) -> str:
     if any(plan.units_needed for plan in plans):
         columns.append(["units", "needed", *(str(plan.units_needed or "-") for plan in plans)])
     columns.append(["", "fits", *("yes" if plan.feasible else "no" for plan in plans)])
-    return _align_columns(columns)
+    return align_columns(columns)
 
 
 def _allowed_failures_table(comparison: Comparison) -> str:
@@ -75,10 +75,10 @@ def _allowed_failures_table(comparison: Comparison) -> str:
     chances = [row.p_accept_predicted for row in rows if row.p_accept_predicted is not None]
     if chances:
         columns.append(["predicted", "lot passes", *map(_percent, chances)])
-    return _align_columns(columns)
+    return align_columns(columns)
 
 
-def _align_columns(columns: list[list[str]]) -> str:
+def align_columns(columns: list[list[str]]) -> str:
     """Join columns into a table, with the first aligned left and the others right."""
     names, *figures = columns
     aligned = [[cell.ljust(max(map(len, names))) for cell in names]]

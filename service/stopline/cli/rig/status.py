@@ -25,6 +25,7 @@ AnyStatus = TypeVar("AnyStatus", "Status", "QualificationStatus")
 EXIT_CODES = {"accept": 0, "reject": 10, "continue": 11, "provisional": 12, "undecided": 13}
 EXIT_CODES_HELP = (
     f"Exit codes: {', '.join(f'{code} {verdict}' for verdict, code in EXIT_CODES.items())}. "
+    "Under continuous monitoring, 10 is an alarm, 11 is in control and 12 is a provisional alarm. "
     "Any other code is an error and is not a verdict."
 )
 

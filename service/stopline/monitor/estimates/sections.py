@@ -38,7 +38,7 @@ def estimate(campaign_id: str, evidence: Evidence, options: EstimateOptions) -> 
         anytime=shown.anytime,
         finding=finding.verdict,
         notes=[
-            *_notes_on_bounds(record, stop),
+            *_notes_on_bounds(record, stop, is_monitoring=evidence.design.cusum is not None),
             *_notes_on_stopping(evidence, demonstrated, shown.confidence),
             *notes_on_read_outs(evidence, shown),
             *notes_on_rate(observed, finding, tests),
@@ -75,7 +75,7 @@ def _stop(evidence: Evidence) -> Stop | None:
     )
 
 
-def _notes_on_bounds(record: Record, stop: Stop | None) -> Iterator[Note]:
+def _notes_on_bounds(record: Record, stop: Stop | None, *, is_monitoring: bool) -> Iterator[Note]:
     """Yield notes on too little data, and on a missing or provisional decision."""
     if not record.operating_time:
         yield Note(code="no_time", message="No time has been counted yet, so nothing is shown.")
@@ -92,7 +92,13 @@ def _notes_on_bounds(record: Record, stop: Stop | None) -> Iterator[Note]:
             "weak. The interval is what counts.",
             params={"failures": record.failures, "minimum": estimates.ENOUGH_FAILURES},
         )
-    if stop is None:
+    if is_monitoring:
+        yield Note(
+            code="whole_history",
+            message="These figures average over the whole log, so they hide a recent rise. "
+            "Compare the periods for that.",
+        )
+    elif stop is None:
         yield Note(
             code="undecided",
             message="The rule has not decided. The classical bounds hold at one look fixed "
