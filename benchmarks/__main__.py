@@ -15,6 +15,7 @@ from benchmarks import (
     imports,
     late_events,
     memory,
+    monitoring,
     scale,
     start,
     throughput,
@@ -31,6 +32,7 @@ ON_EACH_DATABASE = {
     "start": start.measure,
     "alerts": alerts.measure,
     "memory": memory.measure,
+    "monitoring": monitoring.measure,
 }
 SUITES = ["engine", *ON_EACH_DATABASE]
 DATABASES = ["SQLite", "PostgreSQL"]
