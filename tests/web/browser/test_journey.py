@@ -74,6 +74,7 @@ def test_from_an_empty_installation_to_the_report(visit, serve, sqlite_url):
 
     open_tab(page, "Failures")
     page.get_by_role("button", name="Review").click()
+    field(dialog, "Ruling").select_option("excused")
     fill(dialog, {"Reason": "The rig's own valve leaked"})
     press(page, "Record the ruling")
     expect(page.locator(".qualifier")).to_have_text("1 failure excused")

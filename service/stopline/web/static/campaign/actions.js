@@ -8,6 +8,7 @@ import { html } from "../shared/html.js";
 import { runWithToast, toast } from "../shared/toast.js";
 import { useCampaign } from "./context.js";
 import { Amend, Archive, Close, Reopen, Restore } from "./dialogs/lifecycle.js";
+import { AddNote } from "./logbook.js";
 import { Sign } from "./signatures.js";
 
 /** Download a file. It uses fetch, because a plain link cannot carry the token. */
@@ -57,6 +58,7 @@ export function Actions({ logButtons, offersRound }) {
     logButtons.map(([words, dialog]) =>
       button(words, dialog, logButtons.length === 1 && !isDecided && "primary"),
     ),
+    button("Add note", AddNote),
   ];
   const afterClosing = status.archived
     ? button("Restore", Restore)

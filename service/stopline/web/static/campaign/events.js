@@ -33,6 +33,10 @@ export const failuresIn = (event) =>
 
 export const isCorrection = (event) => Boolean(event.target);
 
+/** Tell whether the event says what a unit did. Only such an event can be replaced. */
+export const isUnitEvent = (event) =>
+  !isCorrection(event) && !["note", "acknowledge"].includes(event.type);
+
 /** Describe an event's values in a few words. */
 export const contentOf = (/** @type {Logged} */ event, unit) =>
   joined([
@@ -48,6 +52,7 @@ export const contentOf = (/** @type {Logged} */ event, unit) =>
     event.found === false && "seen as it happened",
     event.group && `group ${event.group}`,
     (event.relevant === false || (event.relevant && event.target)) && rulingText(event.relevant),
+    event.pending && "review pending",
   ]);
 
 /** Describe an event well enough to identify it: "Failure, unit A3, 2 Mar 2026, 08:00". */

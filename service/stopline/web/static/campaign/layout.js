@@ -3,6 +3,9 @@
 
 import { LogFailure, LogTime, LogTrials } from "./dialogs/log.js";
 import { Import } from "./import/tab.js";
+import { Logbook } from "./logbook.js";
+import { Modes } from "./review/modes.js";
+import { Review } from "./review/tab.js";
 import { Round } from "./round/tab.js";
 import { Signatures } from "./signatures.js";
 import { SpecEstimates } from "./spec/estimates.js";
@@ -39,8 +42,9 @@ const TIMED = {
     },
     round: { name: "Round", sections: { round: Round }, needsLogging: true },
     failures: { name: "Failures and units", sections: { failures: Failures, units: Units } },
+    review: { name: "Review", sections: { review: Review, modes: Modes, rulings: Failures } },
     estimates: { name: "Estimates and plan", sections: { estimates: Estimates, plan: Plan } },
-    log: { name: "Log", sections: { events: Events, history: History } },
+    log: { name: "Log", sections: { events: Events, logbook: Logbook, history: History } },
     import: { name: "Import and rigs", sections: { import: Import, rig: Rig } },
   },
   logButtons: [

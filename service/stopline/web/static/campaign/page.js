@@ -15,6 +15,9 @@ import { Headline, headlineOf } from "./verdict.js";
 
 const zoneOf = ({ definition }) => definition.time_zone ?? BROWSER_ZONE;
 
+const counter = (count, title) =>
+  count > 0 && html` <span class="count" title=${title}>${count}</span>`;
+
 /** Draw the heading, the tabs, and the tab that has the section `asked` (else the overview). */
 function Campaign({ asked }) {
   const { campaign, status, mayLog, tab: addressOf } = useCampaign();
@@ -36,10 +39,8 @@ function Campaign({ asked }) {
   const tabLink = (tab, index) => html`<a key=${tab.name}
     href=${addressOf(index ? Object.keys(tab.sections)[0] : "")}
     aria-current=${tab === shown ? "page" : null}>
-    ${tab.name}${
-      index === 0 &&
-      status.open_doubts > 0 &&
-      html` <span class="count" title="Open doubts">${status.open_doubts}</span>`
+    ${tab.name}${index === 0 && counter(status.open_doubts, "Open doubts")}${
+      tab === layout.tabs.review && counter(status.pending_failures, "Failures that await review")
     }
   </a>`;
   const sections = Object.entries(shown.sections).sort(

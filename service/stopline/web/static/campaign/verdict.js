@@ -2,7 +2,7 @@
 
 import { now } from "../shared/api.js";
 import { dialogOpener } from "../shared/dialog.js";
-import { countOf, joined, spoken } from "../shared/format.js";
+import { capitalised, countOf, joined, spoken } from "../shared/format.js";
 import { classes, html } from "../shared/html.js";
 import { displayedDecision, Facts } from "../shared/widgets.js";
 import { useCampaign } from "./context.js";
@@ -42,12 +42,28 @@ export const headlineOf = ({ decision, provisional, closed }) =>
   provisional ? `Provisional ${decision}` : HEADLINES[displayedDecision(decision, closed)];
 
 /** @param {Api["Status"]} status */
-const qualifiersOf = ({ excused_failures: excused, unreviewed_failures: unreviewed, warnings }) =>
-  [
-    ...warnings.map(({ code }) => QUALIFIERS[code]),
+function qualifiersOf(status) {
+  const { unreviewed_failures: unreviewed, ignored_failures: ignored } = status;
+  const excused = status.excused_failures - ignored;
+  return [
+    ...status.warnings.map(({ code }) => QUALIFIERS[code]),
+    status.pending_failures && `${countOf(status.pending_failures, "failure")} pending review`,
     excused &&
       `${countOf(excused, "failure")} excused${unreviewed ? ` (${unreviewed} not reviewed)` : ""}`,
+    ignored && `${countOf(ignored, "failure")} of an ignored severity`,
   ].filter(Boolean);
+}
+
+/**
+ * Give both outcomes of the pending reviews, if they differ.
+ * @param {Api["Status"]} status
+ */
+function bothOutcomes({ pending_review: outcomes, pending_failures: count }) {
+  if (!outcomes || outcomes.if_counted === outcomes.if_excused) return null;
+  const [subject, excused] =
+    count === 1 ? ["failure counts", "it is"] : ["failures count", "they are"];
+  return `${capitalised(outcomes.if_counted)} if the pending ${subject}; ${outcomes.if_excused} if ${excused} excused.`;
+}
 
 /**
  * Say how the test stands. While it can still pass, this is in rounded time on the rig, where the
@@ -71,6 +87,7 @@ function summaryOf({ status, unit, countsTrials }) {
       `With no more failures, the lot passes after another ${left}` +
         `${isPerUnit ? " on each unit" : onRig ? " of operating time" : ""}.`,
       rejects && "A failure now would reject it.",
+      bothOutcomes(status),
     ],
     " ",
   );

@@ -9,22 +9,15 @@ import { html } from "../../shared/html.js";
 import { toInputText } from "../../shared/numbers.js";
 import { useCampaign } from "../context.js";
 import { useEntry } from "../entry.js";
-import { failuresIn, findingOf, isCorrection, nameOf, summaryOf, TIME_FIELDS } from "../events.js";
+import { failuresIn, findingOf, isUnitEvent, nameOf, summaryOf, TIME_FIELDS } from "../events.js";
+import { recordValues } from "../review/record.js";
+import { Ruling } from "../review/ruling.js";
 import { CorrectReadout } from "../spec/correct.js";
 import { useUnits } from "../unit-names.js";
 import { EntryDialog } from "./entry-dialog.js";
 import { EventFields, eventOf } from "./event-fields.js";
 import { dateOf, replacementOf, useRestOfRound, voidOf, WholeRound } from "./replacing.js";
 
-const RULINGS = [
-  ["excused", "Not relevant: it does not count"],
-  ["relevant", "Relevant: it counts against the lot"],
-];
-const FOUND_OPTIONS = [
-  ["", "Leave it as it is"],
-  ["found", "Found at a read-out: it happened at some time in its report"],
-  ["seen", "Seen: it happened at the time logged"],
-];
 const OUTCOMES = [
   ["failure", "It failed"],
   ["operating_time", "It only ran: there was no failure"],
@@ -34,30 +27,6 @@ const Reason = () => html`<${NoteField} label="Reason" required hint="The report
 
 function Subject({ event }) {
   return html`<p class="subject">${summaryOf(event, useCampaign().unit)}</p>`;
-}
-
-function Review({ event, relevant }) {
-  const entry = useEntry(`review ${event.id}`, { relevant: relevant ? "excused" : "relevant" });
-  const { values, text } = entry.form;
-  const events = () => [
-    {
-      type: "reclassify",
-      target: event.id,
-      relevant: values.relevant === "relevant",
-      found: values.found ? values.found === "found" : undefined,
-      note: text("note"),
-    },
-  ];
-  const { countsTrials } = useCampaign();
-  const several = failuresIn(event) > 1 && `The ruling covers all ${failuresIn(event)} failures. `;
-  return html`<${EntryDialog} entry=${entry} events=${events} title="Review a failure"
-    verb="Record the ruling" saved="The ruling is recorded.">
-    <${Subject} event=${event} />
-    <${Choice} name="relevant" label="Ruling" options=${RULINGS}
-      hint="${several || ""}The decision is calculated again." />
-    ${!countsTrials && event.type !== "readout" && html`<${Choice} name="found" label="When it failed" options=${FOUND_OPTIONS} />`}
-    <${Reason} />
-  <//>`;
 }
 
 /** Draw the dialog that voids an event, or its whole round. */
@@ -88,6 +57,8 @@ function valuesOf(event, at) {
     amount: toInputText(reading && event[reading]),
     found: event.found ? "found" : "seen",
     at: toDateInput(at),
+    ...recordValues(event),
+    pending: event.pending,
   };
 }
 
@@ -193,22 +164,16 @@ export function Waive({ doubt }) {
   <//>`;
 }
 
-/**
- * Draw the buttons that apply to an event. `relevant` says whether its failure counts at present.
- */
-export function CorrectionButtons({
-  event,
-  relevant = event.relevant !== false,
-  offersVoid = true,
-}) {
+/** Draw the buttons that apply to an event. */
+export function CorrectionButtons({ event, offersVoid = true }) {
   const { mayChange, unit } = useCampaign();
   if (!mayChange(event) || event.type === "void" || event.voided) return null;
   const name = nameOf(event.id, event, unit);
   const button = (verb, dialog) => html`<button class="small" aria-label="${verb} ${name}"
-    onClick=${dialogOpener(dialog, { event, relevant })}>${verb}</button>`;
+    onClick=${dialogOpener(dialog, { event })}>${verb}</button>`;
   return [
-    failuresIn(event) > 0 && button("Review", Review),
-    !isCorrection(event) && button("Correct", event.type === "readout" ? CorrectReadout : Correct),
+    failuresIn(event) > 0 && button("Review", Ruling),
+    isUnitEvent(event) && button("Correct", event.type === "readout" ? CorrectReadout : Correct),
     offersVoid && button("Void", Void),
   ];
 }

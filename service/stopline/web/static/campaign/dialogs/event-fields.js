@@ -5,6 +5,7 @@ import { Choice, Field, NumberField } from "../../shared/fields.js";
 import { useCurrentForm } from "../../shared/form.js";
 import { html } from "../../shared/html.js";
 import { useCampaign } from "../context.js";
+import { NewRecordFields, recordOf } from "../review/record.js";
 import { UnitNames } from "../unit-names.js";
 import { entryTime, WhenField } from "../when.js";
 
@@ -57,13 +58,18 @@ const TrialFields = ({ units }) => html`
   <${UnitField} units=${units} />
   <${WhenField} />`;
 
+/** Tell whether the form reports a failure, or a count of failures other than 0. */
+const hasFailures = ({ type, failures, failed }) =>
+  type === "failure" || /[1-9]/.test({ operating_time: failures, trials: failed }[type] ?? "");
+
 /** Draw the fields for the type of event in the form. */
 export function EventFields({ units, timeFirst, children }) {
   const view = useCampaign();
   const { values } = useCurrentForm();
   const { type } = values;
+  const record = hasFailures(values) && html`<${NewRecordFields} />`;
   if (type === "trials")
-    return html`<div class="fields two"><${TrialFields} units=${units} /></div>`;
+    return html`<div class="fields two"><${TrialFields} units=${units} /></div>${record}`;
   const reading = readingOf(values, view);
   const hint = { operating_time: "", failure: "Leave empty if it is logged already." }[type];
   const groups = [["", "The unit's own"], ...view.groups.map((name) => [name, name])];
@@ -89,14 +95,16 @@ export function EventFields({ units, timeFirst, children }) {
     }
     ${view.campaign.spec && html`<${Field} name="lot" label="Lot" maxlength="200" hint="Needed once for each part, if there are several lots." />`}
     ${view.groups.length > 0 && html`<${Choice} name="group" label="Group" options=${groups} />`}
-  </div>`;
+  </div>
+  ${record}`;
 }
 
 /** Build the event from those fields. */
 export function eventOf(form, view) {
   const { type, found } = form.values;
   const count = (name) => form.number(name, { whole: true });
-  const event = { type, unit: form.text("unit"), at: entryTime(form, view) };
+  const record = recordOf(form, hasFailures(form.values));
+  const event = { type, unit: form.text("unit"), at: entryTime(form, view), ...record };
   if (type === "trials") {
     const [passed, failed] = [count("passed"), count("failed")];
     if (!passed && !failed) throw invalid("passed", "Give the trials that passed, or that failed.");

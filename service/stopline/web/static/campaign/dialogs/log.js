@@ -44,7 +44,7 @@ function requireUnitOnClock(event, { isOnClock, campaign }, units) {
  * Draw a dialog that logs one event.
  * @param {Record<string, any>} props
  */
-function Log({ entry, noteLabel = "Note (optional)", children, ...props }) {
+function Log({ entry, children, ...props }) {
   const view = useCampaign();
   const { form } = entry;
   const units = useUnitList(entry.wasRecovered)?.items;
@@ -61,7 +61,7 @@ function Log({ entry, noteLabel = "Note (optional)", children, ...props }) {
   return html`<${EntryDialog} entry=${entry} events=${events} isRepeatable ...${props}>
     <${EventFields} units=${units.filter(({ unit }) => unit)}>${children}<//>
     ${asksStart && html`<${StartField} label="This new unit went on test" suggested=${suggested} />`}
-    <${NoteField} label=${noteLabel} />
+    <${NoteField} label="Note (optional)" />
   <//>`;
 }
 
@@ -77,12 +77,12 @@ export function LogTime(given) {
 /** Draw the dialog for one failure. */
 export function LogFailure() {
   const entry = useEntry("failure", { type: "failure" });
-  const isBlank = !["unit", "amount", "note"].some(entry.form.text);
+  const isBlank = !["unit", "amount", "mode", "note"].some(entry.form.text);
   const questions = () => [
     isBlank && "The form is empty, yet it counts one failure against the lot.",
   ];
   return html`<${Log} entry=${entry} title="Log a failure" saved="The failure is logged."
-    noteLabel="What failed (optional)" questions=${questions} />`;
+    questions=${questions} />`;
 }
 
 /** Draw the dialog for passed and failed trials. */

@@ -8,7 +8,7 @@ import { number } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
 import { useCampaign } from "../context.js";
 import { useEntry } from "../entry.js";
-import { isCorrection, MAX_EVENTS_PER_PAGE } from "../events.js";
+import { isUnitEvent, MAX_EVENTS_PER_PAGE } from "../events.js";
 import { UnitNames, useUnits } from "../unit-names.js";
 import { EntryDialog } from "./entry-dialog.js";
 import { replacementOf } from "./replacing.js";
@@ -24,7 +24,7 @@ function RenameForm({ units, from, to }) {
     if (more)
       throw invalid("from", `Up to ${number(MAX_EVENTS_PER_PAGE)} entries can be moved at once.`);
     return items
-      .filter((event) => !event.voided && !isCorrection(event))
+      .filter((event) => !event.voided && isUnitEvent(event))
       .map((event) => replacementOf(event, { unit: text("unit") }, text("note"), view));
   }
   return html`<${EntryDialog} entry=${entry} events=${events} title="Rename a unit"

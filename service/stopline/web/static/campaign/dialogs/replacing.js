@@ -7,7 +7,7 @@ import { isRequestError } from "../../shared/errors.js";
 import { useCurrentForm } from "../../shared/form.js";
 import { html } from "../../shared/html.js";
 import { useCampaign } from "../context.js";
-import { isCorrection } from "../events.js";
+import { isCorrection, isUnitEvent } from "../events.js";
 
 /** @typedef {Api["StoredEvent"]} Logged */
 
@@ -69,7 +69,7 @@ async function fetchRound(path, event) {
     const byReplaced = new Map(newer.map((each) => [each.replaces, each]));
     round = round.map((each) => byReplaced.get(each.id) ?? each);
   }
-  return round.filter(({ voided }) => !voided);
+  return round.filter((each) => !each.voided && isUnitEvent(each));
 }
 
 /**
@@ -79,7 +79,7 @@ async function fetchRound(path, event) {
 export function useRestOfRound(event) {
   const { path } = useCampaign();
   const [round, setRound] = useState(
-    /** @type {Logged[] | null} */ (isCorrection(event) ? [] : null),
+    /** @type {Logged[] | null} */ (isUnitEvent(event) ? null : []),
   );
   useLayoutEffect(() => {
     if (round) return;

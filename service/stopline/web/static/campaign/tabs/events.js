@@ -9,6 +9,7 @@ import { CATALOGUE, Card, quoted, small, tag, timestamp } from "../../shared/wid
 import { useCampaign } from "../context.js";
 import { CorrectionButtons } from "../dialogs/corrections.js";
 import { contentOf, readableId, useTargetNames } from "../events.js";
+import { recordLines } from "../review/record.js";
 import { useUnits } from "../unit-names.js";
 
 function UnitPicker({ chosen }) {
@@ -42,6 +43,7 @@ export function Events() {
   const details = (row) => [
     joined([subject(row), contentOf(row, unit)]),
     small(quoted(row.note)),
+    recordLines(row),
     row.replaces && small("Corrects an earlier entry", row.reason && [": ", quoted(row.reason)]),
   ];
   /** @type {Column<Api["StoredEvent"]>[]} */

@@ -7,6 +7,7 @@ import { Card, quoted, small, tag, timestamp } from "../../shared/widgets.js";
 import { useCampaign } from "../context.js";
 import { CorrectionButtons } from "../dialogs/corrections.js";
 import { readableId, rulingText, useEvents } from "../events.js";
+import { recordLines } from "../review/record.js";
 
 /** @param {Api["Review"]} review */
 const reviewLine = ({ relevant, withdrawn, received_at: at, note, sent_by_name: name }) =>
@@ -18,6 +19,16 @@ const reviewLine = ({ relevant, withdrawn, received_at: at, note, sent_by_name: 
     `${withdrawn ? " (withdrawn)" : ""}, ${formatDateTime(at)}`,
     note && [": ", quoted(note)],
   );
+
+/** @param {Api["FailureRow"]} row */
+const ruling = ({ relevant, ignored, pending }) => [
+  relevant ? "Counted" : html`<strong>${ignored ? "Not counted" : "Excused"}</strong>`,
+  ignored && small("severity ignored"),
+  pending && small("review pending"),
+];
+
+/** @param {Api["FailureRow"]} row */
+const record = (row) => [quoted(row.note), recordLines(row), row.reviews.map(reviewLine)];
 
 /** Draw one page of the failures. */
 export function Failures() {
@@ -38,16 +49,16 @@ export function Failures() {
     row.unit,
     !countsTrials && !campaign.spec && small(`at ${amount(row.unit_operating_time, unit)}`),
   ];
-  const actions = ({ id, relevant }) =>
-    events.has(id) && html`<${CorrectionButtons} event=${events.get(id)} relevant=${relevant} />`;
+  const actions = ({ id }) =>
+    events.has(id) && html`<${CorrectionButtons} event=${events.get(id)} />`;
   /** @type {Column<Api["FailureRow"]>[]} */
   const columns = [
     [campaign.spec ? "Age" : `Place in ${timeName}`, place, "lead"],
     Boolean(campaign.spec) && ["Lot", (row) => row.lot ?? NONE, "text"],
     ["Unit", (row) => (row.unit ? unitCell(row) : NONE), "text"],
     ["When", (row) => timestamp(row.at)],
-    ["Ruling", (row) => (row.relevant ? "Counted" : html`<strong>Excused</strong>`)],
-    ["Notes and reviews", (row) => [quoted(row.note), row.reviews.map(reviewLine)], "text wide"],
+    ["Ruling", ruling],
+    ["Record and reviews", record, "text wide"],
     mayCorrect && ["Actions", actions, "actions"],
   ];
   return html`<${Card} title="Failures">

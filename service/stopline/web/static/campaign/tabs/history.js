@@ -17,6 +17,7 @@ import {
 import { describeAuditEntry } from "../audit.js";
 import { useCampaign } from "../context.js";
 import { contentOf, hideGeneratedIds, readableId, useTargetNames } from "../events.js";
+import { recordLines } from "../review/record.js";
 
 // Routine moves are many, so a page is read long enough to have others on it.
 const RECORDS_READ = 50;
@@ -83,6 +84,7 @@ function Rulings() {
   const ruling = (row) => [
     joined([joined([CATALOGUE.events[row.type], subject(row)], " "), contentOf(row, unit)], ": "),
     row.voided && tag("Withdrawn"),
+    recordLines(row),
   ];
   /** @type {Column<Api["StoredEvent"]>[]} */
   const columns = [
