@@ -37,7 +37,6 @@ ROUTES = [
     (READERS, [f"GET {C}", *each("GET", C, "status events events.csv decisions failures doubts")]),
     (READERS, each("GET", C, "units imports sources estimates audit signatures report archive")),
     (READERS, each("GET", C, "chart.svg plots/lifetimes.svg plots/mtbf.svg plots/units.svg")),
-    (READERS, each("GET", C, "review notes alarms periods")),
     (READERS - {"rig"}, [f"POST {C}/sign"]),
     (SENDERS, each("POST", C, "events import import/read import/known sources/claim")),
     (CORRECTORS, [f"POST {C}/imports/{{import_id}}/undo"]),

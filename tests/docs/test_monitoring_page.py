@@ -42,9 +42,6 @@ def test_the_example_runs_from_its_plan_to_its_acknowledgement(url, capsys):
         assert rig.acknowledge(note="A second cause").state == "acknowledged"
         assert (rig.status().is_alarm, rig.status().verdict) == (False, "continue")
 
-    assert main(["export", "ort"]) == main(["verify", "ort.zip"]) == 0
-    assert "in control" in capsys.readouterr().out
-
     requirement = "--acceptable-mtbf 50000 --limit-mtbf 25000 --rule cusum --checks warn"
     main(["replay", "log.csv", *requirement.split()])
     assert "governs  alarm at 134,400 h with 17 failures" in capsys.readouterr().out

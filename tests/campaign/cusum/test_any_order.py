@@ -139,7 +139,12 @@ def test_an_event_reads_as_few_failures_in_a_long_log_as_in_a_short_one(
         log += [failure(1, unit="A") for _ in range(20 * is_in_alarm)]
         ingest(bench.monitor, bench.campaign, parse_events(log))
         rows.clear()
-        for event in (run(5, unit="A"), failure(5, unit="A", pending=True), failure(5, unit="A")):
+        for event in (
+            run(5, unit="A"),
+            failure(5, unit="A", pending=True),
+            failure(unit="never reported", found=True, id="last"),
+            {"type": "reclassify", "target": "last", "relevant": False},
+        ):
             ingest(bench.monitor, bench.campaign, parse_events([event]))
         return sum(rows)
 

@@ -14,11 +14,11 @@ from stopline.campaign.tally.acknowledgements import place_acknowledgements
 from stopline.campaign.tally.corrections import CorrectionIndex, EventHistory
 from stopline.campaign.tally.crossings import CrossingLocator
 from stopline.campaign.tally.doubts.update import update_doubts
-from stopline.campaign.tally.failures import edit_failures, first_affected_instant, shift_failures
+from stopline.campaign.tally.failures import edit_failures, shift_failures
 from stopline.campaign.tally.placement import Placement
 from stopline.campaign.tally.rulings import pending_outcomes
 from stopline.campaign.tally.state import MAX_NAMED_UNITS, State
-from stopline.campaign.tally.stopping import Change, stopping_of
+from stopline.campaign.tally.stopping import Change, FirstCrossing, stopping_of
 from stopline.campaign.tally.sum_tree import SumTree
 from stopline.campaign.tally.timeline import EntryChange, Failure, Timeline
 from stopline.campaign.tally.unit_replay import UnitEdits, replay_unit
@@ -59,7 +59,8 @@ def apply(
     failure_changes = [
         c for c in changes if (c.new and c.new.event.failures) or (c.old and c.old.event.failures)
     ]
-    since = _first_changed_instant(failure_changes, added_time)
+    stopping = stopping_of(campaign, state)
+    since = _first_changed_instant(stopping, failure_changes, added_time)
 
     # Failures: edit them on the old operating time, then move them by the time that was added.
     tree = SumTree(before.tree_header, timeline.node, timeline.save_nodes)
@@ -86,7 +87,7 @@ def apply(
     _count_failures(state, 1, failures.values())
 
     # Decisions, and what keeps them provisional.
-    locator, stopping = CrossingLocator(state, tree, timeline), stopping_of(campaign, state)
+    locator = CrossingLocator(state, tree, timeline)
     touches_failures = bool(failures or failures_before)
     if definition.spec:
         spec_tally.count_and_decide(campaign, state, lots, units, changes, timeline)
@@ -144,10 +145,10 @@ def _replay_units(
 
 
 def _first_changed_instant(
-    failure_changes: list[EntryChange], added_time: list[Accrual]
+    stopping: FirstCrossing, failure_changes: list[EntryChange], added_time: list[Accrual]
 ) -> int | None:
     """Return the first instant at which time or failures change, or None if neither does."""
-    instants = [first_affected_instant(e) for change in failure_changes for e in change if e]
+    instants = [stopping.judged_from(e) for change in failure_changes for e in change if e]
     return min(instants + [accrual.first_instant for accrual in added_time], default=None)
 
 

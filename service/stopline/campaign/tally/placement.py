@@ -237,7 +237,8 @@ class Placement:
         """Set `latest_failure` to the last failure that remains, if the last one is removed."""
         latest = self._before.latest_failure
         if any(at == latest and old.event.failure_count for (at, _), old in removed.items()):
-            remaining = (f for f in self._timeline.failures_after() if f.place not in removed)
+            last = self._timeline.failures_before((CALENDAR_END, 0), len(removed) + 1)
+            remaining = (failure for failure in last if failure.place not in removed)
             self.state.latest_failure = max((f.instant for f in remaining), default=None)
 
     def _lower_last_arrival(self, withdrawn: list[EventHistory]) -> None:

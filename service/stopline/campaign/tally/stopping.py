@@ -14,6 +14,7 @@ from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.tally.alarms import RunReader, update_alarms
 from stopline.campaign.tally.crossings import CrossingLocator, find_crossings
 from stopline.campaign.tally.cusum_sum import scale_of
+from stopline.campaign.tally.failures import first_affected_instant
 from stopline.campaign.tally.monitoring_state import Acknowledged
 from stopline.campaign.tally.state import Crossing, State
 from stopline.campaign.tally.timeline import BEFORE_ALL, Failure, Timeline
@@ -23,7 +24,7 @@ from stopline.campaign.tally.trajectory import (
     failure_steps,
     first_decision,
 )
-from stopline.campaign.tally.units import Place
+from stopline.campaign.tally.units import Entry, Place
 from stopline.stats import Cusum
 
 _PAGE = 32
@@ -59,6 +60,10 @@ class FirstCrossing:
     def __init__(self, campaign: Campaign, state: State) -> None:
         self._campaign, self._state = campaign, state
 
+    def judged_from(self, entry: Entry) -> int:
+        """Return the earliest instant at which an entry's failures can change a decision."""
+        return first_affected_instant(entry)
+
     def update(self, change: Change, locator: CrossingLocator, timeline: Timeline) -> None:
         """Bring the state's crossings up to date."""
         if change.since is not None:
@@ -90,6 +95,9 @@ class RestartingSum(FirstCrossing):
     def __init__(self, campaign: Campaign, state: State, cusum: Cusum) -> None:
         super().__init__(campaign, state)
         self._scale = scale_of(cusum)
+
+    def judged_from(self, entry: Entry) -> int:
+        return entry.instant
 
     def update(self, change: Change, locator: CrossingLocator, timeline: Timeline) -> None:
         state, reader = self._state, RunReader(self._scale, timeline, locator.tree.at)
