@@ -32,9 +32,12 @@ bench: .venv/.bench
 simulate: .venv/.dev
 	nice $(BIN)/python -m tests.support.true_risks $(ARGS)
 
-# Pins the versions that .venv holds now.
+# Pins the versions that .venv holds now. Lines with a platform marker are kept, and edited by hand.
 constraints: .venv/.bench
-	$(BIN)/python -m pip list --format freeze --exclude stopline --exclude pip --exclude setuptools > constraints.txt
+	$(BIN)/python -m pip list --format freeze --exclude stopline --exclude pip --exclude setuptools \
+		$$(sed -n 's/^\(.*\)==.*;.*/--exclude \1/p' constraints.txt) > .venv/pins
+	grep ';' constraints.txt >> .venv/pins
+	sort -f .venv/pins > constraints.txt
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Stopline needs Python 3.11 or later: make PYTHON=python3.12")'
