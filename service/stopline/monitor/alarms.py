@@ -21,7 +21,7 @@ from stopline.monitor.snapshot import Snapshot
 from stopline.store.record import events
 
 
-class Acknowledgement(TypedDict):
+class AlarmAcknowledgement(TypedDict):
     """Who ended an alarm, when and why. `event` is the id to void, to bring the alarm back."""
 
     event: str
@@ -44,7 +44,7 @@ class Alarm(TypedDict):
     operating_time: float
     sum: float
     rise: Rise
-    acknowledged: Acknowledgement | None
+    acknowledged: AlarmAcknowledgement | None
 
 
 class Alarms(TypedDict):
@@ -134,7 +134,7 @@ def _rise(snapshot: Snapshot, run: Run) -> Rise:
     }
 
 
-def _acknowledgement(snapshot: Snapshot, acknowledged: Acknowledged) -> Acknowledgement:
+def _acknowledgement(snapshot: Snapshot, acknowledged: Acknowledged) -> AlarmAcknowledgement:
     logged = events.at(snapshot.tx, snapshot.key, acknowledged.seq)
     return {
         "event": logged.id,

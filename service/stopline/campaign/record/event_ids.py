@@ -42,7 +42,7 @@ def id_conflict(earlier: Event, event: Event, index: int) -> Conflict:
     stored, sent = earlier.fields().get(name), event.fields().get(name)
     refusal = Conflict(
         f"The id {quote(event.id)} is taken by an event whose {name} is {quote(stored)}, not "
-        f"{quote(sent)}. Give a new event a new id. To correct the old one, void it.",
+        f"{quote(sent)}. Give a new event a new id. To correct the old one, use replaces.",
         code="event_id_conflict",
         params={"id": event.id, "name": name, "stored": stored, "sent": sent},
         field="id",

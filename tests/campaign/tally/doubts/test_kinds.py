@@ -31,7 +31,7 @@ def test_a_doubt_says_what_looks_wrong_and_the_explanation_says_that_it_holds(be
     status = bench.post(*days(24, 2400))
     (doubt,) = status["doubts"]
     assert doubt["message"] == (
-        "A reported 2,400 h in the 24 h since its last report. Void A2 and send the right figure."
+        "A reported 2,400 h in the 24 h since its last report. Replace A2 with the right figure."
     )
     assert (doubt["unit"], doubt["events"], status["held_by"]) == ("A", ["A2"], [doubt["id"]])
     assert status["explanation"].endswith(f"held by a doubt. {doubt['message']}")

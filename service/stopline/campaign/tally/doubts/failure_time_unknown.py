@@ -80,7 +80,7 @@ def _explain(definition: Definition, crossing: Crossing, failures: list[Failure]
         return _Explanation(
             "in_next_report",
             "in the time reported next",
-            'Void each, and send it with its own time, or as "failures" on the next report.',
+            'Replace each with one that has its own time, or move it to "failures" on a report.',
         )
     precede_every_report = all(f.dated and f.window_start == ORIGIN for f in failures)
     if crossing.dated and precede_every_report and first_report_may_be_lot_total(definition):
@@ -92,5 +92,5 @@ def _explain(definition: Definition, crossing: Crossing, failures: list[Failure]
     return _Explanation(
         "in_previous_report",
         "in the time reported before",
-        'Reclassify each with "found": true, or void it and send it with its own time.',
+        'Reclassify each with "found": true, or replace it with one that has its own time.',
     )

@@ -194,7 +194,7 @@ def _flag(finding: str, params: Params, sent: Accrual) -> DoubtFlag:
         code="impossible_time",
         category="clock",
         finding=finding,
-        advice="Void {} and send the right figure.",
+        advice="Replace {} with the right figure.",
         params=params,
         since=sent.first_instant,
         has_known_size=True,

@@ -16,7 +16,7 @@ from stopline.campaign.wording import the_unit
 
 _CLOCK_SKEW = 5 * MINUTE
 """A unit may start this long before `started_at`, because the rig's clock may be slow."""
-_ADVICE = "Void {} if it is not part of the test or is wrongly dated, or amend started_at."
+_ADVICE = "Replace {} if its date is wrong, void it if it is no test data, or amend started_at."
 
 
 def check(

@@ -54,7 +54,7 @@ def _doubt(key: str, names: list[str]) -> Doubt | None:
         return None
     quoted = list_names([quote(name) for name in names])
     finding = f"{quoted} count as {len(names):,} units, but look like one."
-    advice = "If they are, void the events of the wrong spelling and send them again."
+    advice = "If they are, replace the events of the wrong spelling with the right one."
     return Doubt(
         id=_id(key),
         code="unit_names",
