@@ -16,6 +16,7 @@ from benchmarks import (
     late_events,
     memory,
     monitoring,
+    qualifications,
     scale,
     start,
     throughput,
@@ -32,6 +33,7 @@ ON_EACH_DATABASE = {
     "start": start.measure,
     "alerts": alerts.measure,
     "memory": memory.measure,
+    "qualifications": qualifications.measure,
     "monitoring": monitoring.measure,
 }
 SUITES = ["engine", *ON_EACH_DATABASE]
