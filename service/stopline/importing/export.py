@@ -13,7 +13,7 @@ COLUMNS = (
     *("seq", "id", "type", "unit", "at", "duration", "meter", "age"),
     *("relevant", "target", "note", "received_at", "sent_by"),
     *("found", "failures", "group", "passed", "failed", "replaces", "reason", "by_service"),
-    *("mode", "severity", "reference", "action", "pending"),
+    *("mode", "severity", "reference", "action", "pending", "lot", "on_test"),
 )
 EXPORT_ROLES = {
     **{column: column for column in COLUMNS},

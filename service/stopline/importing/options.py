@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 if TYPE_CHECKING:
     from stopline.campaign.record.definition import Definition
+    from stopline.campaign.record.specification import Specification
 
 LayoutName = Literal[
     "events",
@@ -21,6 +22,7 @@ LayoutName = Literal[
     "intervals",
     "two_lists",
     "trials",
+    "matrix",
 ]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
@@ -36,8 +38,8 @@ class ImportOptions(BaseModel):
         "(ages), the time between two failures (gaps), items' time and state (life_table), time "
         "and a count of failures (summary), each unit's time (wide), a read-out (readouts), a "
         "group's only inspection (inspected_once), when items were last good and first bad "
-        "(intervals), a failure's and a survivor's time (two_lists), or passes and failures "
-        "(trials).",
+        "(intervals), a failure's and a survivor's time (two_lists), passes and failures "
+        "(trials), or a lot with results such as 0/77 (matrix).",
     )
     encoding: str | None = Field(
         default=None, description="The text encoding, such as utf-8, cp1252 or shift_jis."
@@ -125,6 +127,8 @@ class Destination:
     """The roles that the user gave before, by the key of the file's headings."""
     units: int | None = None
     """The number of units on test, if the campaign states it."""
+    spec: "Specification | None" = None
+    """Set for a test to a specification, which takes read-outs and lots as they are."""
     proposes_failure_record: bool = True
     """False for a campaign of release 1.0 or 1.1. Its files were imported without columns such as
     the failure's mode, so reading those unasked would make the same file look edited."""
@@ -140,4 +144,5 @@ class Destination:
             groups=tuple(definition.groups or ()),
             remembered=remembered or {},
             units=definition.units,
+            spec=definition.spec,
         )

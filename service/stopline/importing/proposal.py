@@ -13,6 +13,8 @@ from stopline.importing.export import EXPORT_ROLES
 from stopline.importing.formats.sniffing import read_table
 from stopline.importing.formats.table import Progress, Table
 from stopline.importing.layouts.detection import check_needs, detect_layout, fit_columns
+from stopline.importing.layouts.matrix import propose_matrix
+from stopline.importing.layouts.readouts import propose_lot_counts
 from stopline.importing.layouts.rows import Layout
 from stopline.importing.layouts.table import LAYOUTS
 from stopline.importing.mapping import FileMapping, headings_key, named_headings, parse_roles
@@ -158,20 +160,22 @@ def _complete(draft: Draft) -> None:
     named = LAYOUTS[draft.options.layout] if draft.options.layout else None
     draft.counts_trials |= bool(named and named.counts_trials)
     cell_formats.check_options(draft)
-    if not draft.is_complete:
+    guesses = not (propose_matrix(draft) or draft.is_complete)
+    if guesses:
         assign_first_roles(draft)
         refuse_two_tables(draft)
         choose_outcomes(draft)
+        propose_lot_counts(draft)
         choose_names(draft, named)
         choose_time(draft, named)
     cell_formats.refuse_error_cells(draft)
     unit_histories.choose_start_letter(draft)
     layout = named or detect_layout(draft)
     draft.layout = layout.name
-    if not draft.is_complete:
+    if guesses:
         layout.adapt_roles(draft)
     _propose_options(draft, layout)
-    if not draft.is_complete:
+    if guesses:
         # Grades and yes or no would be asked about. The texts come later, as they may hide states.
         choose_record_columns(draft, layout, "severity", "pending")
         check_unmapped_columns(draft, layout)

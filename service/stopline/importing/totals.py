@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from collections.abc import Iterator
 
 from stopline.importing.layouts.rows import Event
 
@@ -19,6 +20,7 @@ class Totals:
         self._replacement = replacement
         self._steps = array("d")
         self._last_good_ages: dict[str | None, float] = {}
+        self._readouts: list[tuple[str, float, int]] = []
         self._meters: dict[str | None, tuple[float, float]] = {}
 
     @property
@@ -29,8 +31,16 @@ class Totals:
     def time(self) -> float:
         ages = (self.ages | self._last_good_ages).values()
         parts = [*self._steps, *ages, *(high - low for low, high in self._meters.values())]
+        parts += self._device_hours()
         time = math.fsum(parts) if max(parts, default=0) < 1e300 else max(parts)
         return float(f"{time:.15g}")
+
+    def _device_hours(self) -> Iterator[float]:
+        """Yield the time that each read-out adds to its lot's read-out before."""
+        ages: dict[str, float] = {}
+        for lot, age, on_test in sorted(self._readouts):
+            yield on_test * (age - ages.get(lot, 0))
+            ages[lot] = age
 
     def add(self, events: list[Event]) -> None:
         self.units.update([event.get("unit") for event in events])
@@ -49,7 +59,9 @@ class Totals:
             self.excused += get("relevant") is False
             if not self._replacement and unit and (kind != "failure" or get("found")):
                 is_lost = self.has_lost_time = True
-        if "duration" in event:
+        if kind == "readout":
+            self._readouts.append((get("lot") or "", get("age") or 0, get("on_test") or 0))
+        elif "duration" in event:
             self._steps.append(0 if is_lost else event["duration"])
         elif "age" in event:
             if is_lost:

@@ -94,6 +94,8 @@ class Records:
         self.vocabulary = Vocabulary(heading, role, self._words(state), self.options)
         self._states = table.values[state.position] if state else {}
         self.details = [role for role in DETAIL_ROLES if role in self.columns]
+        if destination.spec and "lot" in self.columns:
+            self.details.append("lot")
         self.left_out: dict[str, set[int]] = {code: set() for code in _LEFT_OUT}
         self._rows = table.rows if rows is None else rows
         self._progress = progress

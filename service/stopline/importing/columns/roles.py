@@ -35,7 +35,7 @@ ROLE_TABLE: dict[Role, RoleSpec] = {
         "s n, system, system id, device, device id, dut, uut, engine, aircraft, plane, machine, "
         "vehicle, asset, equipment, item, specimen, sample, rig, station, einheit, gerat, unite",
     ),
-    "lot": RoleSpec("The lot's name", "name"),
+    "lot": RoleSpec("The lot's name", "name", cell="name"),
     "group": RoleSpec("The unit's stress group", "other"),
     "label": RoleSpec("The row's own name: its week, shift or trial", "name"),
     "at": RoleSpec(
@@ -98,6 +98,7 @@ ROLE_TABLE: dict[Role, RoleSpec] = {
     "failures_so_far": RoleSpec("How many have failed so far", "count"),
     "passed": RoleSpec("How many passed, or still work", "count"),
     "removed": RoleSpec("How many were taken off unfailed", "count"),
+    "result": RoleSpec("Failures over parts on test, such as 0/77", "other_time"),
     "relevant": RoleSpec("Does the failure count? Yes counts", "ruling", "relevant"),
     "excused": RoleSpec("Is the failure excused? Yes does not count", "ruling"),
     "found": RoleSpec("Was the failure found at a read-out?", "other"),

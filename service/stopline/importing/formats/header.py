@@ -13,6 +13,9 @@ from stopline.importing.values.words import MEANINGS, key_of
 
 HEADER_SEARCH_ROWS = 50
 
+RESULT = re.compile(r"\s*(\d{1,6})\s*(?:/|of)\s*(\d{1,6})\s*")
+"""A read-out's failures over its parts on test, such as 0/77."""
+
 _NUMBER = re.compile(r"\s*[-+]?\d[\d.,]*\s*")
 _TELLING_ROLES = frozenset({"type", *TIME_ROLES, *COUNT_ROLES})
 _WORDS_IN_A_HEADING = 8
@@ -44,11 +47,19 @@ def likely_header(top: list[Row], named: Set[str] = frozenset()) -> tuple[Header
             if not is_under_a_title or (len(top[best_place][1]) == len(cells) and score.roles < 2):
                 continue
         below = top[place + 1][1] if top[place + 1 :] else ()
+        if not score.roles and _heads_results(texts, below):
+            score = score._replace(roles=1)
         if not score.roles and any(rough_number(cell) is not None for cell in below):
             score = score._replace(roles=_score_above_numbers(texts, place, best))
         if score.roles and score > best:
             best, best_place = score, place
     return best, best_place
+
+
+def _heads_results(texts: list[str], below: Sequence[Cell]) -> bool:
+    """Return whether a row stands above results such as 0/77. Its headings may be bare ages."""
+    has_results_below = any(RESULT.fullmatch(as_text(cell)) for cell in below)
+    return len(texts) > 1 and has_results_below and not any(map(RESULT.fullmatch, texts))
 
 
 def _score_above_numbers(texts: list[str], place: int, best: HeaderScore) -> float:

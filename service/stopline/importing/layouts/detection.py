@@ -29,12 +29,15 @@ def fit_columns(draft: Draft, layout: Layout) -> None:
     is_contradicted = time and time.given and {time.role, layout.time} == {"age", "gap"}
     if time and layout.time and not is_contradicted:
         time.role = layout.time
+    roles = [*layout.roles, layout.time]
+    if draft.destination.spec:
+        roles += ["lot", "on_test"] if layout.is_event_log else ["lot"]
     taken: dict[Role, Column] = {}
     for column in sorted(draft.columns, key=lambda c: (c.is_empty, not c.given)):
         if column.role is None or column.role == "ignore":
             continue
         first = taken.setdefault(_slot(column, layout), column)
-        has_place = column.role in (*layout.roles, layout.time)
+        has_place = column.role in roles
         if has_place and first is column:
             continue
         if has_place:
@@ -50,6 +53,8 @@ def fit_columns(draft: Draft, layout: Layout) -> None:
 def _slot(column: Column, layout: Layout) -> str:
     """Return what the column gives. A table has room for one column that gives each thing."""
     role = str(column.role)
+    if role == "result":
+        return column.key
     is_repeatable = role in RUNNING_TIMES or role in FAILURE_COUNTS
     if is_repeatable and (
         layout.has_column_per_unit or (layout.is_event_log and role == "failures")

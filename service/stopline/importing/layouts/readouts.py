@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from stopline.campaign.record.specification import lot_in_sentence
+from stopline.errors import InvalidInput
 from stopline.importing.columns.column import Column
 from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.records import Records, no_value
 from stopline.importing.columns.roles import FAILURE_COUNTS
 from stopline.importing.layouts.items import ItemLayout, Items
-from stopline.importing.layouts.rows import COMMON_ROLES
+from stopline.importing.layouts.rows import COMMON_ROLES, LABEL, Event, RowEvents, make_event
 from stopline.importing.layouts.summary import is_time_of_all_units
 from stopline.importing.problems import bad_row, question, unanswered
 from stopline.importing.values.cells import Row, quoted
@@ -32,11 +34,13 @@ class Readouts(ItemLayout):
     """The lot's size comes from `on_test` or `passed`, or else from the campaign's `units`.
 
     A table with only `failures` and `removed` lists every item, and needs no size.
+
+    For a specification test each row becomes one `readout` event. Otherwise it becomes items.
     """
 
     name = "readouts"
     description = "A read-out of the whole lot"
-    roles = (*COMMON_ROLES, *FAILURE_COUNTS, "lot", "on_test", "passed", "removed")
+    roles = (*COMMON_ROLES, *FAILURE_COUNTS, "lot", "on_test", "passed", "removed", "at")
     time = "time"
     has_row_per_unit = True
 
@@ -44,6 +48,8 @@ class Readouts(ItemLayout):
         time = draft.time
         if draft.state or not time or not draft.has(*FAILURE_COUNTS, "passed"):
             return False
+        if draft.destination.spec:
+            return not (draft.has("unit") or is_time_of_all_units(time)) or draft.has("on_test")
         if not draft.has("on_test", "count", "passed", "removed"):
             is_whole_lot = (draft.destination.units or 0) > 1 and not draft.has("unit", "lot")
             return is_whole_lot and time.says("readout", "upper")
@@ -52,6 +58,8 @@ class Readouts(ItemLayout):
     def adapt_roles(self, draft: Draft) -> None:
         if not draft.has("on_test") and (count := draft.one("count")):
             count.role = "on_test"
+        for date in () if draft.destination.spec else draft.having("at"):
+            draft.ignore(date)  # Items are placed by their age.
         if not (time := draft.time):
             return
         # Whatever has a name in every row, while the time stands still or falls, is a lot.
@@ -71,7 +79,7 @@ class Readouts(ItemLayout):
             draft.set_option("failures_found", "yes")
 
     def check_choice(self, draft: Draft) -> None:
-        if not (time := draft.time):
+        if not (time := draft.time) or draft.destination.spec:
             return
         lots = list(lots_of(draft.records()).values())
         if all(len(lot) == 1 for lot in lots):
@@ -104,6 +112,27 @@ class Readouts(ItemLayout):
             cause = "may count each read-out's failures, or all of them so far"
             draft.ask_role(column, "failures_may_be_so_far", cause, "failures", "failures_so_far")
 
+    def reads_dates(self, records: Records) -> bool:
+        return records.destination.spec is not None and records.has("at")
+
+    def count_events(self, records: Records) -> int:
+        return (
+            len(records.table.rows) if records.destination.spec else super().count_events(records)
+        )
+
+    def read(self, records: Records) -> RowEvents:
+        if (spec := records.destination.spec) is None:
+            yield from super().read(records)
+            return
+        for name, rows in lots_of(records).items():
+            lot = sorted(rows, key=lambda readout: readout.age)
+            _check_ages_differ(name, lot)
+            lot = _with_own_failures(records, lot)
+            for (row, age, failed, *_), on_test in zip(
+                lot, _entering(records, lot, spec.units), strict=True
+            ):
+                yield row, make_readout(records, row, name or None, age, on_test, failed)
+
     def items(self, records: Records) -> Iterator[Items]:
         lots = lots_of(records)
         size = records.destination.units if len(lots) == 1 and not records.has("removed") else None
@@ -119,6 +148,47 @@ class Readouts(ItemLayout):
                 last_good = before if were_found and readout.age else None
                 yield Items(readout.row, readout.failed, readout.age, True, last_good, name)
                 yield Items(readout.row, left, readout.age, False, None, name)
+
+
+def propose_lot_counts(draft: Draft) -> None:
+    """Read "On test" and "Failed" as a lot's counts, in a sheet for a specification test.
+
+    Elsewhere a column of 0 and 1 under "Failed" gives the state of single items.
+    """
+    if draft.destination.spec is None or draft.is_export:
+        return
+    for column in draft.having(None):
+        if column.are_counts and _ONE_LOT.search(column.name) and not draft.has("on_test"):
+            column.role = "on_test"
+    state = draft.one("failed", "type")
+    if state and not state.given and state.are_counts and state.says("fail"):
+        is_by_lot = draft.has("on_test") or (draft.has("lot") and not draft.has("unit", "count"))
+        state.role = "failures" if is_by_lot else state.role
+
+
+def make_readout(
+    records: Records, row: Row, lot: str | None, age: float, on_test: int, failures: int
+) -> Event:
+    """Build a `readout` event, with the row's date and details."""
+    counts = {"on_test": on_test, "failures": failures}
+    at = records.at(row) if records.time_column else None
+    # The label goes into the id, which would otherwise be the same for every lot at this age.
+    return make_event(records, row, "readout", lot=lot, age=age, at=at, **counts, **{LABEL: lot})
+
+
+def repeated_readout(row: Row, lot: str | None, age: float) -> InvalidInput:
+    """Return the refusal of a second row for one read-out. It may belong to another test."""
+    message = (
+        f"{lot_in_sentence(lot)} has a second result at {age:.15g}. Keep only the rows of this "
+        "test, and name each lot."
+    )
+    return bad_row(row[0], "readout_repeated", message, lot=lot, age=age)
+
+
+def _check_ages_differ(name: str, lot: list[Readout]) -> None:
+    for earlier, later in pairwise(lot):
+        if earlier.age == later.age:
+            raise repeated_readout(later.row, name or None, later.age)
 
 
 def lots_of(records: Records) -> dict[str, list[Readout]]:

@@ -6,6 +6,7 @@ from stopline.importing.layouts.gaps import Gaps
 from stopline.importing.layouts.inspected_once import InspectedOnce
 from stopline.importing.layouts.intervals import Intervals
 from stopline.importing.layouts.life_table import LifeTable
+from stopline.importing.layouts.matrix import Matrix
 from stopline.importing.layouts.readouts import Readouts
 from stopline.importing.layouts.rows import Layout
 from stopline.importing.layouts.summary import Summary
@@ -18,6 +19,7 @@ from stopline.importing.options import LayoutName
 LAYOUTS: dict[LayoutName, Layout] = {
     layout.name: layout
     for layout in (
+        Matrix(),
         Trials(),
         EventLog(),
         TwoLists(),

@@ -14,7 +14,18 @@ from stopline.importing.values.cells import Cell, as_text, bad_cell, fold, is_bl
 END = "end"
 IGNORED = "ignored"
 
-LOG_ONLY_TYPES = frozenset({"operating_time", "heartbeat", "void", "reclassify", "waive", "trials"})
+LOG_ONLY_TYPES = frozenset(
+    {
+        "operating_time",
+        "heartbeat",
+        "void",
+        "reclassify",
+        "waive",
+        "trials",
+        "readout",
+        "acknowledge",
+    }
+)
 
 
 def _set_of(words: str) -> frozenset[str]:
