@@ -115,3 +115,17 @@ def test_an_export_imports_to_the_same_status(client):
     ok(client.post("/v1/campaigns/htol/events", json=events))
     ok(send(client, client.get("/v1/campaigns/htol/events.csv").content, "copy"))
     assert status(client, "copy")["spec"] == status(client)["spec"]
+
+
+def test_a_sheet_of_readouts_grows_and_is_corrected_as_one_source(client):
+    sheet = "Lot,Hours,On test,Failures\nA,168,77,0\nB,168,77,0\n"
+    ok(send(client, sheet))
+    ok(send(client, sheet := sheet + "A,500,77,1\nB,500,77,0\n"))
+    ok(send(client, sheet.replace("A,500,77,1", "A,500,77,0"), on_change="apply"))
+    assert results(client)["A"] == results(client)["B"] == [(168, 0, 77), (500, 0, 77)]
+    assert status(client)["revision"] == 5
+
+
+def test_a_matrix_needs_a_campaign_with_a_specification(client):
+    client.post("/v1/campaigns", json={"id": "fit", "target": {"fit": 100}})
+    assert send(client, MATRIX, "fit").json()["code"] == "spec_required"

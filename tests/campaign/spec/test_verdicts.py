@@ -241,3 +241,15 @@ def test_other_campaigns_refuse_readouts(lab):
     with pytest.raises(InvalidInput) as refused:
         lab.post(readout("A", 168))
     assert refused.value.code == "spec_required"
+
+
+def test_alerts_name_the_lot_and_its_readout(lab, monkeypatch):
+    sent = []
+    monkeypatch.setattr(
+        "stopline.monitor.locking.enqueue", lambda _tx, _id, alerts, _now: sent.extend(alerts)
+    )
+    create_spec(lab, HTOL | {"allowed_failures": 1}, acceleration={"factor": 10})
+    lab.post_each(readout("B", 168, failures=1), readout("B", 500, 70))
+    messages = {alert.type: alert.data["message"] for alert in sent}
+    assert "A failure was recorded in lot B at 168 h." in messages["failure.recorded"]
+    assert "Lot B is 6 parts short of the 77" in messages["campaign.at_risk"]

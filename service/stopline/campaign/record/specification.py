@@ -26,7 +26,7 @@ NOT_WITH_SPEC = {
     **dict.fromkeys(
         (
             *("accept_time", "reject_failures", "standard_plan", "boundary"),
-            *("max_operating_time", "acceptable_weight"),
+            *("max_operating_time", "acceptable_weight", "false_alarm_every"),
         ),
         "the specification is the whole plan",
     ),

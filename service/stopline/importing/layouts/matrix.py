@@ -58,11 +58,11 @@ def propose_matrix(draft: Draft) -> bool:
 
     The usual steps do not suit it, because they would take a heading such as "168 h" for a time.
     """
-    is_named = draft.options.layout == Matrix.name
-    if not (is_named or (draft.destination.spec and draft.options.layout is None)):
-        return False
-    results = _result_columns(draft)
-    if not results:
+    layout = draft.options.layout
+    results = _result_columns(draft) if layout in (None, Matrix.name) else []
+    # In other campaigns' logs, 3/12 is more likely a date, unless its heading is an age.
+    is_expected = layout or draft.destination.spec
+    if not any(is_expected or _DIGITS.match(column.heading) for column in results):
         return False
     for column in results:
         column.role = "ignore" if column.says("total") and not column.given else "result"

@@ -71,8 +71,8 @@ def estimate_specification(
         failures=sample.failures,
     )
     summary = (
-        f"{count_of(sample.failures, 'failure')} in {count_of(sample.ended, 'part')} give "
-        f"{bound.text} on test, at {percentage(confidence)} confidence (one-sided)."
+        f"With {count_of(sample.failures, 'failure')} in {count_of(sample.ended, 'part')}, the "
+        f"data give {bound.text} on test, at {percentage(confidence)} confidence (one-sided)."
         if least
         else f"No part has completed {duration}, so there is no bound on the reliability."
     )
@@ -81,7 +81,7 @@ def estimate_specification(
     hours = hours_in_use(definition, device_hours - sum(lot.uncertain_hours for lot in lots))
     failures = sample.failures + sum(lot.failures_beyond for lot in lots)
     if hours:
-        summary += f" In use, the data give {fit_in_words(hours, failures, confidence)}."
+        summary += f" In use, they give {fit_in_words(hours, failures, confidence)}."
     in_terms = trials.in_terms.model_copy(
         update={
             "quoted": bound,

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
+from stopline.campaign.record.instants import parse_instant
 from stopline.campaign.spec.replies import LotResult, LotStatus
 from stopline.campaign.verdict.replies import Status
 from stopline.campaign.wording import amount
@@ -22,7 +25,7 @@ _ROOM_AFTER_LAST_AGE = 1.07
 
 @dataclass(frozen=True)
 class LotsChart:
-    """The data for `draw_lots`. A note's `operating_time` is the mean age of the parts then."""
+    """The data for `draw_lots`. A note's `operating_time` is the age of the parts then."""
 
     status: Status
     notes: list[NoteRow]
@@ -42,8 +45,21 @@ def read_lots(snapshot: Snapshot) -> LotsChart:
     per_age = definition.spec.parts * definition.factor()
     notes = notes_in(snapshot)
     for note in notes:
-        note["operating_time"] /= per_age
-    return LotsChart(snapshot.status, notes)
+        age = _age_on(snapshot.status, definition.start, parse_instant(note["at"]))
+        note["operating_time"] = note["operating_time"] / per_age if age is None else age
+    return LotsChart(snapshot.status, sorted(notes, key=lambda note: note["operating_time"]))
+
+
+def _age_on(status: Status, start: int | None, instant: int) -> float | None:
+    """Return the oldest lot's age on a date, between its dated results. None if none has a date."""
+    assert status["spec"] is not None
+    ages = []
+    for lot in status["spec"]["lots"]:
+        dated = [(parse_instant(r["at"]), r["age"]) for r in lot["results"] if r["at"]]
+        if dated:
+            points = np.array(sorted(dated if start is None else [(start, 0.0), *dated]))
+            ages.append(float(np.interp(instant, points[:, 0], points[:, 1])))
+    return max(ages, default=None)
 
 
 def result_text(result: LotResult) -> str:
