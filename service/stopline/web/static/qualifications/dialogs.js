@@ -22,7 +22,7 @@ const DETAILS = Object.keys(CATALOGUE.details);
 
 /** Draw a checkbox for each campaign. The form's `chosen` holds the ticked rows, in order. */
 function CampaignPicker({ present }) {
-  const { values, set } = useCurrentForm();
+  const { values, set, setProblem } = useCurrentForm();
   const search = values.search ?? "";
   const query = { search, sort: "created", order: "desc", limit: CAMPAIGNS_OFFERED };
   const { data, error } = useFetch(withQuery("/v1/campaigns", query));
@@ -35,6 +35,7 @@ function CampaignPicker({ present }) {
   function toggle(row, isTicked) {
     const others = values.chosen.filter(({ id }) => id !== row.id);
     set({ chosen: isTicked ? [...others, row] : others });
+    setProblem(null);
   }
   const checkbox = (row) => html`<label key=${row.id} class="pick">
     <input type="checkbox" checked=${isAmong(values.chosen, row)}
@@ -99,7 +100,10 @@ export function AmendQualification({ qualification: { id, name, details, campaig
   const form = useForm({ name, chosen: campaigns, ...Object.fromEntries(typedDetails) });
   const removed = campaigns.filter((row) => !form.values.chosen.some((each) => each.id === row.id));
   async function submit() {
-    const body = { changes: fieldsOf(form, campaigns), note: form.text("note") ?? "", digest };
+    const fields = fieldsOf(form, campaigns);
+    // Without a name of its own the id is shown, which must not be saved as a new name.
+    const changes = { ...fields, name: fields.name === name ? undefined : fields.name };
+    const body = { changes, note: form.text("note") ?? "", digest };
     try {
       const amended = await post(`/v1/qualifications/${id}/amend`, body);
       finishDialog(amended.digest === digest ? "Nothing was changed." : "The amendment is saved.");
