@@ -82,6 +82,12 @@ class LockedCampaign:
         """Compute the current verdict of the governing rule."""
         return verdict_of(self.campaign, self.state, self.campaign.design.governing, self.now)
 
+    @property
+    def expects_reports(self) -> bool:
+        """Whether units should still report, going by the last verdict that was recorded."""
+        is_final = self.alert_state.verdict.is_final
+        return not (is_final and stopping_of(self.campaign, self.state).ends_the_test)
+
     def append_to_log(self, batch: list[LoggedEvent]) -> None:
         """Store the events in the log and the digest chain, without tallying them."""
         for part in slices(batch, _EVENTS_AT_ONCE):
@@ -189,7 +195,7 @@ class LockedCampaign:
         if self.state.closed_at is not None:
             return None
         instants = [next_check_due(self.state, self.alert_state.failure_check)]
-        if not verdict.is_final:
+        if self.expects_reports:
             instants.append(self.alert_state.silence_due)
         if definition.accrual == "clock" and verdict.crossing is None:
             # With a deadline, the risk of missing it changes with time, so check it hourly.

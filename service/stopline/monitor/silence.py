@@ -68,7 +68,7 @@ def mark_silent(locked: LockedCampaign) -> list[tuple[str, int]]:
         or alert_state.silence_due > locked.now
     ):
         return []
-    if alert_state.verdict.is_final:
+    if not locked.expects_reports:
         return []
     newly_silent = units.mark_silent(locked.tx, locked.key, locked.now - max_silence, locked.now)
     if newly_silent:

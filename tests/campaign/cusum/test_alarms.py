@@ -251,6 +251,12 @@ def test_an_unreviewed_excuse_that_hides_an_alarm_gets_a_warning(watch):
     assert status["explanation"].endswith("If it counts, there is an alarm.")
 
 
+def test_a_silent_unit_is_noticed_during_an_alarm(bench):
+    bench.create(**IN_LAB, silent_after=3600)
+    assert bench.post(*burst(5, unit="A"))["outcome"] == "rejected"
+    assert bench.tick_at(5002)["silent_units"] == ["A"]
+
+
 def test_ages_get_a_warning(watch):
     status = watch.post({"type": "operating_time", "unit": "A", "age": 100})
     assert [warning["code"] for warning in status["warnings"]] == ["ages_in_monitoring"]

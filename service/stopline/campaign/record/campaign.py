@@ -28,7 +28,7 @@ class Campaign:
 
     @property
     def governing_rule(self) -> Rule:
-        """The rule that gives the verdict. The others are only shown for comparison."""
+        """The rule that gives a test's verdict. Under monitoring, use `design.cusum` instead."""
         return self.design.rules[self.design.governing]
 
     def risk_basis(self, any_found: bool = False) -> RiskBasis:

@@ -57,6 +57,9 @@ class Grounds(NamedTuple):
 class FirstCrossing:
     """A test, which ends where it first meets a boundary."""
 
+    ends_the_test = True
+    """Whether the units are expected to stop once the decision is final."""
+
     def __init__(self, campaign: Campaign, state: State) -> None:
         self._campaign, self._state = campaign, state
 
@@ -91,6 +94,8 @@ class FirstCrossing:
 
 class RestartingSum(FirstCrossing):
     """A CUSUM. Its crossing is the alarm of its present run."""
+
+    ends_the_test = False
 
     def __init__(self, campaign: Campaign, state: State, cusum: Cusum) -> None:
         super().__init__(campaign, state)

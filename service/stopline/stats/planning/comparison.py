@@ -75,6 +75,14 @@ def compare_rules(
         reported_time, has_groups = requirement.setup.reported_time, len(stresses) > 1
         setup = Setup(resources.units, resources.replacement, reported_time, wear_out, has_groups)
         requirement = replace(requirement, setup=setup)
+    if rule in RULES and not RULES[rule].tests_a_lot:
+        raise InvalidInput(
+            f"The {rule} rule never ends, so it cannot be compared with rules that do.",
+            code="rule_not_comparable",
+            params={"rule": rule},
+            field="rule",
+            value=rule,
+        )
     terms = terms or Terms(
         TrialReliabilityMeasure() if on_trials else LifeMeasure.mean(time_unit), requirement
     )
