@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import count
 from random import Random
+from time import process_time
 from timeit import timeit
 
 from benchmarks.figures import Figure, compare
@@ -60,7 +61,8 @@ class Rig:
 def _forecast_milliseconds(requirement: Requirement) -> float:
     cusum = Cusum.design(requirement)
     cusum.forecast()
-    return 1000 * timeit(partial(cusum.forecast, 2.345), number=FORECASTS) / FORECASTS
+    seconds = timeit(partial(cusum.forecast, 2.345), timer=process_time, number=FORECASTS)
+    return 1000 * seconds / FORECASTS
 
 
 def measure(databases: Iterator[str]) -> Iterator[Figure]:
@@ -73,5 +75,5 @@ def measure(databases: Iterator[str]) -> Iterator[Figure]:
 
     at_once = _forecast_milliseconds(Requirement(1, 0.5))
     at_readouts = _forecast_milliseconds(Requirement(1, 0.5, readout_every=0.2))
-    basis = f"at read-outs; {at_once:.2f} ms with failures seen at once"
+    basis = f"processor time at read-outs; {at_once:.2f} ms with failures seen at once"
     yield Figure("monitoring: one forecast", at_readouts, "ms", basis, at_most=1)
