@@ -57,6 +57,24 @@ def test_a_test_that_continues_says_that_a_pending_excuse_could_reject_it(lab):
     assert status["unreviewed_failures"] == 0
 
 
+@pytest.mark.parametrize(("relevant", "decision"), [(True, "reject"), (False, "accept")])
+def test_a_pending_review_holds_where_other_doubts_are_only_listed(lab, relevant, decision):
+    lab.create(**ONE_ALLOWED, checks="warn", started_at=at(0))
+    impossible = ran(4000, at=at(1))
+    status = lab.post(failure("a"), failure("b", pending=True, relevant=relevant), impossible)
+    holds = {doubt["code"]: doubt["holds"] for doubt in status["doubts"]}
+    assert holds == {"pending_review": decision, "impossible_time": None}
+    assert verdict(status) == (decision, True)
+    assert verdict(lab.post(ruling("b", relevant=relevant))) == (decision, False)
+
+
+def test_it_also_holds_a_specification_test_whose_doubts_are_only_listed(lab):
+    lab.create(**NO_PLAN, spec={"units": 5, "duration": 100}, checks="warn")
+    readout = {"type": "readout", "id": "r", "age": 100, "on_test": 5, "failures": 1}
+    assert verdict(lab.post(readout | {"pending": True})) == ("reject", True)
+    assert verdict(lab.post(ruling("r", relevant=True))) == ("reject", False)
+
+
 def test_a_reject_is_final_once_other_failures_suffice(lab):
     lab.create(**ONE_ALLOWED)
     assert verdict(lab.post(failure("a"), failure("b", pending=True))) == ("reject", True)

@@ -14,6 +14,7 @@ from stopline.campaign.tally.doubts.recheck import RecheckResult
 from stopline.campaign.tally.state import Crossing, State
 from stopline.campaign.tally.timeline import EntryChange, Timeline
 from stopline.campaign.tally.units import Unit
+from stopline.limits import ALL_ROWS
 
 _MAX_DOUBTS = 2_000
 """With this many doubts of one category, the decision stays provisional without a recheck."""
@@ -62,6 +63,10 @@ def recheck(
     for category in open_categories(state, crossing):
         side = side_held(definition, state, category)
         found = timeline.doubts_in_category(category, ORIGIN, _MAX_DOUBTS) if side else []
+        if not side and state.reviews.pending:
+            # A pending review holds a decision even where other doubts are only listed.
+            listed = timeline.doubts_in_category(category, ORIGIN, ALL_ROWS)
+            found = [doubt for doubt in listed if doubt.code == "pending_review"][:_MAX_DOUBTS]
         if len(found) == _MAX_DOUBTS:
             return RecheckResult(held_by=tuple(doubt.id for doubt in found))
         for doubt in found:

@@ -16,7 +16,7 @@ def doubt_document(
     return {
         "id": doubt.id,
         "code": doubt.code,
-        "holds": side_held(definition, state, doubt.category),
+        "holds": side_held(definition, state, doubt.category, doubt.code),
         "unit": doubt.unit or None,
         "events": list(doubt.events),
         "message": doubt.message,

@@ -1,7 +1,7 @@
 """Says which categories of doubt are open now, and which decision each of them holds."""
 
 from stopline.campaign.record.definition import Definition
-from stopline.campaign.tally.doubts.doubt import DoubtCategory, Side
+from stopline.campaign.tally.doubts.doubt import DoubtCategory, DoubtCode, Side
 from stopline.campaign.tally.doubts.impossible_time import are_timestamps_trusted
 from stopline.campaign.tally.state import Crossing, State
 
@@ -21,9 +21,15 @@ def open_categories(state: State, crossing: Crossing | None) -> list[DoubtCatego
     ]
 
 
-def side_held(definition: Definition, state: State, category: DoubtCategory) -> Side | None:
-    """Return the decision that doubts of this category can keep provisional, if any."""
-    if definition.checks == "warn":
+def side_held(
+    definition: Definition, state: State, category: DoubtCategory, code: DoubtCode | None = None
+) -> Side | None:
+    """Return the decision that doubts of this category can keep provisional, if any.
+
+    With `"checks": "warn"` only the `code` of a pending review holds one, because that is a stated
+    fact and not a suspicion.
+    """
+    if definition.checks == "warn" and code != "pending_review":
         return None
     if category == "clock":
         return "accept" if are_timestamps_trusted(definition, state.log_counts) else None

@@ -33,6 +33,7 @@ from stopline.campaign.tally.state import Crossing, State
 from stopline.campaign.tally.stopping import stopping_of
 from stopline.campaign.tally.timeline import Failure, Timeline
 from stopline.campaign.tally.trajectory import failure_steps
+from stopline.limits import ALL_ROWS
 
 # The first two limits keep the cost of an event the same, however long the log is.
 _MAX_DOUBTS = 200
@@ -80,7 +81,7 @@ class _Suspicion(NamedTuple):
 
 
 class DecisionRecheck:
-    """The recheck of one crossing. Create it, and call `run` once."""
+    """The recheck of one crossing. Create it, and call `run` or `run_for_reviews`."""
 
     def __init__(
         self,
@@ -111,6 +112,14 @@ class DecisionRecheck:
             self._loaded_failures = None
         return self._recheck(categories)
 
+    def run_for_reviews(self) -> RecheckResult:
+        """Recheck the decision against the pending reviews alone, for `"checks": "warn"`."""
+        side: DoubtCategory = "accept" if self._crossing.decision == "accept" else "reject"
+        scenarios, doubts = self._with_rulings(_Supposed({}), self._pending_doubts(side))
+        causes = tuple(doubt.id for doubt in doubts if doubt.instant <= self._crossing.instant)
+        confirmed_at = self._confirmed_in_all(scenarios, doubts) if causes else None
+        return RecheckResult(held_by=causes, confirmed_at=confirmed_at)
+
     def _recheck(self, categories: list[DoubtCategory]) -> RecheckResult:
         unplaced = self._move_unplaced_failures()
         placement = self._placement_doubt(unplaced)
@@ -127,17 +136,9 @@ class DecisionRecheck:
                 if not self._store.is_waived(doubt.id):
                     suspected.append(doubt)
                     supposed = supposed.plus(more)
-        doubts = suspected + self._stored_doubts(categories)
-        scenarios = [supposed]
-        if pending := {doubt.seq for doubt in doubts if doubt.code == "pending_review"}:
-            counts = self._crossing.decision == "accept"
-            other_ruling, moved_back = self._suppose_ruling(pending, counts=counts)
-            scenarios = [supposed.plus(other_ruling)]
-            doubts = [d._replace(instant=ORIGIN) if d.seq in moved_back else d for d in doubts]
-        if needed_trials := self._pending_trials_in_accept():
-            excuses, _ = self._suppose_ruling({d.seq for d in needed_trials}, counts=False)
-            scenarios.append(supposed.plus(excuses))
-            doubts += needed_trials
+        scenarios, doubts = self._with_rulings(
+            supposed, suspected + self._stored_doubts(categories)
+        )
         causes = [doubt.id for doubt in doubts if doubt.instant <= self._crossing.instant]
         result = RecheckResult(tuple(raised), warning=warning)
         if placement and unplaced:
@@ -214,6 +215,25 @@ class DecisionRecheck:
         ids = self._event_ids([each.failure for each in causes])
         return _Suspicion(time_while_failed.build_doubt(context, causes, ids), supposed), None
 
+    def _with_rulings(
+        self, supposed: _Supposed, doubts: list[Doubt]
+    ) -> tuple[list[_Supposed], list[Doubt]]:
+        """Add to `supposed` each ruling on the pending failures that could undo the decision.
+
+        Return these scenarios, and the doubts that they concern.
+        """
+        scenarios = [supposed]
+        if pending := {doubt.seq for doubt in doubts if doubt.code == "pending_review"}:
+            counts = self._crossing.decision == "accept"
+            other_ruling, moved_back = self._suppose_ruling(pending, counts=counts)
+            scenarios = [supposed.plus(other_ruling)]
+            doubts = [d._replace(instant=ORIGIN) if d.seq in moved_back else d for d in doubts]
+        if needed_trials := self._pending_trials_in_accept():
+            excuses, _ = self._suppose_ruling({d.seq for d in needed_trials}, counts=False)
+            scenarios.append(supposed.plus(excuses))
+            doubts = doubts + needed_trials
+        return scenarios, doubts
+
     def _pending_trials_in_accept(self) -> list[Doubt]:
         """Return the doubts of pending trials that count, if the decision is an accept.
 
@@ -222,7 +242,11 @@ class DecisionRecheck:
         is_accept = self._crossing.decision == "accept"
         if not (is_accept and self._definition.counts_trials and self._state.reviews.pending):
             return []
-        return [each for each in self._stored_doubts(["reject"]) if each.code == "pending_review"]
+        return self._pending_doubts("reject")
+
+    def _pending_doubts(self, category: DoubtCategory) -> list[Doubt]:
+        found = self._timeline.doubts_in_category(category, self._grounds.opened, ALL_ROWS)
+        return [doubt for doubt in found if doubt.code == "pending_review"]
 
     def _suppose_ruling(self, seqs: set[int | None], *, counts: bool) -> tuple[_Supposed, set[int]]:
         """Suppose that these pending failures count, or that they are excused.

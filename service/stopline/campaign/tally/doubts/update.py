@@ -1,6 +1,7 @@
 """Updates a campaign's doubts after a batch, and finds those that keep its decision provisional."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 from stopline.campaign.record.campaign import Campaign
 from stopline.campaign.record.definition import Definition
@@ -89,14 +90,13 @@ def update_doubts(
     categories, shown = open_categories(state, crossing), before.shown
     if categories != before.categories or store.changed_categories.intersection(categories):
         shown = _load_shown(categories, timeline)
-    can_hold = definition.checks != "warn"
     state.doubts = DoubtSummary(
         counts=store.counts,
         categories=categories,
         shown=shown,
         recomputed=sorted(recomputed),
-        held_by=list(result.held_by[:MAX_SHOWN]) if can_hold else [],
-        confirmed_at=result.confirmed_at if can_hold else None,
+        held_by=list(result.held_by[:MAX_SHOWN]),
+        confirmed_at=result.confirmed_at,
         warning=result.warning,
     )
 
@@ -164,7 +164,13 @@ def _recheck_decision(
         for category in open_categories(state, crossing)
         if side_held(campaign.definition, state, category) == crossing.decision
     ]
-    return DecisionRecheck(campaign, state, crossing, locator, store, timeline).run(categories)
+    recheck = partial(DecisionRecheck, campaign, state, crossing, locator, store, timeline)
+    result = recheck().run(categories)
+    if campaign.definition.checks != "warn":
+        return result
+    # The doubts that the recheck has raised are only listed.
+    reviews = recheck().run_for_reviews() if state.reviews.pending else RecheckResult()
+    return result._replace(held_by=reviews.held_by, confirmed_at=reviews.confirmed_at)
 
 
 def _load_shown(categories: list[DoubtCategory], timeline: Timeline) -> list[ShownDoubt]:

@@ -18,7 +18,7 @@ export function Doubts() {
       Check these before signing. Each entry counts as it was
       sent${
         campaign.definition.checks === "warn"
-          ? ", and in this campaign a doubt does not delay the decision."
+          ? ", and in this campaign only a pending review delays the decision."
           : ", but a decision that a doubt may have caused stays provisional."
       }
     </p>
