@@ -79,8 +79,7 @@ def list_periods(
     items: list[Period] = []
     for number, (start, end) in enumerate(pairwise(edges)):
         operating_time = from_ticks(times[number + 1] - times[number])
-        mtbf = _interval(definition, operating_time, failures[number], confidence)
-        ordered = mtbf if definition.terms.higher_is_better else mtbf.swapped()
+        mtbf, in_terms = _bounds(definition, operating_time, failures[number], confidence)
         items.append(
             {
                 "label": _label(every, days[number]),
@@ -89,7 +88,7 @@ def list_periods(
                 "operating_time": operating_time,
                 "failures": failures[number],
                 "mtbf": mtbf,
-                "in_terms": ordered.mapped(definition.terms.of_mtbf),
+                "in_terms": in_terms,
             }
         )
     return {
@@ -101,6 +100,15 @@ def list_periods(
         "unit": definition.terms.unit,
         "items": items,
     }
+
+
+def at_confidence(definition: Definition, periods: Periods, confidence: float) -> Periods:
+    """Return the same periods, with bounds at another confidence."""
+    items: list[Period] = []
+    for each in periods["items"]:
+        mtbf, in_terms = _bounds(definition, each["operating_time"], each["failures"], confidence)
+        items.append({**each, "mtbf": mtbf, "in_terms": in_terms})
+    return {**periods, "confidence": confidence, "items": items}
 
 
 def period_instant(definition: Definition, failure: Failure) -> int:
@@ -159,8 +167,13 @@ def _label(every: Every, day: date) -> str:
     return f"{day:%Y-%m}" if every == "month" else f"{day.year}-Q{(day.month + 2) // 3}"
 
 
-def _interval(definition: Definition, time: float, failures: int, confidence: float) -> Interval:
+def _bounds(
+    definition: Definition, time: float, failures: int, confidence: float
+) -> tuple[Interval, Interval]:
+    """Return the MTBF with its bounds, and the same in the requirement's own measure."""
     if time <= 0:
-        return _NO_BOUNDS
+        return _NO_BOUNDS, _NO_BOUNDS
     interval = trials.classical_interval if definition.counts_trials else classical_interval
-    return interval(time, failures, "time", confidence)
+    mtbf = interval(time, failures, "time", confidence)
+    ordered = mtbf if definition.terms.higher_is_better else mtbf.swapped()
+    return mtbf, ordered.mapped(definition.terms.of_mtbf)

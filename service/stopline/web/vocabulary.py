@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from stopline.campaign.record.definition import Definition
-from stopline.campaign.wording import amount
+from stopline.campaign.wording import amount, decision_name
 from stopline.stats import Requirement, Terms
 from stopline.stats.wording import percentage
 from stopline.web.labels import sentence_case, with_unit
@@ -28,6 +28,7 @@ class Vocabulary:
     constant_rate_question: str = "Is the failure rate constant?"
     found_label: str = "Found at a read-out"
     window_label: str = "When it may have failed"
+    rule: str = ""
 
     @property
     def time_heading(self) -> str:
@@ -45,6 +46,16 @@ class Vocabulary:
     def quantity_title(self) -> str:
         return sentence_case(with_unit(self.terms.quantity, self.terms.unit))
 
+    def name_decision(self, decision: str) -> str:
+        """Return a decision as people read it. Monitoring has "alarm" and "in control"."""
+        return decision_name(self.rule, decision)
+
+    def name_outcome(self, outcome: str) -> str:
+        """Return an outcome as it reads after "the record as"."""
+        if self.rule != "cusum":
+            return outcome
+        return "in alarm" if outcome == "rejected" else "in control"
+
     def format_time(self, value: float | None, missing: str = "—") -> str:
         return missing if value is None else amount(value, self.unit)
 
@@ -59,7 +70,11 @@ class Vocabulary:
 
     def format_rounded_mtbf(self, mtbf: float) -> str:
         """Convert an MTBF to the requirement's quantity, and format it for a picture."""
-        value = self.terms.of_mtbf(mtbf)
+        return self.format_rounded_quantity(self.terms.of_mtbf(mtbf))
+
+    def format_rounded_quantity(self, value: float | None, missing: str = "—") -> str:
+        if value is None:
+            return missing
         return self.format_quantity(_round_for_picture(value) if self.terms.unit else value)
 
     def failure_legend(self, shown: Collection[str]) -> list[tuple[str, str]]:
@@ -82,7 +97,7 @@ class Vocabulary:
 
 def vocabulary_of(definition: Definition) -> Vocabulary:
     """Choose the wording for a campaign: trials, accelerated, wear-out or plain time."""
-    vocabulary = Vocabulary(definition.terms, definition.time_unit)
+    vocabulary = Vocabulary(definition.terms, definition.time_unit, rule=definition.rule)
     if definition.kind == "trials":
         return replace(
             vocabulary,

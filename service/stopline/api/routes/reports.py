@@ -11,12 +11,14 @@ from stopline.limits import MAX_NAME_LENGTH
 from stopline.monitor.estimates.bounds import at_campaign_confidence
 from stopline.monitor.estimates.query import estimate_campaign
 from stopline.monitor.estimates.reply import EstimateOptions, Fraction
+from stopline.monitor.periods import DEFAULT_CONFIDENCE, Every, list_periods
 from stopline.monitor.snapshot import snapshot
 from stopline.stats import RuleName
 from stopline.web.pictures.drawing import draw_notice
 from stopline.web.pictures.estimate import draw_estimate, read_estimate
 from stopline.web.pictures.lifetimes import draw_lifetimes
 from stopline.web.pictures.main_chart import read_main_chart
+from stopline.web.pictures.periods import draw_periods
 from stopline.web.pictures.units import DEFAULT_UNIT_LIMIT, draw_units, read_units
 from stopline.web.rendering import DOCUMENT_POLICY
 from stopline.web.report.document import write_report
@@ -58,7 +60,8 @@ def get_chart(
 ) -> SvgResponse:
     """Draw failures against operating time, with the accept and reject regions.
 
-    For a `spec` it draws each lot's time on test and its results instead.
+    For a `spec` it draws each lot's time on test and its results instead. For the `cusum` rule it
+    draws the sum against its threshold.
     """
     with snapshot(monitor, campaign_id) as view:
         draw = read_main_chart(view, rule)
@@ -97,6 +100,21 @@ def get_estimate_plot(
     return _svg_response(draw_estimate(plot, confidence, width))
 
 
+@router.get("/v1/campaigns/{campaign_id}/plots/periods.svg", response_class=SvgResponse)
+def get_periods_plot(
+    campaign_id: str,
+    monitor: TheMonitor,
+    _: Reader,
+    width: Width = 900,
+    every: Every = "month",
+    confidence: Annotated[float, Query(ge=0.5, le=0.9999)] = DEFAULT_CONFIDENCE,
+) -> SvgResponse:
+    """Draw the estimate and its bounds for each week, month or quarter of a dated campaign."""
+    with snapshot(monitor, campaign_id) as view:
+        campaign, periods = view.campaign, list_periods(view, every, confidence)
+    return _svg_response(draw_periods(campaign, periods, width))
+
+
 @router.get("/v1/campaigns/{campaign_id}/plots/units.svg", response_class=SvgResponse)
 def get_units_plot(
     campaign_id: str,
@@ -114,10 +132,20 @@ def get_units_plot(
 
 @router.get("/v1/campaigns/{campaign_id}/report", response_class=HTMLResponse)
 def get_report(
-    campaign_id: str, monitor: TheMonitor, _: Reader, confidence: Confidence = None
+    campaign_id: str,
+    monitor: TheMonitor,
+    _: Reader,
+    confidence: Confidence = None,
+    period: Annotated[
+        str | None,
+        Query(
+            max_length=20,
+            description="For `cusum`: only this period, such as 2026-W37, 2026-09 or 2026-Q3.",
+        ),
+    ] = None,
 ) -> HTMLResponse:
     """Get the report: one HTML file to print and sign. It is marked interim until the close."""
-    report = write_report(monitor, campaign_id, EstimateOptions(confidence=confidence))
+    report = write_report(monitor, campaign_id, EstimateOptions(confidence=confidence), period)
     disposition = f'inline; filename="{campaign_id}-report.html"'
     return HTMLResponse(
         report, headers=page_headers(DOCUMENT_POLICY) | {"Content-Disposition": disposition}

@@ -14,6 +14,8 @@ DerivedField = Literal[
     "consumer_risk",
     "accept_time",
     "reject_failures",
+    "false_alarm_every",
+    "readout_every",
 ]
 
 
@@ -25,6 +27,9 @@ class PlanningInputs(StrictModel):
     max_operating_time: Positive | None = None
     acceptable_weight: float | None = Field(None, ge=0, le=1)
     standard_plan: ShortText | None = None
+    false_alarm_years: Positive | None = None
+    readout_weeks: Positive | None = None
+    time_per_week: Positive | None = None
     derived: list[DerivedField] | None = Field(
         None,
         max_length=20,

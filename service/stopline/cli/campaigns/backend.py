@@ -41,7 +41,9 @@ class Backend(Protocol):
     def review(self, campaign: str) -> Document:
         """Return the campaign's failure review."""
 
-    def download_report(self, campaign: str, confidence: float | None, file: IO[bytes]) -> None:
+    def download_report(
+        self, campaign: str, confidence: float | None, period: str | None, file: IO[bytes]
+    ) -> None:
         """Write the HTML report to `file`."""
 
     def download_archive(self, campaign: str, file: IO[bytes]) -> None:
@@ -114,8 +116,11 @@ class ServerBackend:
             raise self._server.unexpected_reply(200)
         return review
 
-    def download_report(self, campaign: str, confidence: float | None, file: IO[bytes]) -> None:
-        file.write(self._download(_path(campaign, "report"), {"confidence": confidence}))
+    def download_report(
+        self, campaign: str, confidence: float | None, period: str | None, file: IO[bytes]
+    ) -> None:
+        query = {"confidence": confidence, "period": period}
+        file.write(self._download(_path(campaign, "report"), query))
 
     def download_archive(self, campaign: str, file: IO[bytes]) -> None:
         file.write(self._download(_path(campaign, "archive"), {}))

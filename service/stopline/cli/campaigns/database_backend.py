@@ -75,9 +75,11 @@ class DatabaseBackend:
     def review(self, campaign: str) -> Document:
         return read_review(self._monitor, campaign)
 
-    def download_report(self, campaign: str, confidence: float | None, file: IO[bytes]) -> None:
+    def download_report(
+        self, campaign: str, confidence: float | None, period: str | None, file: IO[bytes]
+    ) -> None:
         options = validate(EstimateOptions, {"confidence": confidence})
-        file.write(write_report(self._monitor, campaign, options).encode())
+        file.write(write_report(self._monitor, campaign, options, period).encode())
 
     def download_archive(self, campaign: str, file: IO[bytes]) -> None:
         write_archive(self._monitor, campaign, file, read_report, render_report)

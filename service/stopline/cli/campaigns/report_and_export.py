@@ -21,6 +21,7 @@ def register(commands: Commands) -> None:
     report.add_argument(
         "--confidence", type=float, help="of the estimate's bounds; default: the campaign's"
     )
+    report.add_argument("--period", help="for monitoring: only 2026-W37, 2026-09 or 2026-Q3")
     report.set_defaults(run=_report)
     export = add_command(commands, "export", "Save the archive that `stopline verify FILE` checks.")
     export.set_defaults(run=_export)
@@ -38,7 +39,7 @@ def add_output_flag(parser: argparse.ArgumentParser) -> None:
 def _report(arguments: argparse.Namespace) -> None:
     target = output_file(arguments.output, arguments.campaign, "-report.html")
     with target as file, open_backend(arguments) as backend:
-        backend.download_report(arguments.campaign, arguments.confidence, file)
+        backend.download_report(arguments.campaign, arguments.confidence, arguments.period, file)
 
 
 def _export(arguments: argparse.Namespace) -> None:

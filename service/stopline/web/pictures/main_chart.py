@@ -7,6 +7,7 @@ from stopline.campaign.record.definition import TestType
 from stopline.monitor.snapshot import Snapshot
 from stopline.stats import RuleName
 from stopline.web.pictures.chart import draw_chart, read_chart
+from stopline.web.pictures.cusum import draw_sum_chart, read_sum_chart
 from stopline.web.pictures.lots import draw_lots, read_lots
 
 Drawer = Callable[[int, int | None], str]
@@ -26,4 +27,5 @@ def _read_lots(snapshot: Snapshot, _: RuleName | None) -> Drawer:
 _READERS: dict[TestType, Callable[[Snapshot, RuleName | None], Drawer]] = {
     "demonstration": lambda snapshot, rule: partial(draw_chart, read_chart(snapshot, rule)),
     "spec": _read_lots,
+    "cusum": lambda snapshot, _: partial(draw_sum_chart, read_sum_chart(snapshot)),
 }

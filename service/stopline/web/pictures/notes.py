@@ -1,6 +1,7 @@
-"""Marks the logbook's notes on a chart whose x axis is operating time."""
+"""Marks the logbook's notes on a chart whose x axis is operating time or the calendar."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from operator import itemgetter
 from typing import NamedTuple
 
 from stopline.monitor.logbook import NoteRow
@@ -12,6 +13,10 @@ _MAX_NOTES_IN_LEGEND = 3
 """The legend gives the latest notes only, so that it leaves room for the chart."""
 _LEGEND_INDENT = 90
 
+Position = Callable[[NoteRow], float]
+"""Returns a note's value on the x axis."""
+_OPERATING_TIME: Position = itemgetter("operating_time")
+
 
 class NoteMark(NamedTuple):
     """A vertical line at the pixel `x`. `label` has the numbers of its notes, as in "2–4"."""
@@ -21,13 +26,15 @@ class NoteMark(NamedTuple):
     text: str
 
 
-def note_marks(notes: list[NoteRow], frame: Frame) -> list[NoteMark]:
+def note_marks(
+    notes: list[NoteRow], frame: Frame, x_of: Position = _OPERATING_TIME
+) -> list[NoteMark]:
     """Return the lines for the notes that lie inside the frame."""
     groups: dict[float, list[NoteRow]] = {}
     x = float("-inf")
-    for note in _inside(notes, frame):
-        if frame.x(note["operating_time"]) - x >= _MIN_PIXELS_BETWEEN_MARKS:
-            x = frame.x(note["operating_time"])
+    for note in _inside(notes, frame, x_of):
+        if frame.x(x_of(note)) - x >= _MIN_PIXELS_BETWEEN_MARKS:
+            x = frame.x(x_of(note))
         groups.setdefault(x, []).append(note)
     return [
         NoteMark(
@@ -39,13 +46,15 @@ def note_marks(notes: list[NoteRow], frame: Frame) -> list[NoteMark]:
     ]
 
 
-def note_legend(notes: list[NoteRow], frame: Frame) -> Iterator[tuple[str, str]]:
+def note_legend(
+    notes: list[NoteRow], frame: Frame, x_of: Position = _OPERATING_TIME
+) -> Iterator[tuple[str, str]]:
     """Yield a legend entry of one line for each of the latest notes inside the frame."""
     letters = int((frame.right - _LEGEND_INDENT) / LETTER_WIDTH)
-    for note in _inside(notes, frame)[-_MAX_NOTES_IN_LEGEND:]:
+    for note in _inside(notes, frame, x_of)[-_MAX_NOTES_IN_LEGEND:]:
         text = f"Note {note['number']}: {' '.join(note['note'].split())}"
         yield "note", text if len(text) <= letters else f"{text[: letters - 1]}…"
 
 
-def _inside(notes: list[NoteRow], frame: Frame) -> list[NoteRow]:
-    return [note for note in notes if 0 <= frame.x_axis.position(note["operating_time"]) <= 1]
+def _inside(notes: list[NoteRow], frame: Frame, x_of: Position) -> list[NoteRow]:
+    return [note for note in notes if 0 <= frame.x_axis.position(x_of(note)) <= 1]

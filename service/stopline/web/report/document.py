@@ -1,6 +1,6 @@
 """Reads a campaign's data for the report, and renders it as HTML."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 
 from markupsafe import Markup
@@ -23,8 +23,10 @@ from stopline.monitor.review import FailureReview, review_of
 from stopline.monitor.snapshot import Correction, Snapshot, snapshot
 from stopline.store.record import imports
 from stopline.web.rendering import DOCUMENT_POLICY, render
-from stopline.web.report.analysis import Analyser, read_analysis
+from stopline.web.report.analysis import Analyser, monitoring_analyser, read_analysis
 from stopline.web.report.headline import headline_of
+from stopline.web.report.monitoring import read_monitoring_period
+from stopline.web.report.one_period import PeriodFilter
 from stopline.web.report.replacements import ReplacementLine, replacement_line
 from stopline.web.report.withdrawals import Withdrawals, withdrawals_of
 from stopline.web.vocabulary import vocabulary_of
@@ -53,17 +55,44 @@ class Report:
     waivers: list[Correction]
     decisions: list[DecisionRecord]
     acts: list[AuditEntry]
+    covers: str | None = None
+    """The label of the one period that the report covers, if it is not the whole log."""
 
 
-def write_report(monitor: Monitor, campaign_id: str, options: EstimateOptions) -> str:
-    """Return a campaign's current report as HTML."""
+def write_report(
+    monitor: Monitor, campaign_id: str, options: EstimateOptions, period: str | None = None
+) -> str:
+    """Return a campaign's current report as HTML. `period` is a label, such as 2026-Q3."""
     with snapshot(monitor, campaign_id) as taken:
-        report = read_report(taken)
+        report = _read_period_report(taken, period) if period else read_report(taken)
     return render_report(report, options)
 
 
 def read_report(taken: Snapshot) -> Report:
     """Read the report's data from one snapshot, so that its parts agree while events arrive."""
+    return _read_record(taken, read_analysis(taken))
+
+
+def _read_period_report(taken: Snapshot, label: str) -> Report:
+    """Read the report of one period of a monitored campaign."""
+    monitoring = read_monitoring_period(taken, label)
+    whole = _read_record(taken, monitoring_analyser(taken.campaign, monitoring))
+    period = PeriodFilter(taken, monitoring)
+    failures = period.failures(whole.failures)
+    review = period.review(whole.review, failures)
+    return replace(
+        whole,
+        covers=period.label,
+        status=period.status(failures, review),
+        failures=failures,
+        review=review,
+        notes=[note for note in whole.notes if period.includes(note["at"])],
+        imports=[each for each in whole.imports if period.includes(each["received_at"])],
+        decisions=period.decisions(whole.decisions),
+    )
+
+
+def _read_record(taken: Snapshot, analyse: Analyser) -> Report:
     tx, key, campaign, now = taken.tx, taken.key, taken.campaign, taken.now
     voids, waivers = taken.corrections()
     failures = taken.failures()
@@ -73,7 +102,7 @@ def read_report(taken: Snapshot) -> Report:
         issued_at=now,
         closed_at=taken.state.closed_at,
         period=taken.period(),
-        analyse=read_analysis(taken),
+        analyse=analyse,
         failures=failures,
         review=review_of(taken, failures),
         notes=notes_in(taken),
@@ -92,7 +121,7 @@ def read_report(taken: Snapshot) -> Report:
 def render_report(report: Report, options: EstimateOptions) -> str:
     """Compute the estimates and render the HTML. It does not read the database."""
     campaign, status = report.campaign, report.status
-    title, estimates, pictures, values = report.analyse(
+    title, estimates, pictures, values, heading = report.analyse(
         at_campaign_confidence(options, campaign.design)
     )
     waived = sum(doubt["waived"] for doubt in report.doubts)
@@ -107,7 +136,7 @@ def render_report(report: Report, options: EstimateOptions) -> str:
         stated_details=details_to_print(campaign.definition.details or Details()),
         title=title,
         vocabulary=vocabulary_of(campaign.definition),
-        headline=headline_of(status, estimates, waived),
+        headline=headline_of(status, estimates, waived, heading),
         estimates=estimates,
         signatures=signatures_in(report.acts),
         pictures={name: Markup(svg) for name, svg in pictures.items()},

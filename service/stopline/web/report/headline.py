@@ -36,13 +36,15 @@ class Headline(NamedTuple):
     is_qualified: bool
 
 
-def headline_of(status: Status, estimates: Estimates, waived: int) -> Headline:
-    """Build the headline. `waived` is the number of waived doubts."""
+def headline_of(
+    status: Status, estimates: Estimates | None, waived: int, heading: str | None = None
+) -> Headline:
+    """Build the headline. `waived` is the number of waived doubts, and `heading` a title."""
     outcome = status["outcome"]
     subject = "The lots are" if status["spec"] and status["spec"]["lot_count"] > 1 else "The lot is"
     title = f"{'Provisionally' if status['provisional'] else subject} {outcome}"
     warnings = [(SERIOUS_WARNINGS.get(w["code"]), w["message"]) for w in status["warnings"]]
-    serious = dict(() if status["spec"] else _model_caveats(estimates)) | {
+    serious = dict(() if status["spec"] or estimates is None else _model_caveats(estimates)) | {
         caveat: text for caveat, text in warnings if caveat
     }
     counts = {
@@ -56,7 +58,7 @@ def headline_of(status: Status, estimates: Estimates, waived: int) -> Headline:
     if unreviewed := status["unreviewed_failures"]:
         counted[-1] += f" ({unreviewed:,} not reviewed)"
     return Headline(
-        _TITLES.get(outcome, title),
+        heading or _TITLES.get(outcome, title),
         [*serious, *counted],
         [text for text in serious.values() if text not in status["explanation"]],
         [text for caveat, text in warnings if not caveat],

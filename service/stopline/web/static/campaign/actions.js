@@ -4,7 +4,7 @@ import { useLayoutEffect, useRef } from "preact/hooks";
 import { link } from "../shared/address.js";
 import { call } from "../shared/api.js";
 import { dialogOpener } from "../shared/dialog.js";
-import { html } from "../shared/html.js";
+import { classes, html } from "../shared/html.js";
 import { runWithToast, toast } from "../shared/toast.js";
 import { useCampaign } from "./context.js";
 import { Amend, Archive, Close, Reopen, Restore } from "./dialogs/lifecycle.js";
@@ -41,22 +41,23 @@ function Menu({ name, children }) {
 }
 
 /** Draw the buttons that suit the campaign's state and the user's role. */
-export function Actions({ logButtons, offersRound }) {
+export function Actions({ logButtons, afterDecision, offersRound }) {
   const { path, campaign, status, isAdmin, mayLog, maySign, tab } = useCampaign();
   const button = (words, dialog, kind) =>
     html`<button class=${kind} onClick=${dialogOpener(dialog)}>${words}</button>`;
   const download = (words, part, name) => html`<button
     onClick=${() => saveFile(`${path}/${part}`, `${campaign.id}-${name}`)}>${words}</button>`;
-  const isDecided = status.outcome !== "running" && !status.provisional;
+  const isDecided = status.outcome !== "running" && !status.provisional && !afterDecision;
+  const resume = isAdmin && !status.closed && status.decided_at && afterDecision;
   const close =
     isAdmin && !status.closed && button("Close campaign", Close, isDecided && "primary");
   const logging = [
     offersRound &&
       !isDecided &&
-      html`<a class="button primary" href=${tab("round")}>Enter a round</a>`,
+      html`<a class=${classes("button", !resume && "primary")} href=${tab("round")}>Enter a round</a>`,
     // The only way to log is the main thing to do on the page.
     logButtons.map(([words, dialog]) =>
-      button(words, dialog, logButtons.length === 1 && !isDecided && "primary"),
+      button(words, dialog, logButtons.length === 1 && !isDecided && !resume && "primary"),
     ),
     button("Add note", AddNote),
   ];
@@ -65,6 +66,7 @@ export function Actions({ logButtons, offersRound }) {
     : [button("Reopen", Reopen), button("Archive", Archive)];
   return html`<div class="buttons">
     ${isDecided && close}
+    ${resume && button(resume[0], resume[1], "primary")}
     ${mayLog && logging}
     ${maySign && button("Sign", Sign)}
     <a class="button" href=${tab("report")} target="_blank">Report</a>

@@ -2,7 +2,7 @@
 
 import { dialogOpener } from "../shared/dialog.js";
 import { classes, html } from "../shared/html.js";
-import { quoted, timestamp } from "../shared/widgets.js";
+import { decisionName, quoted, timestamp } from "../shared/widgets.js";
 import { useCampaign } from "./context.js";
 import { CorrectionButtons, Void, Waive } from "./dialogs/corrections.js";
 import { Amend } from "./dialogs/lifecycle.js";
@@ -46,9 +46,10 @@ function Waiver({ waiver, doubt }) {
 function Doubt({ doubt, events }) {
   const { status, mayCorrect, mayCorrectOwn, unit } = useCampaign();
   const isHolding = status.held_by.includes(doubt.id);
-  const effect = doubt.holds
-    ? `Would hold ${doubt.holds === "accept" ? "an" : "a"} ${doubt.holds}`
-    : "To check";
+  // Monitoring never accepts, so there is no accept to hold.
+  const held = status.cusum && doubt.holds === "accept" ? null : doubt.holds;
+  const name = held && decisionName(held, status.cusum);
+  const effect = name ? `Would hold ${name === "reject" ? "a" : "an"} ${name}` : "To check";
   const mayFix = mayCorrect || FIXED_BY_LOGGING.includes(doubt.code);
   const [words, onClick] = (mayFix && OTHER_FIXES[doubt.code]?.(doubt)) || [];
   const buttonsFor = (event) => html`<${CorrectionButtons} event=${event} offersVoid=${false} />`;

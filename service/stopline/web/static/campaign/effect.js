@@ -28,10 +28,10 @@ export function effectOf(before, after, questions = []) {
     ...doubts.map(findingOf),
     ...warnings.map(({ message }) => message),
   ];
-  const { decision, provisional } = after;
+  const { decision, provisional, cusum } = after;
   const decides = decision !== before.decision || provisional !== before.provisional;
   if (!decides && !points.length) return null;
-  return { decides, decision, provisional, explanation: explanationOf(after), points };
+  return { decides, decision, provisional, cusum, explanation: explanationOf(after), points };
 }
 
 /** Show what an entry would do, while it waits for confirmation. */

@@ -100,7 +100,7 @@ function decisionFigures({ status, unit }) {
  * Return the time and the failures so far.
  * @param {View} view
  */
-function totalFigures({ status, unit, timeName, countsTrials }) {
+export function totalFigures({ status, unit, timeName, countsTrials }) {
   const { operating_time: time, test_time: onRig, excused_failures: excused } = status;
   const units = status.closed || countsTrials ? 0 : (status.units_on_test ?? 0);
   const detail = joined([

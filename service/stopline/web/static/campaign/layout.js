@@ -4,6 +4,10 @@
 import { LogFailure, LogTime, LogTrials } from "./dialogs/log.js";
 import { Import } from "./import/tab.js";
 import { Logbook } from "./logbook.js";
+import { Acknowledge } from "./monitoring/acknowledge.js";
+import { Alarms } from "./monitoring/alarms.js";
+import { MonitoringOverview } from "./monitoring/overview.js";
+import { MonitoringPlan } from "./monitoring/plan.js";
 import { Modes } from "./review/modes.js";
 import { Review } from "./review/tab.js";
 import { Round } from "./round/tab.js";
@@ -17,6 +21,7 @@ import { Events } from "./tabs/events.js";
 import { Failures } from "./tabs/failures.js";
 import { History } from "./tabs/history.js";
 import { Overview } from "./tabs/overview.js";
+import { Periods } from "./tabs/periods.js";
 import { Plan } from "./tabs/plan.js";
 import { Rig } from "./tabs/rig.js";
 import { Units } from "./tabs/units.js";
@@ -29,8 +34,10 @@ import { Units } from "./tabs/units.js";
 
 /**
  * `logButtons` are [label, dialog] pairs. A tab that is null is left out. `about` is the line under
- * the name, if it is not the requirement and the rule.
- * @typedef {{tabs: Record<string, Tab | null>, logButtons: [string, Function][], about?: string}} Layout
+ * the name, if it is not the requirement and the rule. `afterDecision` is the [label, dialog] of
+ * an admin's button, in a campaign that goes on after a decision.
+ * @typedef {{tabs: Record<string, Tab | null>, logButtons: [string, Function][], about?: string,
+ *   afterDecision?: [string, Function]}} Layout
  */
 
 /** @type {Layout} */
@@ -43,7 +50,10 @@ const TIMED = {
     round: { name: "Round", sections: { round: Round }, needsLogging: true },
     failures: { name: "Failures and units", sections: { failures: Failures, units: Units } },
     review: { name: "Review", sections: { review: Review, modes: Modes, rulings: Failures } },
-    estimates: { name: "Estimates and plan", sections: { estimates: Estimates, plan: Plan } },
+    estimates: {
+      name: "Estimates and plan",
+      sections: { estimates: Estimates, periods: Periods, plan: Plan },
+    },
     log: { name: "Log", sections: { events: Events, logbook: Logbook, history: History } },
     import: { name: "Import and rigs", sections: { import: Import, rig: Rig } },
   },
@@ -86,12 +96,34 @@ function specLayout({ lots, summary }, isOnClock) {
 }
 
 /**
+ * Return the layout of a monitored campaign, from that of a test with the same kind of log.
+ * @param {Layout} layout
+ * @param {Api["CampaignDocument"]} campaign
+ * @returns {Layout}
+ */
+function monitoringLayout({ tabs, logButtons }, { terms }) {
+  const { overview, ...below } = /** @type {Tab} */ (tabs.overview).sections;
+  const sections = { overview: MonitoringOverview, alarms: Alarms, ...below };
+  return {
+    tabs: {
+      ...tabs,
+      overview: { name: "Overview", sections },
+      estimates: { name: "Periods and plan", sections: { periods: Periods, plan: MonitoringPlan } },
+    },
+    logButtons,
+    about: `Monitoring for a change from ${terms.acceptable_text} to ${terms.limit_text}`,
+    afterDecision: ["Acknowledge the alarm", Acknowledge],
+  };
+}
+
+/**
  * Return the layout for this kind of campaign.
  * @param {Api["CampaignDocument"]} campaign
  * @param {Api["Status"]} status
  */
-export function layoutOf({ definition }, { spec }) {
+export function layoutOf(campaign, { spec, cusum }) {
+  const { definition } = campaign;
   if (spec) return specLayout(spec, definition.accrual === "clock");
-  if (definition.kind === "trials") return TRIALS;
-  return TIMED;
+  const layout = definition.kind === "trials" ? TRIALS : TIMED;
+  return cusum ? monitoringLayout(layout, campaign) : layout;
 }

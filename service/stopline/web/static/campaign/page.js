@@ -51,7 +51,7 @@ function Campaign({ asked }) {
         <h1 id="name">${campaign.name}</h1>
         <p class="quiet">${joined(about, " · ")}</p>
       </div>
-      <${Actions} logButtons=${layout.logButtons}
+      <${Actions} logButtons=${layout.logButtons} afterDecision=${layout.afterDecision}
         offersRound=${Boolean(layout.tabs.round) && shown !== layout.tabs.round} />
     </div>
     <nav class="tabs" aria-label="This campaign">${tabs.map(tabLink)}</nav>

@@ -10,7 +10,7 @@ import { html } from "../shared/html.js";
 import { useFetch } from "../shared/polling.js";
 import { useCaller } from "../shared/session.js";
 import { Table } from "../shared/table.js";
-import { alarm, Card, footnote, quoted, small, timestamp } from "../shared/widgets.js";
+import { alarm, Card, footnote, outcomeName, quoted, small, timestamp } from "../shared/widgets.js";
 import { useCampaign } from "./context.js";
 
 const CAPACITIES = ["witness", "test engineer", "approver", "customer", "producer"];
@@ -21,7 +21,7 @@ const MEANING = "Signing is an audited act by a token's holder, not a cryptograp
 export function Sign() {
   const { path, status } = useCampaign();
   const { isLocal, name } = useCaller();
-  const [{ digest, outcome, explanation }] = useState(status);
+  const [{ digest, outcome, explanation, cusum }] = useState(status);
   const form = useForm();
   async function sign() {
     const typed = { as: form.text("as"), note: form.text("note"), name: form.text("name") };
@@ -29,7 +29,7 @@ export function Sign() {
     finishDialog("Your signature is in the record and the report.");
   }
   return html`<${Dialog} title="Sign this record?" verb="Sign the record" form=${form} onSubmit=${sign}>
-    <p class="subject">${isLocal ? "You sign" : `${name} signs`} the record as ${outcome}.</p>
+    <p class="subject">${isLocal ? "You sign" : `${name} signs`} the record as ${outcomeName(outcome, cusum)}.</p>
     <p>${explanation}</p>
     ${
       isLocal &&
@@ -60,7 +60,7 @@ export function Signatures() {
           alarm("Superseded"),
           small(`${SUPERSEDED_BY[later.action]} on ${formatDateTime(later.at)}`),
         ]
-      : `Current: ${outcome}`;
+      : `Current: ${outcomeName(outcome, status.cusum)}`;
   /** @type {Column<Api["Signature"]>[]} */
   const columns = [
     ["Who", (row) => [row.by ?? "No name", !row.token && small("without a token")], "lead"],

@@ -4,7 +4,7 @@ import { now } from "../shared/api.js";
 import { dialogOpener } from "../shared/dialog.js";
 import { capitalised, countOf, joined, spoken } from "../shared/format.js";
 import { classes, html } from "../shared/html.js";
-import { displayedDecision, Facts } from "../shared/widgets.js";
+import { decisionName, displayedDecision, Facts } from "../shared/widgets.js";
 import { useCampaign } from "./context.js";
 import { Amend } from "./dialogs/lifecycle.js";
 import { DoubtList, mostUrgentDoubt } from "./doubts.js";
@@ -18,6 +18,8 @@ const HEADLINES = {
   reject: "Reject the lot",
   continue: "Continue testing",
   undecided: "Closed without a decision",
+  alarmed: "Alarm",
+  "in-control": "In control",
 };
 // By warning code. These weaken the decision itself, so every tab shows them beside it.
 const QUALIFIERS = {
@@ -38,8 +40,10 @@ const NAMES_SHOWN = 8;
 const NEW_CAMPAIGN_MILLISECONDS = 3_600_000;
 
 /** Return the decision as a heading. */
-export const headlineOf = ({ decision, provisional, closed }) =>
-  provisional ? `Provisional ${decision}` : HEADLINES[displayedDecision(decision, closed)];
+export const headlineOf = ({ decision, provisional, closed, cusum }) =>
+  provisional
+    ? `Provisional ${decisionName(decision, cusum)}`
+    : HEADLINES[displayedDecision(decision, closed, cusum)];
 
 /** @param {Api["Status"]} status */
 function qualifiersOf(status) {
@@ -58,11 +62,12 @@ function qualifiersOf(status) {
  * Give both outcomes of the pending reviews, if they differ.
  * @param {Api["Status"]} status
  */
-function bothOutcomes({ pending_review: outcomes, pending_failures: count }) {
+function bothOutcomes({ pending_review: outcomes, pending_failures: count, cusum }) {
   if (!outcomes || outcomes.if_counted === outcomes.if_excused) return null;
   const [subject, excused] =
     count === 1 ? ["failure counts", "it is"] : ["failures count", "they are"];
-  return `${capitalised(outcomes.if_counted)} if the pending ${subject}; ${outcomes.if_excused} if ${excused} excused.`;
+  const name = (decision) => decisionName(decision, cusum);
+  return `${capitalised(name(outcomes.if_counted))} if the pending ${subject}; ${name(outcomes.if_excused)} if ${excused} excused.`;
 }
 
 /**
@@ -97,7 +102,7 @@ function summaryOf({ status, unit, countsTrials }) {
 export function Headline({ isBrief, children }) {
   const view = useCampaign();
   const { status } = view;
-  const displayed = displayedDecision(status.decision, status.closed);
+  const displayed = displayedDecision(status.decision, status.closed, status.cusum);
   const kind = classes("card", displayed, status.provisional && "provisional", isBrief && "brief");
   return html`<section id="verdict" class=${kind} aria-label="Decision">
     <div class="headline" aria-live="polite">

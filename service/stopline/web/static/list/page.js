@@ -26,7 +26,7 @@ const FILTERS = {
   open: ["Open", { closed: false }],
   closed: ["Closed", { closed: true }],
   accepted: ["Accepted", { outcome: "accepted" }],
-  rejected: ["Rejected", { outcome: "rejected" }],
+  rejected: ["Rejected or in alarm", { outcome: "rejected" }],
   archived: ["Archived", { archived: true }],
 };
 const ORDERS = {
@@ -43,7 +43,7 @@ const ORDERS = {
 const ATTENTION_LABELS = {
   contradicted: () => alarm("Later failures contradict the accept"),
   held: () => alarm("Held by a doubt"),
-  decided: () => "Decided: ready to close",
+  decided: (row) => (row.cusum ? alarm("Alarm to acknowledge") : "Decided: ready to close"),
   silent: (row) => alarm(`${countOf(row.silent_units, "unit")} silent`),
   at_risk: () => alarm("Unlikely to pass"),
   doubts: (row) => `${countOf(row.open_doubts, "doubt")} to check`,
@@ -74,10 +74,12 @@ const name = (row) => [
 
 const progress = (row) => [
   `${spoken(row.operating_time, row.time_unit)}, ${countOf(row.failures, "failure")}`,
-  isRunning(row) && [
-    html`<progress value=${row.progress} aria-label="Share of the expected test done" />`,
-    small(`about ${roughly(row.expected_remaining, row.time_unit)} left`),
-  ],
+  row.cusum
+    ? small(`sum ${row.cusum.sum.toFixed(2)}, threshold ${row.cusum.threshold.toFixed(2)}`)
+    : isRunning(row) && [
+        html`<progress value=${row.progress} aria-label="Share of the expected test done" />`,
+        small(`about ${roughly(row.expected_remaining, row.time_unit)} left`),
+      ],
 ];
 
 function end(row) {

@@ -2,6 +2,7 @@
 // and add its row to CARDS.
 
 import { DEMONSTRATION_CARDS } from "./demonstration/card.js";
+import { MONITORING_CARDS } from "./monitoring/card.js";
 import { SPECIFICATION_CARD } from "./specification.js";
 
 /**
@@ -9,6 +10,7 @@ import { SPECIFICATION_CARD } from "./specification.js";
  * @typedef {object} Card
  * @property {string} name
  * @property {string} example
+ * @property {Api["CampaignDocument"]["test_type"]} testType That of the campaigns that it plans.
  * @property {Record<string, any>} defaults The first values of its fields.
  * @property {(props: {}) => unknown} Fields Draws its inputs in the current form.
  * @property {(form: any) => Record<string, any>} requestOf Reads the inputs that `Fields` shows,
@@ -29,6 +31,7 @@ import { SPECIFICATION_CARD } from "./specification.js";
 export const CARDS = {
   ...DEMONSTRATION_CARDS,
   spec: SPECIFICATION_CARD,
+  ...MONITORING_CARDS,
 };
 
 const LAB_DEFAULTS = { time_unit: "h", stresses: [1] };
@@ -60,7 +63,7 @@ export function withCard({ byCard = {}, ...values }, card) {
  */
 export function copyOf(campaign) {
   for (const [card, kind] of Object.entries(CARDS)) {
-    const copy = kind.copyOf(campaign);
+    const copy = kind.testType === campaign.test_type && kind.copyOf(campaign);
     if (copy) return { ...copy, values: { ...emptyValues(card), ...copy.values } };
   }
   return null;

@@ -15,6 +15,13 @@ const ACCRUALS = [
   ["clock", "Counted by the clock"],
 ];
 
+// By type of test. These may have been typed while another card was chosen.
+const HIDDEN_SETTINGS = {
+  demonstration: [],
+  spec: ["min_time_per_unit"],
+  cusum: ["min_time_per_unit", "deadline", "at_risk_below"],
+};
+
 /** Make a campaign id from its name and a random suffix. */
 function idFrom(name, suffix) {
   const words = name
@@ -28,7 +35,7 @@ function idFrom(name, suffix) {
 /**
  * Draw the form that creates the campaign, and then opens its page. `fields` is its requirement.
  */
-export function Create({ form, fields, unit, note }) {
+export function Create({ form, fields, unit, note, testType }) {
   // The same on every try from this page, so that a retry finds the campaign it made.
   const [suffix] = useState(() => randomHex(2));
   const unanswered = useRef(new Set());
@@ -41,7 +48,7 @@ export function Create({ form, fields, unit, note }) {
       id,
       ...settings,
       ...fields,
-      ...(fields.spec && { min_time_per_unit: undefined }),
+      ...Object.fromEntries(HIDDEN_SETTINGS[testType].map((name) => [name, undefined])),
       accrual: mayUseClock ? form.text("accrual") : undefined,
       details: Object.values(details).some(Boolean) ? details : undefined,
     });
@@ -63,7 +70,7 @@ export function Create({ form, fields, unit, note }) {
   }
   return html`<${Form} id="create" class="card" form=${form} onSubmit=${create}>
     <h2>3. Create the campaign</h2>
-    <${SettingFields} unit=${unit} countsTrials=${unit === "trials"} hasSpec=${Boolean(fields.spec)}>
+    <${SettingFields} unit=${unit} countsTrials=${unit === "trials"} testType=${testType}>
       <${Field} name="id" label="Id (optional)" maxlength="100" hint="Letters, digits and . _ : -" />
       ${
         mayUseClock &&

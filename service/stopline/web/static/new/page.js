@@ -109,7 +109,8 @@ function Planner({ source, copy, draftKey }) {
       </section>
       ${
         isAdmin
-          ? html`<${Create} form=${settings} ...${campaign} fields=${fields} />`
+          ? html`<${Create} form=${settings} ...${campaign} fields=${fields}
+            testType=${card.testType} />`
           : html`<p class="quiet">Creating a campaign needs an admin token.</p>`
       }
     </div>`;

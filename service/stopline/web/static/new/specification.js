@@ -1,7 +1,6 @@
 // The card for a test to a specification, such as "3 lots of 77 parts, 1,000 h, no failure".
 
-import { post } from "../shared/api.js";
-import { invalid, Refusal } from "../shared/errors.js";
+import { invalid } from "../shared/errors.js";
 import { Choice, Field, NumberField } from "../shared/fields.js";
 import { useCurrentForm } from "../shared/form.js";
 import { amount, countOf, number } from "../shared/format.js";
@@ -14,7 +13,7 @@ import {
   tryNumber,
 } from "../shared/numbers.js";
 import { caution, Facts } from "../shared/widgets.js";
-import { Stresses, stressesOf, stressInput, stressValues } from "./stresses.js";
+import { postPlan, Stresses, stressesOf, stressValues } from "./stresses.js";
 
 const STRESS_OPTIONS = [
   ["", "None stated"],
@@ -82,15 +81,6 @@ function requestOf(form) {
   };
 }
 
-async function plan(request) {
-  try {
-    return await post("/v1/plans", request);
-  } catch (error) {
-    if (error instanceof Refusal) error.field = stressInput(error.field, request);
-    throw error;
-  }
-}
-
 /** @param {{answer: Api["SpecPlan"]}} props */
 function Answer({ answer }) {
   const {
@@ -143,10 +133,11 @@ function copyOf({ spec, definition, time_unit, confidence }) {
 export const SPECIFICATION_CARD = {
   name: "A test specification",
   example: "3 lots of 77 parts, 1,000 h, no failure",
+  testType: "spec",
   defaults: { "spec.lots": "1", "spec.allowed_failures": "0", confidence: "90" },
   Fields,
   requestOf,
-  plan,
+  plan: postPlan,
   Answer,
   campaignOf: ({ request, answer }) => ({
     fields: request,

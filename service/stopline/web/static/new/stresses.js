@@ -1,7 +1,8 @@
 // The planner's acceleration fields: one stress for all units, or one for each group. A stress's
 // factor is the product of its models' factors.
 
-import { invalid } from "../shared/errors.js";
+import { post } from "../shared/api.js";
+import { invalid, Refusal } from "../shared/errors.js";
 import { Choice, Field, NumberField } from "../shared/fields.js";
 import { useCurrentForm } from "../shared/form.js";
 import { html } from "../shared/html.js";
@@ -113,11 +114,21 @@ export function stressesOf(form) {
 /**
  * Return the name of the input for a refused field, such as `groups.hot.acceleration[1].exponent`.
  */
-export function stressInput(field, request) {
+function stressInput(field, request) {
   const [found, group, place = 0, name] =
     /^(?:groups\.(.+)\.)?acceleration(?:\[(\d+)\])?\.(\w+)$/.exec(field ?? "") ?? [];
   if (!found) return field;
   return `stress.${group ? Object.keys(request.groups).indexOf(group) : 0}.${place}.${name}`;
+}
+
+/** Ask the server for a plan. A refusal of a stress points at that stress's input. */
+export async function postPlan(request) {
+  try {
+    return await post("/v1/plans", request);
+  } catch (error) {
+    if (error instanceof Refusal) error.field = stressInput(error.field, request);
+    throw error;
+  }
 }
 
 /**

@@ -77,6 +77,8 @@ const MESSAGES = {
     `${unit}. Check the lot and the age. To change that result, correct it in the log.`,
   lot_missing: ({ unit }) => `Name the lot${ofUnit(unit)}.`,
   unit_required_for_spec: () => "Name the part. For a whole lot's result, enter a round.",
+  no_alarm: () => "There is no alarm now. It has been acknowledged or withdrawn in the meantime.",
+  campaign_not_dated: () => "This campaign's log has no dates, so it has no periods.",
   unknown_doubt: () => "This doubt has been resolved in the meantime.",
   too_many_events: ({ limit }) => `At most ${number(limit)} entries can be saved at once.`,
 

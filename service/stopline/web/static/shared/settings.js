@@ -92,7 +92,7 @@ function TimeZoneChoice() {
 }
 
 /** Draw a folded section. It starts open if one of the fields `names` has a value. */
-function Folded({ title, names, open, children, ...attributes }) {
+export function Folded({ title, names, open, children, ...attributes }) {
   const form = useCurrentForm();
   const [startsOpen] = useState(open || names.some(form.text));
   return html`<details open=${startsOpen} ...${attributes}>
@@ -107,7 +107,7 @@ export const SettingFields = ({
   countsTrials,
   isClosed,
   withUnits,
-  hasSpec,
+  testType,
   children,
 }) => html`
   <div class="fields">
@@ -116,7 +116,7 @@ export const SettingFields = ({
       !isClosed &&
       html`<${DateField} name="started_at" label="Start (optional)"
         hint=${!countsTrials && "Lets mistyped times be caught."} />
-      <${DateField} name="deadline" label="Deadline (optional)" />`
+      ${testType !== "cusum" && html`<${DateField} name="deadline" label="Deadline (optional)" />`}`
     }
     <${TimeZoneChoice} />
     ${
@@ -132,15 +132,18 @@ export const SettingFields = ({
     <${Choice} name="checks" label="A doubt about the log" options=${CHECKS} />
     ${
       !countsTrials &&
-      !hasSpec &&
+      testType === "demonstration" &&
       html`<${NumberField} name="min_time_per_unit" label="Least time for each unit" unit=${unit}
       decimal=${BROWSER_DECIMAL} hint="No final accept before each has run this." />`
     }
     <${NumberField} name="silent_after" label="Silence alarm" unit="min" decimal=${BROWSER_DECIMAL}
       hint="Flags a unit that sends nothing for so long." />
-    <${NumberField} name="at_risk_below" label="At-risk alarm" unit="%"
+    ${
+      testType !== "cusum" &&
+      html`<${NumberField} name="at_risk_below" label="At-risk alarm" unit="%"
       placeholder=${toPercent(DEFAULT_AT_RISK_BELOW)}
-      hint="When the chance of acceptance falls below it." />
+      hint="When the chance of acceptance falls below it." />`
+    }
   <//>`;
 
 /** Draw the optional details that the report prints, such as the laboratory and the customer. */

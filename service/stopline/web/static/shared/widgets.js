@@ -52,20 +52,38 @@ const DECISION_LABELS = {
   reject: "Rejected",
   continue: "Continue",
   undecided: "Undecided",
+  alarmed: "Alarm",
+  "in-control": "In control",
 };
 
-/** Return the decision to show: "undecided" for a campaign closed without one. */
-export const displayedDecision = (decision, closed) =>
-  closed && decision === "continue" ? "undecided" : decision;
+/**
+ * Return the decision to show: "undecided" for a campaign closed without one. Monitoring, which has
+ * a `cusum`, accepts and rejects no lot, so it is "alarmed" or "in-control".
+ */
+export function displayedDecision(decision, closed, cusum) {
+  if (cusum) return decision === "reject" ? "alarmed" : "in-control";
+  return closed && decision === "continue" ? "undecided" : decision;
+}
 
-/** Draw a decision with a word and a symbol, so that colour is not needed to read it. */
-export function decisionBadge({ decision, provisional }, closed, governs = true) {
-  const displayed = displayedDecision(decision, closed);
+/** Return what people call a decision. Monitoring has "alarm" and "in control". */
+export const decisionName = (decision, cusum) =>
+  !cusum ? decision : decision === "reject" ? "alarm" : "in control";
+
+/** Return the name of a final outcome, such as "accepted" or "in control". */
+export const outcomeName = (outcome, cusum) =>
+  !cusum ? outcome : outcome === "rejected" ? "in alarm" : "in control";
+
+/**
+ * Draw a decision with a word and a symbol, so that colour is not needed to read it.
+ * @param {{decision: string, provisional?: boolean, cusum?: unknown}} verdict
+ */
+export function decisionBadge({ decision, provisional, cusum }, closed, governs = true) {
+  const displayed = displayedDecision(decision, closed, cusum);
   if (!governs && decision !== "continue") {
     return html`<span class="badge aside ${displayed}">Would ${decision}</span>`;
   }
   return html`<span class=${classes("badge", displayed, provisional && "provisional")}>
-    ${provisional ? `Provisional ${decision}` : DECISION_LABELS[displayed]}
+    ${provisional ? `Provisional ${decisionName(decision, cusum)}` : DECISION_LABELS[displayed]}
   </span>`;
 }
 

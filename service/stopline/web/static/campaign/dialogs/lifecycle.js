@@ -15,7 +15,7 @@ import {
   settingsOf,
   settingValues,
 } from "../../shared/settings.js";
-import { CATALOGUE, caution } from "../../shared/widgets.js";
+import { CATALOGUE, caution, outcomeName } from "../../shared/widgets.js";
 import { useCampaign } from "../context.js";
 import { Effect, effectOf } from "../effect.js";
 import { useUnits } from "../unit-names.js";
@@ -37,10 +37,19 @@ export function ActionDialog({ act, saved, needsNote, children, ...props }) {
   <//>`;
 }
 
+/** Say how the campaign will read once it is closed. */
+function closingResult({ outcome, cusum }) {
+  if (cusum)
+    return `Monitoring ends, and the campaign will read as ${outcomeName(outcome, cusum)}.`;
+  return outcome === "running"
+    ? "No line has been met, so it will read as undecided."
+    : `The lot will be finally ${outcome}.`;
+}
+
 /** Draw the dialog that closes the campaign. It asks for the details that the report lacks. */
 export function Close() {
   const { path, campaign, status, tab } = useCampaign();
-  const { outcome, provisional, held_by: held } = status;
+  const { provisional, held_by: held } = status;
   const form = useForm();
   const showsReport = useRef(true);
   const [missing] = useState(() =>
@@ -73,11 +82,7 @@ export function Close() {
   return html`<${Dialog} title="Close this campaign?" form=${form} onSubmit=${close}
     verb="Close and show the report" otherButton=${closeOnly}>
     <p class="subject">
-      ${
-        outcome === "running"
-          ? "No line has been met, so it will read as undecided."
-          : `The lot will be finally ${outcome}.`
-      }
+      ${closingResult(status)}
     </p>
     ${provisional && caution(`${whyProvisional}. The report's headline will say that it was closed in doubt.`)}
     ${missing.length > 0 && html`<div class="fields two">${missing.map(detailField)}</div>`}
@@ -149,7 +154,7 @@ export function Amend() {
     verb=${effect ? "Confirm and save" : "Save the amendment"}>
     <p class="quiet">The requirement and the rule never change. For another, clone the campaign.</p>
     <${SettingFields} unit=${unit} countsTrials=${countsTrials} isClosed=${status.closed}
-      withUnits=${!countsTrials && !campaign.spec} hasSpec=${Boolean(campaign.spec)} />
+      withUnits=${!countsTrials && !campaign.spec} testType=${campaign.test_type} />
     <${ReportDetailFields} open=${status.closed} />
     <${NoteField} label="Reason" required />
     <${Effect} effect=${effect} />

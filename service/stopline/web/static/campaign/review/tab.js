@@ -25,7 +25,8 @@ export function Review() {
   const { campaign, status, unit, mayCorrect } = useCampaign();
   const rows = useReview()?.awaiting;
   const events = useEvents((mayCorrect && rows?.map((row) => row.id)) || []);
-  const outcomes = campaign.rule === "cusum" ? { ...OUTCOMES, reject: "Alarm" } : OUTCOMES;
+  const outcomes =
+    campaign.rule === "cusum" ? { reject: "Alarm", continue: "In control" } : OUTCOMES;
   const failure = (row) => [
     row.unit ?? readableId(row.id) ?? "Failure",
     row.count > 1 && tag(countOf(row.count, "failure")),

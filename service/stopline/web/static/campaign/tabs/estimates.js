@@ -12,7 +12,7 @@ export const CONFIDENCES = [0.6, 0.8, 0.9, 0.95, 0.99];
 const DIGITS = 4;
 
 /** Format a value of the quantity. `round` is floor or ceil for a bound, so it never claims too much. */
-function figure(value, unit, round = Math.round) {
+export function figure(value, unit, round = Math.round) {
   if (value == null) return NONE;
   // A reliability near 100 % needs a further digit for each of its nines.
   const nines = unit || value >= 1 ? 0 : Math.max(0, Math.floor(-Math.log10(1 - value)) - 1);
@@ -25,7 +25,8 @@ function figure(value, unit, round = Math.round) {
   return `${rounded.toLocaleString("en-US", { maximumSignificantDigits: digits })}\u00a0${unit || "%"}`;
 }
 
-function range({ lower, upper }, unit) {
+/** Format an interval. Either bound may be missing. */
+export function range({ lower, upper }, unit) {
   const [least, most] = [figure(lower, unit, Math.floor), figure(upper, unit, Math.ceil)];
   if (!lower) return upper ? `at most ${most}` : "No bound";
   return upper ? `${least} to ${most}` : `at least ${least}`;

@@ -36,7 +36,7 @@ const isRoutine = (record, before) =>
   !record.cause.target;
 
 function Decisions() {
-  const { path, version } = useCampaign();
+  const { path, version, status } = useCampaign();
   const showsAll = currentAddress.useValue().query.has("all");
   const query = { order: "desc", limit: RECORDS_READ };
   const page = usePage("decisions", `${path}/decisions`, query, { version });
@@ -54,7 +54,7 @@ function Decisions() {
   /** @type {Column<Api["DecisionRecord"]>[]} */
   const columns = [
     ["Change", (row) => [capitalised(row.kind), small(timestamp(row.recorded_at))], "lead"],
-    ["Decision", (row) => decisionBadge(row, row.kind === "closed")],
+    ["Decision", (row) => decisionBadge({ ...row, cusum: status.cusum }, row.kind === "closed")],
     ["Why", (row) => hideGeneratedIds(row.explanation), "text wide"],
     ["Cause", causeOf, "text wide"],
   ];

@@ -7,8 +7,11 @@ import { useCampaign } from "../context.js";
 import { Picture } from "../picture.js";
 import { Verdict } from "../verdict.js";
 
-function FirstStep() {
-  const { tab, countsTrials } = useCampaign();
+/** Say how to log the first entry. It draws nothing once there is one. */
+export function FirstStep() {
+  const { status, mayLog, tab, countsTrials } = useCampaign();
+  const isEmpty = status.dated === null && !status.operating_time && !status.failures;
+  if (!(mayLog && isEmpty)) return null;
   return html`<p class="card">
     Nothing is logged yet. ${countsTrials ? "Log trials" : "Enter a round"},${" "}
     <a href=${tab("import")}>import a sheet</a>, or <a href=${tab("rig")}>connect a rig</a>.
@@ -16,7 +19,7 @@ function FirstStep() {
 }
 
 export function Overview() {
-  const { campaign, status, mayLog, timeName } = useCampaign();
+  const { campaign, timeName } = useCampaign();
   const asked = currentAddress.useValue().query.get("rule") ?? "";
   const rule = Object.hasOwn(campaign.rules, asked) ? asked : campaign.rule;
   const option = ([name, { label }]) =>
@@ -26,8 +29,7 @@ export function Overview() {
       ${Object.entries(campaign.rules).map(option)}
     </select>
   </label>`;
-  const isEmpty = status.dated === null && !status.operating_time && !status.failures;
-  return html`${mayLog && isEmpty && html`<${FirstStep} />`}
+  return html`<${FirstStep} />
     <div class="overview">
       <${Verdict} />
       <${Card} title="Failures against ${timeName}" tools=${picker}>

@@ -78,23 +78,16 @@ function Rules() {
   <//>`;
 }
 
-/** Draw the plan's facts, its boundary table and the comparison of rules. */
-export function Plan() {
-  const { campaign, unit, isOnClock } = useCampaign();
-  const { terms, plan, units, definition } = campaign;
-  const governing = campaign.rules[campaign.rule];
-  const asAsked = (name) => `${percent(campaign[name])} asked, ${percent(plan[name])} true`;
+/**
+ * Return the [term, value] pairs that say how the lab runs the test, whatever its rule.
+ * @param {ReturnType<typeof useCampaign>} view
+ */
+export function labFacts({ campaign, unit, isOnClock }) {
+  const { units, definition } = campaign;
   const onFailure = campaign.replacement ? "repaired or replaced" : "not replaced";
-  const pairs = [
-    ["To be shown", capitalised(terms.demand)],
-    ["Acceptable lot", terms.acceptable_text],
-    ["Producer's risk", asAsked("producer_risk")],
-    ["Consumer's risk", asAsked("consumer_risk")],
-    ["Basis of the risks", plan.risk_basis],
-    ["Governing rule", joined([governing.label, campaign.standard_plan], " ")],
-    ["Longest test", amount(governing.max_time, unit, "No limit")],
+  return [
     ...campaign.stresses.map(stressFact),
-    ["Severities not counted", definition.ignored_severities?.join(", ")],
+    ["Severities not counted", joined(definition.ignored_severities ?? [])],
     ["Weibull shape", definition.weibull_shape],
     ["Read-outs", definition.readout_every && `every ${amount(definition.readout_every, unit)}`],
     ["Units", units && `${units}, ${onFailure} on failure`],
@@ -107,6 +100,25 @@ export function Plan() {
     ["Deadline", campaign.deadline && timestamp(campaign.deadline)],
     ["Id", html`<code>${campaign.id}</code>`],
     ...Object.entries(definition.details ?? {}).map(([name, text]) => [labelFromName(name), text]),
+  ];
+}
+
+/** Draw the plan's facts, its boundary table and the comparison of rules. */
+export function Plan() {
+  const view = useCampaign();
+  const { campaign, unit } = view;
+  const { terms, plan } = campaign;
+  const governing = campaign.rules[campaign.rule];
+  const asAsked = (name) => `${percent(campaign[name])} asked, ${percent(plan[name])} true`;
+  const pairs = [
+    ["To be shown", capitalised(terms.demand)],
+    ["Acceptable lot", terms.acceptable_text],
+    ["Producer's risk", asAsked("producer_risk")],
+    ["Consumer's risk", asAsked("consumer_risk")],
+    ["Basis of the risks", plan.risk_basis],
+    ["Governing rule", joined([governing.label, campaign.standard_plan], " ")],
+    ["Longest test", amount(governing.max_time, unit, "No limit")],
+    ...labFacts(view),
   ];
   return html`<div class="pair">
       <${Card} title="Requirement and plan">

@@ -1,24 +1,12 @@
 // The cards of demonstration tests: those that show an MTBF, a failure rate or a reliability.
 
-import { post } from "../../shared/api.js";
-import { Refusal } from "../../shared/errors.js";
 import { html } from "../../shared/html.js";
-import { stressInput } from "../stresses.js";
+import { postPlan } from "../stresses.js";
 import { Answer, chosenRule } from "./answer.js";
 import { CONTRACTS, DEFAULTS } from "./contracts.js";
 import { copyOf } from "./copy.js";
 import { Fields } from "./fields.js";
 import { requestOf } from "./request.js";
-
-/** Ask the server to compare the rules. */
-async function plan(request) {
-  try {
-    return await post("/v1/plans", request);
-  } catch (error) {
-    if (error instanceof Refusal) error.field = stressInput(error.field, request);
-    throw error;
-  }
-}
 
 /**
  * Return the campaign under the chosen rule. Its `planning` keeps the typed values that a campaign
@@ -61,10 +49,11 @@ export const DEMONSTRATION_CARDS = Object.fromEntries(
     {
       name,
       example,
+      testType: "demonstration",
       defaults: DEFAULTS,
       Fields,
       requestOf,
-      plan,
+      plan: postPlan,
       Answer,
       campaignOf,
       copyOf: (campaign) => copyOf(campaign, contract),

@@ -7,6 +7,7 @@ import { number, percent } from "../../shared/format.js";
 import { html } from "../../shared/html.js";
 import { ReportedTimeChoice } from "../../shared/settings.js";
 import { CATALOGUE } from "../../shared/widgets.js";
+import { ReplacementChoice } from "../replacement.js";
 import { StressChoice, Stresses } from "../stresses.js";
 import {
   CONTRACTS,
@@ -18,10 +19,6 @@ import {
   takesStandardPlan,
 } from "./contracts.js";
 
-const REPLACEMENT_OPTIONS = [
-  ["true", "Repaired or replaced"],
-  ["false", "Not replaced"],
-];
 const ROUNDINGS = [
   ["conservative", "Keep both risks"],
   ["nearest", "Nearest plan"],
@@ -86,7 +83,7 @@ export function Fields() {
       html`<h3>How the lab will run it (optional)</h3>
       <div class="fields">
         <${NumberFields} names=${lab} />
-        <${Choice} name="replacement" label="A failed unit is" options=${REPLACEMENT_OPTIONS} />
+        <${ReplacementChoice} />
         <${ReportedTimeChoice} />
         <${StressChoice} />
       </div>
