@@ -23,7 +23,7 @@ from stopline.importing.mapping import FileMapping, headings_key
 from stopline.importing.options import Destination, ImportOptions
 from stopline.importing.problems import bad_row, unanswered
 from stopline.importing.proposal import ANY_CAMPAIGN, Proposal, propose
-from stopline.importing.spool import CHUNK_SIZE, Spool
+from stopline.importing.spool import BATCH_SIZE, Spool
 from stopline.importing.totals import Totals
 from stopline.importing.values.time_units import conversion, exactly
 from stopline.limits import MAX_UNITS
@@ -195,7 +195,7 @@ def _read_rows(
     rows: list[int] = []
     ids, dates = IdMaker(), records.columns.get("at")
     numbered = layout.read(records)
-    while chunk := list(islice(numbered, CHUNK_SIZE)):
+    while chunk := list(islice(numbered, BATCH_SIZE)):
         chunk_keys: list[_RowKey] = []
         for row, event in chunk:
             label = event.pop(LABEL, None)

@@ -10,6 +10,9 @@ from typing import Any, Generic, TypeVar
 Item = TypeVar("Item")
 
 CHUNK_SIZE = 2_000
+# Rows are processed so many at a time. Larger batches live long enough to be scanned by the garbage
+# collector, which then takes a fifth of the time.
+BATCH_SIZE = 100
 # A sort holds one run whole, and then one chunk of each run.
 _RUN_SIZE = 20_000
 _RUN_CHUNK_SIZE = 200

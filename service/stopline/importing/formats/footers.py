@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from itertools import islice
+from itertools import chain, islice
 
 from stopline.importing.columns.keywords import keywords_in
 from stopline.importing.formats.row_store import RowStore
@@ -48,6 +48,13 @@ def is_total(cells: Sequence[Cell]) -> bool:
         and all(rough_number(cell) is None for cell in cells[1:place])
         and (place == 0 or rough_number(first) is None or any(map(rough_number, cells[place:])))
     )
+
+
+def may_have_totals(rows: list[Sequence[Cell]]) -> bool:
+    """Whether `is_total` may hold for any of these rows. This is quicker than a call for each."""
+    firsts = "".join(map(str, {cells[0] for cells in rows}))
+    has_word = not _TOTAL_CELLS.isdisjoint(chain.from_iterable(rows))
+    return has_word or " " in firsts or "\xa0" in firsts
 
 
 def count_footers(body: RowStore, last_total: int | None) -> int:

@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from stopline.importing.spool import CHUNK_SIZE, Spool
+from stopline.importing.spool import BATCH_SIZE, Spool
 from stopline.importing.values.cells import Cell, Row
 
 
@@ -18,7 +18,7 @@ class RowStore:
 
     def extend(self, rows: Iterable[Row]) -> None:
         rest = iter(rows)
-        while chunk := list(islice(rest, CHUNK_SIZE)):
+        while chunk := list(islice(rest, BATCH_SIZE)):
             numbers, cells = zip(*chunk, strict=True)
             self.numbers.extend(numbers)
             for column, more in zip(self.columns, zip(*cells, strict=True), strict=True):

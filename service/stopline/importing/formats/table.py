@@ -8,11 +8,12 @@ from functools import cached_property
 from itertools import chain, dropwhile, islice, takewhile
 from typing import Any
 
-from stopline.importing.formats.footers import count_footers, is_total
+from stopline.importing.formats.footers import count_footers, is_total, may_have_totals
 from stopline.importing.formats.header import HEADER_SEARCH_ROWS, likely_header
 from stopline.importing.formats.row_store import RowStore
 from stopline.importing.limits import MAX_CELLS, MAX_COLUMNS, MAX_EVENTS, too_many
 from stopline.importing.problems import Note, bad_file, note, note_on_rows, question, unanswered
+from stopline.importing.spool import BATCH_SIZE
 from stopline.importing.values.cells import Cell, Row, as_text, fold, is_blank, quoted
 from stopline.importing.values.time_units import UNIT_OF_WORD
 
@@ -128,17 +129,26 @@ def table_below(
 
     remarks: list[Row] = []
     totals: list[int] = []
-    data = _data_rows(source, header, chain(first, rows), remarks, totals)
+    rows = chain(first, rows)
     body = RowStore(len(headings))
-    for chunk in iter(lambda: list(islice(data, SAMPLE_ROWS)), []):
-        body.extend(chunk)
+    reported = 0
+    while batch := list(islice(rows, BATCH_SIZE)):
+        is_data = _is_all_data([cells for _, cells in batch], header)
+        body.extend(batch if is_data else _data_rows(source, header, batch, remarks, totals))
         check_table_size(len(body), len(headings))
-        if progress and len(body) % PROGRESS_EVERY == 0:
-            progress(len(body), None)
+        if progress and len(body) >= reported + PROGRESS_EVERY:
+            progress(reported := len(body), None)
     footers = [body.pop() for _ in range(count_footers(body, totals[-1] if totals else None))]
     notes += note_on_rows("totals_left_out", "Left out as totals", totals)
     notes += note_on_rows("footer_left_out", "Left out as a footer", [n for n, _ in footers[::-1]])
     return Table(source, header_row or None, headings, body, notes, remarks + footers)
+
+
+def _is_all_data(rows: list[Sequence[Cell]], header: Sequence[Cell]) -> bool:
+    """Whether `_data_rows` would keep these rows as they are, as in most of a long log."""
+    if set(map(len, rows)) != {len(header)} or header in rows or may_have_totals(rows):
+        return False
+    return not any(_is_remark(cells) for cells in rows if len(cells) < 2 or not cells[1])
 
 
 def _data_rows(

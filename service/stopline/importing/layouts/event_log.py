@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from operator import itemgetter
 from typing import Any
 
 from stopline.importing.columns.column import Column
@@ -25,7 +24,7 @@ from stopline.importing.values.words import END, LOG_ONLY_TYPES
 
 _TIMES = ("duration", "meter", "age")
 _IDS = ("id", "target", "replaces")
-_NAME = r"[A-Za-z\d](?:[\w:/-]| \w){0,99}+"
+_NAME = r"[A-Za-z\d][\w:/-]{0,63}+(?: \w[\w:/-]{0,30}+){0,4}+"
 _TIME = r"\d{1,15}+(?:\.\d++)?+"
 # Cells of these forms are read as they are written.
 _PLAIN = {
@@ -177,17 +176,16 @@ def _reader_of_rows_like(
         return None
     parts = [f"[^{_SEPARATOR}]*+" if c.role == "ignore" else "" for c in records.mapping.columns]
     for role in fields:
-        parts[columns[role].position] = _PLAIN[role]
+        parts[columns[role].position] = f"(?P<{role}>{_PLAIN[role]})"
     state = columns["type"].position
     parts[state] = re.escape(as_text(cells[state]))
     fits = re.compile(_SEPARATOR.join(parts), re.ASCII).fullmatch
-    pick = itemgetter(*(columns[role].position for role in fields), state)
-    names, time, numbers = (*fields, "type"), times[0], records.numbers
+    time, numbers = times[0], records.numbers
 
     def read(cells: Sequence[Any]) -> Event | None:
-        if not fits(_SEPARATOR.join(cells)):
+        if not (match := fits(_SEPARATOR.join(cells))):
             return None
-        event = dict(zip(names, pick(cells), strict=False))
+        event: Event = match.groupdict()
         event["type"], event[time] = "operating_time", float(event[time])
         numbers.has_bare_times = True
         return event
