@@ -203,7 +203,7 @@ def _propose_options(draft: Draft, layout: Layout) -> None:
         unit_histories.choose_unit_names(draft, layout)
         unit_histories.choose_repairs(draft, layout)
         layout.choose_options(draft)
-        unit_histories.check_repeated_failures(draft, layout)
+        unit_histories.choose_repeated_failures(draft, layout)
 
 
 def _add_columns(refusal: InvalidInput, table: Table, columns: tuple[Column, ...]) -> None:

@@ -187,7 +187,7 @@ def _find_repairs(
     return repairs, unclear, len(repairs) == total
 
 
-def check_repeated_failures(draft: Draft, layout: Layout) -> None:
+def choose_repeated_failures(draft: Draft, layout: Layout) -> None:
     """Count a failure once if a log of states lists it on each date until its repair, or ask."""
     state, time = draft.state, draft.time
     if not state or state.lists_events or not time or draft.options.repeated_failures:
