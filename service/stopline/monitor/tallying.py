@@ -11,8 +11,10 @@ from stopline.campaign.tally.apply import Applied, apply
 from stopline.campaign.tally.corrections import CorrectionIndex, refusal_of
 from stopline.campaign.tally.placement import OMITTED, NeedsRebuild, omit
 from stopline.campaign.tally.rebuild import Rebuild
+from stopline.campaign.tally.state import State
 from stopline.campaign.tally.timeline import Failure
 from stopline.campaign.tally.unit_replay import first_withdrawal
+from stopline.campaign.verdict.failure_data import MAX_ESTIMATED_FAILURES
 from stopline.monitor.locking import LONG_CHANGE, LockedCampaign, NeedsStaging
 from stopline.store.record import events
 
@@ -28,8 +30,26 @@ def tally_batch(locked: LockedCampaign, batch: list[LoggedEvent]) -> Applied:
     if locked.campaign.design.cusum:
         earlier = partial(events.after, locked.tx, locked.key, 0, locked.state.events)
         check_acknowledgements(locked.campaign, applied.state, batch, earlier)
+    _check_failure_limit(locked.state, applied.state, batch)
     locked.state = applied.state
     return applied
+
+
+def _check_failure_limit(before: State, after: State, batch: list[LoggedEvent]) -> None:
+    """Refuse a batch that raises the counted failures above what a report can take.
+
+    This is not a rule of the tally, because a log from an earlier release may have more.
+    """
+    if after.failures <= max(before.failures, MAX_ESTIMATED_FAILURES):
+        return
+    raise RefusedEvent(
+        max(batch, key=lambda logged: logged.event.failure_count).event,
+        "type",
+        f"A campaign counts at most {MAX_ESTIMATED_FAILURES:,} failures, and this would make "
+        f"{after.failures:,}. Check the counts, or continue in a new campaign.",
+        code="too_many_failures",
+        params={"limit": MAX_ESTIMATED_FAILURES, "failures": after.failures},
+    )
 
 
 def _rebuild_with(locked: LockedCampaign, batch: list[LoggedEvent]) -> Applied:
@@ -45,7 +65,9 @@ def tally_whole_log(locked: LockedCampaign, new: list[LoggedEvent]) -> None:
 
     `new` has some of the corrections that were just logged. A refusal names one of those.
     """
-    locked.state = _rebuild(locked, list(_log_without_voided(locked)), new).state
+    state = _rebuild(locked, list(_log_without_voided(locked)), new).state
+    _check_failure_limit(locked.state, state, new)
+    locked.state = state
 
 
 def _log_without_voided(locked: LockedCampaign) -> Iterator[LoggedEvent]:

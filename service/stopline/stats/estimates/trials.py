@@ -119,7 +119,10 @@ def demonstration(
     p_value = (
         1.0 if shape > trials else float(special.betaincc(shape, trials - shape + 1, 1 / mtbf))
     )
-    needed = PROCESSES["trials"].time_to_show(mtbf, 1 - confidence, shape)
+    try:
+        needed = PROCESSES["trials"].time_to_show(mtbf, 1 - confidence, shape)
+    except InvalidInput:
+        needed = None  # more trials than any plan may have
     return Demonstration(mtbf, is_refuted(p_value, confidence), p_value, needed)
 
 
