@@ -2,21 +2,19 @@
 
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import httpx
-import psutil
 
 from benchmarks.figures import Figure, compare
 from benchmarks.load import post, rate
 from benchmarks.traffic import Traffic
+from benchmarks.waits import watch
 from tests.support.examples import ok
 from tests.support.server import Server
 
 ROWS, BATCH, ROUNDS = 300_000, 1000, 3
 _LONGEST_IMPORT_SECONDS = 300
-_PAUSE_SECONDS = 0.05
 
 
 def _traffic(server: Server) -> Traffic:
@@ -52,22 +50,9 @@ def _import_and_undo(server: Server) -> Iterator[Figure]:
 
 def _during(server: Server, work: str, action: Callable[[], float]) -> Iterator[Figure]:
     """Measure another campaign's longest wait, and peak memory. Any refusal stops the run."""
-    other, process = _traffic(server), psutil.Process(server.process.pid)
-    waits, resident = [0.0], [process.memory_info().rss]
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(action)
-        while not running.done():
-            waits.append(1 / rate(server.port, [post(f"{other.path}/events", other.event())]))
-            resident.append(process.memory_info().rss)
-            time.sleep(_PAUSE_SECONDS)
-    wait, seconds = max(waits), running.result()
-    name, basis = (
-        f"another campaign's longest wait during {work}",
-        f"{wait:.2f} s of {seconds:.1f} s",
-    )
-    yield Figure(name, 100 * wait / seconds, "%", f"{basis}, and no 503", at_most=10)
-    basis = f"{resident[0] / 1e6:.0f} MB before"
-    yield Figure("the process at its peak meanwhile", max(resident) / 1e6, "MB", basis, at_most=300)
+    watched = watch(server, action)
+    yield watched.wait_figure(work)
+    yield watched.memory_figure()
 
 
 def measure(databases: Iterator[str]) -> Iterator[Figure]:
