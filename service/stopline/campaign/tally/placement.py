@@ -97,7 +97,7 @@ class Placement:
         if not (corrected or self._has_omitted) and before.events == counts.dated + counts.undated:
             return False
         new = (e for e in self._index.batch if e.instant is not None and e.seq not in corrected)
-        aged = counts.aged + sum(logged.event.age is not None for logged in new)
+        aged = counts.aged + sum(_is_placed_by_age(logged.event) for logged in new)
         aged += sum(map(_gives_age, corrected.values()))
         aged -= sum(_gives_age(history.up_to(before.events)) for history in earlier)
         if before.events and bool(aged) != bool(counts.aged):
@@ -266,7 +266,12 @@ class Placement:
 
 
 def _gives_age(history: EventHistory) -> bool:
-    return history.event.age is not None and not history.is_withdrawn
+    return _is_placed_by_age(history.event) and not history.is_withdrawn
+
+
+def _is_placed_by_age(event: Event) -> bool:
+    """Return whether the event's age places it. A read-out may give a date too, which then does."""
+    return event.age is not None and event.at is None
 
 
 def _fixed_instant(definition: Definition, original: LoggedEvent, event: Event) -> int | None:
