@@ -165,6 +165,13 @@ def test_a_dated_failure_after_the_last_report_is_beyond_the_duration(lab):
     assert (status["decision"], status["spec"]["failures_beyond"]) == ("accept", 1)
 
 
+def test_one_lot_may_report_by_readouts_and_another_by_dated_parts(lab):
+    create_spec(lab, {"lots": 2, "units": 1, "duration": 1000})
+    report = {"type": "operating_time", "unit": "b", "lot": "B", "duration": 1000, "at": at(1100)}
+    status = lab.post_each(readout("A", 1000, 1, at=at(1000)), report)
+    assert (status["decision"], status["decided_at"]["at"]) == ("accept", at(1100))
+
+
 def test_a_parts_impossible_time_holds_the_accept(lab):
     create_spec(lab, TWO_PARTS, started_at=at(0))
     report = {"type": "operating_time", "duration": 1000}

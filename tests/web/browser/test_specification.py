@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from tests.support.examples import ok
@@ -53,5 +55,7 @@ def test_a_specification_is_planned_read_out_corrected_and_passed(server, visit)
     expect(page.locator("#decision")).to_have_text("Accept the lot")
     open_tab(page, "Estimates and plan")
     expect(page.locator("#estimates")).to_contain_text("at least 98.516 % at 1,000 h")
-    assert "MTBF" not in page.locator("main").inner_text()
+    for tab in ("Overview", "Review", "Estimates and plan", "Log", "Import and rigs"):
+        open_tab(page, tab)
+        expect(page.locator("main")).not_to_contain_text(re.compile("MTBF|[Cc]ensored|Wald"))
     assert ok(server.http.get(f"{path}/status"))["test_time"] == 154_000

@@ -50,11 +50,15 @@ class _Sent(NamedTuple):
 def replay_readouts(
     definition: Definition,
     state: State,
+    unit: Unit | None,
     edits: UnitEdits,
     index: CorrectionIndex,
     timeline: Timeline,
 ) -> tuple[Unit | None, list[EntryChange]]:
     """Recompute the unnamed unit's entries, and set the read-outs in `state.spec`.
+
+    Args:
+        unit: The unnamed unit before the batch, or None if it is new.
 
     Returns:
         The unnamed unit (None if it has no event left), and the changes to its entries.
@@ -62,7 +66,7 @@ def replay_readouts(
     Raises:
         RefusedEvent: Two results of one lot contradict each other.
     """
-    stored = {entry.place: entry for entry in timeline.entries_from(UNNAMED, BEFORE_ALL)}
+    stored = {e.place: e for e in timeline.entries_from(UNNAMED, BEFORE_ALL)} if unit else {}
     places = sorted(place for place in stored.keys() | edits.keys() if edits.get(place, True))
     originals = [index.event_at(seq) for _, seq in places]
     histories = index.histories(originals)

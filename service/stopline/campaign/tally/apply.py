@@ -123,7 +123,9 @@ def _replay_units(
     for name, unit_edits in edits.items():
         before = units_before.get(name)
         if name == UNNAMED and definition.spec:
-            after, unit_changes = replay_readouts(definition, state, unit_edits, index, timeline)
+            after, unit_changes = replay_readouts(
+                definition, state, before, unit_edits, index, timeline
+            )
         else:
             after, unit_changes = replay_unit(definition, name, before, unit_edits, index, timeline)
         units[name] = after
