@@ -4,6 +4,8 @@ import pytest
 from scipy import stats
 
 from stopline.alerts.channels.mail_message import _subject
+from stopline.cli import main
+from stopline.web.report import analysis
 from tests.support.examples import ROUZET, at, failure, ok, run
 from tests.support.monitoring import WATCH, WEEK, acknowledge, rotating_year
 
@@ -150,6 +152,32 @@ def test_alarms_are_listed_with_their_rise_and_acknowledgement(client):
         alarm["acknowledged"].items() >= {"event": "seen", "note": "Fan supplier changed"}.items()
     )
     assert [row["mode"] for row in listed["rise"]["modes"]] == ["cable"]
+
+
+def test_an_exported_log_gives_the_same_alarms_in_another_campaign(client):
+    create(client, **WATCH)
+    for first in (100, 300):
+        post(client, *(failure(10, at=at(first + 10 * n)) for n in range(5)))
+        post(client, acknowledge())
+    status = post(client, failure(10, at=at(500)))
+    ok(client.post("/v1/campaigns", json=WATCH | {"id": "copy"}))
+    ok(client.post("/v1/campaigns/copy/import", content=client.get(f"{ORT}/events.csv").content))
+    assert ok(client.get("/v1/campaigns/copy/status"))["cusum"] == status["cusum"]
+    assert status["cusum"]["alarms"] == 2
+    ok(client.post("/v1/campaigns/copy/imports/1/undo", json={"note": "A trial"}))
+    assert ok(client.get("/v1/campaigns/copy/status"))["cusum"]["alarms"] == 0
+
+
+def test_the_archive_verifies_and_an_amendment_keeps_the_alarms(client, tmp_path, monkeypatch):
+    monkeypatch.setattr(analysis, "offload", lambda function, *arguments: function(*arguments))
+    create(client, **WATCH)
+    before = post(client, *[failure(10)] * 5, acknowledge(), *[failure(10)] * 5)
+    assert 'decision{campaign="ort",decision="reject"} 1' in client.get("/metrics").text
+    ok(client.post(f"{ORT}/amend", json={"changes": {"units": 1}, "note": "One place"}))
+    status = ok(client.post(f"{ORT}/close"))
+    assert status["cusum"] == before["cusum"]
+    (tmp_path / "ort.zip").write_bytes(client.get(f"{ORT}/archive").content)
+    assert main(["verify", str(tmp_path / "ort.zip"), "--digest", status["digest"]]) == 0
 
 
 def periods(client, **query):

@@ -33,6 +33,9 @@ def test_the_example_runs_from_its_plan_to_its_acknowledgement(url, capsys):
             assert " ".join(excerpt.split()) in printed
     assert last_codes == [0, 10, 11]
 
+    assert main(["periods", "ort"]) == 0
+    assert re.search(r"2026-09 +64,000 +8 ", capsys.readouterr().out)
+
     with Rig("ort", url=url, spool="second.spool") as rig:
         rig.operating_time(33600, failures=9)
         assert (rig.status().is_alarm, rig.status().cusum["alarms"]) == (True, 2)

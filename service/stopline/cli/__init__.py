@@ -34,6 +34,7 @@ _COMMANDS = {
         "stopline.cli.rig.status", "print a campaign's verdict; the exit code gives it too"
     ),
     "estimates": _Command("stopline.cli.campaigns.estimates", "print the bound to quote"),
+    "periods": _Command("stopline.cli.campaigns.periods", "print each month's failures and bounds"),
     "review": _Command(
         "stopline.cli.campaigns.review", "show the failures that await a ruling, and their modes"
     ),

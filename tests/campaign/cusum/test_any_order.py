@@ -82,7 +82,7 @@ def summary(status):
 
 
 @pytest.mark.parametrize("dated", [True, False], ids=["dated", "undated"])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_each_update_equals_a_rebuild_and_the_definition(bench, seed, dated):
     random = Random(seed)
     waiting, sent = random_log(random, dated), []

@@ -4,7 +4,7 @@ import argparse
 import json
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from typing import IO, TYPE_CHECKING, Any, Protocol
+from typing import IO, TYPE_CHECKING, Any, Literal, Protocol
 from urllib.parse import quote
 
 from stopline.cli.flags import Commands, add_server_flags, server_url
@@ -37,6 +37,9 @@ class Backend(Protocol):
 
     def estimates(self, campaign: str, confidence: float | None) -> Document:
         """Return the campaign's estimates."""
+
+    def periods(self, campaign: str, every: Literal["week", "month", "quarter"]) -> Document:
+        """Return the campaign's periods."""
 
     def review(self, campaign: str) -> Document:
         """Return the campaign's failure review."""
@@ -109,6 +112,13 @@ class ServerBackend:
         if estimates.get("campaign") != campaign:
             raise self._server.unexpected_reply(200)
         return estimates
+
+    def periods(self, campaign: str, every: Literal["week", "month", "quarter"]) -> Document:
+        path = _path(campaign, "periods")
+        periods = self._server.json("GET", path, None, _TIMEOUT_SECONDS, {"every": every})
+        if periods.get("every") != every:
+            raise self._server.unexpected_reply(200)
+        return periods
 
     def review(self, campaign: str) -> Document:
         review = self._server.json("GET", _path(campaign, "review"), None, _TIMEOUT_SECONDS)

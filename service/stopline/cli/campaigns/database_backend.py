@@ -1,7 +1,9 @@
 """Runs the campaign commands directly on the local database."""
 
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, cast
+
+from pydantic_core import to_jsonable_python
 
 from stopline.campaign.record.audit import AmendRequest, NoteRequest, ReopenRequest
 from stopline.campaign.record.definition import Definition
@@ -20,7 +22,9 @@ from stopline.monitor.actions.sign import sign_campaign
 from stopline.monitor.campaign_list import list_campaigns
 from stopline.monitor.estimates.query import EstimateOptions, estimate_campaign
 from stopline.monitor.monitor import Monitor
+from stopline.monitor.periods import Every, list_periods
 from stopline.monitor.review import read_review
+from stopline.monitor.snapshot import snapshot
 from stopline.monitor.verification.customer_archive import write_archive
 from stopline.store.listings import Selection
 from stopline.validation import validate
@@ -71,6 +75,10 @@ class DatabaseBackend:
     def estimates(self, campaign: str, confidence: float | None) -> Document:
         options = validate(EstimateOptions, {"confidence": confidence})
         return estimate_campaign(self._monitor, campaign, options).model_dump(mode="json")
+
+    def periods(self, campaign: str, every: Every) -> Document:
+        with snapshot(self._monitor, campaign) as view:
+            return cast(Document, to_jsonable_python(list_periods(view, every)))
 
     def review(self, campaign: str) -> Document:
         return read_review(self._monitor, campaign)

@@ -39,11 +39,11 @@ def _estimates(arguments: argparse.Namespace) -> None:
     print(f"Two-sided intervals, at {percentage(estimates['confidence'])} confidence:")
     for name, label in _INTERVALS.items():
         if shown[name]:
-            print(f"  {label}: {_format_interval(shown[name], shown['unit'])}")
+            print(f"  {label}: {format_interval(shown[name], shown['unit'])}")
     print(*dict.fromkeys([rate, *(note["message"] for note in estimates["notes"])]), sep="\n")
 
 
-def _format_interval(interval: Document, unit: str) -> str:
+def format_interval(interval: Document, unit: str) -> str:
     """Format an interval, of which either end may be missing. Without a unit it holds shares."""
     lower, upper = (
         None if end is None else amount(end, unit) if unit else percentage(end)
