@@ -2,10 +2,9 @@
 
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from functools import partial
-from socket import create_connection
+from socket import create_connection, socket
 from statistics import fmean
 
 import psutil
@@ -34,23 +33,32 @@ _PLAN_START_SECONDS = 4
 _MAX_STOP_SECONDS = 60
 
 
+def _send(server: Server, request: bytes) -> socket:
+    """Send a request on a new connection, and return that without waiting for the reply."""
+    connection = create_connection(("127.0.0.1", server.port), timeout=60)
+    connection.sendall(request)
+    return connection
+
+
 def _beside_a_held_campaign(url: str) -> Figure:
     """Time another campaign's events and /readyz while rigs post to a campaign that is locked."""
     with Server(url) as server, closing(Monitor(Settings(database_url=url))) as holder:
         held, other = Traffic(server.http, 25, 1999, 1.09), Traffic(server.http, 25, 1999, 1.09)
 
         def milliseconds(rigs: int) -> float:
-            batches = [[post(f"{held.path}/events", held.events(RIG_BATCH))] for _ in range(rigs)]
+            batches = [post(f"{held.path}/events", held.events(RIG_BATCH)) for _ in range(rigs)]
             waits = []
             # The lock is the one that an import takes, without the import's use of the processor.
-            with ThreadPoolExecutor(1) as pool, lock_campaign(holder, held.id, size=LONG_CHANGE):
-                posting = pool.submit(rate, server.port, *batches)
+            with lock_campaign(holder, held.id, size=LONG_CHANGE):
+                callers = [_send(server, batch) for batch in batches]
                 end = time.monotonic() + _HOLD_SECONDS
                 while time.monotonic() < end:
                     requests = [post(f"{other.path}/events", other.event()), get("/readyz")]
                     waits.append(1000 / rate(server.port, requests))
                     time.sleep(0.01)
-            posting.result()
+            for caller in callers:
+                with caller:
+                    caller.recv(1)  # the next round starts when every rig has its reply
             return fmean(waits)
 
         ratio, beside, alone = compare(
@@ -70,8 +78,7 @@ def _first_report(url: str, plans: int, stop_times: list[float]) -> float:
         ok(server.http.post(f"{LOT}/events", json=[failure(900)] * 3))
         with ExitStack() as callers:
             for _ in range(plans):
-                caller = callers.enter_context(create_connection(("127.0.0.1", server.port)))
-                caller.sendall(post("/v1/plans", HEAVY_PLAN))
+                callers.enter_context(_send(server, post("/v1/plans", HEAVY_PLAN)))
             time.sleep(_PLAN_START_SECONDS if plans else 0)
             seconds = 1 / rate(server.port, [get(f"{LOT}/report")])
         if plans:

@@ -1,10 +1,10 @@
 """Stores events in a campaign.
 
 The log, the tally, the decision history and the alerts are written in one transaction. `ingest`
-locks the campaign, `ingest_locked` drops retries, and `add_events` does the work.
+locks the campaign, and `ingest_in_steps` does the work. Imports use `add_events`.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from functools import partial
 from typing import NamedTuple
@@ -58,10 +58,17 @@ def ingest(
         return ingest_locked(locked, events, sent_by)
 
 
-def ingest_locked(
+def ingest_locked(locked: LockedCampaign, events: list[Event], sent_by: str | None) -> Receipt:
+    """Give ids to events that have none, drop retries, and add the rest to a locked campaign."""
+    *_, receipt = ingest_in_steps(locked, events, sent_by)
+    assert receipt is not None
+    return receipt
+
+
+def ingest_in_steps(
     locked: LockedCampaign, events: list[Event], sent_by: str | None, *, ids_are_new: bool = False
-) -> Receipt:
-    """Give ids to events that have none, drop retries, and add the rest to a locked campaign.
+) -> Iterator[Receipt | None]:
+    """Do the work of `ingest_locked`. Yield None after each step, and the receipt after the last.
 
     `ids_are_new` says that the log is known to have none of the ids, which saves a query.
     """
@@ -72,11 +79,21 @@ def ingest_locked(
         stored = stored_events.by_id(locked.tx, locked.key, () if ids_are_new else given_ids)
         new = drop_retries(events, stored)
         waivers = waivers_without_doubt(locked, new)
-        status = add_events(locked, new, sent_by) if new else locked.status()
+        if new:
+            check_open(locked)
+            locked.catch_up_with_clock()
+            yield None
+            tallied = log_and_tally(locked, new, sent_by)
+            yield None
+            status = locked.status()
+            yield None
+            announce(locked, tallied, status)
+        else:
+            status = locked.status()
         if waivers:
             check_waivers(locked, waivers, new)
     locked.tx.after_commit(partial(EVENTS.inc, len(new)))
-    return Receipt(status, [str(event.id) for event in events], len(new))
+    yield Receipt(status, [str(event.id) for event in events], len(new))
 
 
 def add_events(locked: LockedCampaign, events: list[Event], sent_by: str | None) -> Status:
@@ -129,9 +146,12 @@ def log_and_tally(locked: LockedCampaign, events: list[Event], sent_by: str | No
     return Tallied(batch, before.latest, new_failures(applied, batch), resumed, newly_silent)
 
 
-def announce(locked: LockedCampaign, tallied: Tallied) -> Status:
-    """Record the verdict, queue the alerts and save the campaign. Return its status."""
-    announcer = Announcer(locked.campaign, locked.status())
+def announce(locked: LockedCampaign, tallied: Tallied, status: Status | None = None) -> Status:
+    """Record the verdict, queue the alerts and save the campaign. Return its status.
+
+    Give `status` if it has been computed since the tally. It is then completed in place.
+    """
+    announcer = Announcer(locked.campaign, status or locked.status())
     for unit, heard_at in tallied.newly_silent:
         announcer.silent(unit, heard_at)
     for unit in tallied.resumed:
