@@ -89,9 +89,10 @@ class Vocabulary:
 
     def requirement_legend(self, requirement: Requirement) -> list[tuple[str, str]]:
         """Return the legend entries for the limit and the acceptable lines."""
+        limit, usual = ("To detect", "Usual") if self.rule == "cusum" else ("Limit", "Acceptable")
         return [
-            ("limit", f"Limit: {self.terms.say(requirement.limit_mtbf)}"),
-            ("acceptable", f"Acceptable: {self.terms.say(requirement.acceptable_mtbf)}"),
+            ("limit", f"{limit}: {self.terms.say(requirement.limit_mtbf)}"),
+            ("acceptable", f"{usual}: {self.terms.say(requirement.acceptable_mtbf)}"),
         ]
 
 

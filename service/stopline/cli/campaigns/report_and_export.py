@@ -37,7 +37,8 @@ def add_output_flag(parser: argparse.ArgumentParser) -> None:
 
 
 def _report(arguments: argparse.Namespace) -> None:
-    target = output_file(arguments.output, arguments.campaign, "-report.html")
+    name = "-".join(filter(None, (arguments.campaign, arguments.period)))
+    target = output_file(arguments.output, name, "-report.html")
     with target as file, open_backend(arguments) as backend:
         backend.download_report(arguments.campaign, arguments.confidence, arguments.period, file)
 

@@ -65,7 +65,7 @@ export function Periods() {
     </label>
     ${status.cusum && html`<${ConfidencePicker} chosen=${chosen} />`}`;
   return html`<${Card} title="${capitalised(campaign.terms.quantity)} by ${every}" tools=${tools}>
-    <div class="pair">
+    <div class="pair wide-gap">
       <${Picture} file="plots/periods.svg" query=${{ every, confidence }} isSlow />
       <${PeriodTable} key=${every} every=${every} confidence=${confidence} />
     </div>

@@ -89,7 +89,7 @@ export function Answer({ answer: plan }) {
     <p>That is an average, from a sum of 0. The test has no end: it runs on after each alarm.</p>
     ${plan.warnings.map(({ message }) => caution(message))}
     <${Facts} pairs=${pairs} />
-    <div class="pair">
+    <div class="pair wide-gap">
       <${Delays} plan=${plan} />
       ${plan.more_units.length > 0 && html`<${MoreUnits} plan=${plan} weeks=${limit.weeks} />`}
     </div>`;
