@@ -83,6 +83,16 @@ def test_the_report_of_the_running_period_says_where_the_log_ends(year):
     assert "The period is not complete: the log ends on 2025-10-15." in html
 
 
+def test_a_period_in_control_names_a_rise_that_began_in_it(year):
+    rise = [failure(384, unit="A", at=day("10-31")), failure(24, unit="A", at=day("11-01"))]
+    rise += [failure(24, unit="A", at=day(f"11-0{n}")) for n in range(2, 5)]
+    ok(year.post(f"{PATH}/events", json=rise))
+    html = year.get(f"{PATH}/report?period=2025-10").text
+    assert "<h2>In control in 2025-10" in html
+    assert "The rise that later raised alarm 2 had probably already begun." in html
+    assert "later raised" not in year.get(f"{PATH}/report?period=2025-09").text
+
+
 @pytest.mark.parametrize("period", ["2024-12", "2025-13", "June"])
 def test_a_period_outside_the_log_is_refused_with_those_that_exist(year, period):
     problem = year.get(f"{PATH}/report", params={"period": period}).json()

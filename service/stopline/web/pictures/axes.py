@@ -19,6 +19,8 @@ _MONTH_STEPS = 1, 2, 3, 6, 12, 24, 60, 120, 600, 1200
 _MONTH = 30 * DAY
 # A step is rounded up to a round value, which gives fewer ticks. So the axes first aim for more.
 _LINEAR_TICK_SURPLUS, _CALENDAR_TICK_SURPLUS = 1.3, 1.4
+# "Sep 2026" is this much wider than a day's label. With less room, some months would be dropped.
+_MONTH_LABEL_WIDTH = 1.25
 # With high / low under this, ticks at 1, 2 and 5 alone would be too few.
 _NARROW_LOG_RATIO = 8
 # The space that ticks at 1, 2 and 5 need. With less, only powers of ten are labelled.
@@ -131,7 +133,8 @@ class CalendarAxis(Axis):
         least_step = (self.high - self.low) / label_count / _CALENDAR_TICK_SURPLUS
         step = next((step for step in _CLOCK_STEPS + _DAY_STEPS if step >= least_step), None)
         if step is None:
-            return self._months(next(n for n in _MONTH_STEPS if n * _MONTH >= least_step))
+            least_months = _MONTH_LABEL_WIDTH * least_step / _MONTH
+            return self._months(next(n for n in _MONTH_STEPS if n >= least_months))
         # Weeks start on Monday, and the epoch was a Thursday.
         shift = 4 * DAY if step >= 7 * DAY else 0
         first = math.ceil((self.low - shift) / step) * step + shift

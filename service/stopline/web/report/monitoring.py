@@ -69,7 +69,7 @@ def read_monitoring_period(taken: Snapshot, label: str) -> MonitoringReport:
     periods = _periods_up_to(taken, label.strip().upper())
     period, definition = periods["items"][-1], taken.campaign.definition
     start, end = span_of(period)
-    raised, earlier = [], []
+    raised, earlier, later = [], [], []
     alarmed = (run for run in read_runs(taken) if run.has_alarm)
     for run, alarm in zip(alarmed, list_alarms(taken)["items"], strict=True):
         instant = period_instant(definition, run.readings[-1].last)
@@ -77,6 +77,8 @@ def read_monitoring_period(taken: Snapshot, label: str) -> MonitoringReport:
             raised.append(alarm)
         elif instant < start < (run.ended_by.instant if run.ended_by else CALENDAR_END):
             earlier.append(alarm)
+        elif instant >= end and alarm["rise"]["at"] and parse_instant(alarm["rise"]["at"]) < end:
+            later.append(alarm)
     alarms = earlier + raised
     provisional = taken.status["provisional"] and any(not a["acknowledged"] for a in alarms)
     if raised:
@@ -86,7 +88,7 @@ def read_monitoring_period(taken: Snapshot, label: str) -> MonitoringReport:
     else:
         state = "In control" if period["operating_time"] else "Nothing tested"
     heading = f"{state} in {period['label']}{' (provisional)' * provisional}"
-    summary = Summary(_explain(taken, period, raised, earlier), bool(alarms), provisional)
+    summary = Summary(_explain(taken, period, raised, earlier, later), bool(alarms), provisional)
     chart = read_sum_chart(taken, (start, end))
     return MonitoringReport(heading, chart, alarms, None, periods, period, summary)
 
@@ -130,8 +132,13 @@ def _periods_up_to(taken: Snapshot, label: str) -> Periods:
     return {**periods, "items": periods["items"][: labels.index(label) + 1][-_PERIODS_COMPARED:]}
 
 
-def _explain(taken: Snapshot, period: Period, raised: list[Alarm], earlier: list[Alarm]) -> str:
-    """Say what the period's log holds, and whether the sum reached its threshold."""
+def _explain(
+    taken: Snapshot, period: Period, raised: list[Alarm], earlier: list[Alarm], later: list[Alarm]
+) -> str:
+    """Say what the period's log holds, and whether the sum reached its threshold.
+
+    `earlier` alarms were still open when it began. `later` ones have a rise that began by its end.
+    """
     definition, (start, end) = taken.campaign.definition, span_of(period)
 
     def day(instant: int) -> str:
@@ -154,6 +161,10 @@ def _explain(taken: Snapshot, period: Period, raised: list[Alarm], earlier: list
     ]
     if not (raised or earlier):
         sentences.append("The sum stayed below its threshold.")
+    sentences += [
+        f"The rise that later raised alarm {alarm['number']} had probably already begun."
+        for alarm in later
+    ]
     if day(taken.horizon) < day(end - 1):
         sentences.append(f"The period is not complete: the log ends on {day(taken.horizon)}.")
     return " ".join(sentences)
