@@ -65,6 +65,17 @@ def test_a_failure_and_the_acceptance_arrive_signed_once_and_in_order(client, re
     assert accepted["data"]["decided_at"]["operating_time"] == 15500
 
 
+def test_a_failures_alert_has_its_record(lab):
+    lab.open()
+    webhook = lab.subscribe(events=["failure.recorded"])
+    lab.send(failure(20, mode="Seal leak", severity="major", reference="FR-7", pending=True))
+    (alert,) = lab.received(webhook)
+    assert told([alert], "mode", "reference", "action", "pending", "pending_failures") == [
+        ("failure.recorded", "Seal leak", "FR-7", None, True, 1)
+    ]
+    assert "Mode: Seal leak. Severity: major. A review is pending." in alert["data"]["message"]
+
+
 def test_a_refused_batch_raises_no_alert(lab):
     lab.open()
     webhook = lab.subscribe()

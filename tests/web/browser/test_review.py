@@ -43,7 +43,7 @@ def test_a_pending_failure_goes_through_the_boards_ruling_to_a_witnessed_report(
     press(page, "Record the ruling")
     press(page, "Confirm and save")
     expect(page.locator("#decision")).to_have_text("Reject the lot")
-    expect(page.locator("#awaiting")).to_have_text("No failure awaits a ruling.")
+    expect(page.locator("#awaiting")).to_have_count(0)
     expect(page.locator("#failures a")).to_have_text(["https://example.com/FR-7"])
 
     press(page, "Close campaign")
@@ -73,13 +73,13 @@ def test_naming_a_mode_is_no_ruling_and_counting_a_minor_failure_drops_its_sever
     fill(dialog, {"Time": 90, "Reason": "Misread"})
     press(page, "Save the correction")
     press(page, "Confirm and save")
-    expect(page.locator("#awaiting")).to_contain_text(re.compile("90 h.*Bearing.*Minor"))
+    expect(page.locator("#awaiting")).to_contain_text(re.compile(r"90\sh.*Bearing.*Minor"))
 
     page.locator("#awaiting").get_by_role("button", name="Count").click()
     expect(dialog).to_contain_text("which does not count")
     fill(dialog, {"Reason": "It stopped the unit"})
     press(page, "Record the ruling")
-    expect(page.locator("#awaiting")).to_have_text("No failure awaits a ruling.")
+    expect(page.locator("#awaiting")).to_have_count(0)
     assert lot.get("status")["failures"] == 1
 
 

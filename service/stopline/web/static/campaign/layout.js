@@ -40,6 +40,8 @@ import { Units } from "./tabs/units.js";
  *   afterDecision?: [string, Function]}} Layout
  */
 
+const FAILURE_SECTIONS = { review: Review, modes: Modes, failures: Failures };
+
 /** @type {Layout} */
 const TIMED = {
   tabs: {
@@ -48,8 +50,7 @@ const TIMED = {
       sections: { overview: Overview, doubts: Doubts, signatures: Signatures },
     },
     round: { name: "Round", sections: { round: Round }, needsLogging: true },
-    failures: { name: "Failures and units", sections: { failures: Failures, units: Units } },
-    review: { name: "Review", sections: { review: Review, modes: Modes, rulings: Failures } },
+    failures: { name: "Failures and units", sections: { ...FAILURE_SECTIONS, units: Units } },
     estimates: {
       name: "Estimates and plan",
       sections: { estimates: Estimates, periods: Periods, plan: Plan },
@@ -68,7 +69,7 @@ const TRIALS = {
   tabs: {
     ...TIMED.tabs,
     round: null,
-    failures: { name: "Failures", sections: { failures: Failures } },
+    failures: { name: "Failures", sections: FAILURE_SECTIONS },
   },
   logButtons: [["Log trials", LogTrials]],
 };

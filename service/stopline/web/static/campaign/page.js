@@ -40,7 +40,7 @@ function Campaign({ asked }) {
     href=${addressOf(index ? Object.keys(tab.sections)[0] : "")}
     aria-current=${tab === shown ? "page" : null}>
     ${tab.name}${index === 0 && counter(status.open_doubts, "Open doubts")}${
-      tab === layout.tabs.review && counter(status.pending_failures, "Failures that await review")
+      tab === layout.tabs.failures && counter(status.pending_failures, "Failures that await review")
     }
   </a>`;
   const sections = Object.entries(shown.sections).sort(

@@ -20,11 +20,12 @@ const presentState = ({ relevant, pending, ignored }) => [
   ),
 ];
 
-/** Draw the failures that await a ruling, pending ones first. */
+/** Draw the failures that await a ruling, pending ones first. Draws nothing if none does. */
 export function Review() {
   const { campaign, status, unit, mayCorrect } = useCampaign();
   const rows = useReview()?.awaiting;
   const events = useEvents((mayCorrect && rows?.map((row) => row.id)) || []);
+  if (!rows?.length) return null;
   const outcomes =
     campaign.rule === "cusum" ? { reject: "Alarm", continue: "In control" } : OUTCOMES;
   const failure = (row) => [
@@ -62,13 +63,13 @@ export function Review() {
     ["If it is excused", (row) => effect(row.if_excused)],
     mayCorrect && ["Actions", actions, "actions"],
   ];
-  const listed = rows?.reduce((sum, row) => sum + row.count, 0) ?? 0;
-  const more = rows?.length ? status.pending_failures + status.unreviewed_failures - listed : 0;
+  const listed = rows.reduce((sum, row) => sum + row.count, 0);
+  const more = status.pending_failures + status.unreviewed_failures - listed;
   return html`<${Card} title="Awaiting a ruling">
     <${Table} id="awaiting" name="Failures that await a ruling" columns=${columns} rows=${rows}
-      keyOf=${(row) => row.id} empty="No failure awaits a ruling." />
-    ${listed > 1 && footnote("Each row gives the decision after a ruling on that row alone.")}
+      keyOf=${(row) => row.id} />
+    ${rows.length > 1 && footnote("Each row gives the decision after a ruling on that row alone.")}
     ${more > 0 && footnote(`${countOf(more, "more failure")} will appear as these are ruled on.`)}
-    ${listed > 0 && status.closed && footnote("The campaign must be reopened for a ruling.")}
+    ${status.closed && footnote("The campaign must be reopened for a ruling.")}
   <//>`;
 }
