@@ -33,7 +33,7 @@ ROUTES = [
     (ANYONE, each("GET", "", "healthz readyz client/stopline-rig.pyz")),
     (SIGNED_IN, [*each("GET", "/v1", "campaigns whoami rules"), "POST /v1/plans"]),
     ({"admin", "technician", "viewer"}, ["GET /metrics"]),
-    (READERS, each("GET", C, "review notes alarms periods")),
+    (READERS, each("GET", C, "review notes alarms periods plots/periods.svg")),
     (READERS, [f"GET {C}", *each("GET", C, "status events events.csv decisions failures doubts")]),
     (READERS, each("GET", C, "units imports sources estimates audit signatures report archive")),
     (READERS, each("GET", C, "chart.svg plots/lifetimes.svg plots/mtbf.svg plots/units.svg")),
