@@ -45,6 +45,10 @@ def sheet(rows):
             (1, 54),
         ),
         ("Unit,Age,Event|A-01,300,failure|A1,900,end|B1,900,end", (1, 1800)),
+        ("Unit,Hours,State,Zeta|A,300,F,1100|B,900,S,7", (1, 1200)),
+        ("Hours,Chamber|300,1|120,2|75,1|610,2|280,1", (5, 1385)),
+        ("Start hours,End hours,State|1200,1510,F|40,940,S", (1, 1210)),
+        ("Unit,Hours,Test hours,State|A,300,900,F|B,900,900,S", (1, 1200)),
         ("Gerät;Betriebsstunden;Anzahl Ausfälle|P1;1000;0|P2;640,5;2", (2, 1640.5)),
         ("N° de série;Durée (jours);Défaillant|P1;10;non|P2;5;oui", (1, 360)),
         ("Unit,Time （min）,Status|A,120,OK|B,60,F", (1, 3)),
@@ -170,41 +174,6 @@ def test_a_column_that_could_change_the_totals_stops_the_import_until_it_has_a_r
 def test_what_a_sheet_only_hints_at_is_refused(rows, named):
     with pytest.raises(InvalidInput, match=named):
         replayed(sheet(rows))
-
-
-@pytest.mark.parametrize(
-    ("rows", "code", "answer", "right"),
-    [
-        (
-            "Unit,Age,Event|A-01,300,failure|A1,900,end|B1,900,failure",
-            "unit_names_alike",
-            {"unit_spelling": "loose"},
-            (2, 1800),
-        ),
-        (
-            "Unit,Hours,State,Zeta|A,300,F,1100|B,900,S,7",
-            "column_may_be_count",
-            {"columns": "Zeta=ignore"},
-            (1, 1200),
-        ),
-        ("Hours,Chamber|300,1|120,2|610,1", "no_states", {"layout": "gaps"}, (3, 1030)),
-        (
-            "Start hours,End hours,State|1200,1510,F|40,940,S",
-            "start_or_last_good",
-            {"columns": "Start hours=start"},
-            (1, 1210),
-        ),
-        (
-            "Unit,Hours,Test hours,State|A,300,900,F|B,900,900,S",
-            "second_time",
-            {"columns": "Test hours=ignore"},
-            (1, 1200),
-        ),
-    ],
-)
-def test_weak_evidence_is_asked_about(rows, code, answer, right):
-    assert refusal(sheet(rows)).code == code
-    assert replayed(sheet(rows), **answer) == right
 
 
 def test_a_remark_at_odds_with_its_row_is_pointed_out():

@@ -115,7 +115,7 @@ def test_a_left_censoring_code_is_not_taken_for_a_failure():
     ("content", "cause"),
     [
         ("type,hours\noperating_time,5\n", "'duration'"),
-        ("type,duraton\nfailure,5\n", "ROLE is duration"),
+        ("type,duraton\nfailure,5\n", "looks like 'duration'"),
         ("gap,count\n5,3\n", "one event"),
         ("type,duration,duration\nfailure,1,2\n", "could each be"),
         ("unit,age,event\n,5,F\n", "Name the unit"),

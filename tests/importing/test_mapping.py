@@ -61,10 +61,10 @@ def test_each_unknown_word_is_a_question():
 
 def test_no_role_is_suggested_on_weak_evidence():
     (weak,) = proposed("Hours,State,Refill\n300,F,120\n900,S,150\n").questions
-    assert (weak["suggested"], weak["choices"]) == (None, ["count", "start", "last_good", "ignore"])
+    assert (weak["suggested"], weak["choices"]) == (None, ["count", "ignore"])
     assert "Refill=count" not in weak["message"]
-    (strong,) = proposed("Unit,Hours,Trips\nA,900,2\nB,800,0\n").questions
-    assert strong["suggested"] == "failures"
+    (strong,) = proposed("type,duraton\nfailure,5\n").questions
+    assert strong["suggested"] == "duration"
 
 
 @pytest.mark.parametrize(

@@ -122,7 +122,7 @@ def test_a_table_that_can_be_read_in_two_ways_is_asked_about(rows, code, answer,
 def test_a_column_of_counts_with_a_word_in_it_is_not_dropped():
     assert (
         refusal("passed,failed\nabout 9,1\n1200,0\n", time_unit="trials").code
-        == "column_may_be_count"
+        == "column_holds_more"
     )
 
 

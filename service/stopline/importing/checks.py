@@ -26,8 +26,9 @@ def question_totals(
         yield _confirm(proposal, "every_row_left_out", cause, row=table.sample[0][0])
         return
     yield from _question_units(proposal, layout, totals)
-    has_survivors = {*records.vocabulary.seen.values()} - {"failure"}
-    has_only_failures = layout.time and totals.failures == len(table.rows) and not has_survivors
+    has_only_failures = (
+        layout.time and totals.failures == len(table.rows) and not _has_survivors(records)
+    )
     is_of_lives = has_only_failures and not any(c.meaning.role == "gap" for c in proposal.columns)
     if is_of_lives and (line := free_text.stated_survivors(table, totals.failures)):
         cause = f"{quoted(line.text)} speaks of units that the table lacks."
@@ -39,9 +40,13 @@ def question_totals(
             proposal, "unit_count_differs", cause, file_units=totals.failures, units=stated
         )
     if not totals.failures:
-        yield from _question_no_failures(proposal, records)
+        yield from _question_no_failures(proposal)
     if not (totals.time or totals.has_lost_time or proposal.destination.on_clock):
         yield from _question_no_time(proposal, records, totals)
+
+
+def _has_survivors(records: Records) -> bool:
+    return any(meaning != "failure" for meaning in records.vocabulary.seen.values())
 
 
 def _question_units(proposal: Proposal, layout: Layout, totals: Totals) -> Iterator[Question]:
@@ -60,17 +65,12 @@ def _question_units(proposal: Proposal, layout: Layout, totals: Totals) -> Itera
         yield _confirm(proposal, "unit_count_differs", cause, file_units=found, units=stated)
 
 
-def _can_fail(records: Records) -> bool:
-    return records.has("type", *FAILURE_COUNTS, "passed", "failure_times", "last_good")
-
-
-def _question_no_failures(proposal: Proposal, records: Records) -> Iterator[Question]:
+def _question_no_failures(proposal: Proposal) -> Iterator[Question]:
     if line := free_text.stated_failure(proposal.table):
         cause = f"{quoted(line.text)} speaks of a failure that the table lacks."
         yield _confirm(proposal, "failures_only_in_text", cause, row=line.row)
     for column in _unread_text(proposal):
-        is_only_place = column.says("fail") or not _can_fail(records)
-        if is_only_place and any(_tells_of_a_failure(column, c) for c in column.values):
+        if column.says("fail") and any(_tells_of_a_failure(column, c) for c in column.values):
             cause = f"The column {column} speaks of failures, but no other column gives one."
             role = "failed" if column.says("fail") else "note"
             yield _ask_role(column, "failures_only_in_text", cause, role, "ignore")
@@ -138,7 +138,8 @@ def notes_on_columns(
         if is_unread and column.are_dates and not records.is_export:
             message = f"The dates under {quoted(column.key)} were left out."
             notes.append(note("dates_left_out", message, heading=column.heading))
-    if not (totals.failures or _can_fail(records)):
+    can_fail = records.has("type", *FAILURE_COUNTS, "passed", "failure_times", "last_good")
+    if not (totals.failures or can_fail):
         notes.append(note("no_failure_column", "No column gives failures, so none was counted."))
     return notes
 

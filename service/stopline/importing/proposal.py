@@ -12,6 +12,7 @@ from stopline.importing.columns.roles import ROLES, Role
 from stopline.importing.export import EXPORT_ROLES
 from stopline.importing.formats.sniffing import read_table
 from stopline.importing.formats.table import Progress, Table
+from stopline.importing.layouts.bare_times import check_no_states_are_hidden
 from stopline.importing.layouts.detection import check_needs, detect_layout, fit_columns
 from stopline.importing.layouts.matrix import propose_matrix
 from stopline.importing.layouts.readouts import propose_lot_counts
@@ -174,19 +175,22 @@ def _complete(draft: Draft) -> None:
     draft.layout = layout.name
     if guesses:
         layout.adapt_roles(draft)
+        if layout.time and "type" in layout.roles:
+            check_no_states_are_hidden(draft)
     _propose_options(draft, layout)
     if guesses:
-        # Grades and yes or no would be asked about. The texts come later, as they may hide states.
-        choose_record_columns(draft, layout, "severity", "pending")
-        check_unmapped_columns(draft, layout)
         if not (named or (draft.state and draft.state.asked)):
             with draft.collecting():
                 layout.check_choice(draft)
         with draft.collecting():
             layout.check_columns(draft)
         check_rows_are_data(draft, layout)
-        choose_record_columns(draft, layout, "mode", "reference", "action")
     fit_columns(draft, layout)
+    if guesses:
+        # Grades and yes or no would be asked about. The texts come later, as they may hide states.
+        choose_record_columns(draft, layout, "severity", "pending")
+        check_unmapped_columns(draft, layout)
+        choose_record_columns(draft, layout, "mode", "reference", "action")
     check_needs(draft, layout)
 
 

@@ -1,9 +1,12 @@
-"""The check of a table that has times, but no column to say what happened at them."""
+"""Checks of a table that has times, but no column to say what happened at them."""
 
 from stopline.importing.columns.column import Column
 from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.roles import FAILURE_COUNTS, STATE_ROLES
+from stopline.importing.values.words import END, MEANINGS
 
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_MOST_STATES = 3
 _HOURS_IN_A_WEEK = 168
 # Times between failures vary widely. Times within this share of the longest are shifts or days.
 _STEADY_SHARE = 0.7
@@ -14,7 +17,7 @@ def check_all_rows_are_failures(draft: Draft) -> bool:
     time = draft.time
     if not time or draft.may_get(*STATE_ROLES, *FAILURE_COUNTS):
         return False
-    if time.role == "gap" or _lists_failures(draft, time):
+    if _lists_failures(draft, time):
         return True
     time.asked = True
     draft.ask_layout(
@@ -29,28 +32,52 @@ def check_all_rows_are_failures(draft: Draft) -> bool:
     return False
 
 
+def check_no_states_are_hidden(draft: Draft) -> None:
+    """Ask about remarks such as "still running", a mode in some rows only, or unknown words."""
+    time = draft.time
+    if not time or draft.has(*STATE_ROLES, *FAILURE_COUNTS, "passed", "last_good"):
+        return
+    for column in draft.having(None, "ignore", "note"):
+        if column.given or column.are_numbers or column.is_empty:
+            continue
+        has_survivors = any(MEANINGS.get(word) == END and len(word) > 1 for word in column.words)
+        is_partial = column.says("fail") and column.has_blanks
+        is_terse = column.role is None and 1 < len(column.words) <= _MOST_STATES and column.repeats
+        if has_survivors or (time.role != "gap" and (is_partial or is_terse)):
+            roles = ("failed", "survived") if is_partial or column.are_flags else ("type", "unit")
+            cause = f"may say which rows of {time} are not failures"
+            draft.ask_role(column, "column_may_hold_states", cause, *roles, "ignore")
+
+
 def _lists_failures(draft: Draft, time: Column) -> bool:
-    """Whether a heading names failures, or the table is only a list of times that vary widely."""
-    is_log = time.role != "age" and draft.has("at", "count", "on_test", "start")
-    if is_log or time.role not in ("time", "duration", "age"):
+    if time.role == "gap":
+        return True
+    if time.role == "age":
+        label = draft.one("label")
+        if time.says("fail") or (not draft.has("unit") and label and label.says("fail")):
+            return True
+        return draft.has("unit") and not _looks_like_time_run(draft, time)
+    if time.role not in ("time", "duration") or draft.has("at", "count", "on_test", "start"):
         return False
-    if time.role == "age" and not draft.has("unit"):
-        return any(column.says("fail") for column in (time, *draft.having("label")))
     if time.says("fail") or time.name.startswith("life"):
         return True
-    is_list = all(
-        column.is_empty or _names_failures_or_their_unit(column)
-        for column in draft.columns
-        if column is not time
-    )
-    times, counts = [n or 0 for n in time.numbers if n is not None], time.values.values()
-    is_steady = len(times) > 3 and _STEADY_SHARE * max(times) < min(times) <= _HOURS_IN_A_WEEK
-    is_repeated = max(counts, default=0) >= max(2, sum(counts) / 3)
-    is_plain = time.meaning.is_standard and not time.says("period") and "run" not in time.name
-    return is_list and is_plain and not (is_steady or is_repeated)
+    ignored_names = (c for c in draft.having("ignore") if c.meaning.role == "unit")
+    names = draft.one("unit", "lot") or next(ignored_names, None)
+    return not _looks_like_time_run(draft, time) and (names is None or names.repeats)
 
 
-def _names_failures_or_their_unit(column: Column) -> bool:
-    if column.role == "label":
-        return not column.names_a_period
-    return column.meaning.role == "note" or (column.meaning.role == "unit" and column.repeats)
+def _looks_like_time_run(draft: Draft, time: Column) -> bool:
+    """Whether the times come by the day, or are much the same, as those of failures are not."""
+    if not time.meaning.is_standard or time.says("period") or "run" in time.name:
+        return True
+    for column in (each for each in draft.columns if each is not time):
+        is_calendar = column.role == "label" and column.names_a_period
+        if is_calendar or (column.words and all(w.startswith(_WEEKDAYS) for w in column.words)):
+            return True
+        if column.role is None and column.are_dates and not column.says("fail"):
+            return time.role != "age"
+    times = [number for number in time.numbers if number is not None]
+    if len(times) > 3 and _STEADY_SHARE * max(times) < min(times) <= max(times) <= _HOURS_IN_A_WEEK:
+        return True
+    counts = time.values.values()
+    return max(counts, default=0) >= max(2, sum(counts) / 3)

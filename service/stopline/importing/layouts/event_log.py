@@ -71,6 +71,11 @@ class EventLog(Layout):
 
     def check_columns(self, draft: Draft) -> None:
         check_units_end_together(draft)
+        for column in draft.having(None) if draft.has("meter", "age") else ():
+            is_names = not (column.are_numbers or column.are_flags or column.has_blanks)
+            if is_names and column.repeats and len(column.words) > 1 and not draft.has("unit"):
+                cause = "may name units, each with a time of its own"
+                draft.ask_role(column, "column_may_name_units", cause, "unit", "ignore")
 
     def follows_units(self, draft: Draft) -> bool:
         return draft.has("meter", "age")

@@ -17,6 +17,7 @@ class Intervals(ItemLayout):
     description = "When last good and first bad"
     roles = (*ROLES_OF_STATES, "unit", "last_good")
     needs = (("the time last seen working", ("last_good",)),)
+    size_role = "count"
     time = "time"
     has_row_per_unit = True
 

@@ -22,6 +22,7 @@ class LifeTable(ItemLayout):
     description = "Items, with their time and state"
     roles = (*ROLES_OF_STATES, "start")
     time = "time"
+    size_role = "count"
     has_row_per_unit = True
 
     def fits(self, draft: Draft) -> bool:

@@ -47,6 +47,8 @@ class Layout:
     """Each thing that some column must give, with the roles that give it."""
     time: ClassVar[Role | None] = None
     """The role in which it reads its one column of operating time, whatever the heading."""
+    size_role: ClassVar[Role | None] = None
+    """The role that an unexplained column of counts may have."""
     row_by_row: ClassVar[bool] = True
     """Whether the rows so far keep their events, whatever rows are added below."""
     has_row_per_unit: ClassVar[bool] = False

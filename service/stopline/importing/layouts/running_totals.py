@@ -8,7 +8,6 @@ from itertools import pairwise
 from stopline.importing.columns.column import Column
 from stopline.importing.columns.draft import Draft
 from stopline.importing.columns.records import Records
-from stopline.importing.columns.roles import RUNNING_TIMES
 from stopline.importing.mapping import MappedColumn
 from stopline.importing.values.cells import Row, bad_cell
 from stopline.importing.values.numbers import rough_number
@@ -74,7 +73,7 @@ def _all_equal(numbers: list[float]) -> bool:
 
 
 def check_times_are_each_rows(draft: Draft, times: list[Column]) -> None:
-    """Ask about times that rise or have no heading as a time, unless the dates confirm them."""
+    """Ask about times that only rise, unless the calendar shows that they are durations."""
     records = draft.records()
     rows = _in_time_order(draft, records)
     columns = [records.mapping.columns[column.position] for column in times]
@@ -87,16 +86,26 @@ def check_times_are_each_rows(draft: Draft, times: list[Column]) -> None:
     is_dated = draft.has("at") and draft.has("unit")
     enough = _RISES_AROUND_A_SLIP_IF_DATED if is_dated else _RISES_AROUND_A_SLIP
     has_one_slip = sum(s < 0 for s in steps) == 1 and sum(s > 0 for s in steps) >= enough
-    rises = only_rise(series) or has_one_slip
-    is_bare = draft.has("at") and not any(c.given or c.meaning.role in RUNNING_TIMES for c in times)
-    if (rises or is_bare) and not all(_fits_the_calendar(records, rows, c) for c in columns):
+    if (only_rise(series) or has_one_slip) and not all(
+        _fits_the_calendar(records, rows, column) for column in columns
+    ):
         how = "rises in every row but one" if has_one_slip else "only rises"
-        how = how if rises else "is more than the time between its dates"
         cause = f"{how}, so it may hold running totals, or each row's own time"
         choices = ("total", "age") if times[0].role == "total" else ("duration", "age")
-        others = () if rises else ("ignore",)
         for column in times:
-            draft.ask_role(column, "time_may_be_running_total", cause, *choices, "meter", *others)
+            draft.ask_role(column, "time_may_be_running_total", cause, *choices, "meter")
+
+
+def check_could_be_time(draft: Draft, times: list[Column]) -> None:
+    """Ask about numbers under bare names that are more than the time between their dates."""
+    records = draft.records()
+    if not records.has("at") or records.numbers.time_unit not in SECONDS:
+        return
+    rows = _in_time_order(draft, records)
+    for column in times if len(set(map(records.at, rows))) == len(rows) else ():
+        if not _fits_the_calendar(records, rows, records.mapping.columns[column.position]):
+            cause = "is more than the time between its dates, so it may not be time that was run"
+            draft.ask_role(column, "column_may_be_time", cause, "duration", "meter", "ignore")
 
 
 def check_failures_are_each_rows(draft: Draft, *, beside_ages: bool) -> None:

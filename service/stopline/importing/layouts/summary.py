@@ -38,6 +38,7 @@ class Summary(Layout):
         *("label", "lot", "start", "on_test"),
     )
     needs = (("the time that was run", RUNNING_TIMES),)
+    size_role = "on_test"
     has_row_per_unit = True
 
     def fits(self, draft: Draft) -> bool:

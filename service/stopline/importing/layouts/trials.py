@@ -33,6 +33,7 @@ class Trials(Layout):
         *(*FAILURE_COUNTS, *_SIZES, "lot", "label"),
     )
     needs = (("the trials", (*_SIZES, *STATE_ROLES)),)
+    size_role = "on_test"
     counts_trials = True
 
     def fits(self, draft: Draft) -> bool:

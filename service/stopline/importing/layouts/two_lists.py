@@ -16,6 +16,7 @@ class TwoLists(ItemLayout):
     description = "A failure's time and a survivor's"
     roles = (*COMMON_ROLES, *_LISTS, *_LISTS.values())
     needs = (("a list of times", tuple(_LISTS)),)
+    size_role = "count"
 
     def fits(self, draft: Draft) -> bool:
         return draft.has(*_LISTS)

@@ -17,12 +17,14 @@ from stopline.importing.layouts.rows import (
 )
 from stopline.importing.layouts.running_totals import (
     FailureCounts,
+    check_could_be_time,
     check_failures_are_each_rows,
     check_times_are_each_rows,
 )
 from stopline.importing.mapping import MappedColumn
 from stopline.importing.problems import bad_option
 from stopline.importing.values.cells import fold, quoted
+from stopline.importing.values.words import FAILURE_IN_TEXT
 
 _WORD = re.compile(r"[^\s_()\[\]:,]+")
 _NOT_OF_A_NAME = ("time", "age", "so_far", "total", "meter", "period", "fail", "count", "filler")
@@ -55,9 +57,15 @@ class Wide(Layout):
     def check_columns(self, draft: Draft) -> None:
         if vague := draft.having("time"):
             check_times_are_each_rows(draft, vague)
+            if not any(c.given or c.meaning.role in RUNNING_TIMES for c in vague):
+                check_could_be_time(draft, vague)
             for column in (each for each in vague if not each.asked):
                 column.role = "duration"
         check_failures_are_each_rows(draft, beside_ages=draft.has("age"))
+        for column in () if draft.has(*FAILURE_COUNTS) else draft.having(None, "ignore", "note"):
+            if not column.given and any(map(FAILURE_IN_TEXT.search, column.words)):
+                cause = "speaks of failures, but no column counts them"
+                draft.ask_role(column, "failures_only_in_text", cause, "note", "ignore")
 
     def reads_dates(self, records: Records) -> bool:
         return records.has("at") and not records.has("age")

@@ -2,10 +2,11 @@
 
 import math
 import re
+from itertools import islice
 
 from stopline.importing.columns.column import Column
 from stopline.importing.columns.draft import Draft
-from stopline.importing.columns.roles import FAILURE_COUNTS, RUNNING_TIMES, STATE_ROLES
+from stopline.importing.columns.roles import FAILURE_COUNTS, RUNNING_TIMES
 from stopline.importing.layouts.rows import Layout
 from stopline.importing.values.cells import Row, as_text, is_blank, quoted, shape
 from stopline.importing.values.numbers import rough_number
@@ -83,16 +84,27 @@ def _check_last_row(draft: Draft) -> None:
     time, rows = draft.time, draft.table.rows
     if not time or len(rows) < 3:
         return
-    (number, last), names = rows[-1], draft.having("unit", "lot", "label", "at")
-    final = rough_number(last[time.position])
-    if not final or not all(is_blank(last[c.position]) for c in names + draft.having(*STATE_ROLES)):
+    (number, last), (_, before) = rows[-1], rows[-2]
+    names = draft.having("unit", "lot", "label", "at")
+    if draft.state and not is_blank(last[draft.state.position]):
         return
-    is_only_unnamed = any(sum(map(is_blank, column.cells)) < 2 for column in names)
-    is_list = not draft.has(*FAILURE_COUNTS, "passed", "count") and len(rows) > 3
-    total = sum(rough_number(cell) or 0 for _, cell in draft.table.column(time.position)) - final
-    is_mean = math.isclose(final, total / (len(rows) - 1), rel_tol=_TOLERANCE)
-    is_statistic = math.isclose(final, total) or (is_mean and len(time.words) > 2)
-    if is_only_unnamed or (is_list and is_statistic):
+    if not (final := rough_number(last[time.position])) or any(
+        not is_blank(last[c.position]) for c in names
+    ):
+        return
+    lost_its_name = any(
+        not is_blank(before[c.position]) and sum(map(is_blank, c.cells)) < 2 for c in names
+    )
+    is_bare = not draft.has(*FAILURE_COUNTS, "passed", "count") and len(rows) > 3
+    if not (lost_its_name or is_bare):
+        return
+    total = sum(rough_number(cells[time.position]) or 0 for _, cells in islice(rows, len(rows) - 1))
+    is_sum = math.isclose(final, total, rel_tol=_TOLERANCE if lost_its_name else 1e-9)
+    is_mean = (
+        math.isclose(final, total / (len(rows) - 1), rel_tol=_TOLERANCE) and len(time.words) > 2
+    )
+    is_numbered = lost_its_name and draft.has("label")
+    if is_sum or is_numbered or (is_mean and (lost_its_name or not names)):
         draft.ask(
             "row_may_be_total",
             f"{quoted(last[time.position])} may be a sum or a mean of the rows above.",

@@ -110,6 +110,8 @@ def _explain_second(other: Column, main: Column, draft: Draft, wanted: Role | No
         draft.ignore(other, relation)
     elif is_chosen and (other.meaning.is_standard or not main.given):
         draft.ignore(other, f"is a second time beside {name}")
+    elif draft.state and set(_in_unit_of(main, other)) == {max(n or 0 for n in main.numbers)}:
+        draft.ignore(other, "gives the length of the test")
     else:
         cause = f"looks like time, but so does {main}, and neither follows from the other"
         if formula := next((c for c in (main, other) if str(c.first).startswith("=")), None):
@@ -147,41 +149,51 @@ def _relate(other: Column, main: Column, draft: Draft) -> str | None:
 def _choose_start(start: Column, main: Column, draft: Draft, named: Layout | None) -> None:
     """Decide whether a start is a reading to subtract, or the time last seen working."""
     if not start.given:
-        _give_start_a_role(start, main, draft, named)
+        if (named and "last_good" in named.roles) or _has_censoring_marks(start, main, draft):
+            start.role = "last_good"
+        else:
+            _check_start(start, main, draft)
     if start.role == "start" and not start.asked and main.role in ("end", "meter", "age"):
         unit = draft.one("unit")
         is_stint = not _is_fixed_within(start, unit) if unit else draft.has("at")
         main.role = "duration" if is_stint else "age" if main.role == "age" else "time"
 
 
-def _give_start_a_role(start: Column, main: Column, draft: Draft, named: Layout | None) -> None:
-    # Minitab and R write a missing bound as * or Inf, or give the state "interval".
-    has_marks = (start.words | main.words) & NEVER or (
-        draft.state and draft.state.words & FOUND_FAILURES
-    )
+def _has_censoring_marks(start: Column, end: Column, draft: Draft) -> bool:
+    """Whether a bound is * or Inf, as Minitab and R write it, or a state says "interval"."""
+    states = draft.state.words if draft.state else set()
+    return bool((start.words | end.words) & NEVER or states & FOUND_FAILURES)
+
+
+def _check_start(start: Column, main: Column, draft: Draft) -> None:
+    pairs, name = list(zip(start.numbers, main.numbers, strict=True)), quoted(main.key)
     is_pair = main.role in ("end", "meter") or (main.says("age") and start.says("age"))
     is_pair |= main.says("end") or main.name.split()[:1] == ["to"]
-    counts_intervals = start.says("from") and draft.has("removed", "on_test")
-    if has_marks or (named and "last_good" in named.roles):
-        start.role = "last_good"
-    elif not any(start.numbers) and main.role != "meter":
+    if not any(start.numbers) and main.role != "meter":
         draft.ignore(start)
-    elif is_pair and counts_intervals and draft.has("failures"):
+    elif not is_pair and any((first or 0) > last for first, last in pairs if last is not None):
+        draft.ignore(start, f"is not part of {name}")
+    elif not is_pair:
+        cause = f"may be part of {name}, run before the test, or may not"
+        draft.ask_role(start, "second_time", cause, "start", "last_good", "ignore")
+    elif start.says("from") and draft.has("removed", "on_test") and draft.has("failures"):
         start.role = "last_good"
-    elif not (is_pair and _are_readings(start, main, draft)):
-        cause = f"may be a reading to take from {quoted(main.key)}, or when last seen working"
-        draft.ask_role(start, "start_or_last_good", cause, "start", "last_good", "ignore")
+    elif not main.says("meter") and _may_be_intervals(start, main, draft):
+        cause = f"may be when a unit was last seen working, or a reading to take from {name}"
+        draft.ask_role(start, "start_or_last_good", cause, "last_good", "start")
+        start.role = "last_good"
 
 
-def _are_readings(start: Column, end: Column, draft: Draft) -> bool:
-    """Whether each row is one run of a meter or a named unit, and so not an interval."""
-    unit = draft.one("unit")
-    if end.says("meter") or draft.has("count", "on_test"):
-        return end.says("meter")
-    pairs = zip(start.numbers, end.numbers, strict=True)
-    may_be_bounds = start.says("from") or any(a and b in (None, a) for a, b in pairs)
-    may_be_bounds |= not unit and any(c.says("censored") for c in draft.having(*STATE_ROLES))
-    return bool(unit and unit.repeats) or (draft.has("unit", "at") and not may_be_bounds)
+def _may_be_intervals(start: Column, end: Column, draft: Draft) -> bool:
+    unit, state = draft.one("unit"), draft.state
+    pairs = list(zip(start.numbers, end.numbers, strict=True))
+    stands_still = any(first and last in (None, first) for first, last in pairs)
+    follows_on = bool({*start.numbers} & {*end.numbers} - {0, None})
+    if draft.has("count", "on_test"):
+        return True
+    if not unit and ((state and state.says("censored")) or (follows_on and not draft.has("at"))):
+        return True
+    return (stands_still or start.says("from")) and not (unit and unit.repeats)
 
 
 def _check_heading(time: Column, draft: Draft) -> None:

@@ -1,6 +1,9 @@
-"""Asks about each column that is not read, unless it plainly cannot change the totals."""
+"""Asks about each column that has no role, if it could change the totals."""
 
+import difflib
 import re
+from collections.abc import Callable
+from typing import NamedTuple
 
 from stopline.importing.columns.column import Column
 from stopline.importing.columns.draft import Draft
@@ -13,97 +16,184 @@ from stopline.importing.columns.roles import (
     Role,
 )
 from stopline.importing.layouts.rows import Layout
-from stopline.importing.values.cells import is_blank
+from stopline.importing.values.cells import as_text, is_blank, quoted
 from stopline.importing.values.time_units import SOMETIMES_UNITS, UNIT_OF_WORD
-from stopline.importing.values.words import END, EXCUSE, FLAGS, MEANINGS, RULINGS, key_of
+from stopline.importing.values.words import EXCUSE, FLAGS, RULINGS, key_of
 
-_NUMBER_FIRST = re.compile(r"(ca |about |approx )?\d")
-_RULING_WORDS = RULINGS.keys() | {word for word in FLAGS if len(word) > 1}
+# Were one of these misspelt and so ignored, the file would still import, with a wrong total.
+_COSTLY_TO_MISS = ("duration", "meter", "relevant", "count", "failures")
+_ONE_LETTER_WRONG = 0.85
 _SPELT_UNITS = {word for word in UNIT_OF_WORD if len(word) > 1} - SOMETIMES_UNITS
-_SURVIVOR_WORDS = {word for word, meaning in MEANINGS.items() if meaning == END and len(word) > 1}
-# The question's code and cause, by the likeliest role.
-_QUESTIONS = {
-    "failures": ("column_may_count_failures", "may count failures"),
-    "count": ("column_may_be_count", "holds numbers, which may be counts or times"),
-    "relevant": ("column_may_rule", "may say which failures count"),
-    "failed": ("column_may_hold_states", "may say which rows are failures"),
-    "type": ("column_may_hold_states", "may say what happened at each {time}"),
-    "unit": ("column_may_name_units", "may name units, each with a time of its own"),
-    "time_unit": ("column_may_be_time_unit", "may give each row's unit of time"),
-    **dict.fromkeys(RUNNING_TIMES, ("column_may_be_time", "may be the operating time")),
-}
+_NUMBER_FIRST = re.compile(r"\W*(ca\.? ?|about |approx\.? ?)?\d")
+# Numbers that stay under this share of the time are more likely a measurement than earlier
+# running. A zero among them, as for a new unit, makes earlier running more likely.
+_LEAST_SHARE_OF_TIME = 0.2
+_LEAST_SHARE_OF_TIME_WITH_A_ZERO = 0.02
+
+
+class _Doubt(NamedTuple):
+    code: str
+    cause: str
+    roles: tuple[Role, ...]
+    is_strong: bool = False
+
+
+_Test = Callable[[Column, Draft, Layout], _Doubt | None]
 
 
 def check_unmapped_columns(draft: Draft, layout: Layout) -> None:
-    """Ask about a column whose heading is not understood, or whose values contradict it."""
-    for column in draft.having(None, "ignore", "note", "label"):
+    """Ask one question about each column: the first that applies."""
+    for column in draft.having(None, "ignore"):
         if column.given or column.is_empty:
             continue
-        roles = _roles_of_unknown(column, draft, layout) if column.role is None else ()
-        if roles := roles or _roles_despite_heading(column, draft, layout):
-            # Trips, errors and repairs are failures in most tests that count nothing else.
-            is_likely = column.says("mishap") and column.are_counts and not _has_outcomes(draft)
-            code, cause = _QUESTIONS[roles[0]]
-            cause = cause.format(time=draft.time or "time")
-            draft.ask_role(column, code, cause, *roles, "ignore", suggest=is_likely)
+        tests: tuple[_Test, ...] = (_hides_count, _hides_rulings)
+        if column.role is None:
+            tests = (_is_misspelt, _holds_known_words, _holds_numbers, _is_untidy_number, *tests)
+        if doubt := next(filter(None, (test(column, draft, layout) for test in tests)), None):
+            code, cause, roles, is_strong = doubt
+            draft.ask_role(column, code, cause, *roles, "ignore", suggest=is_strong)
 
 
-def _has_outcomes(draft: Draft) -> bool:
+def _says_what_failed(draft: Draft) -> bool:
     return draft.has(*STATE_ROLES, *FAILURE_COUNTS, "passed", "failure_times", "last_good")
 
 
-def _roles_of_unknown(column: Column, draft: Draft, layout: Layout) -> tuple[Role, ...]:
-    """Return the roles that the values could have, likeliest first. Free text has none."""
-    has_outcomes = _has_outcomes(draft)
-    # For example "1000+" under "Test hours", or "2 (fans)" under "Failures".
-    is_headed_so = column.meaning.role in (*RUNNING_TIMES, *COUNT_ROLES)
-    is_untidy = not column.are_dates and any(map(_NUMBER_FIRST.match, column.words))
-    if column.are_numbers or (is_untidy and (is_headed_so or not draft.time)):
-        return _roles_of_numbers(column, draft, layout)
-    if column.are_flags or column.words & _RULING_WORDS:
-        return RELEVANCE_ROLES if has_outcomes else ("failed", "survived")
-    if column.words & _SPELT_UNITS:
-        return ("time_unit",)
-    is_category = column.repeats and len(column.words) > 1
-    if is_category and not (has_outcomes or draft.has("gap")):
-        return ("type", "unit")
-    needs_units = layout.is_event_log and draft.has("meter", "age") and not draft.has("unit")
-    return ("unit",) if is_category and needs_units else ()
+def _is_misspelt(column: Column, draft: Draft, layout: Layout) -> _Doubt | None:
+    missing = [role for role in _COSTLY_TO_MISS if not draft.has(role)]
+    for role in difflib.get_close_matches(column.name[:100], missing, 1, _ONE_LETTER_WRONG):
+        if role != "failures" or column.are_numbers:
+            cause = f"is not known, but looks like {role!r}"
+            return _Doubt("heading_misspelt", cause, (role,), is_strong=True)
+    return None
 
 
-def _roles_of_numbers(column: Column, draft: Draft, layout: Layout) -> tuple[Role, ...]:
-    if column.says("mishap", "fail") and column.meaning.role not in RUNNING_TIMES:
-        return ("failures",) if column.says("mishap", "count") else ("failures", "failed")
-    is_numbered = column.are_row_numbers and column.numbers[:4] == [1, 2, 3, 4]
-    if (is_numbered or column.says("number")) and not (column.says("count") or column.repeats):
-        return ()
-    if column.meaning.role in RUNNING_TIMES or not (draft.time or layout.counts_trials):
-        return ("duration", "meter", "age") if layout.is_event_log else ("time",)
-    if column.meaning.role in COUNT_ROLES:
-        return ("count", "on_test", "passed", "removed")
-    if not _has_outcomes(draft):
-        return ("failures", "count", "time")
-    return ("relevant", "failures") if column.are_codes else ("count", "start", "last_good")
+def _holds_known_words(column: Column, draft: Draft, layout: Layout) -> _Doubt | None:
+    if column.are_flags and not column.are_codes:
+        roles = RELEVANCE_ROLES if _says_what_failed(draft) else ("failed", "survived")
+        return _Doubt("column_may_rule", "holds yes and no, and so may say what counts", roles)
+    if column.words & RULINGS.keys():
+        return _Doubt("column_may_rule", "may say which failures count", ("relevant",), True)
+    if len(column.words) < 5 and column.words & _SPELT_UNITS:
+        return _Doubt("column_may_be_time_unit", "may give each row's unit of time", ("time_unit",))
+    return None
 
 
-def _roles_despite_heading(column: Column, draft: Draft, layout: Layout) -> tuple[Role, ...]:
-    """Find counts, states or rulings under a heading such as "No.", "Remarks" or "Work"."""
-    if column.are_numbers:
-        has_room = layout.counts_items and "count" in layout.roles and not draft.has("count")
-        is_number = column.says("number") and not column.says("detail", "fail", "lot")
-        numbers = [number or 0 for number in column.numbers]
-        is_uneven = column.repeats or max(numbers) > 2 * len(draft.table.rows)
-        could_be_counts = column.are_counts and is_uneven and min(numbers) <= 2 < max(numbers)
-        return ("count",) if has_room and is_number and could_be_counts else ()
-    if layout.time and not _has_outcomes(draft):
-        if column.says("fail") and column.has_blanks and not draft.has("gap"):
-            return ("failed", "survived")
-        return ("type",) if column.words & _SURVIVOR_WORDS else ()
+def _is_untidy_number(column: Column, draft: Draft, layout: Layout) -> _Doubt | None:
+    """Find "1000+" under "Test hours", or "2 (fans)" under "Failures"."""
+    role = column.meaning.role
+    is_clear = column.meaning.is_sure or column.time_unit is not None
+    is_text = not (column.are_numbers or column.are_dates)
+    has_numbers = any(_NUMBER_FIRST.match(as_text(cell)) for cell in column.values)
+    if role in (*RUNNING_TIMES, *COUNT_ROLES) and is_clear and is_text and has_numbers:
+        return _Doubt("column_holds_more", "is headed as a number, but holds more", (role,))
+    return None
+
+
+def _holds_numbers(column: Column, draft: Draft, layout: Layout) -> _Doubt | None:
+    time, has_outcome = draft.time or draft.one("failure_times"), _says_what_failed(draft)
+    if not column.are_numbers or min(n or 0 for n in column.numbers) < 0:
+        return None
+    # Trips, errors and repairs are failures in some tests and not in others.
+    is_count = column.are_counts and column.words != {"0"}
+    if column.says("mishap") and is_count and not draft.has(*FAILURE_COUNTS):
+        return _Doubt(
+            "column_may_count_failures", "may count failures", ("failures",), not has_outcome
+        )
+    if column.says("fail") and not column.says("count") and not has_outcome and time:
+        cause = "may count failures, or mark each with a name or a code"
+        return _Doubt("failed_or_count", cause, ("failed", "failures"))
+    if _only_names_rows(column, draft, layout) or (column.words == {"1"} and time):
+        return None
+    is_time_sure = time and (time.meaning.is_sure or time.given or len(column.words) == 1)
+    if not layout.counts_trials and not is_time_sure:
+        return _Doubt("column_may_be_time", "may be the operating time", ("time",))
+    if column.are_codes and is_count:
+        roles = ("relevant", "failures") if has_outcome else ("failures",)
+        return _Doubt("column_may_rule", "holds ones and zeros, and so may say what counts", roles)
+    if column.are_counts and (role := _missing_count(column, draft, layout)):
+        return _Doubt("column_may_be_count", "may be a count", (role,))
+    if (
+        time
+        and layout.has_row_per_unit
+        and "start" in layout.roles
+        and _could_be_part(column, time)
+    ):
+        cause = f"may be time that is part of {quoted(time.key)}"
+        return _Doubt("second_time", cause, ("start", "last_good"))
+    return None
+
+
+def _only_names_rows(column: Column, draft: Draft, layout: Layout) -> bool:
+    numbers = [number for number in column.numbers if number is not None]
+    if len(numbers) > 2 and column.are_row_numbers:
+        is_long = len(numbers) > 3 and not column.says("count")
+        if (numbers[0] == 1 and (is_long or draft.has("unit"))) or (
+            layout.counts_trials and draft.state
+        ):
+            return True
+    return column.says("number") and not column.says("count") and not column.repeats
+
+
+def _missing_count(column: Column, draft: Draft, layout: Layout) -> Role | None:
+    """Return the count that this table lacks, and that the column's values could be."""
+    numbers = [number for number in column.numbers if number is not None]
+    least = min(numbers, default=0)
+    if not _says_what_failed(draft) and (least <= 2 or column.says("fail")):
+        return "failures"
+    if not any(numbers):
+        return None
+    if column.says("fail", "pass", "censored"):
+        return "failures" if column.says("fail") else "passed"
+    if draft.has("count", "on_test") or (draft.has("passed") and draft.has("failures")):
+        return None
+    if layout.size_role and not draft.has("unit") and (least > 0 or layout.counts_items):
+        return layout.size_role
+    return (
+        "count"
+        if column.says("count") and least == 1 and layout.has_row_per_unit and draft.state
+        else None
+    )
+
+
+def _could_be_part(column: Column, time: Column) -> bool:
+    """Whether it is never more than the row's time, and not very much less."""
+    rows = zip(column.numbers, time.numbers, strict=True)
+    pairs = [(part, whole) for part, whole in rows if whole and part is not None]
+    parts = {part for part, _ in pairs}
+    if len(parts) < 2 or any(part > whole for part, whole in pairs):
+        return False
+    share = _LEAST_SHARE_OF_TIME_WITH_A_ZERO if 0 in parts else _LEAST_SHARE_OF_TIME
+    return max(parts) >= share * max(whole for _, whole in pairs)
+
+
+def _hides_count(column: Column, draft: Draft, layout: Layout) -> _Doubt | None:
+    """Find 2, 1, 1, 17 under "No." or "#", which does not number the rows."""
+    has_room = layout.counts_items and "count" in layout.roles and not draft.has("count", "unit")
+    if not (has_room and column.says("number") and column.are_counts) or column.says(
+        "detail", "fail", "lot"
+    ):
+        return None
+    numbers = [number or 0 for number in column.numbers]
+    is_uneven = column.repeats or max(numbers) > 2 * len(draft.table.rows)
+    if min(numbers) <= 2 < max(numbers) and is_uneven:
+        return _Doubt("column_may_be_count", "may count items, or only name them", ("count",))
+    return None
+
+
+def _hides_rulings(column: Column, draft: Draft, layout: Layout) -> _Doubt | None:
+    """Find a column that names an excuse, or that says yes and no in the failures' rows only."""
     if not draft.state or draft.has(*RELEVANCE_ROLES) or column.meaning.role in ("note", "unit"):
-        return ()
+        return None
     rows = list(zip(draft.meanings(draft.state), column.cells, strict=True))
     words = {key_of(cell) for meaning, cell in rows if meaning == "failure"}
-    is_only_on_failures = {is_blank(cell) for state, cell in rows if state != "failure"} == {True}
-    has_excuse = any(EXCUSE.search(w) and (len(w) > 2 or is_only_on_failures) for w in words)
-    has_yes_and_no = is_only_on_failures and {*map(FLAGS.get, words)} >= {True, False}
-    return RELEVANCE_ROLES if has_excuse or has_yes_and_no else ()
+    others = [cell for meaning, cell in rows if meaning != "failure"]
+    is_only_theirs = bool(others) and all(map(is_blank, others))
+    is_code = len(words) < 3 and is_only_theirs
+    if any(EXCUSE.search(word) and (len(word) > 2 or is_code) for word in words):
+        return _Doubt("column_may_rule", "may say which failures count", ("relevant",))
+    if is_only_theirs and {FLAGS.get(word) for word in words if not word.isdigit()} == {
+        True,
+        False,
+    }:
+        return _Doubt("column_may_rule", "may say which failures count", RELEVANCE_ROLES)
+    return None
