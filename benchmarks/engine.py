@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from statistics import median
+from typing import Any
 
 import numpy as np
 from surpyval.test_planning import sequential_mtbf_test
@@ -26,8 +27,8 @@ def _milliseconds(work: Callable[[], object]) -> float:
     return 1000 * (time.perf_counter() - started)
 
 
-def _in_ratio(ratio: float) -> Definition:
-    return Definition(acceptable_mtbf=ratio * LIMIT_MTBF, limit_mtbf=LIMIT_MTBF)
+def _in_ratio(ratio: float, **fields: Any) -> Definition:
+    return Definition(acceptable_mtbf=ratio * LIMIT_MTBF, limit_mtbf=LIMIT_MTBF, **fields)
 
 
 def _status(definition: Definition, at_most: float | None) -> Figure:
@@ -43,6 +44,8 @@ def _status(definition: Definition, at_most: float | None) -> Figure:
         times.append(_milliseconds(partial(status_of, campaign, state, 0)))
     rules = "three rules on trials" if definition.kind == "trials" else "four rules"
     work = f"{rules} with forecasts, R = {design.reject_failures}"
+    if definition.readout_every:
+        work += ", at read-outs"
     basis = f"500 live states; creation {created:.0f} ms"
     return Figure(work, median(times), "ms", basis, at_most=at_most)
 
@@ -71,5 +74,8 @@ def _against_surpyval(ratio: float) -> Figure:
 def measure() -> Iterator[Figure]:
     for ratio, at_most in (3, 1), (1.44, 1), (1.0845, None):
         yield _status(_in_ratio(ratio), at_most)
+    for ratio in 3, 1.44:
+        # Each of the four forecasts follows a sample of futures, and may take 1 ms.
+        yield _status(_in_ratio(ratio, units=25, readout_every=600), at_most=4)
     yield _status(Definition(acceptable_reliability=0.95, limit_reliability=0.9), at_most=1)
     yield from map(_against_surpyval, (3, 2, 1.5, 1.2))

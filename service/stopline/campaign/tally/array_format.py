@@ -22,9 +22,11 @@ class ArrayFormat(Generic[T]):
     def __init__(self, type_: Callable[..., T], names: str, **missing: object) -> None:
         self._type, self._missing = type_, missing
         self.names = names.split()
-        self.encode: Callable[[T], tuple[Any, ...]] = attrgetter(*self.names)
-        # Arguments by position are several times faster, and every request decodes a dozen arrays.
+        # Going by position is several times faster, and every event is stored in several arrays.
         self._is_in_field_order = tuple(self.names) == getattr(type_, "_fields", None)
+        self.encode: Callable[[Any], tuple[Any, ...]] = (
+            tuple if self._is_in_field_order else attrgetter(*self.names)
+        )
 
     def decode(self, stored: Sequence[Any]) -> T:
         """Build the value from a stored array. Raise `ValueError` if the array is too long."""
