@@ -59,6 +59,7 @@ def test_a_campaign_is_planned_decided_and_revised_with_no_reload(server, visit)
 
     open_tab(page, "Failures")
     press(page, "Review f3")
+    page.get_by_role("dialog").get_by_label("Ruling", exact=True).select_option("excused")
     fill(page, {"Reason": "The oven overheated"})
     page.keyboard.press("Enter")
     press(page, "Confirm and save")
@@ -136,7 +137,7 @@ def test_someone_counting_trials_never_reads_of_hours_or_an_mtbf(server, visit):
     read.append(page.locator("main").inner_text())
     for tab, part in (("Estimates", ".picture svg"), ("Plan", "#rules"), ("Events", "#events")):
         open_tab(page, tab)
-        expect(page.locator(part)).to_be_visible()
+        expect(page.locator(part).first).to_be_visible()
         read.append(page.locator("main").inner_text())
     open_tab(page, "Import")
     fill(page, {"Or paste cells, with their headings": "Passed\tFailed\n1\t0\n"})
