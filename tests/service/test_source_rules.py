@@ -106,7 +106,7 @@ def import_cycle(modules):
 
 def test_every_refusal_is_built_with_a_code():
     found = refusals_without_a_code(service_modules())
-    assert [place for place in found if not place.startswith("stopline.importing.continuity")] == []
+    assert found == []
 
 
 def test_a_missing_or_malformed_code_is_found():

@@ -15,7 +15,7 @@ from stopline.importing.layouts.table import LAYOUTS
 from stopline.importing.limits import MAX_FILE_BYTES, check_file_size
 from stopline.importing.mapping import FileMapping
 from stopline.importing.options import Destination, ImportOptions
-from stopline.importing.problems import Note, Question
+from stopline.importing.problems import FileNote, Question
 from stopline.importing.proposal import Proposal, propose
 from stopline.importing.reading import (
     Reading,
@@ -33,8 +33,8 @@ __all__ = [
     "Description",
     "Destination",
     "FileMapping",
+    "FileNote",
     "ImportOptions",
-    "Note",
     "Progress",
     "Proposal",
     "Question",

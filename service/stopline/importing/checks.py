@@ -9,7 +9,14 @@ from stopline.importing.columns.column import Column
 from stopline.importing.columns.records import Records
 from stopline.importing.columns.roles import FAILURE_COUNTS
 from stopline.importing.layouts.rows import Event, Layout
-from stopline.importing.problems import Note, Question, note, note_on_rows, question, role_advice
+from stopline.importing.problems import (
+    FileNote,
+    Question,
+    note,
+    note_on_rows,
+    question,
+    role_advice,
+)
 from stopline.importing.proposal import Proposal
 from stopline.importing.totals import Totals
 from stopline.importing.values.cells import Cell, is_blank, quoted
@@ -128,7 +135,7 @@ def _confirm(proposal: Proposal, code: str, cause: str, **params: Any) -> Questi
 
 def notes_on_columns(
     proposal: Proposal, records: Records, layout: Layout, totals: Totals
-) -> list[Note]:
+) -> list[FileNote]:
     """Point out dates that were not read, and a file that has no way to give a failure."""
     notes = []
     for column in proposal.columns:
@@ -144,7 +151,7 @@ def notes_on_columns(
     return notes
 
 
-def notes_on_remarks(proposal: Proposal, events: Iterable[tuple[int, Event]]) -> list[Note]:
+def notes_on_remarks(proposal: Proposal, events: Iterable[tuple[int, Event]]) -> list[FileNote]:
     """Point out remarks that tell of a failure or an excuse that their row lacks."""
     remarks = [c for c in _unread_text(proposal) if c.meaning.role == "note" or c.says("fail")]
     if not remarks:

@@ -29,9 +29,11 @@ def check_continues(table: list[Event], log: Iterable[Event]) -> None:
         if index is None or old["type"] == "failure" or table[index]["age"] < old["age"]:
             fate = "failed at" if old["type"] == "failure" else "reached"
             raise Conflict(
-                f"This table does not carry on from the one imported before, in which "
+                f"This table does not continue the one imported before, in which "
                 f"{old['unit']} {fate} {old['age']:.15g}. Items are numbered down the file, so "
                 "keep the earlier rows in their order and add new ones below, or void the events "
                 "that were wrong.",
+                code="table_does_not_continue",
+                params={"unit": old["unit"], "age": old["age"]},
                 field="file" if index is None else f"[{index}]",
             )

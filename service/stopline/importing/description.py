@@ -9,7 +9,7 @@ from stopline.importing.columns.records import Records
 from stopline.importing.columns.roles import FAILURE_COUNTS, RUNNING_TIMES
 from stopline.importing.formats.sheets import SheetEntry
 from stopline.importing.options import LayoutName
-from stopline.importing.problems import Note
+from stopline.importing.problems import FileNote
 from stopline.importing.proposal import Proposal
 from stopline.importing.totals import Totals
 from stopline.importing.values.cells import as_text, quoted
@@ -50,9 +50,9 @@ class Description:
     options: dict[str, str] = field(default_factory=dict)
     excused: int = 0
     sheets: list[SheetEntry] = field(default_factory=list)
-    note_details: list[Note] = field(default_factory=list)
+    note_details: list[FileNote] = field(default_factory=list)
 
-    def add_note(self, added: Note) -> None:
+    def add_note(self, added: FileNote) -> None:
         self.notes.append(added["message"])
         self.note_details.append(added)
 
@@ -64,7 +64,7 @@ def describe(
     *,
     events: int,
     preview: list[dict[str, Any]],
-    notes: list[Note],
+    notes: list[FileNote],
 ) -> Description:
     table, mapping, instants = proposal.table, proposal.mapping, records.instants
     time_unit, time = proposal.time_unit or mapping.time_unit, totals.time

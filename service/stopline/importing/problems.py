@@ -28,7 +28,7 @@ class Question(TypedDict):
     params: dict[str, Any]
 
 
-class Note(TypedDict):
+class FileNote(TypedDict):
     """Something that was done with the file, which the user should check."""
 
     code: str
@@ -108,11 +108,11 @@ def bad_option(option: str, value: str, code: str, message: str, **params: Any) 
     return InvalidInput(message, code=code, params=params, field=option, value=value)
 
 
-def note(code: str, message: str, **params: Any) -> Note:
+def note(code: str, message: str, **params: Any) -> FileNote:
     return {"code": code, "message": message, "params": params}
 
 
-def note_on_rows(code: str, text: str, rows: Sequence[int], **params: Any) -> list[Note]:
+def note_on_rows(code: str, text: str, rows: Sequence[int], **params: Any) -> list[FileNote]:
     """Return a note such as "Left out as totals: rows 4, 9.", or none if there are no rows."""
     if not rows:
         return []

@@ -20,7 +20,7 @@ from stopline.importing.layouts.rows import Layout
 from stopline.importing.layouts.table import LAYOUTS
 from stopline.importing.mapping import FileMapping, headings_key, named_headings, parse_roles
 from stopline.importing.options import Destination, ImportOptions
-from stopline.importing.problems import Note, Question, bad_file, bad_option, note, unanswered
+from stopline.importing.problems import FileNote, Question, bad_file, bad_option, note, unanswered
 from stopline.importing.proposing import cell_formats, unit_histories
 from stopline.importing.proposing.failure_record import choose_record_columns
 from stopline.importing.proposing.first_roles import assign_first_roles
@@ -49,7 +49,7 @@ class Proposal:
     table: Table
     mapping: FileMapping
     questions: tuple[Question, ...]
-    notes: tuple[Note, ...]
+    notes: tuple[FileNote, ...]
     columns: tuple[Column, ...]
     destination: Destination
     time_unit: str | None

@@ -12,7 +12,14 @@ from stopline.importing.export import is_export
 from stopline.importing.formats.table import Table
 from stopline.importing.mapping import FileMapping, MappedColumn
 from stopline.importing.options import Destination, ImportOptions, LayoutName
-from stopline.importing.problems import Note, Question, note, question, questions_in, role_advice
+from stopline.importing.problems import (
+    FileNote,
+    Question,
+    note,
+    question,
+    questions_in,
+    role_advice,
+)
 from stopline.importing.values.cells import quoted
 from stopline.importing.values.words import Vocabulary
 
@@ -39,7 +46,7 @@ class Draft:
         self.is_complete = False
         self.counts_trials = time_unit == "trials"
         self.questions: list[Question] = []
-        self.notes: list[Note] = []
+        self.notes: list[FileNote] = []
         self.assumed: dict[str, str] = {}
 
     def having(self, *roles: Role | None) -> list[Column]:

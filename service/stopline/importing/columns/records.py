@@ -20,7 +20,7 @@ from stopline.importing.export import is_export, unguarded
 from stopline.importing.formats.table import PROGRESS_EVERY, Progress, Table
 from stopline.importing.mapping import FileMapping, MappedColumn
 from stopline.importing.options import Destination
-from stopline.importing.problems import Note, bad_row, note_on_rows
+from stopline.importing.problems import FileNote, bad_row, note_on_rows
 from stopline.importing.values.cells import Cell, Row, as_text, bad_cell, is_blank, quoted
 from stopline.importing.values.instants import Instants, find_zone
 from stopline.importing.values.numbers import Numbers, rough_number
@@ -111,7 +111,7 @@ class Records:
     def has(self, *roles: Role) -> bool:
         return not self.columns.keys().isdisjoint(roles)
 
-    def notes(self) -> list[Note]:
+    def notes(self) -> list[FileNote]:
         """Name the rows that have been left out, and the blank cells that were taken as 0."""
         notes = []
         for code, rows in self.left_out.items():

@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 
 from stopline.importing.formats.header import HEADER_SEARCH_ROWS, header_score
 from stopline.importing.formats.table import filled
-from stopline.importing.problems import Note, bad_file, note, question, unanswered
+from stopline.importing.problems import FileNote, bad_file, note, question, unanswered
 from stopline.importing.values.cells import Cell, Row, listed, quoted
 from stopline.importing.values.numbers import rough_number
 
@@ -66,7 +66,7 @@ def choose_sheet(sheets: list[Sheet], entries: list[SheetEntry], name: str | Non
     raise refusal
 
 
-def sheets_left_out(sheets: list[Sheet], chosen: Sheet) -> list[Note]:
+def sheets_left_out(sheets: list[Sheet], chosen: Sheet) -> list[FileNote]:
     """Return a note, if other sheets hold anything."""
     others = [s for s in sheets[:20] if s is not chosen and next(filled(s.rows()), None)]
     message = f"The sheet {quoted(chosen.title)} was read, and not {_titles(others)}."

@@ -12,7 +12,7 @@ from stopline.importing.formats.footers import count_footers, is_total, may_have
 from stopline.importing.formats.header import HEADER_SEARCH_ROWS, likely_header
 from stopline.importing.formats.row_store import RowStore
 from stopline.importing.limits import MAX_CELLS, MAX_COLUMNS, MAX_EVENTS, too_many
-from stopline.importing.problems import Note, bad_file, note, note_on_rows, question, unanswered
+from stopline.importing.problems import FileNote, bad_file, note, note_on_rows, question, unanswered
 from stopline.importing.spool import BATCH_SIZE
 from stopline.importing.values.cells import Cell, Row, as_text, fold, is_blank, quoted
 from stopline.importing.values.time_units import UNIT_OF_WORD
@@ -53,7 +53,7 @@ class Table:
     header_row: int | None
     headings: list[str]
     rows: RowStore
-    notes: list[Note] = field(default_factory=list)
+    notes: list[FileNote] = field(default_factory=list)
     free_text: list[Row] = field(default_factory=list)
     """The titles, remarks and footers that were left out."""
     sheets: list[Any] = field(default_factory=list)
