@@ -1,6 +1,7 @@
 // A campaign's page. It polls the status, and fetches other data only when the status changes.
 
 import { useLayoutEffect } from "preact/hooks";
+import { QualificationLinks } from "../qualifications/links.js";
 import { useTitle } from "../shared/address.js";
 import { Dialogs } from "../shared/dialog.js";
 import { Refusal } from "../shared/errors.js";
@@ -49,7 +50,7 @@ function Campaign({ asked }) {
   return html`<div class="heading">
       <div>
         <h1 id="name">${campaign.name}</h1>
-        <p class="quiet">${joined(about, " · ")}</p>
+        <p class="quiet">${joined(about, " · ")}<${QualificationLinks} campaign=${campaign.id} /></p>
       </div>
       <${Actions} logButtons=${layout.logButtons} afterDecision=${layout.afterDecision}
         offersRound=${Boolean(layout.tabs.round) && shown !== layout.tabs.round} />

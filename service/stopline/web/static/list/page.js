@@ -1,7 +1,10 @@
 // The list of campaigns. By default, those that need attention come first.
 
+import { NewQualification } from "../qualifications/dialogs.js";
+import { QualificationList } from "../qualifications/list.js";
 import { currentAddress, link, setQuery, useTitle, withQuery } from "../shared/address.js";
 import { now } from "../shared/api.js";
+import { Dialogs, dialogOpener } from "../shared/dialog.js";
 import {
   chance,
   countOf,
@@ -110,7 +113,8 @@ function chosenOf(options, key) {
   return Object.hasOwn(options, asked) ? asked : Object.keys(options)[0];
 }
 
-const queryUpdater = (key) => (event) => setQuery({ [key]: event.currentTarget.value, page: null });
+const queryUpdater = (key) => (event) =>
+  setQuery({ [key]: event.currentTarget.value, page: null, qualifications: null });
 
 const Picker = ({ label, options, at }) => html`<label class="inline">${label}
   <select value=${chosenOf(options, at)} onInput=${queryUpdater(at)}>
@@ -154,13 +158,16 @@ export function Page() {
           value=${search} onInput=${queryUpdater("search")} />
         <${Picker} label="Show" options=${FILTERS} at="show" />
         <${Picker} label="Order" options=${ORDERS} at="sort" />
+        ${isAdmin && html`<button onClick=${dialogOpener(NewQualification)}>New qualification</button>`}
         ${isAdmin && html`<a class="button primary" href=${link("/new")}>New campaign</a>`}
       </div>
     </div>
+    ${chosenOf(FILTERS, "show") === "all" && html`<${QualificationList} search=${search} />`}
     <section class="card">
       <${Table} id="campaigns" name="Campaigns" columns=${COLUMNS} rows=${page.rows}
         keyOf=${(row) => row.id} empty="No campaign to show." />
       ${search.trim() && !asked.archived && html`<${ArchivedMatches} search=${search} />`}
       <${Pager} page=${page} />
-    </section>`;
+    </section>
+    <${Dialogs} />`;
 }
