@@ -42,7 +42,7 @@ ROUTES = [
     (CORRECTORS, [f"POST {C}/imports/{{import_id}}/undo"]),
     (ADMINS, ["POST /v1/campaigns", *each("POST", C, "close amend reopen archive restore")]),
     (SIGNED_IN, ["GET /v1/qualifications"]),
-    (READERS, [f"GET {QUALIFICATION}", *each("GET", QUALIFICATION, "audit")]),
+    (READERS, [f"GET {QUALIFICATION}", *each("GET", QUALIFICATION, "audit report")]),
     (ADMINS, ["POST /v1/qualifications", f"POST {QUALIFICATION}/amend"]),
     (ADMINS, ["GET /v1/tokens", *each("POST", "/v1", "tokens tokens/{token_id}/revoke")]),
     (ADMINS, ["GET /v1/webhooks", "POST /v1/webhooks", f"GET {HOOK}", f"DELETE {HOOK}"]),
