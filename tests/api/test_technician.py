@@ -145,6 +145,13 @@ def test_a_correction_that_would_undo_a_reject_is_left_to_an_admin(lab):
     assert ok(lab.admin.post(run(4000, replaces="t2")))["decision"] == "accept"
 
 
+def test_a_correction_cannot_undo_a_reject_that_awaits_a_review(lab):
+    status = ok(lab.ada.post(run(400, id="t"), failure(1), failure(1, relevant=False)))
+    assert status["pending_review"] == {"if_counted": "reject", "if_excused": "continue"}
+    ok(lab.ada.post(run(500, id="t2", replaces="t")))
+    assert lab.refusal(lab.ada.post, run(4000, replaces="t2")) == "correction_undoes_reject"
+
+
 @pytest.mark.parametrize("is_staged", [False, True])
 def test_no_import_removes_or_excuses_a_failure(client, monkeypatch, is_staged):
     if is_staged:

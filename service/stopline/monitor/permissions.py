@@ -168,10 +168,13 @@ def _check_effect(before: Status, after: Status) -> None:
     """Refuse corrections that undo a reject, or after which fewer failures count.
 
     Correcting an event with no failure can do that: with more time before the failures, the test
-    may never have met its reject line.
+    may never have met its reject line. A reject that awaits a review is protected too, or a
+    technician could excuse the failure first and correct the time afterwards.
     """
     if before["decision"] == "reject" != after["decision"] or _alarms(after) < _alarms(before):
         code, effect = "correction_undoes_reject", "undo the reject"
+    elif _review_could_reject(before) and not _review_could_reject(after):
+        code, effect = "correction_undoes_reject", "undo the reject that a pending review may give"
     elif after["failures"] < before["failures"]:
         code, effect = "correction_changes_failure", "make a failure stop counting"
     else:
@@ -181,6 +184,12 @@ def _check_effect(before: Status, after: Status) -> None:
         code=code,
         params={"role": "technician"},
     )
+
+
+def _review_could_reject(status: Status) -> bool:
+    """Return whether the decision would be a reject if the pending failures counted."""
+    review = status["pending_review"]
+    return review is not None and review["if_counted"] == "reject"
 
 
 def _alarms(status: Status) -> int:
