@@ -231,3 +231,11 @@ def test_an_undated_campaign_has_no_periods(client):
     post(client, run(100))
     assert client.get(f"{ORT}/periods").json()["code"] == "campaign_not_dated"
     assert client.get(f"{ORT}/periods?every=day").status_code == 422
+
+
+def test_the_audit_says_that_a_campaign_was_closed_in_alarm(client):
+    create(client, **WATCH)
+    post(client, {"type": "operating_time", "duration": 10, "failures": 6})
+    ok(client.post(f"{ORT}/close", json={}))
+    summaries = [entry["summary"] for entry in ok(client.get(f"{ORT}/audit"))["items"]]
+    assert "Closed as in alarm." in summaries

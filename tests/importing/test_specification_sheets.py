@@ -129,3 +129,10 @@ def test_a_sheet_of_readouts_grows_and_is_corrected_as_one_source(client):
 def test_a_matrix_needs_a_campaign_with_a_specification(client):
     client.post("/v1/campaigns", json={"id": "fit", "target": {"fit": 100}})
     assert send(client, MATRIX, "fit").json()["code"] == "spec_required"
+
+
+def test_a_changed_cell_is_described_by_its_lot_and_result(client):
+    ok(send(client, MATRIX))
+    refused = send(client, MATRIX.replace("0/76", "1/76"))
+    assert refused.status_code == 409
+    assert "lot A had 1/76 at 1,000; before, lot A had 0/76 at 1,000" in refused.json()["detail"]

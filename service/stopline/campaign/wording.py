@@ -32,6 +32,13 @@ def decision_name(rule: str, decision: str) -> str:
     return "alarm" if decision == "reject" else "in control"
 
 
+def outcome_name(rule: str, outcome: str) -> str:
+    """Return an outcome as it reads after "closed as". Monitoring is "in alarm" or "in control"."""
+    if rule != "cusum":
+        return outcome
+    return "in alarm" if outcome == "rejected" else "in control"
+
+
 def unit_label(unit: str) -> str:
     """Return a unit's name, or a label for the unit that has none."""
     return "(unnamed unit)" if unit == UNNAMED else unit

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from stopline.campaign.record.definition import Definition
-from stopline.campaign.wording import amount, decision_name
+from stopline.campaign.wording import amount, decision_name, outcome_name
 from stopline.stats import Requirement, Terms
 from stopline.stats.wording import percentage
 from stopline.web.labels import sentence_case, with_unit
@@ -52,9 +52,7 @@ class Vocabulary:
 
     def name_outcome(self, outcome: str) -> str:
         """Return an outcome as it reads after "the record as"."""
-        if self.rule != "cusum":
-            return outcome
-        return "in alarm" if outcome == "rejected" else "in control"
+        return outcome_name(self.rule, outcome)
 
     def format_time(self, value: float | None, missing: str = "—") -> str:
         return missing if value is None else amount(value, self.unit)

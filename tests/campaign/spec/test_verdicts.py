@@ -260,3 +260,43 @@ def test_alerts_name_the_lot_and_its_readout(lab, monkeypatch):
     messages = {alert.type: alert.data["message"] for alert in sent}
     assert "A failure was recorded in lot B at 168 h." in messages["failure.recorded"]
     assert "Lot B is 6 parts short of the 77" in messages["campaign.at_risk"]
+
+
+def test_a_misspelt_part_does_not_fill_the_sample_for_a_final_accept(lab):
+    create_spec(lab, TWO_PARTS)
+    lab.post_each(ran("U-07", 1000), ran("u7", 1000))
+    assert verdict(lab.status()) == ("accept", True)
+    lab.post(ran("U-08", 1000))
+    assert verdict(lab.status()) == ("accept", False)
+
+
+def test_a_failure_under_two_spellings_holds_a_reject_until_that_is_waived(lab):
+    create_spec(lab, TWO_PARTS | {"allowed_failures": 1})
+    lab.post_each(ran("U-07", 100, failures=1), ran("u7", 100, failures=1))
+    assert verdict(lab.status()) == ("reject", True)
+    lab.post({"type": "waive", "target": lab.status()["held_by"][0], "note": "Two parts"})
+    assert verdict(lab.status()) == ("reject", False)
+
+
+@pytest.mark.parametrize(("first", "second"), [("A", "Lot A"), ("L-1", "L1"), ("01", "1")])
+def test_another_spelling_of_a_lot_is_not_another_lot(lab, first, second):
+    create_spec(lab)
+    lab.post(readout(first, 1000))
+    with pytest.raises(InvalidInput) as refused:
+        lab.post(readout(second, 1000))
+    assert refused.value.code == "lot_spelled_two_ways"
+
+
+def test_the_advice_for_correcting_a_result_that_was_sent_twice_works(lab):
+    create_spec(lab, ONE_LOT)
+    lab.post_each(readout("A", 1000, 77, 1, id="a"), readout("A", 1000, 77, 1, id="b"))
+    with pytest.raises(InvalidInput, match="void 'b' first"):
+        lab.post(readout("A", 1000, replaces="a"))
+    lab.post_each({"type": "void", "target": "b"}, readout("A", 1000, replaces="a"))
+    assert verdict(lab.status()) == ("accept", False)
+
+
+def test_allowing_nearly_every_part_to_fail_is_refused_in_the_terms_of_the_specification(lab):
+    with pytest.raises(InvalidInput, match="allows 999 failures in 1 lot of 1,000") as refused:
+        create_spec(lab, {"units": 1000, "duration": 1000, "allowed_failures": 999})
+    assert refused.value.code == "too_many_failures_allowed"

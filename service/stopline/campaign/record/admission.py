@@ -27,8 +27,8 @@ def check_rare_fields(definition: Definition, event: Event) -> None:
     """Refuse a type of event or a group that the campaign does not have."""
     if event.type == "acknowledge" and definition.rule != "cusum":
         message = (
-            f"There is no alarm to acknowledge: the rule is {definition.rule}, and only cusum "
-            "raises alarms. Close the campaign once it is decided."
+            "There is no alarm to acknowledge: only continuous monitoring raises alarms. Close "
+            "this campaign once it is decided."
         )
         params = {"rule": definition.rule}
         raise RefusedEvent(event, "type", message, code="no_alarm", params=params)

@@ -281,7 +281,7 @@ class RequirementFields(StrictModel):
     def design(self) -> Design:
         """Compute the plan and the rules. This can take seconds for the optimal rule."""
         if self.spec:
-            return replace(self.as_trials.design(), warnings=())
+            return _design_of_specification(self.spec, self.as_trials)
         design = design_rules(
             self.requirement(),
             rule=self.rule,
@@ -296,6 +296,30 @@ class RequirementFields(StrictModel):
         )
         warnings = tuple((warning.code, warning.message) for warning in self.input_warnings)
         return replace(design, warnings=design.warnings + warnings)
+
+
+def _design_of_specification(spec: Specification, as_trials: RequirementFields) -> Design:
+    """Design the plan of trials that a `spec` amounts to. A refusal is in the spec's own terms."""
+    try:
+        return replace(as_trials.design(), warnings=())
+    except InvalidInput as error:
+        if error.code != "plan_needs_too_many_failures":
+            raise
+        allowed = spec.allowed_failures
+        raise InvalidInput(
+            f"The specification allows {allowed:,} failures in {spec.sample_in_words}. That is "
+            "nearly all of them, so a pass would show almost nothing. allowed_failures is the "
+            "number of parts that may fail, not the number that must pass.",
+            code="too_many_failures_allowed",
+            params={
+                "allowed_failures": allowed,
+                "lots": spec.lots,
+                "units": spec.units,
+                "parts": spec.parts,
+            },
+            field="spec.allowed_failures",
+            value=allowed,
+        ) from error
 
 
 # Defaults, and checks of fields against each other

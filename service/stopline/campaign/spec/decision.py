@@ -82,6 +82,20 @@ def with_rulings(results: SpecResults, seqs: Collection[int | None], counts: boo
     )
 
 
+def with_parts_merged(results: SpecResults, groups: list[list[str]]) -> SpecResults:
+    """Return the results as they would be if each group of names were one part.
+
+    That part has the highest age in its group, and all of the group's failures.
+    """
+    parts = dict(results.parts)
+    for names in groups:
+        group = {name: parts.pop(name) for name in names}
+        name, oldest = max(group.items(), key=lambda item: item[1].age)
+        failures = tuple(failure for part in group.values() for failure in part.failures)
+        parts[name] = oldest._replace(failures=failures)
+    return results._replace(parts=parts)
+
+
 def outcome_of_ruling(
     definition: Definition, results: SpecResults, seqs: Collection[int], counts: bool
 ) -> RulingOutcome:

@@ -11,6 +11,7 @@ from stopline.campaign.record.specification import Specification, lot_in_sentenc
 from stopline.campaign.record.ticks import from_ticks
 from stopline.campaign.spec.results import Part, PartFailure, SpecResults
 from stopline.campaign.tally.accrual import Line, projected_instant
+from stopline.campaign.tally.doubts.unit_names import name_key
 from stopline.campaign.tally.timeline import BEFORE_ALL, EntryChange, Failure, Timeline
 from stopline.campaign.tally.unit_replay import first_withdrawal
 from stopline.campaign.tally.units import Entry, Unit
@@ -126,7 +127,7 @@ def _check_names(spec: Specification, names: set[str], batch: list[LoggedEvent])
     for lot in sorted(names, key=lambda n: (first_named[n].seq if n in first_named else 0, n)):
         event = (first_named.get(lot) or first_withdrawal(batch)).event
         # A mistyped lot would otherwise stand in for one that was never tested.
-        if other := seen.get(key := "".join(lot.casefold().split())):
+        if other := seen.get(key := name_key(lot_label(lot))):
             message = f"The lots {quote(lot)} and {quote(other)} look like one. Use one spelling."
             params = {"lot": lot, "other_lot": other}
             raise RefusedEvent(event, "lot", message, code="lot_spelled_two_ways", params=params)

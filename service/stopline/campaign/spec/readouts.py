@@ -171,13 +171,18 @@ def _copy_that_counts(definition: Definition, lot: str, copies: list[_Sent]) -> 
             continue
         age, first_id = other.event.age or 0.0, first.history.current.id
         (on_test, failures), (other_on_test, other_failures) = first.result, other.result
+        # An event can replace only one other, so it cannot correct a result that was sent twice.
+        advice = (
+            f"If the first result is wrong, or was sent twice, void {quote(first_id)} first."
+            if other.history.current.event.replaces
+            else f"To correct the first result, send this with {quote(first_id)} in replaces."
+        )
         raise RefusedEvent(
             other.history.current.event,
             "failures" if on_test == other_on_test else "on_test",
             f"{lot_label(lot)} already has the result {failures}/{on_test} at "
             f"{amount(age, definition.time_unit)}, and this one is {other_failures}/"
-            f"{other_on_test}. Check the lot and the age. To correct the first result, send this "
-            f"with {quote(first_id)} in replaces.",
+            f"{other_on_test}. Check the lot and the age. {advice}",
             code="readout_conflict",
             params={
                 "lot": lot or None,

@@ -7,9 +7,10 @@ from stopline.campaign.record.definition import Definition
 from stopline.campaign.record.events import UNNAMED
 from stopline.campaign.record.instants import ORIGIN
 from stopline.campaign.record.log import LoggedEvent
-from stopline.campaign.spec.decision import decide, holding_doubts
+from stopline.campaign.spec.decision import decide, decision_of, holding_doubts, with_parts_merged
 from stopline.campaign.spec.parts import check_lots, lot_of_parts, updated_parts
 from stopline.campaign.tally.doubts.categories import open_categories, side_held
+from stopline.campaign.tally.doubts.doubt import Doubt
 from stopline.campaign.tally.doubts.recheck import RecheckResult
 from stopline.campaign.tally.state import Crossing, State
 from stopline.campaign.tally.timeline import EntryChange, Timeline
@@ -74,5 +75,21 @@ def recheck(
                 pending.append(doubt)
             elif side == crossing.decision:
                 doubts.append(doubt)
-    holding = holding_doubts(definition, state.spec, crossing.decision, doubts, pending)
+    results, decision = state.spec, crossing.decision
+    holding = holding_doubts(definition, results, decision, doubts, pending)
+    if not holding and (alike := _similar_names(definition, state, timeline)):
+        # Parts are counted, so a misspelt name would stand in for a part that was never tested.
+        merged = with_parts_merged(results, [doubt.params["units"] for doubt in alike])
+        if decision_of(definition, merged) != decision:
+            holding = alike
+        elif others := holding_doubts(definition, merged, decision, doubts, pending):
+            holding = others + alike
     return RecheckResult(held_by=tuple(doubt.id for doubt in holding))
+
+
+def _similar_names(definition: Definition, state: State, timeline: Timeline) -> list[Doubt]:
+    """Return the open doubts that several names belong to one part, if doubts hold decisions."""
+    if definition.checks == "warn" or not state.doubts.count_in("listed"):
+        return []
+    listed = timeline.doubts_in_category("listed", ORIGIN, ALL_ROWS)
+    return [doubt for doubt in listed if doubt.code == "unit_names"]

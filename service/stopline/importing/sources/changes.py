@@ -7,6 +7,7 @@ from typing_extensions import TypedDict
 
 from stopline.campaign.record.events import DESCRIPTIVE_FIELDS, Event
 from stopline.campaign.record.instants import format_instant
+from stopline.campaign.record.specification import lot_in_sentence
 from stopline.campaign.wording import count_of, number, to_the_minute
 from stopline.importing.sources.reconcile import Change, Reconciliation
 from stopline.importing.sources.versions import SourceRow, Version, content_of
@@ -118,6 +119,8 @@ def _describe(event: Event, with_note: bool = False) -> str:
     """Say what an event reports, as in "A failed at 190"."""
     if event.type == "trials":
         words = [f"{event.passed or 0:,} passed and {event.failed or 0:,} failed"]
+    elif event.type == "readout":
+        words = [f"{lot_in_sentence(event.lot)} had {event.failure_count:,}/{event.on_test or 0:,}"]
     else:
         verbs = {"failure": "was found failed" if event.found else "failed", "stop": "ended"}
         verbs |= {"operating_time": "ran" if event.age is None else "was running"}
@@ -125,7 +128,7 @@ def _describe(event: Event, with_note: bool = False) -> str:
     after = "after " if event.type == "failure" else ""
     times = (after, event.duration), ("at ", event.age), ("at meter ", event.meter)
     words += [f"{lead}{number(time)}" for lead, time in times if time is not None]
-    if event.failures:
+    if event.failures and event.type != "readout":
         words.append(f"with {count_of(event.failures, 'failure')}")
     if event.at is not None:
         words.append(f"on {to_the_minute(format_instant(event.at))}")

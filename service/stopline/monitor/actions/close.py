@@ -4,6 +4,7 @@ from stopline.campaign.record import rules_version
 from stopline.campaign.verdict import history
 from stopline.campaign.verdict.announcer import Announcer
 from stopline.campaign.verdict.replies import Status
+from stopline.campaign.wording import outcome_name
 from stopline.monitor.actions.audit import announce_and_save, verdict_facts
 from stopline.monitor.locking import lock_campaign
 from stopline.monitor.monitor import Monitor
@@ -24,7 +25,8 @@ def close_campaign(
         doubt_warnings = [
             w["message"] for w in status["warnings"] if w["code"] == "closed_in_doubt"
         ]
-        summary = " ".join([f"Closed as {status['outcome']}.", *doubt_warnings])
+        outcome = outcome_name(status["rule"], status["outcome"])
+        summary = " ".join([f"Closed as {outcome}.", *doubt_warnings])
         entry = locked.add_audit_entry(
             "close",
             closed_by,
