@@ -233,9 +233,13 @@ def test_an_undated_campaign_has_no_periods(client):
     assert client.get(f"{ORT}/periods?every=day").status_code == 422
 
 
-def test_the_audit_says_that_a_campaign_was_closed_in_alarm(client):
+def test_a_campaign_is_closed_and_signed_as_in_alarm(client, sqlite_url, monkeypatch, capsys):
     create(client, **WATCH)
     post(client, {"type": "operating_time", "duration": 10, "failures": 6})
     ok(client.post(f"{ORT}/close", json={}))
     summaries = [entry["summary"] for entry in ok(client.get(f"{ORT}/audit"))["items"]]
     assert "Closed as in alarm." in summaries
+    monkeypatch.setenv("STOPLINE_DATABASE_URL", sqlite_url)
+    main(["sign", "ort", "--as", "witness"])
+    main(["verify", "ort"])
+    assert capsys.readouterr().out.count(": in alarm, digest") == 2

@@ -18,6 +18,7 @@ from stopline.cli.qualifications.verify import check_qualifications
 from stopline.errors import Conflict, InvalidInput, NotFound
 from stopline.monitor.actions.sign import list_signatures
 from stopline.monitor.monitor import Monitor
+from stopline.monitor.queries import read_status
 from stopline.monitor.verification.archive_check import check_archive
 from stopline.monitor.verification.database_check import (
     campaign_ids,
@@ -113,7 +114,7 @@ def _check_file(name: str, arguments: argparse.Namespace) -> bool:
     print(f"The file {name} holds a whole record, with no difference. Rebuilt from its log:")
     print_campaign_state(checked.status, as_json=False)
     for signature in checked.signatures:
-        print(describe_signature(signature))
+        print(describe_signature(signature, checked.status["rule"]))
     print(checked.caveat)
     return not arguments.digest or _print_digest_result(name, checked.coverage)
 
@@ -154,7 +155,8 @@ def _check_database(monitor: Monitor, ids: list[str], arguments: argparse.Namesp
                 refusal = refusal or conflict
         if ids and not differences:
             for signature in list_signatures(monitor, campaign_id):
-                print(f"{campaign_id}: {describe_signature(signature)}")
+                rule = read_status(monitor, campaign_id)["rule"]
+                print(f"{campaign_id}: {describe_signature(signature, rule)}")
         checked, failed = checked + 1, failed + bool(differences)
     finding = f"{failed:,} with differences" if failed else "no difference"
     print(f"Rebuilt {count_of(checked, 'campaign')} from the log: {finding}.")

@@ -3,6 +3,7 @@
 import argparse
 import json
 
+from stopline.campaign.wording import outcome_name
 from stopline.cli.campaigns.backend import add_command, open_backend
 from stopline.cli.flags import Commands, add_json_flag
 from stopline.cli.output import Document
@@ -33,17 +34,20 @@ def _run(arguments: argparse.Namespace) -> None:
     body = {name: getattr(arguments, name) for name in ("note", "digest", "name")}
     with open_backend(arguments) as backend:
         reply = backend.run_action(arguments.campaign, "sign", {"as": arguments.capacity, **body})
-    print(json.dumps(reply, indent=2) if arguments.json else describe_signature(reply["signature"]))
+    if arguments.json:
+        print(json.dumps(reply, indent=2))
+    else:
+        print(describe_signature(reply["signature"], reply["rule"]))
 
 
-def describe_signature(signature: Document) -> str:
+def describe_signature(signature: Document, rule: str) -> str:
     """Say who signed, as what, when and over which digest, and whether that is superseded."""
     who = f" by {signature['by']}" if signature["by"] else ""
     if not signature["token"]:
         who += " (without a token)"
     text = (
         f"Signed{who} as {signature['as']} at {signature['at']}: "
-        f"{signature['outcome']}, digest {signature['digest']}."
+        f"{outcome_name(rule, signature['outcome'])}, digest {signature['digest']}."
     )
     if later := signature["superseded"]:
         text += f" SUPERSEDED by {_SUPERSEDED_BY[later['action']]} at {later['at']}."
