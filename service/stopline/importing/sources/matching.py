@@ -2,9 +2,10 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from itertools import takewhile
 
+from stopline.campaign.record.events import Event
 from stopline.importing.sources.alignment import align
 from stopline.importing.sources.missing_rows import FileScope, rows_that_still_count
 from stopline.importing.sources.versions import SourceRow, Version, differing_fields
@@ -13,6 +14,9 @@ NO_ROW = -1
 
 _Key = Callable[[SourceRow], Hashable]
 """Gives the value by which a row is matched, or None if it cannot be matched in that way."""
+
+_FindReplacements = Callable[[Collection[str]], Mapping[str, Event]]
+"""Gives the newest version of each event, among those with these ids, that has been replaced."""
 
 
 class Matching:
@@ -29,7 +33,9 @@ class Matching:
         kept: The stored rows that the file lacks, and that count all the same.
     """
 
-    def __init__(self, old: Version, new: Version, scope: FileScope) -> None:
+    def __init__(
+        self, old: Version, new: Version, scope: FileScope, find_replacements: _FindReplacements
+    ) -> None:
         self._old_version, self._new_version = old, new
         self.partners = _match_fingerprints(old, new)
         self.pairs: dict[int, tuple[SourceRow, SourceRow]] = {}
@@ -39,7 +45,7 @@ class Matching:
         self._old = dict(old.select(set(range(len(old))).difference(self.partners)))
         self._new = dict(new.select(set(self.unmatched()))) if self._old else {}
         if self._old:
-            self._match_the_rest(scope)
+            self._match_the_rest(scope, find_replacements)
 
     def unmatched(self) -> Iterable[int]:
         """Yield the indexes of the file's rows that have no stored row."""
@@ -64,14 +70,17 @@ class Matching:
                 last_stored[unit] = i
         return min(found, default=None)
 
-    def _match_the_rest(self, scope: FileScope) -> None:
+    def _match_the_rest(self, scope: FileScope, find_replacements: _FindReplacements) -> None:
         self._match_ids()
         self._match_by(lambda row: row.date and (row.event.unit, row.date), in_order=False)
         self._match_by(_unit_and_instant, in_order=False)
         self._match_by(_unit_and_age, in_order=False)
+        corrected = self._corrected_by_hand(find_replacements)
+        self._match_corrected_dates(corrected)
         self._match_edited_in_place("at")
+        self._match_edited_first_rows()
         still_count = rows_that_still_count(
-            self._old, self._old_version, self._new_version, self._first_matched(), scope
+            self._old, self._old_version, self._new_version, self._first_matched(), scope, corrected
         )
         self.kept = [self._old.pop(i) for i in sorted(still_count)]
         is_all_different = self._first_matched() is None
@@ -113,6 +122,40 @@ class Matching:
                 is_edited = is_uncertain and differing_fields(old[i].event, new[j].event) - {"at"}
                 self._pair(were[i], are[j], is_ambiguous or bool(is_edited))
 
+    def _corrected_by_hand(self, find_replacements: _FindReplacements) -> dict[int, Event]:
+        """Return what the log now says of each unmatched stored row, if its figures differ."""
+        newest = find_replacements([row.log_id for row in self._old.values()])
+        return {
+            i: event
+            for i, row in self._old.items()
+            if (event := newest.get(row.log_id)) and _figures(event) != _figures(row.event)
+        }
+
+    def _match_corrected_dates(self, corrected: dict[int, Event]) -> None:
+        """Match the dated rows that the file now gives as they were corrected by hand."""
+        stored = {_figures(event): i for i, event in corrected.items() if event.at is not None}
+        for j, row in list(self._new.items()) if stored else ():
+            i = stored.get(_figures(row.event), NO_ROW)
+            if i in self._old and not (row.has_own_id and self._old[i].has_own_id):
+                self._pair(i, j)
+
+    def _match_edited_first_rows(self) -> None:
+        """Match the file's first rows to the stored rows of their units that stood in their place.
+
+        A log that loses its oldest rows gains none above those that it keeps. So a new row there,
+        within the stored dates, is probably an old row with a later date, and must not count twice.
+        """
+        first = next((j for j, i in enumerate(self.partners) if i != NO_ROW), 0)
+        for j in reversed(range(first)):
+            old, new = self._old.get(i := self.partners[j + 1] - 1), self._new[j]
+            if old is None or old.event.unit != new.event.unit or new.event.at is None:
+                return
+            is_older = _side(old, self._new_version) < 0 and _side(new, self._old_version) == 0
+            can_pair = old.can_be_replaced and new.can_be_replaced
+            if not (is_older and can_pair) or (old.has_own_id and new.has_own_id):
+                return
+            self._pair(i, j, is_ambiguous=True)
+
     def _match_edited_in_place(self, field: str) -> None:
         """Match the rows that have the same neighbour as before, and differ only in `field`."""
         for step in (1, -1):
@@ -131,6 +174,11 @@ class Matching:
         # A log that loses a row at one end and gains an equal row at the other has two rows.
         old_side, new_side = _side(old, self._new_version), _side(new, self._old_version)
         return old_side * new_side >= 0
+
+
+def _figures(event: Event) -> Hashable:
+    """Return the values that say which unit ran when, and how often it failed."""
+    return event.unit, event.at, event.age, event.failure_count
 
 
 def _side(row: SourceRow, version: Version) -> int:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from stopline.campaign.record.events import Event
 from stopline.importing.sources.versions import SourceRow, Version
 
 
@@ -21,6 +22,7 @@ def rows_that_still_count(
     new: Version,
     first_matched: int | None,
     scope: FileScope,
+    corrected: dict[int, Event],
 ) -> set[int]:
     """Return the indexes of the missing rows that are not to be withdrawn.
 
@@ -30,6 +32,7 @@ def rows_that_still_count(
         new: The file.
         first_matched: The lowest index of a stored row that the file has, if it has any.
         scope: What the file covers.
+        corrected: What the log now says of the missing rows that were corrected by hand.
     """
     # A void cannot be taken back by deleting its row.
     kept = {i for i, row in missing.items() if row.event.corrects}
@@ -40,9 +43,10 @@ def rows_that_still_count(
     if not scope.is_named:
         kept.update(_after_an_earlier_export(missing, old, new))
     if any(row.event.age is not None for row in missing.values()):
-        kept.update(_ages_passed(missing, new))
+        by_age = set(_ages_passed(missing, new))
         if not scope.is_named and not scope.counts_items and first_matched is None:
-            kept.update(_ages_not_retold(missing, new))
+            by_age.update(_ages_not_retold(missing, new))
+        kept |= by_age.difference(_corrections_to_compare(missing, corrected, new))
     return kept
 
 
@@ -77,15 +81,35 @@ def _after_an_earlier_export(
         yield from (i for i, row in missing.items() if (row.event.at or end) > end)
 
 
+def _highest_ages(version: Version) -> dict[str, float]:
+    """Return the highest age that the version gives for each unit."""
+    highest: dict[str, float] = {}
+    for event in version.events():
+        if event.age is not None:
+            highest[event.unit] = max(event.age, highest.get(event.unit, 0))
+    return highest
+
+
+def _corrections_to_compare(
+    missing: dict[int, SourceRow], corrected: dict[int, Event], new: Version
+) -> Iterator[int]:
+    """Yield the rows that were corrected by hand, unless the file only adds time to them.
+
+    The file may now say what the correction says. If such a row were kept beside the file's row,
+    a failure that was entered by hand would count twice.
+    """
+    highest = _highest_ages(new) if corrected else {}
+    for i, now in corrected.items():
+        if i not in missing or missing[i].event.unit not in highest:
+            continue
+        if now.failure_count or now.age is None or now.age >= highest.get(now.unit, 0):
+            yield i
+
+
 def _ages_passed(missing: dict[int, SourceRow], new: Version) -> Iterator[int]:
     """Yield the reports that a unit had reached an age, if the file has it reach that age too."""
-    oldest: dict[str, float] = {}
-    failed = set()
-    for event in (row.event for row in new):
-        if event.age is not None:
-            oldest[event.unit] = max(event.age, oldest.get(event.unit, 0))
-            if event.type == "failure":
-                failed.add((event.unit, event.age))
+    oldest = _highest_ages(new)
+    failed = {(event.unit, event.age) for event in new.events() if event.type == "failure"}
     for i, row in missing.items():
         event = row.event
         # A failure at the very age at which the unit was called good is a correction.

@@ -32,6 +32,9 @@ class Log(Protocol):
     def histories(self, ids: Collection[str]) -> Mapping[str, EventHistory]:
         """Return the corrections that have been made to these events."""
 
+    def replacements(self, ids: Collection[str]) -> Mapping[str, Event]:
+        """Return the newest version of each of these events that is replaced and not voided."""
+
     def used_ids(self, events: list[Event]) -> Mapping[str, LoggedEvent | None]:
         """Look up the events' ids, and return those that the log has.
 
@@ -103,7 +106,7 @@ def reconcile(
         scope: What the file covers.
         options_changed: Whether the file was read with other options than the last version.
     """
-    matching = Matching(old, new, scope)
+    matching = Matching(old, new, scope, log.replacements)
     pairs = dict(matching.pairs)
     result = _with_new_rows(old, new, matching.partners, log, pairs)
     result.kept = matching.kept

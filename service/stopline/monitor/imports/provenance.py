@@ -79,6 +79,12 @@ class CampaignLog:
     def histories(self, ids: Collection[str]) -> Mapping[str, EventHistory]:
         return histories(self.events(ids).values(), self._locked.timeline)
 
+    def replacements(self, ids: Collection[str]) -> Mapping[str, Event]:
+        corrections = self._locked.timeline.corrections(ids)
+        replaced = {each.event.replaces for each in corrections if each.event.replaces}
+        found = self.histories(replaced)
+        return {id_: found[id_].event for id_ in replaced if not found[id_].is_withdrawn}
+
     def used_ids(self, sent: list[Event]) -> Mapping[str, LoggedEvent | None]:
         found = self.events([str(event.id) for event in sent])
         free = self.without_source(found.values())
