@@ -64,8 +64,17 @@ def test_a_first_row_that_agrees_with_a_corrected_date_is_no_difference(http, qu
 
 
 @with_and_without_source
-def test_a_first_row_with_a_later_date_and_other_hours_is_an_edit(http, query):
-    ok(send(http, dated(("failure", "B", 10, 10), LATER_ROW), **query))
-    edited = dated(("failure", "B", 100, 100), LATER_ROW)
+@pytest.mark.parametrize("position", [0, 1, 2])
+def test_the_oldest_row_with_a_later_date_and_other_hours_is_an_edit(http, query, position):
+    others = [("operating_time", "C", 50, 50), LATER_ROW]
+    ok(send(http, dated(("failure", "B", 10, 10), *others), **query))
+    edited = dated(*others[:position], ("failure", "B", 100, 100), *others[position:])
     assert send(http, edited, **query).status_code == 409
-    assert totals(ok(send(http, edited, on_change="apply", **query))) == (1, 200)
+    assert totals(ok(send(http, edited, on_change="apply", **query))) == (1, 250)
+
+
+def test_a_log_that_loses_several_old_rows_and_gains_a_late_entry_withdraws_nothing(http):
+    rows = [("operating_time", "A", hour, 10) for hour in (10, 20, 30, 60)]
+    ok(send(http, dated(*rows), source="bench"))
+    later = dated(rows[2], ("failure", "A", 45, 5), rows[3])
+    assert totals(ok(send(http, later, source="bench"))) == (1, 45)

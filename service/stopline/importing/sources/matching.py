@@ -1,7 +1,7 @@
 """Finds, for each row of a file, the stored row that it is the new version of."""
 
 from array import array
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from itertools import takewhile
 
@@ -78,7 +78,7 @@ class Matching:
         corrected = self._corrected_by_hand(find_replacements)
         self._match_corrected_dates(corrected)
         self._match_edited_in_place("at")
-        self._match_edited_first_rows()
+        self._match_redated_oldest_rows()
         still_count = rows_that_still_count(
             self._old, self._old_version, self._new_version, self._first_matched(), scope, corrected
         )
@@ -139,22 +139,29 @@ class Matching:
             if i in self._old and not (row.has_own_id and self._old[i].has_own_id):
                 self._pair(i, j)
 
-    def _match_edited_first_rows(self) -> None:
-        """Match the file's first rows to the stored rows of their units that stood in their place.
+    def _match_redated_oldest_rows(self) -> None:
+        """Match the oldest stored rows that the file lacks, if each seems to have a later date now.
 
-        A log that loses its oldest rows gains none above those that it keeps. So a new row there,
-        within the stored dates, is probably an old row with a later date, and must not count twice.
+        A log that loses its oldest rows gains rows only at its end. If each lost row's unit gains
+        one within the stored dates instead, it is probably the same row, and must not count twice.
         """
-        first = next((j for j, i in enumerate(self.partners) if i != NO_ROW), 0)
-        for j in reversed(range(first)):
-            old, new = self._old.get(i := self.partners[j + 1] - 1), self._new[j]
-            if old is None or old.event.unit != new.event.unit or new.event.at is None:
-                return
-            is_older = _side(old, self._new_version) < 0 and _side(new, self._old_version) == 0
-            can_pair = old.can_be_replaced and new.can_be_replaced
-            if not (is_older and can_pair) or (old.has_own_id and new.has_own_id):
-                return
-            self._pair(i, j, is_ambiguous=True)
+        end = self._old_version.last_at
+        if end is None or self._first_matched() is None:
+            return
+        lost = [
+            i
+            for i, row in sorted(self._old.items())
+            if row.can_be_replaced and _side(row, self._new_version) < 0
+        ]
+        gained = defaultdict(list)
+        for j, row in sorted(self._new.items(), reverse=True):
+            at, is_by_id = row.event.at, row.has_own_id and self._old_version.has_own_ids
+            if row.can_be_replaced and not is_by_id and at is not None and at < end:
+                gained[row.event.unit].append(j)
+        units = Counter(self._old[i].event.unit for i in lost)
+        if all(len(gained[unit]) >= count for unit, count in units.items()):
+            for i in lost:
+                self._pair(i, gained[self._old[i].event.unit].pop(), is_ambiguous=True)
 
     def _match_edited_in_place(self, field: str) -> None:
         """Match the rows that have the same neighbour as before, and differ only in `field`."""
