@@ -300,3 +300,12 @@ def test_allowing_nearly_every_part_to_fail_is_refused_in_the_terms_of_the_speci
     with pytest.raises(InvalidInput, match="allows 999 failures in 1 lot of 1,000") as refused:
         create_spec(lab, {"units": 1000, "duration": 1000, "allowed_failures": 999})
     assert refused.value.code == "too_many_failures_allowed"
+
+
+@pytest.mark.parametrize(
+    ("reports", "decision"), [([500, 508], "reject"), ([500, 508, 500], "accept")]
+)
+def test_a_failure_with_no_time_may_have_happened_during_the_last_report(lab, reports, decision):
+    create_spec(lab, {"units": 1, "duration": 1000})
+    events = [{"type": "operating_time", "unit": "A", "duration": hours} for hours in reports]
+    assert lab.post(*events, {"type": "failure", "unit": "A"})["decision"] == decision

@@ -171,7 +171,9 @@ def updated_parts(
                 part = part._replace(completed_at=_completed_at(definition.spec.duration, entries))
         if (old and old.failures) or any(new and new.event.failures for _, new in own):
             failures = [
-                _part_failure(definition, part, f) for f in all_failures() if f.unit == name
+                _part_failure(definition, part, f, timeline)
+                for f in all_failures()
+                if f.unit == name
             ]
             part = part._replace(failures=tuple(failures))
         parts[name] = part
@@ -218,7 +220,17 @@ def _completed_at(duration: float, entries: Iterable[Entry]) -> int | None:
     return projected_instant(time, duration, since)
 
 
-def _part_failure(definition: Definition, part: Part, failure: Failure) -> PartFailure:
+def _age_before_last_report(timeline: Timeline, failure: Failure) -> float:
+    """Return the test time that the failed part had before the last report up to the failure."""
+    stored = timeline.entries_from(failure.unit, BEFORE_ALL)
+    entries = (entry for entry in stored if entry.place < failure.place)
+    ticks = [accrual.ticks for e in entries if (accrual := e.test_accrual) and accrual.ticks > 0]
+    return from_ticks(sum(ticks[:-1]))
+
+
+def _part_failure(
+    definition: Definition, part: Part, failure: Failure, timeline: Timeline
+) -> PartFailure:
     """Convert a failure's operating time to real age, and compare that with the duration."""
     assert definition.spec is not None
     duration = definition.spec.duration
@@ -238,6 +250,10 @@ def _part_failure(definition: Definition, part: Part, failure: Failure) -> PartF
             and part.completed_at is not None
             and part.completed_at < failure.instant
         )
-        is_within = age <= duration and not is_after_completion
+        # If it has no later date, it may have been noticed at that report, and happened before.
+        earliest_age = age
+        if not (failure.gives_time or is_after_completion) and definition.accrual == "reported":
+            earliest_age = _age_before_last_report(timeline, failure)
+        is_within = (age <= duration or earliest_age < duration) and not is_after_completion
     at = failure.instant if failure.dated else None
     return PartFailure(age, is_within, failure.relevant, at, failure.seq)
