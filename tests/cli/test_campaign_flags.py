@@ -9,9 +9,11 @@ from stopline.cli import main
 HEADINGS = [
     "requirement, as one target",
     "or the requirement, as a good and a bad level",
+    "or a specification: lots of parts that each run for a set time",
     "the test",
     "acceleration and wear-out",
     "decision rule",
+    "continuous monitoring",
     "checks and alerts",
 ]
 

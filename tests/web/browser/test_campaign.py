@@ -86,7 +86,7 @@ def test_a_long_log_is_read_a_page_at_a_time_and_only_when_it_changes(open_lot):
         with lot.page.expect_response(lambda response: response.status == 304):
             hurry(lot.page)
     lot.page.remove_listener("request", note)
-    assert set(asked) == {"status"}
+    assert set(asked) - {"whoami"} == {"status"}  # the page also checks who is signed in
 
 
 def test_a_provisional_decision_names_its_units_and_fits_a_laptop_and_a_phone(open_lot):

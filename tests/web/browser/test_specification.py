@@ -55,7 +55,7 @@ def test_a_specification_is_planned_read_out_corrected_and_passed(server, visit)
     expect(page.locator("#decision")).to_have_text("Accept the lot")
     open_tab(page, "Estimates and plan")
     expect(page.locator("#estimates")).to_contain_text("at least 98.516 % at 1,000 h")
-    for tab in ("Overview", "Review", "Estimates and plan", "Log", "Import and rigs"):
+    for tab in ("Overview", "Failures", "Estimates and plan", "Log", "Import and rigs"):
         open_tab(page, tab)
         expect(page.locator("main")).not_to_contain_text(re.compile("MTBF|[Cc]ensored|Wald"))
     assert ok(server.http.get(f"{path}/status"))["test_time"] == 154_000
