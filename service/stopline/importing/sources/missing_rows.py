@@ -45,7 +45,7 @@ def rows_that_still_count(
     if any(row.event.age is not None for row in missing.values()):
         by_age = set(_ages_passed(missing, new))
         if not scope.is_named and not scope.counts_items and first_matched is None:
-            by_age.update(_ages_not_retold(missing, new))
+            by_age.update(_ages_outside_the_file(missing, new))
         kept |= by_age.difference(_corrections_to_compare(missing, corrected, new))
     return kept
 
@@ -120,7 +120,7 @@ def _ages_passed(missing: dict[int, SourceRow], new: Version) -> Iterator[int]:
             yield i
 
 
-def _ages_not_retold(missing: dict[int, SourceRow], new: Version) -> Iterator[int]:
+def _ages_outside_the_file(missing: dict[int, SourceRow], new: Version) -> Iterator[int]:
     """Yield the rows of the units that a file does not name, or that it only continues.
 
     It continues a unit if the stored rows end with a survivor, and its own all come later.
