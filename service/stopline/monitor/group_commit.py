@@ -80,7 +80,7 @@ def _ingest_round(
         index = index_by_key[key]
         request, stored = requests[index], lock.stored
         campaign = monitor.with_amendments(tx, request.campaign_id, stored)
-        locked = LockedCampaign(monitor, tx, key, campaign, (*stored.parse_recent(), stored.head))
+        locked = LockedCampaign(monitor, tx, key, campaign, (*stored.parse(), stored.head))
         locked.timeline = lock.timeline
         running[index] = ingest_in_steps(
             locked, request.events, request.sent_by, ids_are_new=lock.ids_are_new

@@ -21,10 +21,6 @@ from stopline.store.statements import Statement
 from stopline.store.tables.core import campaigns, standings
 from stopline.store.transaction import Transaction
 
-# The states that this process saved last, by their JSON text. The limit bounds their memory.
-_MAX_RECENT_STATES = 256
-_recent_states: dict[str, State] = {}
-
 
 class KeyedCampaign(NamedTuple):
     """A campaign with its key: the integer that stands for it in all other tables."""
@@ -53,14 +49,6 @@ class StoredState(NamedTuple):
         return ParsedState(
             State.from_json(self.state_json), AlertState.from_json(self.alert_state_json)
         )
-
-    def parse_recent(self) -> ParsedState:
-        """Do what `parse` does, but reuse the tally's state if this process has just saved it.
-
-        That saves a twentieth of the time of an event. Verification must use `parse`.
-        """
-        state = _recent_states.pop(self.state_json, None) or State.from_json(self.state_json)
-        return ParsedState(state, AlertState.from_json(self.alert_state_json))
 
     @property
     def head(self) -> ChainHead:
@@ -213,11 +201,8 @@ def save(
     `due_at` is when the timer must next update the campaign.
     """
     listed = status["outcome"], urgency(status, alert_state.at_risk_reasons), alert_state.updated_at
-    text = state.to_json()
-    tx.upsert(standings, [(key, text, alert_state.to_json(), due_at, head.to_json(), *listed)])
-    if len(_recent_states) >= _MAX_RECENT_STATES:
-        _recent_states.clear()
-    _recent_states[text] = state.copy()
+    row = (key, state.to_json(), alert_state.to_json(), due_at, head.to_json(), *listed)
+    tx.upsert(standings, [row])
 
 
 def due(tx: Transaction, until: int, limit: int) -> list[tuple[str, int]]:
