@@ -77,7 +77,10 @@ def main(memory: int, most_cells: int, most_bytes: int) -> int:
 
 
 def _marked(cells: list[object], number: int, marks: _Marks) -> list[object]:
-    """Put the row's errors in their cells, and drop the blanks at its end."""
+    """Return the row with its error cells (such as #N/A) filled in, and no trailing blanks.
+
+    A row that `marks` lists as a total is returned as the single cell "Total".
+    """
     if number in marks.totals:
         return ["Total"]
     for index, text in marks.errors.get(number, {}).items():

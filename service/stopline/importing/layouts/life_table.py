@@ -53,7 +53,11 @@ class LifeTable(ItemLayout):
 
 
 def _is_one_units_log(draft: Draft, state: Column, time: Column) -> bool:
-    """Whether times rise to the end of a test, or from date to date, or as a running total."""
+    """Return whether the rows look like one unit's log, and not like one row for each unit.
+
+    The times must rise. In addition, the last row ends the test, or the heading names a running
+    total, or the rows are dated and several of them are not failures.
+    """
     *before, last = map(key_of, state.cells)
     if not time.rises:
         return False
